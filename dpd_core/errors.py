@@ -1,0 +1,32 @@
+"""The errors that the library raises on purpose. Each message names the cause and the remedy."""
+
+from collections.abc import Sequence
+
+
+class DpdError(Exception):
+    """Base of every error whose message is meant for the user."""
+
+
+class DataError(DpdError, ValueError):
+    """The data cannot be read, or cannot be fitted."""
+
+
+class AmbiguousData(DataError):
+    """Several readings are plausible: pass one of `alternatives` as the keyword `option`."""
+
+    def __init__(self, message: str, option: str = "", alternatives: Sequence[object] = ()) -> None:
+        super().__init__(message)
+        self.option = option
+        self.alternatives = tuple(alternatives)
+
+
+class SettingsError(DpdError, ValueError):
+    """An argument is outside what the method allows."""
+
+
+class FitError(DpdError, RuntimeError):
+    """The sampler or optimiser found no answer."""
+
+
+class Cancelled(DpdError):
+    """Raised by a progress callback to stop long work."""
