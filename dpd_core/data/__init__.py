@@ -1,0 +1,36 @@
+"""Files, Yahoo and samples → percent log returns, with notes on what was done."""
+
+from dpd_core.data.checks import as_returns, fit_warnings
+from dpd_core.data.diagnostics import Suitability, ljung_box, suitability
+from dpd_core.data.limits import MAX_FILE_BYTES, MAX_RETURNS, MIN_RETURNS
+from dpd_core.data.options import KINDS, READ_OPTIONS
+from dpd_core.data.reader import preview_rows, read_returns
+from dpd_core.data.result import Guess, ReturnsData
+from dpd_core.data.samples import SAMPLES, load_sample
+from dpd_core.data.spacing import Frequency, frequency, future_index
+from dpd_core.data.yahoo import INTERVALS, PAPER_WINDOW, download_returns
+
+__all__ = [
+    "INTERVALS",
+    "KINDS",
+    "MAX_FILE_BYTES",
+    "MAX_RETURNS",
+    "MIN_RETURNS",
+    "PAPER_WINDOW",
+    "READ_OPTIONS",
+    "SAMPLES",
+    "Frequency",
+    "Guess",
+    "ReturnsData",
+    "Suitability",
+    "as_returns",
+    "download_returns",
+    "fit_warnings",
+    "frequency",
+    "future_index",
+    "ljung_box",
+    "load_sample",
+    "preview_rows",
+    "read_returns",
+    "suitability",
+]

@@ -1,0 +1,108 @@
+"""Downloaded prices on disk, so that work can go on offline. A failing cache never fails a download."""
+
+import contextlib
+import hashlib
+import json
+import os
+import tempfile
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+MAX_ENTRIES = 200
+MAX_BYTES = 100 * 1024 * 1024
+
+
+@dataclass(frozen=True)
+class Query:
+    ticker: str
+    start: date
+    end: date
+    interval: str
+
+
+@dataclass(frozen=True, eq=False)
+class Download:
+    """Finished bars in the exchange's local time. `fetched` is in UTC."""
+
+    query: Query
+    prices: pd.Series
+    fetched: pd.Timestamp
+    notes: tuple[str, ...] = ()
+
+
+def directory() -> Path:
+    import platformdirs
+
+    return Path(os.environ.get("DPD_CACHE_DIR") or platformdirs.user_cache_dir("dpd-garch")) / "yahoo"
+
+
+def load(query: Query) -> Download | None:
+    """The saved answer to exactly this query."""
+    return _read(_path(query), query)
+
+
+def load_closest(query: Query) -> Download | None:
+    """The saved download of this ticker and interval that covers most of the query's dates."""
+    saved = [_read(path, query) for path in directory().glob(f"{_series_key(query)}_*.json")]
+
+    def coverage(download: Download) -> int:
+        return len(download.prices.loc[str(query.start) : str(query.end)])
+
+    useful = [download for download in saved if download is not None and coverage(download) > 2]
+    return max(useful, key=lambda download: (coverage(download), download.fetched), default=None)
+
+
+def store(download: Download) -> None:
+    path = _path(download.query)
+    entry = {
+        "start": str(download.query.start),
+        "end": str(download.query.end),
+        "fetched": download.fetched.isoformat(),
+        "notes": download.notes,
+        "seconds": download.prices.index.as_unit("s").asi8.tolist(),
+        "prices": download.prices.tolist(),
+    }
+    with contextlib.suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Written aside and renamed, so that no reader sees half an entry.
+        with tempfile.NamedTemporaryFile("w", dir=path.parent, suffix=".part", delete=False) as draft:
+            json.dump(entry, draft)
+        Path(draft.name).replace(path)
+        _evict_oldest()
+
+
+def _series_key(query: Query) -> str:
+    # Tickers hold characters that file systems refuse.
+    return hashlib.sha256(f"{query.ticker} {query.interval}".encode()).hexdigest()[:20]
+
+
+def _path(query: Query) -> Path:
+    return directory() / f"{_series_key(query)}_{query.start}_{query.end}.json"
+
+
+def _read(path: Path, query: Query) -> Download | None:
+    try:
+        entry = json.loads(path.read_bytes())
+        dates = pd.DatetimeIndex(pd.to_datetime(entry["seconds"], unit="s"), name="date")
+        start, end = date.fromisoformat(entry["start"]), date.fromisoformat(entry["end"])
+        download = Download(
+            Query(query.ticker, start, end, query.interval),
+            pd.Series(entry["prices"], index=dates, dtype=float),
+            pd.Timestamp(entry["fetched"]).tz_convert("UTC"),
+            tuple(map(str, entry["notes"])),
+        )
+    except (OSError, ValueError, TypeError, KeyError, OverflowError):
+        return None
+    return download if dates.is_monotonic_increasing else None
+
+
+def _evict_oldest() -> None:
+    files = {path: path.stat() for path in directory().iterdir() if path.suffix in (".json", ".part")}
+    total = 0
+    for rank, path in enumerate(sorted(files, key=lambda path: files[path].st_mtime_ns, reverse=True)):
+        total += files[path].st_size
+        if rank >= MAX_ENTRIES or total > MAX_BYTES:
+            path.unlink(missing_ok=True)

@@ -1,0 +1,191 @@
+"""One column of values → percent log returns. Whatever is dropped or changed is counted in a note."""
+
+import numpy as np
+import pandas as pd
+
+from dpd_core.data.checks import Zeros, refuse_too_many
+from dpd_core.data.options import DECIMAL, PRICES, Reading, ambiguity, count
+from dpd_core.data.result import ReturnsData
+from dpd_core.errors import DataError
+
+_SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
+
+
+def tidy(values: pd.Series, reading: Reading) -> pd.Series:
+    """The values oldest first, with none missing and one for each date."""
+    dated = isinstance(values.index, pd.DatetimeIndex)
+    missing = ~np.isfinite(values.to_numpy())
+    if missing.any():
+        reading.note(f"Dropped {count(int(missing.sum()), 'row')} with a missing value.")
+        values = values[~missing]
+    if dated:
+        return _oldest_first(_one_for_each_date(values, reading), reading)
+    orders = ("oldest first", "newest first")
+    if reading.decide("row_order", orders[0], orders, "There are no dates to tell the order.") == orders[1]:
+        reading.note("The rows ran newest first and were reversed.")
+        values = values.iloc[::-1]
+    return values.reset_index(drop=True)
+
+
+def to_returns(
+    values: pd.Series,
+    kind: str,
+    reading: Reading,
+    *,
+    column: str | int,
+    name: str,
+    preview: pd.DataFrame | None = None,
+) -> ReturnsData:
+    """Finish a reading, from values that `tidy` has put in order."""
+    values = values.rename(column)
+    prices = None
+    if kind == PRICES:
+        prices = _positive(values, reading)
+        returns = (100 * np.log(prices).diff()).iloc[1:]
+    else:
+        returns = _percent_log(values, kind, reading)
+    moved = _keep_or_drop_zeros(returns, reading)
+    returns = returns[moved]
+    if len(returns) < 2:
+        raise DataError(
+            f"The data give {count(len(returns), 'return')}, too few to use. "
+            "Check the column, or use a longer period."
+        )
+    refuse_too_many(len(returns))
+    if np.abs(returns.to_numpy()).max() > 1e12:
+        raise DataError("The values are far too large to be returns. Check the column and what it holds.")
+    if prices is not None:
+        prices = prices[np.concatenate([[True], moved])]
+    if isinstance(returns.index, pd.DatetimeIndex):
+        _note_gaps(values.index if prices is None else prices.index, reading)
+    else:
+        returns = returns.reset_index(drop=True)
+        # As with dates, a return shares its label with the price that it ends on.
+        prices = None if prices is None else prices.set_axis(pd.RangeIndex(-1, len(returns)))
+    _note_splits(returns, reading)
+    return ReturnsData(returns, column, kind, tuple(reading.notes), name, prices, reading.guesses, preview)
+
+
+def _place(label: pd.Timestamp | int) -> str:
+    if isinstance(label, pd.Timestamp):
+        return str(label.date() if label == label.normalize() else label)
+    return f"position {label}"
+
+
+def _one_for_each_date(values: pd.Series, reading: Reading) -> pd.Series:
+    if values.index.is_unique:
+        return values
+    repeated = values[values.index.duplicated(keep=False)].groupby(level=0)
+    low, high = repeated.min(), repeated.max()
+    conflicts = low.index[~np.isclose(low, high, rtol=1e-9, atol=0)]
+    extra = count(int(values.index.duplicated().sum()), "row")
+    if conflicts.empty:
+        reading.note(f"Dropped {extra} that repeated a date with the same value.")
+        return values[~values.index.duplicated()]
+    choices, first = ("first", "last"), conflicts[0]
+    keep = reading.chosen("duplicates", choices)
+    if keep is None:
+        raise ambiguity(
+            f"The data give different values for {count(len(conflicts), 'date')}: {_place(first)} has "
+            f"{low[first]:.10g} and {high[first]:.10g}. Which row should be kept?",
+            "duplicates",
+            choices,
+        )
+    reading.record("duplicates", keep, choices, "")
+    reading.note(f"Dropped {extra} that repeated a date, keeping each date's {keep} row in the file.")
+    return values[~values.index.duplicated(keep=keep)]
+
+
+def _oldest_first(values: pd.Series, reading: Reading) -> pd.Series:
+    if values.index.is_monotonic_increasing:
+        return values
+    if values.index.is_monotonic_decreasing:
+        reading.note("The rows ran newest first and were reversed.")
+    else:
+        back = np.diff(values.index.asi8) < 0
+        breaks = int(min(back.sum(), (~back).sum()))
+        reading.note(f"The rows were sorted by date: their order broke in {count(breaks, 'place')}.")
+    return values.sort_index()
+
+
+def _positive(prices: pd.Series, reading: Reading) -> pd.Series:
+    negative = int((prices < 0).sum())
+    if negative > max(0.2 * len(prices), 1):
+        raise DataError(
+            f"{negative:,} of the {len(prices):,} values are negative, so they cannot be prices. "
+            "Set kind to 'percent returns' or 'decimal returns', or choose another column."
+        )
+    bad = prices <= 0
+    if bad.any():
+        reading.note(
+            f"Dropped {count(int(bad.sum()), 'zero or negative price')}, the first at "
+            f"{_place(bad.idxmax())}. The next return spans each gap."
+        )
+    return prices[~bad]
+
+
+def _percent_log(values: pd.Series, kind: str, reading: Reading) -> pd.Series:
+    if kind == DECIMAL:
+        reading.note(f"Multiplied {count(len(values), 'decimal return')} by 100 to give percent.")
+        values = 100 * values
+    reason = "Returns are taken as log returns unless you say that they are simple."
+    if reading.decide("compounding", "log", ("log", "simple"), reason) == "log":
+        return values
+    ruin = values <= -100
+    if ruin.any():
+        raise DataError(
+            f"The simple return at {_place(ruin.idxmax())} is {values[ruin].iloc[0]:g}%, and a loss of 100% "
+            "or more has no log return. Check kind and compounding, or remove the row."
+        )
+    reading.note(f"Converted {count(len(values), 'simple return')} to log returns.")
+    return 100 * np.log1p(values / 100)
+
+
+def _keep_or_drop_zeros(returns: pd.Series, reading: Reading) -> np.ndarray:
+    """Flags for the returns to keep."""
+    values = returns.to_numpy()
+    zeros = Zeros.of(values)
+    choices = ("keep", "drop")
+    choice = reading.chosen("stale", choices) or "keep"
+    if zeros.stale or choice == "drop":
+        reason = f"{zeros.share:.1%} of the returns are exactly zero; they stay unless you drop them."
+        reading.record("stale", choice, choices, reason)
+    if choice == "drop" and zeros.number:
+        reading.note(f"Dropped {count(zeros.number, 'zero return')} ({zeros.share:.1%}) as stale prices.")
+        return values != 0
+    if zeros.stale:
+        reading.note(zeros.warning())
+    return np.ones(len(values), dtype=bool)
+
+
+def _note_gaps(dates: pd.DatetimeIndex, reading: Reading) -> None:
+    days = np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
+    # Ten days lets the longest regular market holidays pass.
+    long = days > max(10, 2.5 * np.median(days))
+    if long.any():
+        worst = int(days.argmax())
+        reading.note(
+            f"Found {count(int(long.sum()), 'long gap')} in the dates, the longest of {days[worst]:,.0f} days "
+            f"up to {_place(dates[worst + 1])}. A gap counts as one period."
+        )
+
+
+def _note_splits(returns: pd.Series, reading: Reading) -> None:
+    sizes = np.abs(returns.to_numpy()) / 100
+    if not sizes.any():
+        return
+    jumps = np.flatnonzero(sizes > max(0.35, 12 * np.median(sizes[sizes > 0])))
+    distances = np.abs(sizes[jumps, None] - np.log(_SPLIT_RATIOS))
+    near = distances.min(axis=1) < 0.05
+    if near.any():
+        first, ratio = jumps[near][0], _SPLIT_RATIOS[distances[near][0].argmin()]
+        reading.note(
+            f"Kept {count(int(near.sum()), 'jump')} of the size of a split, the first at "
+            f"{_place(returns.index[first])}, where the price {'fell' if returns.iloc[first] < 0 else 'rose'} "
+            f"by a factor of about {ratio:g}. If it is a split, use adjusted prices."
+        )
+    if (extreme := jumps[~near & (sizes[jumps] > np.log(2))]).size:
+        reading.note(
+            f"Kept {count(len(extreme), 'jump')} in which the price more than doubled or halved, the first "
+            f"at {_place(returns.index[extreme[0]])}. Check the source for errors."
+        )

@@ -1,0 +1,80 @@
+"""Does GARCH suit the series? It expects uncorrelated returns whose squares are correlated."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dpd_core.data.checks import as_returns
+from dpd_core.errors import DataError
+
+LJUNG_BOX_LAGS = 25  # as in Lee and Song
+ARCH_LAGS = 10
+SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Suitability:
+    """`table` has one test a row, and the columns `lags`, `statistic` and `p-value`."""
+
+    table: pd.DataFrame
+    sentence: str
+
+
+def suitability(returns: Any) -> Suitability:
+    """Ljung-Box on returns and on squared returns, ARCH-LM, and what they say together."""
+    values = as_returns(returns).to_numpy()
+    lags = min(LJUNG_BOX_LAGS, len(values) // 5)
+    tests = {
+        "Ljung-Box, returns": (lags, *ljung_box(values, lags)),
+        "Ljung-Box, squared returns": (lags, *ljung_box(values**2, lags)),
+        "ARCH-LM": (ARCH_LAGS, *_arch_lm(values - values.mean(), ARCH_LAGS)),
+    }
+    table = pd.DataFrame.from_dict(tests, orient="index", columns=["lags", "statistic", "p-value"])
+    return Suitability(table.rename_axis("test"), _verdict(*(table["p-value"] < SIGNIFICANCE)))
+
+
+# Both tests are a few lines, and importing statsmodels for them would add seconds to a page's first
+# view. The test suite compares them with statsmodels.
+def ljung_box(values: Any, lags: int) -> tuple[float, float]:
+    """The Ljung-Box statistic of the first `lags` autocorrelations, and its p-value."""
+    series = np.asarray(values, dtype=np.float64)
+    n = len(series)
+    if not 1 <= lags < n:
+        raise DataError(f"Ljung-Box on {n} values needs from 1 to {n - 1} lags, not {lags}.")
+    if np.ptp(series) == 0:
+        return 0.0, 1.0
+    centred = series - series.mean()
+    shifts = np.arange(1, lags + 1)
+    correlations = np.array([centred[k:] @ centred[:-k] for k in shifts]) / (centred @ centred)
+    return _with_p_value(n * (n + 2) * np.sum(correlations**2 / (n - shifts)), lags)
+
+
+def _arch_lm(residuals: np.ndarray, lags: int) -> tuple[float, float]:
+    """Engle's test: n R² of the squared residuals regressed on their own lags."""
+    windows = np.lib.stride_tricks.sliding_window_view(residuals**2, lags + 1)
+    centred = windows - windows.mean(axis=0)
+    moments = centred.T @ centred
+    if moments[-1, -1] == 0:
+        return 0.0, 1.0
+    slopes = np.linalg.lstsq(moments[:-1, :-1], moments[:-1, -1])[0]
+    return _with_p_value(len(windows) * (slopes @ moments[:-1, -1]) / moments[-1, -1], lags)
+
+
+def _with_p_value(statistic: float, degrees: int) -> tuple[float, float]:
+    from scipy.special import chdtrc
+
+    return float(statistic), float(chdtrc(degrees, statistic))
+
+
+def _verdict(returns_correlated: bool, squares_correlated: bool, arch_effect: bool) -> str:
+    if squares_correlated and arch_effect:
+        finding = "GARCH suits this series: its volatility clusters"
+    elif squares_correlated or arch_effect:
+        finding = "GARCH may suit this series: one of the two tests finds volatility clustering"
+    else:
+        finding = "GARCH may add little here: neither test finds volatility clustering (outliers can hide it)"
+    if returns_correlated:
+        return f"{finding}; the returns also show autocorrelation, which GARCH does not model."
+    return f"{finding}, and the returns show no significant autocorrelation."

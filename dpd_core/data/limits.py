@@ -1,0 +1,13 @@
+"""The sizes past which input is refused."""
+
+MEGABYTE = 1024 * 1024
+
+MIN_RETURNS = 100
+MAX_RETURNS = 250_000
+
+MAX_FILE_BYTES = 50 * MEGABYTE
+MAX_UNPACKED_BYTES = 250 * MEGABYTE
+# A table of many tickers has more rows than any one series has returns.
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 5_000
+MAX_CELLS = 10_000_000

@@ -1,0 +1,99 @@
+"""The reader's options, and the record that it keeps of its guesses and changes."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from dpd_core.data.result import Guess
+from dpd_core.errors import AmbiguousData, DataError
+
+PRICES, PERCENT, DECIMAL = KINDS = ("prices", "percent returns", "decimal returns")
+NONE = "none"
+
+
+class Option(NamedTuple):
+    label: str
+    help: str
+
+
+OPTIONS = {
+    "column": Option("Column", "The column to read: its name, or its position counted from 0."),
+    "kind": Option("The column holds", "What the column holds: prices, percent returns or decimal returns."),
+    "sheet": Option("Sheet", "The name of the workbook's sheet to read."),
+    "ticker": Option("Ticker", "The series to read from a table with a ticker column."),
+    "date_column": Option("Date column", "The column of dates: its name, its position from 0, or none."),
+    "encoding": Option("Text encoding", "The text encoding, such as utf-8, cp1252 or gb18030."),
+    "separator": Option("Separator", "What parts the cells: comma, semicolon, tab, pipe, spaces or none."),
+    "header_row": Option("Header row", "The row of column names, counted from 1, or none."),
+    "decimal": Option("Decimal mark", "The decimal mark: point or comma."),
+    "date_order": Option("Date order", "How to read 01/02/03: day first, month first or year first."),
+    "row_order": Option("Row order", "The order of rows that have no dates: oldest first or newest first."),
+    "compounding": Option("Returns are", "Whether the file's returns are log or simple returns."),
+    "duplicates": Option("Repeated dates", "Which of a date's conflicting values to keep: first or last."),
+    "stale": Option("Stale prices", "What to do with unchanged prices (zero returns): keep or drop."),
+}
+
+READ_OPTIONS: dict[str, str] = {keyword: option.help for keyword, option in OPTIONS.items()}
+
+
+def count(number: int, noun: str) -> str:
+    """A number with its noun: 1 row, 1,200 rows."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def quoted(text: object) -> str:
+    """A cell or a name, short enough for a message."""
+    line = " ".join(str(text).split())
+    return f"'{line[:57]}...'" if len(line) > 60 else f"'{line}'"
+
+
+def listing(values: Sequence[object], most: int = 8) -> str:
+    rest = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(quoted(value) for value in values[:most]) + rest
+
+
+def _loosely(value: str) -> str:
+    return re.sub(r"[\s_-]+", " ", value).strip().casefold()
+
+
+class Reading:
+    """One read in progress: the options that the user set, and the notes and guesses so far."""
+
+    def __init__(self, options: Mapping[str, str | int | None]) -> None:
+        self.options = {keyword: value for keyword, value in options.items() if value is not None}
+        self.notes: list[str] = []
+        self._guesses: dict[str, Guess] = {}
+
+    @property
+    def guesses(self) -> tuple[Guess, ...]:
+        return tuple(self._guesses[keyword] for keyword in OPTIONS if keyword in self._guesses)
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+    def chosen(self, option: str, allowed: Sequence[str]) -> str | None:
+        """The user's choice among `allowed`, spelt as it is there, or None if they made none."""
+        if option not in self.options:
+            return None
+        given = str(self.options[option])
+        if given in allowed:
+            return given
+        for value in allowed:
+            if _loosely(value) == _loosely(given):
+                return value
+        raise DataError(f"{option} cannot be {quoted(given)}. Choose from {listing(allowed)}.")
+
+    def record(self, option: str, value: str, alternatives: Iterable[str], reason: str) -> str:
+        """Keep a decision. One that the user made stays listed, so that they can change it again."""
+        choices = tuple(dict.fromkeys([*alternatives, value]))
+        reason = "You chose this." if option in self.options else reason
+        self._guesses[option] = Guess(option, OPTIONS[option].label, value, choices, reason)
+        return value
+
+    def decide(self, option: str, default: str, alternatives: Sequence[str], reason: str) -> str:
+        """Record and return the user's choice, or else `default`."""
+        return self.record(option, self.chosen(option, alternatives) or default, alternatives, reason)
+
+
+def ambiguity(problem: str, option: str, alternatives: Sequence[str]) -> AmbiguousData:
+    return AmbiguousData(f"{problem} Set {option} to one of {listing(alternatives)}.", option, alternatives)
