@@ -17,10 +17,10 @@ AMPLE_RETURNS = 500
 # γ = 0.02, and also through long runs.
 STALE_SHARE = 0.02
 STALE_RUN = 5
-# Yearly volatility in the series' own units. Little that trades moves under 1.25% or over 250% a year,
+# Yearly volatility in the series' own units. Little that trades moves under 1.25% or over 300% a year,
 # so below the first figure returns are decimal, and above the second they are percent.
 SURELY_DECIMAL = 1.25
-SURELY_PERCENT = 2.5
+SURELY_PERCENT = 3.0
 
 
 @dataclass(frozen=True)

@@ -176,7 +176,9 @@ def _note_splits(returns: pd.Series, reading: Reading) -> None:
         return
     jumps = np.flatnonzero(sizes > max(0.35, 12 * np.median(sizes[sizes > 0])))
     distances = np.abs(sizes[jumps, None] - np.log(_SPLIT_RATIOS))
-    near = distances.min(axis=1) < 0.05
+    # A split comes on an ordinary day, and a crash among wild ones.
+    around = np.pad(sizes, 5)[jumps[:, None] + np.delete(np.arange(11), 5)].mean(axis=1)
+    near = (distances.min(axis=1) < 0.06) & (sizes[jumps] > 10 * around)
     if near.any():
         first, ratio = jumps[near][0], _SPLIT_RATIOS[distances[near][0].argmin()]
         reading.note(

@@ -71,6 +71,11 @@ class Reading:
     def note(self, text: str) -> None:
         self.notes.append(text)
 
+    def respell(self, option: str, spellings: Mapping[str, str]) -> None:
+        """Accept other spellings of an option's values, such as ";" for semicolon."""
+        if (given := str(self.options.get(option))) in spellings:
+            self.options[option] = spellings[given]
+
     def chosen(self, option: str, allowed: Sequence[str]) -> str | None:
         """The user's choice among `allowed`, spelt as it is there, or None if they made none."""
         if option not in self.options:

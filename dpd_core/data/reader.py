@@ -1,34 +1,86 @@
 """A file → percent log returns."""
 
-import io
-from pathlib import Path
-from typing import Any
+import os
+from typing import IO, Any
 
 import pandas as pd
 
-from dpd_core.data.cleaning import tidy, to_returns
-from dpd_core.data.options import PRICES, Reading
+from dpd_core.data.options import Reading
 from dpd_core.data.result import ReturnsData
+from dpd_core.errors import DataError
+
+Source = str | os.PathLike[str] | bytes | IO[Any]
 
 
 def read_returns(
-    path: Any,
+    path: Source,
     column: str | int | None = None,
     kind: str | None = None,
     *,
     name: str | None = None,
-    **options: Any,
+    sheet: str | None = None,
+    ticker: str | None = None,
+    date_column: str | int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    header_row: str | int | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    row_order: str | None = None,
+    compounding: str | None = None,
+    duplicates: str | None = None,
+    stale: str | None = None,
 ) -> ReturnsData:
-    """Read a CSV file whose first column holds dates."""
-    table = pd.read_csv(io.BytesIO(path) if isinstance(path, bytes) else path, index_col=0, parse_dates=True)
-    reading = Reading({"column": column, "kind": kind, **options})
-    names = list(table.columns)
-    column = reading.decide("column", "Close" if "Close" in names else names[0], names, "It is the close.")
-    name = name or (Path(path).name if isinstance(path, str | Path) else "data")
-    values = tidy(table[column], reading)
-    return to_returns(values, kind or PRICES, reading, column=column, name=name, preview=preview_rows(path))
+    """Read one series from delimited text, a workbook or Parquet: a path, bytes or an open file.
+
+    An option left as None is decided from the file and listed in the result's `guesses`; `READ_OPTIONS`
+    describes each. `name` only labels the result, since the file's kind is told from its content.
+
+    Raises AmbiguousData where an option is needed to choose between readings, and otherwise DataError.
+    """
+    from dpd_core.data.files.extract import extract_returns
+    from dpd_core.data.files.source import load_grid, source_name
+
+    reading = Reading(
+        {
+            "column": column,
+            "kind": kind,
+            "sheet": sheet,
+            "ticker": ticker,
+            "date_column": date_column,
+            "encoding": encoding,
+            "separator": separator,
+            "header_row": header_row,
+            "decimal": decimal,
+            "date_order": date_order,
+            "row_order": row_order,
+            "compounding": compounding,
+            "duplicates": duplicates,
+            "stale": stale,
+        }
+    )
+    try:
+        return extract_returns(load_grid(path, reading), name or source_name(path), reading)
+    except DataError:
+        raise
+    except (ValueError, LookupError, ArithmeticError) as error:
+        # Files are too varied to foresee, and a traceback tells their owner nothing.
+        raise DataError(
+            f"The file's layout was not understood ({type(error).__name__}). "
+            "Save it as CSV with a header row, dates as YYYY-MM-DD and a column of prices."
+        ) from error
 
 
-def preview_rows(source: Any, name: str | None = None, **options: Any) -> pd.DataFrame | None:
-    """The first rows as text."""
-    return pd.read_csv(io.BytesIO(source) if isinstance(source, bytes) else source, nrows=20, dtype=str)
+def preview_rows(source: Source, name: str | None = None, **options: str | int | None) -> pd.DataFrame | None:
+    """The first raw rows as text, even of a file that `read_returns` refuses; None if it has no rows.
+
+    Takes the arguments of `read_returns`, of which `sheet`, `encoding` and `separator` have an effect.
+    """
+    from dpd_core.data.files.source import load_grid
+
+    for attempt in (options, {}) if options else ({},):
+        try:
+            return load_grid(source, Reading(attempt)).preview()
+        except ValueError:
+            continue
+    return None

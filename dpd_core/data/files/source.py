@@ -1,0 +1,118 @@
+"""Get a file's bytes within the limits, tell its kind from its content, and make a grid of it."""
+
+import gzip
+import io
+import os
+import zipfile
+from pathlib import Path
+from typing import IO, Any
+
+from dpd_core.data import limits
+from dpd_core.data.files.delimited import resplit_single_column, split_text
+from dpd_core.data.files.encoding import decode
+from dpd_core.data.files.grid import Grid
+from dpd_core.data.files.parquet import read_parquet
+from dpd_core.data.files.workbook import read_workbook
+from dpd_core.data.options import Reading, count, quoted
+from dpd_core.errors import DataError
+
+_REMEDY = "Save the table as CSV, xlsx or Parquet."
+_OTHER_KINDS = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "an image",
+    b"\xff\xd8\xff": "an image",
+    b"{\\rtf": "a rich-text document",
+    b"ARROW1": "a Feather file",
+    b"SQLite format": "a database",
+}
+
+
+def source_name(source: Any) -> str:
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    return Path(name).name if isinstance(name, str | os.PathLike) else "data"
+
+
+def load_grid(source: Any, reading: Reading) -> Grid:
+    content = _unpacked(_read_bytes(source))
+    if not content.strip():
+        raise DataError("The file is empty. Export it again.")
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return resplit_single_column(read_workbook(content, reading), reading)
+    if content.startswith(b"PAR1"):
+        return read_parquet(content)
+    for mark, kind in _OTHER_KINDS.items():
+        if content.startswith(mark):
+            raise DataError(f"The file is {kind}, which cannot be read. {_REMEDY}")
+    text = decode(content, reading)
+    _refuse_markup(text[:1000].lstrip().lower())
+    return resplit_single_column(split_text(text, reading), reading)
+
+
+def _read_bytes(source: Any) -> bytes:
+    if isinstance(source, bytes | bytearray | memoryview):
+        _refuse_large(len(source))
+        return bytes(source)
+    if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
+        raise DataError(f"Pass a path, bytes or an open file, not {type(source).__name__}.")
+    try:
+        if hasattr(source, "read"):
+            if getattr(source, "seekable", bool)():
+                source.seek(0)  # an upload is read again each time that an option changes
+            return _read_limited(source)
+        path = Path(source).expanduser()
+        _refuse_large(path.stat().st_size)
+        with path.open("rb") as file:
+            return _read_limited(file)
+    except DataError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise DataError(f"Cannot open {quoted(source_name(source))}: {cause}. Check the path.") from error
+
+
+def _read_limited(file: IO[Any] | gzip.GzipFile) -> bytes:
+    content = bytearray()
+    while chunk := file.read(limits.MEGABYTE):
+        content += chunk.encode() if isinstance(chunk, str) else chunk
+        _refuse_large(len(content))
+    return bytes(content)
+
+
+def _refuse_large(size: int) -> None:
+    if size > limits.MAX_FILE_BYTES:
+        raise DataError(
+            f"The file is larger than the limit of {limits.MAX_FILE_BYTES // limits.MEGABYTE} MB. "
+            "Save only the dates and the series that you need."
+        )
+
+
+def _unpacked(content: bytes) -> bytes:
+    """The file inside a gzip or a one-file zip archive, as some vendors send it."""
+    try:
+        if content.startswith(b"\x1f\x8b"):
+            return _read_limited(gzip.GzipFile(fileobj=io.BytesIO(content)))
+        if not content.startswith(b"PK\x03\x04"):
+            return content
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+        if "xl/workbook.xml" in names:
+            return content
+        if "[Content_Types].xml" in names or "mimetype" in names:
+            raise DataError(f"The file is an office document, but not an xlsx or xls workbook. {_REMEDY}")
+        if len(names) != 1:
+            raise DataError(f"The archive holds {count(len(names), 'file')}. Unpack it and choose one.")
+        return _read_limited(archive.open(names[0]))
+    except DataError:
+        raise
+    except Exception as error:  # each decompressor has errors of its own
+        raise DataError("The file is damaged, cut short or encrypted. Export it again.") from error
+
+
+def _refuse_markup(opening: str) -> None:
+    if opening.startswith(("<!doctype", "<html", "<?xml", "<table", "<head", "<body", "<meta", "<!--")):
+        raise DataError(
+            "The file is a web page or XML, not a table. If a download failed, repeat it; "
+            "otherwise open the file in a spreadsheet and save it as xlsx or CSV."
+        )
+    if "".join(opening.split()).startswith(('{"', "[{", "[[")):
+        raise DataError(f"The file is JSON, which cannot be read. {_REMEDY}")

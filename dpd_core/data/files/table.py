@@ -1,0 +1,67 @@
+"""The body of a file, under its column names."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from dpd_core.data.files.grid import filled
+from dpd_core.data.files.numbers import MARKS, parse_numbers, votes
+from dpd_core.data.files.vocabulary import Role, words_of
+from dpd_core.data.options import listing, quoted
+from dpd_core.errors import DataError
+
+_SAMPLE_ROWS = 2_000
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`name` is the position, as text, where the file gives none. `holds` is what most cells look like."""
+
+    position: int
+    name: str
+    named: bool
+    role: Role | None
+    holds: str  # "numbers", "dates", "times", "text" or "nothing"
+    cells: pa.Array
+    stored_numbers: np.ndarray
+
+    def written(self, most: int | None = None) -> pa.Array:
+        """The cells that the file spelt out as text, or an even sample of about `most` of them."""
+        rows = np.flatnonzero(~self.stored_numbers)
+        return self.cells.take(rows[:: max(len(rows) // most, 1)] if most else rows)
+
+    @cached_property
+    def sample(self) -> np.ndarray:
+        """The values of the last rows that have any, to judge what sort of column this is."""
+        rows = np.flatnonzero(filled(self.cells))[-_SAMPLE_ROWS:]
+        cells = self.cells.take(rows)
+        values = parse_numbers(cells, max(MARKS, key=votes(cells).__getitem__), self.stored_numbers[rows])
+        return values[np.isfinite(values)]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`rows` gives each row's number in the file, counted from 1."""
+
+    columns: Sequence[Column]
+    rows: np.ndarray
+    separator: str | None
+
+    def holding(self, *contents: str) -> list[Column]:
+        return [column for column in self.columns if column.holds in contents]
+
+    def find(self, wanted: str | int, option: str) -> Column:
+        """The column of that name, or else at that position."""
+        if isinstance(wanted, str):
+            for spelling in (str, str.casefold, words_of):
+                for column in self.columns:
+                    if spelling(column.name) == spelling(wanted.strip()) != "":
+                        return column
+        for column in self.columns:
+            if str(column.position) == str(wanted):
+                return column
+        names = listing([column.name for column in self.columns if column.holds != "nothing"])
+        raise DataError(f"The file has no column {quoted(wanted)}. Set {option} to one of {names}.")

@@ -1,0 +1,150 @@
+"""Which columns date the rows."""
+
+import contextlib
+
+import numpy as np
+import pyarrow.compute as pc
+
+from dpd_core.data.files.dates import (
+    Stamps,
+    as_plain_numbers,
+    could_be_dates,
+    days_since_1970,
+    parse_dates,
+    parse_times,
+)
+from dpd_core.data.files.grid import filled, matches
+from dpd_core.data.files.table import Column, Table
+from dpd_core.data.files.vocabulary import CALENDAR_ROLES, Role
+from dpd_core.data.options import NONE, Reading, quoted
+from dpd_core.data.spacing import DAY
+from dpd_core.errors import AmbiguousData
+
+
+def date_columns(table: Table) -> list[Column]:
+    """The columns that may hold dates, as text or as numbers."""
+    numeric = table.holding("numbers")
+    written = [column for column in table.holding("dates") if _variety(column) > 0]
+    suspects = [
+        column
+        for column in numeric
+        if column.role in CALENDAR_ROLES
+        or (column.role is None and column in numeric[:12] and len(numeric) > 1)
+    ]
+    counted = [
+        column for column in suspects if _counts_time(column, first=column is numeric[0] and not written)
+    ]
+    return sorted(written + counted, key=lambda column: column.position)
+
+
+def read_timeline(
+    table: Table, candidates: list[Column], series: Column, reading: Reading
+) -> tuple[Column, Stamps] | None:
+    """The column that dates `series` and each row's time, or None for an undated table."""
+    candidates = [column for column in candidates if column is not series]
+    names = [*(column.name for column in candidates), NONE]
+    wanted = reading.options.get("date_column")
+    if str(wanted).lower() == NONE and wanted is not None:
+        column = None
+    elif wanted is not None:
+        column = table.find(wanted, "date_column")
+    elif candidates:
+        column = _nearest(table, candidates, series)
+    else:
+        _refuse_unread_dates(table, series)
+        return None
+    reading.record("date_column", column.name if column else NONE, names, "It holds the dates of the series.")
+    if column is None:
+        return None
+    stamps = _from_parts(table, column) or parse_dates(column.cells, reading)
+    clock = _time_column(table, column, series)
+    if clock is not None and not np.any(np.nan_to_num(stamps.seconds) % DAY):
+        times, offsets = parse_times(clock.cells)
+        stamps = Stamps(stamps.seconds + times, offsets)
+    return column, stamps
+
+
+def runs_newest_first(table: Table) -> bool:
+    for column in date_columns(table)[:1]:
+        with contextlib.suppress(AmbiguousData):
+            steps = np.diff(parse_dates(column.cells[:2000], Reading({})).seconds)
+            return bool((steps < 0).sum() > (steps > 0).sum())
+    return False
+
+
+def _counts_time(column: Column, *, first: bool) -> bool:
+    numbers = column.sample
+    if len(numbers) < 2:
+        return False
+    if column.role == Role.TIME and numbers.max() < 240_000 and not first:
+        return False
+    if column.role not in CALENDAR_ROLES:
+        # Without a name, only steady movement in one direction tells dates from prices or volumes.
+        steps = np.diff(numbers)
+        onward = max((steps > 0).sum(), (steps < 0).sum())
+        if onward < max(0.9 * np.count_nonzero(steps), 2) or (numbers.max() < 1e8 and not first):
+            return False
+        if numbers.max() < 10_000 and len(numbers) > 250:  # too many for years
+            return False
+    return could_be_dates(numbers) or bool(matches(column.cells, r"^\d\d?\.\d{4}$").all() and column.role)
+
+
+def _variety(column: Column) -> float:
+    """Different dates for each row that has one. An expiry or report date has few."""
+    used = int(filled(column.cells).sum())
+    return len(pc.unique(column.cells)) / used if used > 1 else 0.0
+
+
+def _nearest(table: Table, candidates: list[Column], series: Column) -> Column:
+    """Series set side by side each have their own dates, just left of them."""
+    covering = [c for c in candidates if filled(c.cells)[filled(series.cells)].mean() > 0.5] or candidates
+    variety = {column: _variety(column) for column in covering}
+    floor = 0.5 * max(variety.values())
+    varied = [column for column in covering if variety[column] >= floor]
+    left = [column for column in varied if column.position < series.position]
+    if left:
+        values = [c.position for c in table.holding("numbers") if c not in candidates]
+        edge = max((position for position in values if position < left[-1].position), default=-1)
+        varied = [column for column in left if column.position > edge]
+    return min(varied, key=lambda column: (column.holds != "dates", column.role != Role.DATE))
+
+
+def _from_parts(table: Table, column: Column) -> Stamps | None:
+    """Dates spread over columns of years, months and days."""
+    parts = {other.role: other for other in reversed(table.holding("numbers"))}
+    if column.role != Role.YEAR or Role.MONTH not in parts:
+        return None
+    years, months = as_plain_numbers(column.cells), as_plain_numbers(parts[Role.MONTH].cells)
+    days = as_plain_numbers(parts[Role.DAY].cells) if Role.DAY in parts else np.ones(len(years))
+    return Stamps(days_since_1970(years, months, days) * DAY, np.zeros(len(years)))
+
+
+def _time_column(table: Table, dates: Column, series: Column) -> Column | None:
+    for column in sorted(table.columns, key=lambda column: abs(column.position - dates.position - 0.5)):
+        if column is dates or column is series:
+            continue
+        if column.holds == "times":
+            return column
+        beside = abs(column.position - dates.position) == 1 and column.holds == "numbers"
+        if beside and column.role == Role.TIME and len(column.sample) and column.sample.max() <= 240_000:
+            return column
+    return None
+
+
+def _refuse_unread_dates(table: Table, series: Column) -> None:
+    """To ignore dates that cannot be read would hide a file that runs newest first."""
+    for column in table.holding("text", "numbers"):
+        if column.holds == "numbers":
+            # Day numbers and decimal years that rise need no reading.
+            dated = column.role in CALENDAR_ROLES and np.mean(np.diff(column.sample) < 0) > 0.5
+        else:
+            pattern = r"\d" if column.role in CALENDAR_ROLES else r"(?:^|\D)(?:19|20)\d\d(?:\D|$)|\d[-/]\d"
+            dated = matches(column.cells, pattern).mean() > 0.8 and _variety(column) > 0.1
+        if dated and column is not series:
+            example = quoted(column.cells.filter(filled(column.cells))[0].as_py())
+            raise AmbiguousData(
+                f"Column {quoted(column.name)} seems to hold dates, but {example} cannot be read as one. "
+                "Write them as YYYY-MM-DD, or set date_column to 'none' to take the rows in order.",
+                "date_column",
+                [NONE],
+            )

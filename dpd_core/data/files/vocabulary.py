@@ -1,0 +1,117 @@
+"""What column names mean, in the languages that vendors and spreadsheets write them in."""
+
+import re
+import unicodedata
+from enum import Enum, auto
+from functools import lru_cache
+
+
+class Role(Enum):
+    NOT_A_SERIES = auto()
+    RETURN = auto()
+    CHANGE = auto()
+    OPEN_HIGH_LOW = auto()
+    ADJUSTED = auto()
+    CLOSE = auto()
+    PRICE = auto()
+    TICKER = auto()
+    DATE = auto()
+    TIME = auto()
+    YEAR = auto()
+    MONTH = auto()
+    DAY = auto()
+    ROW_NUMBER = auto()
+
+
+PRICE_ROLES = (Role.ADJUSTED, Role.CLOSE, Role.PRICE, Role.OPEN_HIGH_LOW)
+CALENDAR_ROLES = (Role.DATE, Role.TIME, Role.YEAR, Role.MONTH, Role.DAY)
+
+# Words that count anywhere in a name. The first role that matches wins, so that "Adj Volume" is no
+# price and "Open Price" no close. An underscore joins the words of a phrase.
+_WORDS = {
+    Role.NOT_A_SERIES: """volume volumes vol tickvol volumefrom volumeto volumen volumi wolumen volym volum
+        umsatz stück stücke hacim obrót objem объем обсяг όγκος khối_lượng turnover trades tradecount count
+        quantity qty quantidade shares shrout market_cap marketcap capitalization open_interest openint
+        dividend dividends splits split capital_gains factor coefficient prev previous vortag veille anterior
+        成交 出来高 売買高 거래량 거래대금 市值 换手 前收 昨收 الحجم""",
+    Role.RETURN: """return returns ret retx rets logret logreturn logreturns rendite renditen rendement
+        rendements rendimiento rentabilidad retorno retornos rendimento zwrot zwrotu getiri avkastning
+        доходность 收益率 報酬率 涨跌幅 漲跌幅 収益率 騰落率 수익률 등락률""",
+    Role.CHANGE: """change chg diff difference variation variación variação variazione veränderung änderung
+        zmiana изм изменение fark 涨跌 漲跌 前日比 変化率 대비 변동""",
+    Role.OPEN_HIGH_LOW: """open opening high low eröffnung eröffn eröffnungskurs erster hoch tief tageshoch
+        tagestief ouverture ouv haut bas apertura máximo mínimo abertura máxima mínima massimo minimo otwarcie
+        najwyższy najniższy hoog laag högsta lägsta açılış yüksek düşük откр открытие открытия макс мин
+        максимум минимум 开盘 開盤 最高 最低 始値 高値 安値 시가 고가 저가""",
+    Role.ADJUSTED: """adj adjusted adjclose closeadj ajustado ajustada ajusté ajustée bereinigt bereinigter
+        angepasst angepasster aggiustata aggiustato rettificato rettificata skorygowane düzeltilmiş
+        скорректированная 复权 復權 调整 調整 수정""",
+    Role.CLOSE: """close closing closeprice schluss schlusskurs schlusspreis clôture fermeture cierre
+        fechamento fecho chiusura zamknięcie zamknięcia slot slotkoers stängning stängningskurs slutkurs
+        sluttkurs lukkekurs päätöskurssi kapanış závěr záró închidere закрытие закрытия закр закриття
+        κλείσιμο penutupan đóng_cửa 收盘 收盤 收市 終値 종가 إغلاق الإغلاق סגירה""",
+    Role.PRICE: """price prices last prc px settle settlement nav mid zuletzt letzter kurs preis dernier
+        cours prix último precio preço cotação cotización prezzo ostatnio cena laatste koers senaste şimdi
+        son fiyat цена курс ціна τιμή terakhir harga 价格 價格 最新价 净值 価格 基準価額 가격 현재가""",
+    Role.TICKER: """ticker symbol symbole símbolo simbolo isin cusip sedol permno gvkey ric secid tic wkn
+        тикер 代码 代碼 コード 종목코드""",
+    Role.DATE: """date dates datetime timestamp datum fecha dato tarih tanggal ngày päivämäärä pvm tradedate
+        datadate caldt unix epoch дата ημερομηνία 日期 日付 年月日 날짜 일자 التاريخ تاريخ תאריך""",
+    Role.TIME: "time zeit uhrzeit heure hora czas godzina tijd saat время 时间 時間 時刻 시간",
+}
+# Words that count only as the whole name.
+_NAMES = {
+    Role.DATE: "data dt ts period période periodo week quarter",
+    Role.YEAR: "year yr jahr année año ano anno rok год 年",
+    Role.MONTH: "month monat mois mes mese miesiąc месяц 月",
+    Role.DAY: "day tag jour día giorno dzień день 日",
+    Role.TICKER: "code stock asset security instrument series coin pair stock_id asset_id series_id",
+    Role.ROW_NUMBER: "id no nr n row rownames row_names obs observation unnamed_0 sr_no s_no",
+    Role.NOT_A_SERIES: "v amount size per",
+    Role.OPEN_HIGH_LOW: "o h l max min",
+}
+_PERCENT = re.compile(r"%|percent|prozent|pourcent|porcent|procent|процент", re.IGNORECASE)
+# Scripts that put no spaces between words.
+_UNSPACED = re.compile(r"[\u1100-\u11ff\u3040-\u9fff\uac00-\ud7af]")
+_PLAIN_LETTERS = str.maketrans("łıøđ", "liod")
+
+
+def fold(text: str) -> str:
+    """Lower case without accents, which exports drop as often as they keep."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(c for c in letters if not unicodedata.combining(c)).translate(_PLAIN_LETTERS)
+
+
+def words_of(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))))
+
+
+def _pattern(words: str) -> re.Pattern[str]:
+    phrases = [words_of(word) for word in words.split()]
+    return re.compile("|".join(p if _UNSPACED.search(p) else rf"\b{p}\b" for p in phrases))
+
+
+_PATTERNS = {role: _pattern(words) for role, words in _WORDS.items()}
+_WHOLE_NAMES = {words_of(name): role for role, names in _NAMES.items() for name in names.split()}
+
+
+@lru_cache(maxsize=4096)
+def role_of(name: str) -> Role | None:
+    words = words_of(name[:200])
+    if words in _WHOLE_NAMES:
+        return _WHOLE_NAMES[words]
+    found = [role for role, pattern in _PATTERNS.items() if pattern.search(words)]
+    if Role.DATE in found or Role.TIME in found:
+        # "Open time" and "Settlement date" hold no prices, unlike "Close (time-weighted)".
+        timed = words.split()[-1] in ("time", "date", "timestamp") or words.startswith(("time", "date"))
+        if timed and "series" not in words:
+            return Role.DATE if Role.DATE in found else Role.TIME
+    if found and found[0] == Role.CHANGE and says_percent(name):
+        return Role.RETURN
+    if found and found[0] == Role.ADJUSTED and re.search(r"\b(not|non|un) adj|不复权|除权", words):
+        return Role.CLOSE
+    return found[0] if found else None
+
+
+def says_percent(name: str) -> bool:
+    return _PERCENT.search(name) is not None or "pct" in words_of(name).split()
