@@ -1,0 +1,68 @@
+"""Robust Bayesian GARCH with the density power divergence.
+
+The names in `__all__` are the public interface. They load on first use, so importing this is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from dpd_core.errors import AmbiguousData, Cancelled, DataError, DpdError, DpdWarning, FitError, SettingsError
+
+if TYPE_CHECKING:
+    from dpd_core.data import ReturnsData, download_returns, load_sample, read_returns
+    from dpd_core.inference.point import PointEstimate, mdpde
+    from dpd_core.inference.posterior import Fit, fit
+    from dpd_core.risk.backtesting import Backtest, backtest
+    from dpd_core.risk.forecasting import forecast
+    from dpd_core.risk.selection import Selection, choose_gamma
+    from dpd_core.study.runner import monte_carlo
+    from dpd_core.study.simulation import simulate
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AmbiguousData",
+    "Backtest",
+    "Cancelled",
+    "DataError",
+    "DpdError",
+    "DpdWarning",
+    "Fit",
+    "FitError",
+    "PointEstimate",
+    "ReturnsData",
+    "Selection",
+    "SettingsError",
+    "backtest",
+    "choose_gamma",
+    "download_returns",
+    "fit",
+    "forecast",
+    "load_sample",
+    "mdpde",
+    "monte_carlo",
+    "read_returns",
+    "simulate",
+]
+
+_HOMES = {
+    "data": ("ReturnsData", "download_returns", "load_sample", "read_returns"),
+    "inference.point": ("PointEstimate", "mdpde"),
+    "inference.posterior": ("Fit", "fit"),
+    "risk.backtesting": ("Backtest", "backtest"),
+    "risk.forecasting": ("forecast",),
+    "risk.selection": ("Selection", "choose_gamma"),
+    "study.runner": ("monte_carlo",),
+    "study.simulation": ("simulate",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,6 +1,7 @@
 """The errors that the library raises on purpose. Each message names the cause and the remedy."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 
 
 class DpdError(Exception):
@@ -30,3 +31,13 @@ class FitError(DpdError, RuntimeError):
 
 class Cancelled(DpdError):
     """Raised by a progress callback to stop long work."""
+
+
+class DpdWarning(UserWarning):
+    """A result came back, but deserves doubt. The same text is in the result's `warnings`."""
+
+
+def issue_warnings(messages: Iterable[str]) -> None:
+    """Warn the caller of the public function that calls this."""
+    for message in messages:
+        warnings.warn(message, DpdWarning, stacklevel=3)

@@ -1,0 +1,1 @@
+"""From an objective to estimates: nutpie, importance sampling, the MDPDE and calibration."""

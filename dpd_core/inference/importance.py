@@ -1,0 +1,109 @@
+"""Adaptive importance sampling with a Student-t proposal on Sobol points.
+
+It gives previews and simulation studies their posteriors, and nutpie its whitened coordinates.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import gammaincinv, ndtri
+
+from dpd_core.inference.optimise import find_mode, laplace_root, starting_points
+from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
+from dpd_core.inference.settings import Progress, no_progress
+from dpd_core.models.native import Array
+from dpd_core.models.objective import Objective
+
+_DEGREES_OF_FREEDOM = 4
+_ADAPTATION_POINTS = 512
+_LEAST_EFFECTIVE_SIZE = 200
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """u = centre + root z, with z roughly standard under the posterior."""
+
+    centre: Array
+    root: Array
+
+    def place(self, z: Array) -> Array:
+        # einsum, here and elsewhere: BLAS would start threads that fight the sampler's.
+        return self.centre + np.einsum("...j,kj->...k", z, self.root)
+
+
+@dataclass(frozen=True)
+class WeightedSample:
+    us: Array
+    thetas: Array
+    weights: Array
+    pareto_k: float
+
+    @property
+    def ess(self) -> float:
+        return float(effective_size(self.weights))
+
+    @property
+    def is_reliable(self) -> bool:
+        return self.pareto_k < RELIABLE_PARETO_K and self.ess >= _LEAST_EFFECTIVE_SIZE
+
+    @property
+    def mean(self) -> Array:
+        return np.einsum("i,ik->k", self.weights, self.thetas)
+
+    def quantiles(self, probabilities: tuple[float, ...]) -> Array:
+        """Probabilities × parameters."""
+        columns = []
+        for values in self.thetas.T:
+            order = values.argsort()
+            below = self.weights[order].cumsum() - self.weights[order] / 2
+            columns.append(np.interp(probabilities, below, values[order]))
+        return np.array(columns).T
+
+    def resample(self, count: int) -> Array:
+        """Equally weighted θ, by systematic resampling."""
+        return self.thetas[np.searchsorted(self.weights.cumsum(), (np.arange(count) + 0.5) / count)]
+
+    def refine(self, proposal: Proposal) -> Proposal:
+        """Match the sample's moments, as far as its effective size can be trusted."""
+        trust = self.ess / (self.ess + 2 * len(proposal.centre))
+        centre = np.einsum("i,ik->k", self.weights, self.us)
+        spread = self.us - centre
+        covariance = np.einsum("ij,ik->jk", self.weights[:, None] * spread, spread)
+        covariance = trust * covariance + (1 - trust) * proposal.root @ proposal.root.T
+        variances, axes = np.linalg.eigh(covariance)
+        return Proposal(trust * centre + (1 - trust) * proposal.centre, axes * np.sqrt(np.abs(variances)))
+
+
+@lru_cache(maxsize=32)
+def _student_points(size: int, count: int) -> tuple[Array, Array]:
+    """Fixed quasi-random points and their log density, so that a result needs no seed."""
+    from scipy.stats import qmc
+
+    cube = qmc.Sobol(size + 1, rng=0).random(count).clip(1e-12, 1 - 1e-12)
+    half = _DEGREES_OF_FREEDOM / 2
+    z = ndtri(cube[:, 1:]) / np.sqrt(gammaincinv(half, cube[:, :1]) / half)
+    return z, -(half + size / 2) * np.log1p((z**2).sum(axis=1) / _DEGREES_OF_FREEDOM)
+
+
+def draw(objective: Objective, proposal: Proposal, count: int, progress: Progress = no_progress) -> WeightedSample:
+    z, log_proposal = _student_points(objective.size, count)
+    us = proposal.place(z)
+    # Long series go in pieces, so that they can be cancelled.
+    pieces = np.array_split(us, min(count, 1 + count * len(objective.returns) // 10_000_000))
+    results = []
+    for done, piece in enumerate(pieces):
+        progress(done / len(pieces))
+        results.append(objective.evaluate(piece))
+    thetas, log_target = (np.concatenate(part) for part in zip(*results, strict=True))
+    weights, pareto_k = smooth_weights((log_target - log_proposal)[None])
+    return WeightedSample(us, np.nan_to_num(thetas, posinf=0, neginf=0), weights[0], float(pareto_k[0]))
+
+
+def adapt(objective: Objective, progress: Progress = no_progress) -> Proposal:
+    """Start from the Laplace approximation, and move to the posterior's own mean and covariance."""
+    mode = find_mode(objective, starting_points(objective))
+    proposal = Proposal(mode, laplace_root(objective, mode))
+    for _ in range(2 if objective.size <= 4 else 4):
+        proposal = draw(objective, proposal, _ADAPTATION_POINTS, lambda _: progress(0.0)).refine(proposal)
+    return proposal

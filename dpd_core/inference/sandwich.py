@@ -1,0 +1,83 @@
+"""The objective's maximiser, and the matrices J and I behind its standard errors and the calibration."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dpd_core.inference.optimise import derivative, find_mode, starting_points
+from dpd_core.models.native import Array
+from dpd_core.models.objective import Objective
+
+# Past this, a coordinate puts its parameter within about 0.1% of an edge of its region.
+_EDGE = 7.0
+# A direction counts as flat when its curvature, per unit of score variance, is this far below the typical one.
+_FLAT = 0.02
+
+
+def maximise(objective: Objective) -> Array:
+    """The coordinates of the MDPDE."""
+    starts = starting_points(objective)
+    # The prior keeps its mode off the edges, where these coordinates go flat and would trap the search.
+    return find_mode(replace(objective, use_prior=False), [find_mode(objective, starts), starts[0]], 1e-7)
+
+
+@dataclass(frozen=True)
+class Sandwich:
+    """J and I at the MDPDE, along the directions in which it is free to move and well determined."""
+
+    theta: Array
+    on_edge: list[str]
+    flat_count: int
+    axes: Array  # Parameters × directions. Along these, I is the identity and J is diagonal.
+    curvatures: Array  # J's diagonal.
+
+    @property
+    def covariance(self) -> Array:
+        """J⁻¹ I J⁻¹."""
+        scaled = self.axes / self.curvatures
+        return scaled @ scaled.T
+
+    @property
+    def weight(self) -> float | None:
+        """w = d / tr(J⁻¹I), or None when no direction is left to measure it on."""
+        return float(1 / np.mean(1 / self.curvatures)) if len(self.curvatures) else None
+
+
+def sandwich(objective: Objective) -> Sandwich:
+    u = maximise(objective)
+    theta, is_free = objective.theta(u), np.abs(u) < _EDGE
+    on_edge = [name for name, free in zip(objective.spec.names, is_free, strict=True) if not free]
+    tangent = derivative(objective.theta, u, 1e-4)[is_free]
+    if not len(tangent):
+        return Sandwich(theta, on_edge, 0, tangent.T, np.empty(0))
+
+    origin = np.zeros(len(tangent))
+    scores = derivative(lambda move: objective.terms(theta + move @ tangent, objective.first), origin, 1e-5)
+    slopes = derivative(lambda move: tangent @ objective.value_and_gradient(theta + move @ tangent)[1], origin, 1e-5)
+    variances, axes = np.linalg.eigh(np.nan_to_num(np.einsum("it,jt->ij", scores, scores)))
+    informed = variances > 1e-10 * variances.max()
+    whiten = axes[:, informed] / np.sqrt(variances[informed])
+    curvatures, rotation = np.linalg.eigh(-whiten.T @ np.nan_to_num(slopes + slopes.T) @ whiten / 2)
+    kept = curvatures > _FLAT * np.median(np.abs(curvatures)) if len(curvatures) else np.zeros(0, bool)
+    directions = tangent.T @ whiten @ rotation[:, kept]
+    return Sandwich(theta, on_edge, len(tangent) - int(kept.sum()), directions, curvatures[kept])
+
+
+def calibrate(objective: Objective) -> tuple[Objective, list[str]]:
+    """Weight the objective so that the posterior is as wide as the estimator is variable."""
+    pieces = sandwich(objective)
+    if pieces.weight is None:
+        return objective, [
+            "Calibration found no well-determined direction at the MDPDE, so this is the plain posterior. "
+            "Use more data or a simpler model."
+        ]
+    reasons = []
+    if pieces.on_edge:
+        reasons.append(f"the MDPDE is on the boundary for {', '.join(pieces.on_edge)}")
+    if pieces.flat_count:
+        reasons.append("the objective is nearly flat in some direction (J is near singular)")
+    notes = [
+        f"Calibration is approximate: {' and '.join(reasons)}. The weight uses the other "
+        f"{len(pieces.curvatures)} of {objective.size} directions, so intervals may not cover 95%."
+    ]
+    return replace(objective, weight=pieces.weight), notes if reasons else []

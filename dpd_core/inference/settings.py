@@ -1,0 +1,55 @@
+"""Everything but the data and γ that decides a fit, checked once and hashable."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from dpd_core.errors import SettingsError
+from dpd_core.models.prior import PriorChoice, check_prior
+from dpd_core.models.spec import Spec, check_count, check_number
+
+# Called with the share of work done. It may raise `Cancelled` to stop the work.
+Progress = Callable[[float], None]
+
+
+def no_progress(share: float) -> None:
+    pass
+
+
+def part_of(progress: Progress, start: float, width: float) -> Progress:
+    return lambda share: progress(start + width * share)
+
+
+def check_gamma(gamma: object) -> float:
+    return check_number("gamma", gamma, 0, 1)
+
+
+@dataclass(frozen=True)
+class Settings:
+    spec: Spec = field(default_factory=Spec)
+    prior: PriorChoice = "auto"
+    calibrate: bool = False
+    chains: int = 4
+    tune: int = 500
+    draws: int = 1000
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "prior", check_prior(self.prior))
+        check_count("chains", self.chains, 1, 64)
+        check_count("tune", self.tune, 10)
+        check_count("draws", self.draws, 10)
+        check_count("seed", self.seed, 0)
+
+    @classmethod
+    def from_options(cls, **options: Any) -> "Settings":
+        """Build from the flat keywords that `fit` takes."""
+        known = cls().options()
+        if unknown := sorted(options.keys() - known.keys()):
+            raise SettingsError(f"Unknown option {', '.join(unknown)}. The fit's options are: {', '.join(known)}.")
+        model = {item.name: options.pop(item.name) for item in fields(Spec) if item.name in options}
+        return cls(Spec(**model), **options)
+
+    def options(self) -> dict[str, Any]:
+        flat = asdict(self)
+        return {**flat.pop("spec"), **flat}

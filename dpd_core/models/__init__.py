@@ -1,0 +1,1 @@
+"""Volatility recursions, innovation densities, priors, and the DPD objective that joins them."""

@@ -1,0 +1,55 @@
+"""The prior on ω, and the scale and floor that tie it to the data."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dpd_core.errors import SettingsError
+from dpd_core.models.native import Array
+
+PriorChoice = str | tuple[float, float]
+
+# Zero returns reward σ → 0 without bound, so ω may not fall below this share of the robust variance.
+FLOOR_SHARE = 1e-4
+_NORMAL_MEDIAN_SIZE = 0.6744897501960817
+
+
+@dataclass(frozen=True)
+class Prior:
+    """ω ~ N(mean, sd²), truncated below at `floor`. `scale` is the data's robust variance."""
+
+    mean: float
+    sd: float
+    scale: float
+
+    @property
+    def floor(self) -> float:
+        return FLOOR_SHARE * self.scale
+
+
+def robust_variance(returns: Array) -> float:
+    """The normal variance that matches the median size of the non-zero returns."""
+    sizes = np.abs(returns[returns != 0])
+    return float((np.median(sizes) / _NORMAL_MEDIAN_SIZE) ** 2)
+
+
+def check_prior(choice: Any) -> PriorChoice:
+    if isinstance(choice, str):
+        if choice in ("auto", "paper"):
+            return choice
+    else:
+        try:
+            mean, sd = (choice["mean"], choice["sd"]) if isinstance(choice, dict) else choice
+            if math.isfinite(mean) and 0 < sd < math.inf:
+                return float(mean), float(sd)
+        except (KeyError, TypeError, ValueError):
+            pass
+    raise SettingsError(f'prior is {choice!r}. Use "auto", "paper", or (mean, sd) for ω with sd above 0.')
+
+
+def make_prior(choice: PriorChoice, training: Array) -> Prior:
+    scale = robust_variance(training)
+    mean, sd = {"auto": (0.0, scale), "paper": (1.0, 1.0)}[choice] if isinstance(choice, str) else choice
+    return Prior(mean, sd, scale)

@@ -1,0 +1,136 @@
+"""`backtest`: one-step forecasts over a test window, for a grid of γ."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from dpd_core.data import as_returns
+from dpd_core.errors import SettingsError, issue_warnings
+from dpd_core.inference.sequential import Schedule, Track, track_posterior
+from dpd_core.inference.settings import Progress, Settings, check_gamma, no_progress, part_of
+from dpd_core.models.spec import check_choice
+from dpd_core.risk.coverage import SIGNIFICANCE, binomial_at_least, coverage_table
+from dpd_core.risk.measures import RiskRule, daily_forecasts
+from dpd_core.risk.scores import CRITERIA, score_table
+
+PAPER_GAMMAS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0)
+
+
+def under_covers(daily: pd.DataFrame, rule: RiskRule) -> bool:
+    return binomial_at_least(int(daily["violated"].sum()), len(daily), rule.level) < SIGNIFICANCE
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    tracks: dict[float, Track]
+    rule: RiskRule
+
+    def __repr__(self) -> str:
+        return f"Backtest of {len(self.returns)} periods, {self.rule.label}\n{self.table.round(4)}"
+
+    @cached_property
+    def daily(self) -> dict[float, pd.DataFrame]:
+        return {gamma: daily_forecasts(track, self.rule) for gamma, track in self.tracks.items()}
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        table = score_table(self.daily, self.rule.level).rename_axis("gamma")
+        return table.assign(refits=[track.refits for track in self.tracks.values()])
+
+    def _by_gamma(self, column: str) -> pd.DataFrame:
+        return pd.DataFrame({gamma: daily[column] for gamma, daily in self.daily.items()}).rename_axis(columns="gamma")
+
+    @property
+    def returns(self) -> pd.Series:
+        return next(iter(self.daily.values()))["return"]
+
+    @property
+    def variance(self) -> pd.DataFrame:
+        return self._by_gamma("variance")
+
+    @property
+    def var(self) -> pd.DataFrame:
+        return self._by_gamma("var")
+
+    @property
+    def es(self) -> pd.DataFrame:
+        return self._by_gamma("es")
+
+    @property
+    def fit_warnings(self) -> list[str]:
+        return list(dict.fromkeys(warning for track in self.tracks.values() for warning in track.warnings))
+
+    @property
+    def warnings(self) -> list[str]:
+        exposed = [f"{gamma:g}" for gamma, daily in self.daily.items() if gamma and under_covers(daily, self.rule)]
+        if not exposed or self.rule.quantiles != "model":
+            return self.fit_warnings
+        return [
+            *self.fit_warnings,
+            f"The {self.rule.label} is violated too often at γ = {', '.join(exposed)}. A robust fit discounts the "
+            "very days that VaR is about, so the model's quantiles understate the tail. Use empirical quantiles.",
+        ]
+
+    def best(self, criterion: str = "rmse") -> float:
+        """The γ with the lowest score on these very days."""
+        check_choice("criterion", criterion, CRITERIA)
+        return float(self.table[criterion].idxmin())
+
+    def at(self, level: float | None = None, side: str | None = None, quantiles: str | None = None) -> "Backtest":
+        """The same forecasts under another VaR rule. Nothing is refitted."""
+        changes: dict[str, Any] = {"level": level, "side": side, "quantiles": quantiles}
+        return Backtest(self.tracks, replace(self.rule, **{k: v for k, v in changes.items() if v is not None}))
+
+    def coverage(self, gamma: float) -> pd.DataFrame:
+        """The VaR and ES tests at one γ of the grid."""
+        if gamma not in self.tracks:
+            raise SettingsError(f"gamma is {gamma!r}. This backtest has: {', '.join(f'{g:g}' for g in self.tracks)}.")
+        return coverage_table(self.daily[gamma], self.rule.level)
+
+
+def check_gammas(gammas: Iterable[float]) -> tuple[float, ...]:
+    if not isinstance(gammas, Iterable) or not (grid := tuple(dict.fromkeys(map(check_gamma, gammas)))):
+        raise SettingsError(f"gammas is {gammas!r}. Give a list of values from 0 to 1, such as [0, 0.2].")
+    return grid
+
+
+def default_test_size(length: int) -> int:
+    """A tenth of the series, as in the paper, and at most the 250 periods that Basel's test asks for."""
+    return max(1, min(round(length / 10), 250))
+
+
+def track_grid(
+    returns: pd.Series, gammas: tuple[float, ...], settings: Settings, schedule: Schedule, progress: Progress
+) -> dict[float, Track]:
+    width = 1 / len(gammas)
+    return {
+        gamma: track_posterior(returns, gamma, settings, schedule, part_of(progress, done * width, width))
+        for done, gamma in enumerate(gammas)
+    }
+
+
+def backtest(
+    returns: Any,
+    gammas: Iterable[float] = PAPER_GAMMAS,
+    test_size: int | None = None,
+    level: float = 0.95,
+    quantiles: str = "model",
+    *,
+    side: str = "long",
+    window: str | int = "expanding",
+    refit_every: int | None = None,
+    progress: Progress = no_progress,
+    **options: Any,
+) -> Backtest:
+    """Forecast each of the last `test_size` returns from the posterior mean of the day before.
+
+    `options` are those of `fit`.
+    """
+    series, rule = as_returns(returns), RiskRule(level, side, quantiles)
+    schedule = Schedule(default_test_size(len(series)) if test_size is None else test_size, window, refit_every)
+    result = Backtest(track_grid(series, check_gammas(gammas), Settings.from_options(**options), schedule, progress), rule)
+    issue_warnings(result.warnings)
+    return result

@@ -1,0 +1,45 @@
+"""The forecasters that a robust GARCH has to beat."""
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from dpd_core.inference.sequential import Schedule, track_likelihood
+from dpd_core.inference.settings import Progress, no_progress
+from dpd_core.models.densities import DENSITIES
+from dpd_core.risk.measures import RiskRule, daily_forecasts, daily_frame
+
+EWMA_DECAY = 0.94
+HISTORY = 250
+
+
+def ewma(returns: pd.Series, schedule: Schedule, rule: RiskRule) -> pd.DataFrame:
+    """RiskMetrics' filter, started at the training variance."""
+    x, days = returns.to_numpy(), schedule.test_size
+    squares = pd.Series(np.concatenate([[np.mean(x[:-days] ** 2)], x[:-1] ** 2]))
+    variance = np.maximum(squares.ewm(alpha=1 - EWMA_DECAY, adjust=False).mean().to_numpy(), 1e-12 * squares[0])
+    if rule.quantiles == "model":
+        tails = np.array(rule.of_density(DENSITIES["normal"], ()))[:, None]
+    else:
+        z = x / np.sqrt(variance)
+        tails = np.array([rule.of_sample(z[schedule.first_scored(day) : day - days]) for day in range(days)]).T
+    return daily_frame(returns, rule, np.zeros(days), variance[-days:], *(np.sqrt(variance[-days:]) * tails))
+
+
+def historical_simulation(returns: pd.Series, schedule: Schedule, rule: RiskRule) -> pd.DataFrame:
+    """The last 250 returns as they are, unfiltered."""
+    x, days = returns.to_numpy(), schedule.test_size
+    windows = sliding_window_view(x[:-1], min(HISTORY, len(x) - days))[-days:]
+    variance = np.maximum([np.mean(window**2) for window in windows], 1e-12 * np.mean(x[:-days] ** 2))
+    return daily_frame(returns, rule, np.zeros(days), variance, *np.array([*map(rule.of_sample, windows)]).T)
+
+
+def baselines(
+    returns: pd.Series, schedule: Schedule, rule: RiskRule, progress: Progress = no_progress
+) -> dict[str, pd.DataFrame]:
+    returns = schedule.trim(returns)
+    return {
+        "Maximum-likelihood GARCH": daily_forecasts(track_likelihood(returns, schedule, progress), rule),
+        "EWMA": ewma(returns, schedule, rule),
+        "Historical simulation": historical_simulation(returns, schedule, rule),
+    }

@@ -1,0 +1,137 @@
+"""Backtests of VaR and ES, each with a verdict in plain words. Likelihoods are kept in logs throughout."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtr, bdtrc, chdtrc, ndtr, xlogy
+
+from dpd_core.models.native import Array
+
+SIGNIFICANCE = 0.05
+_LEAST_EXPECTED = 5  # Violations, below which a chi-squared p-value means little.
+_QUANTILE_LAGS = 4
+_RESAMPLES = 2000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    statistic: float
+    p_value: float
+
+
+def _chi_squared(statistic: float, degrees: int) -> Outcome:
+    statistic = max(float(statistic), 0.0)
+    return Outcome(statistic, float(chdtrc(degrees, statistic)))
+
+
+def _best_log_likelihood(hits: Array) -> float:
+    count, days = hits.sum(), len(hits)
+    return float(xlogy(count, count / days) + xlogy(days - count, 1 - count / days)) if days else 0.0
+
+
+def kupiec(hits: Array, level: float) -> Outcome:
+    promised = hits.sum() * math.log(1 - level) + (len(hits) - hits.sum()) * math.log(level)
+    return _chi_squared(2 * (_best_log_likelihood(hits) - promised), 1)
+
+
+def independence(hits: Array) -> Outcome:
+    """Christoffersen's test: does a violation change the odds of one the next day?"""
+    yesterday, today = hits[:-1].astype(bool), hits[1:]
+    split = _best_log_likelihood(today[yesterday]) + _best_log_likelihood(today[~yesterday])
+    return _chi_squared(2 * (split - _best_log_likelihood(today)), 1)
+
+
+def conditional_coverage(hits: Array, level: float) -> Outcome:
+    return _chi_squared(kupiec(hits, level).statistic + independence(hits).statistic, 2)
+
+
+def dynamic_quantile(hits: Array, var: Array, level: float) -> Outcome:
+    """Engle and Manganelli's test: regress violations on a constant, four lags and the VaR itself."""
+    if len(hits) <= 2 * _QUANTILE_LAGS:
+        return Outcome(math.nan, math.nan)
+    excess = hits - (1 - level)
+    lags = [excess[_QUANTILE_LAGS - lag : -lag] for lag in range(1, _QUANTILE_LAGS + 1)]
+    design = np.column_stack([np.ones(len(lags[0])), *lags, var[_QUANTILE_LAGS:]])
+    slopes, _, rank, _ = np.linalg.lstsq(design, excess[_QUANTILE_LAGS:])
+    return _chi_squared(np.sum((design @ slopes) ** 2) / (level * (1 - level)), int(rank))
+
+
+def binomial_at_least(count: int, days: int, level: float) -> float:
+    return float(bdtrc(count - 1, days, 1 - level)) if count else 1.0
+
+
+def traffic_light(count: int, days: int, level: float) -> str:
+    """Basel's zones for any window and level: amber from the binomial's 95th percentile, red from its 99.99th."""
+    probability = bdtr(count, days, 1 - level) if count else 0.0
+    return "green" if probability < 0.95 else "amber" if probability < 0.9999 else "red"
+
+
+def shortfall(loss: Array, var: Array, es: Array) -> Outcome:
+    """McNeil and Frey's one-sided test: on days past the VaR, is the loss larger on average than the ES?"""
+    beyond = (loss > var) & (es != 0)
+    residuals = (loss[beyond] - es[beyond]) / np.abs(es[beyond])
+    count = len(residuals)
+    if count < _LEAST_EXPECTED or np.ptp(residuals) == 0:
+        return Outcome(math.nan, math.nan)
+    statistic = float(math.sqrt(count) * residuals.mean() / residuals.std(ddof=1))
+    if count > 2000:
+        return Outcome(statistic, float(ndtr(-statistic)))
+    # The residuals are skewed, so the t statistic is compared with its bootstrap distribution.
+    samples = np.random.default_rng(0).choice(residuals - residuals.mean(), (_RESAMPLES, count))
+    as_large = math.sqrt(count) * samples.mean(axis=1) >= statistic * samples.std(axis=1, ddof=1)
+    return Outcome(statistic, float((1 + as_large.sum()) / (1 + _RESAMPLES)))
+
+
+def _row(outcome: Outcome, shortage: str | None, passes: str, fails: str) -> tuple[float, float, str]:
+    if shortage:
+        verdict = f"Too short to tell: {shortage}."
+    else:
+        verdict = f"Fails: {fails}." if outcome.p_value < SIGNIFICANCE else f"Passes: {passes}."
+    return outcome.statistic, outcome.p_value, verdict
+
+
+def coverage_table(daily: pd.DataFrame, level: float) -> pd.DataFrame:
+    """Every test of one forecaster's daily VaR and ES."""
+    hits, var = daily["violated"].to_numpy(float), daily["var"].to_numpy()
+    count, days = int(hits.sum()), len(hits)
+    expected = days * (1 - level)
+
+    def shortage(least: int) -> str | None:
+        if expected > least - 1e-9:
+            return None
+        return f"{expected:.1f} violations are expected, and the test needs {least} ({least / (1 - level):,.0f} periods)"
+
+    tally = f"{count} violations against {expected:.1f} expected"
+    at_least = binomial_at_least(count, days, level)
+    # Far too many violations are proof even in a short window.
+    count_shortage = None if at_least < SIGNIFICANCE / 2 else shortage(_LEAST_EXPECTED)
+    few = f"the test needs {_LEAST_EXPECTED} distinct violations, and the window has {count}"
+    zone = traffic_light(count, days, level)
+    proviso = " Too short to tell much: Basel uses 250 periods." if days < 250 else ""
+    es = shortfall(daily["loss"].to_numpy(), var, daily["es"].to_numpy())
+    rows = {
+        "Kupiec (violation rate)": _row(
+            kupiec(hits, level), count_shortage, tally,
+            f"{tally}, so the VaR is too {'low' if count > expected else 'cautious'}",
+        ),
+        "Christoffersen independence": _row(
+            independence(hits), shortage(_LEAST_EXPECTED) or (few if count < _LEAST_EXPECTED else None),
+            "no sign that violations cluster", "a violation changes the odds of another the next period",
+        ),
+        "Conditional coverage": _row(
+            conditional_coverage(hits, level), count_shortage,
+            "rate and spacing together are as promised", "rate and spacing together are not as promised",
+        ),
+        "Dynamic quantile": _row(
+            dynamic_quantile(hits, var, level), shortage(2 * _LEAST_EXPECTED),
+            "violations cannot be predicted", "violations are too many, too few, or predictable from the past",
+        ),
+        "Basel traffic light": (count, at_least, f"{zone.capitalize()}: {tally}.{proviso}"),
+        "McNeil-Frey (ES)": _row(
+            es, few if math.isnan(es.p_value) else None,
+            "losses past the VaR are no worse than the ES", "losses past the VaR are worse than the ES",
+        ),
+    }  # fmt: skip
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="test"), ["statistic", "p_value", "verdict"])

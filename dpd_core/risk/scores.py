@@ -1,0 +1,78 @@
+"""Losses of daily forecasts, and tests of whether one forecaster's are really lower."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from dpd_core.models.native import Array
+from dpd_core.risk.coverage import Outcome, kupiec
+
+CRITERIA = {"rmse": "RMSE", "mae": "MAE", "qlike": "QLIKE", "quantile_loss": "VaR quantile loss"}
+CONFIDENCE_SET_SIZE = 0.1
+LEAST_DAYS_TO_COMPARE = 20
+
+
+def daily_losses(daily: pd.DataFrame, level: float) -> dict[str, Array]:
+    """By criterion. The squared return stands in for the unseen variance; RMSE's loss is the squared error."""
+    square, expected = daily["return"].to_numpy() ** 2, (daily["variance"] + daily["mean"] ** 2).to_numpy()
+    overshoot = (daily["loss"] - daily["var"]).to_numpy()
+    return {
+        "rmse": (expected - square) ** 2,
+        "mae": np.abs(expected - square),
+        "qlike": np.log(expected) + square / expected,
+        "quantile_loss": overshoot * (level - (overshoot <= 0)),
+    }
+
+
+def score(daily: pd.DataFrame, level: float) -> dict[str, float]:
+    means = {name: float(losses.mean()) for name, losses in daily_losses(daily, level).items()}
+    hits = daily["violated"].to_numpy(float)
+    return means | {
+        "rmse": math.sqrt(means["rmse"]),
+        "violations": int(hits.sum()),
+        "violation_rate": float(hits.mean()),
+        "kupiec_p": kupiec(hits, level).p_value,
+    }
+
+
+def score_table(forecasters: Mapping[Any, pd.DataFrame], level: float) -> pd.DataFrame:
+    return pd.DataFrame([score(daily, level) for daily in forecasters.values()], index=list(forecasters))
+
+
+def diebold_mariano(losses: Array, reference: Array) -> Outcome:
+    """Two-sided, with Newey-West errors. The statistic is negative when `losses` are the lower."""
+    gaps, days = losses - reference, len(losses)
+    if days < LEAST_DAYS_TO_COMPARE or np.ptp(gaps) == 0:
+        return Outcome(math.nan, math.nan)
+    centred, lags = gaps - gaps.mean(), int(4 * (days / 100) ** (2 / 9))
+    long_run = centred @ centred
+    for lag in range(1, lags + 1):
+        long_run += 2 * (1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag])
+    statistic = float(gaps.sum() / math.sqrt(long_run))
+    return Outcome(statistic, float(2 * stdtr(days - 1, -abs(statistic))))
+
+
+def confidence_set_p_values(losses: pd.DataFrame) -> pd.Series:
+    """Hansen, Lunde and Nason's model confidence set: a forecaster is in it when its p-value is above 0.1."""
+    from arch.bootstrap import MCS
+
+    # Identical forecasters would divide by zero, so each is tested once.
+    distinct, position = np.unique(losses.to_numpy(), axis=1, return_inverse=True)
+    if len(losses) < LEAST_DAYS_TO_COMPARE or distinct.shape[1] < 2:
+        return pd.Series(np.nan, losses.columns)
+    test = MCS(distinct, CONFIDENCE_SET_SIZE, reps=1000, method="R", seed=0)
+    test.compute()
+    return pd.Series(test.pvalues["Pvalue"].sort_index().to_numpy()[position.ravel()], losses.columns)
+
+
+def league_table(forecasters: Mapping[str, pd.DataFrame], reference: str, criterion: str, level: float) -> pd.DataFrame:
+    """Scores, with Diebold-Mariano against `reference` and the confidence set, both on `criterion`."""
+    losses = pd.DataFrame({name: daily_losses(daily, level)[criterion] for name, daily in forecasters.items()})
+    table = score_table(forecasters, level).rename_axis("forecaster")
+    table["dm_p"] = [diebold_mariano(losses[name].to_numpy(), losses[reference].to_numpy()).p_value for name in losses]
+    table["mcs_p"] = confidence_set_p_values(losses)
+    return table

@@ -1,0 +1,1 @@
+"""Simulated series, the Monte Carlo study, and the computations behind the lessons."""
