@@ -103,7 +103,8 @@ def fit_warnings(returns: pd.Series) -> list[str]:
             "The series looks like prices, not returns: it is almost never negative. "
             "Pass 100 × the differences of the log prices, or read the file with read_returns."
         )
-    elif (volatility := yearly_volatility(returns)) < SURELY_DECIMAL:
+    # The first test only saves reading the dates: no decimal returns are that large.
+    elif values.std() < 0.5 and (volatility := yearly_volatility(returns)) < SURELY_DECIMAL:
         warnings.append(
             f"The series looks like decimal returns: as percent, its volatility is {volatility:.2g}% a year. "
             "A robust fit depends on the units, so if 0.01 means 1%, multiply by 100."
@@ -124,7 +125,7 @@ def _as_series(returns: Any) -> pd.Series:
             raise DataError(f"The table has {count(returns.shape[1], 'column')}. Pass one column of returns.")
         return returns.iloc[:, 0]
     if isinstance(returns, np.ma.MaskedArray):
-        returns = returns.astype(float).filled(np.nan)
+        returns = np.ma.filled(returns.astype(float), np.nan)
     try:
         array = np.asarray(returns)
     except ValueError as error:

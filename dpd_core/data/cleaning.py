@@ -165,8 +165,8 @@ def _note_gaps(dates: pd.DatetimeIndex, reading: Reading) -> None:
     if long.any():
         worst = int(days.argmax())
         reading.note(
-            f"Found {count(int(long.sum()), 'long gap')} in the dates, the longest of {days[worst]:,.0f} days "
-            f"up to {_place(dates[worst + 1])}. A gap counts as one period."
+            f"Found {count(int(long.sum()), 'long gap')} in the dates, the longest of {days[worst]:,.0f} "
+            f"days up to {_place(dates[worst + 1])}. A gap counts as one period."
         )
 
 
@@ -181,9 +181,10 @@ def _note_splits(returns: pd.Series, reading: Reading) -> None:
     near = (distances.min(axis=1) < 0.06) & (sizes[jumps] > 10 * around)
     if near.any():
         first, ratio = jumps[near][0], _SPLIT_RATIOS[distances[near][0].argmin()]
+        moved = "fell" if returns.iloc[first] < 0 else "rose"
         reading.note(
             f"Kept {count(int(near.sum()), 'jump')} of the size of a split, the first at "
-            f"{_place(returns.index[first])}, where the price {'fell' if returns.iloc[first] < 0 else 'rose'} "
+            f"{_place(returns.index[first])}, where the price {moved} "
             f"by a factor of about {ratio:g}. If it is a split, use adjusted prices."
         )
     if (extreme := jumps[~near & (sizes[jumps] > np.log(2))]).size:

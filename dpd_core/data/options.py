@@ -101,4 +101,5 @@ class Reading:
 
 
 def ambiguity(problem: str, option: str, alternatives: Sequence[str]) -> AmbiguousData:
-    return AmbiguousData(f"{problem} Set {option} to one of {listing(alternatives)}.", option, alternatives)
+    choice = f"{'one of ' if len(alternatives) > 1 else ''}{listing(alternatives)}"
+    return AmbiguousData(f"{problem} Set {option} to {choice}.", option, alternatives)

@@ -115,7 +115,7 @@ def _next_dates(index: pd.DatetimeIndex, steps: int) -> list[pd.Timestamp] | pd.
     days = np.unique(np.floor(seconds / DAY).astype(np.int64))
     week = _trading_week(days)
     if step == 0 or step > 0.8 * DAY:
-        dates = np.busday_offset(np.datetime64(last.date()), list(ahead), roll="backward", weekmask=week)
+        dates = np.busday_offset(last.date(), list(ahead), roll="backward", weekmask=week.tolist())
         return pd.DatetimeIndex(dates).as_unit(index.unit) + (last - last.normalize())
     if len(days) == 1:
         return [last + pd.Timedelta(seconds=step * k) for k in ahead]
@@ -135,7 +135,7 @@ def _next_bars(index: pd.DatetimeIndex, week: np.ndarray, steps: int) -> list[pd
     recent = index[index > last - pd.Timedelta(days=14)]
     times = recent - recent.normalize()
     whole_week = last - index[0] >= pd.Timedelta(days=8)
-    own_times = [times[recent.weekday == weekday] for weekday in range(7)]
+    own_times = [times[recent.day_of_week == weekday] for weekday in range(7)]
     slots = [(own if whole_week and len(own) else times).unique().sort_values() for own in own_times]
     bars: list[pd.Timestamp] = []
     day = last.normalize()

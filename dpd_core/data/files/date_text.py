@@ -6,22 +6,24 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cache
 
+from dpd_core.data.files.grid import LETTERS
 from dpd_core.data.files.vocabulary import fold
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = ORDERS = ("day first", "month first", "year first")
 
 # RE2 patterns. They only tell what looks like a date; the functions below decide what it is.
 _HALF_DAY = r"[AaPp]\.? ?[Mm]\.?|上午|下午|午前|午後|오전|오후"
-_ZONE = r"(?: ?(?:Z|[A-Z]{2,5}))?(?: ?[-+]\d\d?(?::?\d\d)?)?(?: ?\([^)]*\)| [A-Za-z]+/[A-Za-z_]+| Uhr| [A-Z]{3,4})?"
+_ZONE_NAME = r" ?\([^)]*\)| [A-Za-z]+/[A-Za-z_]+| Uhr| [A-Z]{3,4}"
+_ZONE = rf"(?: ?(?:Z|[A-Z]{{2,5}}))?(?: ?[-+]\d\d?(?::?\d\d)?)?(?:{_ZONE_NAME})?"
 CLOCK = rf"(?:(?:{_HALF_DAY}) ?)?\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?(?:{_HALF_DAY}))?{_ZONE}"
 TIME = f"^{CLOCK}$"
-_WORD = r"[\pL\pM]{2,}\.?"
+_WORD = rf"[{LETTERS}]{{2,}}\.?"
 _GAP = r"[-/., ']{0,3}"
 _NTH = r"\d\d?(?:st|nd|rd|th|er|º)?"
 _YEAR = r"(?:\d{4}|\d\d)"
 _DAYS = "|".join(
     (
-        r"\d{1,4}[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d?)\.?",
+        r"\d{1,4}[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d?)",
         r"\d{4} \d\d? \d\d?|\d\d? \d\d? \d{4}",
         rf"\d{{1,4}}(?:st|nd|rd|th|er|º)?{_GAP}(?:de |of )?{_WORD}{_GAP}(?:de )?(?:\d{{4}}|\d\d?)",
         rf"{_WORD}{_GAP}{_NTH}[-/., ']{{1,3}}(?:{CLOCK} )?{_YEAR}",
@@ -30,9 +32,9 @@ _DAYS = "|".join(
         r"\d{4}(?:[-/]|[- ]?[MmQqWw])\d\d?|\d\d?[-/]\d{4}|[Qq]\d[-/ ]?\d{4}",
     )
 )
-_WEEKDAY = r"[\pL\pM]+(?:-feira)?\.?"
+_WEEKDAY = rf"[{LETTERS}]+(?:-feira)?\.?"
 DATE = (
-    rf"^(?:{_WEEKDAY},? )?(?:{_DAYS})(?:,? ?\(?{_WEEKDAY}\)?)?(?:[T_, -]{{1,3}}{CLOCK}|Z|[-+]\d\d:\d\d)?$"
+    rf"^(?:{_WEEKDAY},? )?(?:{_DAYS})\.?(?:,? ?\(?{_WEEKDAY}\)?)?(?:[T_, -]{{1,3}}{CLOCK}|Z|[-+]\d\d:\d\d)?$"
     rf"|^\d{{8}}(?:[T ]\d{{6}}Z?|[T ]+{CLOCK})$"
 )
 

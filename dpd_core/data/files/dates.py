@@ -1,6 +1,7 @@
 """A column → dates. What one cell leaves open is decided from all of them."""
 
 import datetime
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 from dpd_core.data.files.date_text import CLOCK, ORDERS, month_names, read_date, read_time
 from dpd_core.data.files.grid import distinct, filled, matches
 from dpd_core.data.files.numbers import COMMA, POINT, parse_numbers
-from dpd_core.data.options import Reading, ambiguity, count, quoted
+from dpd_core.data.options import NONE, Reading, ambiguity, count, quoted
 from dpd_core.data.spacing import DAY
 
 _EXCEL_1970 = 25_569
@@ -175,9 +176,31 @@ def _parse_text(cells: pa.Array, reading: Reading) -> Stamps:
     texts, positions = distinct(cells)
     months = month_names(texts)
     fields = np.array([read_date(text, months) for text in texts], dtype=np.int64)
+    _refuse_days_without_years(fields[:, 0], texts)
+    _to_common_era(fields, reading)
     days = {order: _to_days(fields[:, k]) for k, order in enumerate(ORDERS)}
     chosen = _choose_order(days, texts, reading)
     return Stamps(_undo_swaps(chosen, fields, reading)[positions] * DAY + times, offsets)
+
+
+def _refuse_days_without_years(fields: np.ndarray, texts: list[str]) -> None:
+    """In "Jan 21", 21 is the year if the months change from row to row, and otherwise the day."""
+    short = (fields[:, 0] <= 31) & (fields[:, 1] > 0)
+    months = fields[short, 1]
+    if len(set(months)) > 1 and (fields[short, 2] == 1).all() and np.mean(np.diff(months) == 0) > 0.5:
+        example = texts[int(short.argmax())]
+        if len(re.findall(r"\d+", example)) == 1:
+            problem = f"Dates such as {quoted(example)} have no year. Add it, or take the rows in order."
+            raise ambiguity(problem, "date_column", [NONE])
+
+
+def _to_common_era(fields: np.ndarray, reading: Reading) -> None:
+    years = fields[:, :, 0]
+    latest = years.max(axis=1)[years.any(axis=1)]
+    for calendar, first, last, shift in (("Minguo", 70, 150, 1911), ("Buddhist", 2450, 2650, -543)):
+        if len(latest) and latest.min() >= first and 100 <= latest.max() <= last:
+            reading.note(f"Converted {count(len(latest), 'date')} from the {calendar} calendar.")
+            years[years >= first] += shift
 
 
 def _to_days(fields: np.ndarray) -> np.ndarray:

@@ -27,7 +27,10 @@ _CHUNK_ROWS = 5_000
 
 
 def split_text(text: str, reading: Reading) -> Grid:
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip()
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\n")
+    # A spreadsheet that expects semicolons pads each line of a comma-separated file with them.
+    if ";\n" in text and not re.search(r";[^;\n]", text):
+        text = text.replace(";", "")
     refuse_oversize(text.count("\n"), 1)
     reading.respell("separator", {mark: name for name, mark in SEPARATORS.items()} | {"\\t": "tab"})
     separator = reading.chosen("separator", list(SEPARATORS)) or _detect(text.split("\n"))
@@ -48,7 +51,7 @@ def resplit_single_column(grid: Grid, reading: Reading) -> Grid:
     used = [column for column in grid.columns if filled(column).any()]
     if len(used) != 1 or matches(used[0], _VALUE).mean() > 0.2:
         return grid
-    lines = used[0].to_pylist()
+    lines = pc.replace_substring_regex(used[0], r"[\r\n]", " ").to_pylist()
     return grid if _detect(lines) == NONE else split_text("\n".join(lines), reading)
 
 

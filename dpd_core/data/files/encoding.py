@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from dpd_core.data.files.vocabulary import role_of
-from dpd_core.data.options import Reading, quoted
+from dpd_core.data.files.vocabulary import SPELLINGS, role_of
+from dpd_core.data.options import Reading, count, quoted
 from dpd_core.errors import DataError
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
@@ -27,7 +27,7 @@ def decode(content: bytes, reading: Reading) -> str:
     else:
         encoding, reason = _detect(content)
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding, "strict" if "encoding" in reading.options else "replace")
     except LookupError as error:
         raise DataError(f"There is no encoding {quoted(encoding)}. Try utf-8, utf-16 or cp1252.") from error
     except UnicodeError as error:
@@ -35,6 +35,8 @@ def decode(content: bytes, reading: Reading) -> str:
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if len(_CONTROL.findall(text[:4000])) > 3:
         raise DataError("The file holds binary data, not a table. Save the table as CSV, xlsx or Parquet.")
+    if damaged := text.count("\ufffd"):
+        reading.note(f"Found {count(damaged, 'damaged character')}, shown as \ufffd.")
     if not content.isascii() or encoding != "utf-8" or "encoding" in reading.options:
         reading.record("encoding", encoding, ("utf-8", "utf-16", *_CODE_PAGES), reason)
     return text
@@ -50,8 +52,13 @@ def _detect(content: bytes) -> tuple[str, str]:
             return encoding, "Every second byte is zero."
     if _decodes(content, "utf-8"):
         return "utf-8", "The bytes are valid UTF-8."
+    lenient = content.decode("utf-8", "replace")
+    if content.startswith(codecs.BOM_UTF8) or len(content) - len(lenient) > 10 * lenient.count("\ufffd"):
+        return "utf-8", "All but a few bytes are valid UTF-8."
     # Digits say nothing about a code page, and would drown the few words that do.
-    words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][A-~\x80-\xff]*", content[:50_000])))
+    words = b" ".join(
+        dict.fromkeys(re.findall(rb"[A-Za-z]{0,30}[\x80-\xff][A-~\x80-\xff]*", content[:50_000]))
+    )
     possible = [page for page in _CODE_PAGES if _decodes(content, page)]
     known = {page: _known_words(words.decode(page, "replace")) for page in possible}
     best = max(known, key=known.__getitem__)
@@ -74,4 +81,6 @@ def _decodes(content: bytes, encoding: str) -> bool:
 
 
 def _known_words(text: str) -> int:
-    return sum(word.isalpha() and role_of(word) is not None for word in text.split()[:100])
+    """A wrong code page can turn one accent into another, so the exact spelling counts for more."""
+    words = [word for word in text.split()[:100] if word.isalpha() and role_of(word)]
+    return len(words) + sum(word.lower() in SPELLINGS for word in words)

@@ -42,8 +42,8 @@ def _dated(
         example = f"{quoted(dates.cells[int(lost[0])].as_py())} in row {table.rows[lost[0]]}"
         if len(lost) > max(1, UNREADABLE_SHARE * len(numbers)):
             raise DataError(
-                f"Column {quoted(dates.name)} has {count(len(lost), 'cell')} that cannot be read as a date, such "
-                f"as {example}. Write the dates alike, best as YYYY-MM-DD, or set date_order or date_column."
+                f"Column {quoted(dates.name)} has {count(len(lost), 'cell')} that cannot be read as a date, "
+                f"such as {example}. Write all dates as YYYY-MM-DD, or set date_order or date_column."
             )
         reading.note(f"Dropped {count(len(lost), 'row')} without a readable date: {example} is the first.")
     if empty := int((~known).sum()) - len(lost):

@@ -13,6 +13,8 @@ from dpd_core.errors import DataError
 
 PREVIEW_ROWS = 20
 PREVIEW_COLUMNS = 40
+# For RE2 patterns. \pL would be exact, but takes milliseconds to compile at each use.
+LETTERS = r"A-Za-z\x{c0}-\x{1fff}\x{3040}-\x{d7af}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
@@ -35,13 +34,17 @@ def name_columns(grid: Grid, rows: Sequence[int], numeric: np.ndarray, *, insist
     if not levels and rows and grid.row_widths is not None and grid.row_widths[rows[-1]] == width - 1:
         # R leaves out the name of the row labels, so that one column's name stands alone.
         levels = [
-            row for row in rows[-1:] if len(texts[row][0].split()) == 1 and not _names_dates(texts[row])
+            row
+            for row in rows[-1:]
+            if grid.separator == "spaces"
+            or (len(texts[row][0].split()) == 1 and not _names_dates(texts[row]))
         ]
     if not levels:
         return Header(None, [""] * width, [None] * width)
     nearest = [row for row in levels if row > levels[-1] - 4]
     dated = [row for row in levels if _names_dates(texts[row]) and all(texts[row][k] for k in series)]
-    main = max({*nearest, *dated[-1:]}, key=lambda row: (*_merit(texts[row], series), row))
+    cornerless = [row for row in levels if not texts[row][0] and all(texts[row][k] for k in series)]
+    main = max({*nearest, *dated[-1:], *cornerless[:1]}, key=lambda row: (*_merit(texts[row], series), row))
     names = texts[main]
     others = [row for row in nearest if row != main and abs(row - main) <= 3]
     if any(all(texts[row][k] for k in series) for row in others):
@@ -51,6 +54,8 @@ def name_columns(grid: Grid, rows: Sequence[int], numeric: np.ndarray, *, insist
         names = _told_apart(names, _spread(texts[row], series[0]), series, after=row > main)
     # Below a header of several levels, the dates' name stands on a row of its own.
     for row in rows[-3:]:
+        if grid.row_widths is not None and grid.row_widths[main] < width:
+            break  # the names are yet to be lined up with the cells
         for k, cell in enumerate(texts[row]):
             if row > main and role_of(cell) in CALENDAR_ROLES and (k not in series or not names[k]):
                 names[k], roles[k] = cell, role_of(cell)
@@ -61,7 +66,7 @@ def _names_dates(cells: Sequence[str]) -> bool:
     return any(role_of(cell) in CALENDAR_ROLES for cell in cells if len(cell) < 30)
 
 
-def _merit(cells: Sequence[str], series: Sequence[int]) -> tuple[bool, bool, bool, int]:
+def _merit(cells: Sequence[str], series: Sequence[int]) -> tuple[int, ...]:
     names = [cells[k] for k in series if cells[k]]
     known = [name for name in names if role_of(name) not in (None, *CALENDAR_ROLES) and len(name) < 30]
     complete = len(names) == len(series)
@@ -72,12 +77,16 @@ def _merit(cells: Sequence[str], series: Sequence[int]) -> tuple[bool, bool, boo
         fields,
         complete and _names_dates(cells),
         len(set(names)),
+        not cells[0],  # a row of units or remarks has a label
     )
 
 
 def _spread(cells: Sequence[str], first: int) -> list[str]:
     """Merged cells leave their text in the first column that they span."""
-    return [*cells[:first], *accumulate(cells[first:], lambda left, cell: cell or left)]
+    spread = list(cells)
+    for k in range(first + 1, len(spread)):
+        spread[k] = spread[k] or spread[k - 1]
+    return spread
 
 
 def _told_apart(names: list[str], level: Sequence[str], series: Sequence[int], *, after: bool) -> list[str]:

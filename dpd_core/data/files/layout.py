@@ -51,6 +51,8 @@ def find_table(grid: Grid, reading: Reading) -> Table:
     holds = _contents(cells[(cells == Cell.NUMBER).any(axis=1)])
     numeric = np.flatnonzero(holds == Cell.NUMBER)
     if len(numeric) == 0:
+        if (cells != Cell.BLANK).any(axis=1).sum() < 4:
+            raise DataError("The file has too few rows of data to give returns. Export a longer period.")
         raise DataError(
             "The file has no column of numbers. It needs prices or returns, one a row; "
             "if it has them, check the separator."
@@ -66,7 +68,7 @@ def find_table(grid: Grid, reading: Reading) -> Table:
     columns = [
         Column(
             position=k,
-            name=header.names[k] or str(k),
+            name=header.names[k] or (f"unnamed {k}" if str(k) in header.names else str(k)),
             named=bool(header.names[k]),
             role=header.roles[k],
             holds=_HOLDS.get(Cell(holds[k]), "nothing"),
@@ -114,7 +116,8 @@ def _flag_rows(grid: Grid, cells: np.ndarray, holds: np.ndarray) -> _Rows:
         data = (date | number)[:, first]
     else:
         # Words in a column that is otherwise empty label a total.
-        labelled = words[:, :first][:, holds[:first] == Cell.BLANK].any(axis=1)
+        sparse = (cells[:, :first] != Cell.BLANK).sum(axis=0) <= 5
+        labelled = (words[:, :first] & sparse).any(axis=1) & (np.arange(len(cells)) >= len(cells) - 10)
         missing = (cells == Cell.MISSING)[:, main].all(axis=1)
         data = (number[:, main].any(axis=1) | missing) & ~words[:, first] & ~labelled
     heading = words[:, main].sum(axis=1) >= max(main.sum() / 2, 1)
@@ -124,7 +127,9 @@ def _flag_rows(grid: Grid, cells: np.ndarray, holds: np.ndarray) -> _Rows:
 def _is_key(grid: Grid, cells: np.ndarray, position: int) -> bool:
     """Whether a numeric column numbers or dates the rows, so that a row without it holds no data."""
     numbers = grid.columns[position].filter(cells[:, position] == Cell.NUMBER)
-    return bool(matches(numbers, r"^\d+(?:\.0)?$").mean() > 0.9)
+    whole = numbers.filter(matches(numbers, r"^\d+(?:\.0)?$")).cast(pa.float64()).to_numpy()
+    signs = np.sign(np.diff(whole))
+    return len(whole) > 0.9 * len(numbers) and bool(abs(signs.sum()) > 0.8 * np.count_nonzero(signs))
 
 
 def _first_data_row(grid: Grid, cells: np.ndarray, rows: _Rows) -> int:
@@ -218,7 +223,7 @@ def _start_of_next_table(grid: Grid, rows: _Rows, header: Header, start: int) ->
         if following in (0, len(data)):
             continue
         between = range(data[following - 1] + 1, data[following])
-        if names in (grid.row(row) for row in between[-5:]):
+        if any(grid.row(row) == names for row in between[-5:]):
             if len(between) > 1 and grid.row(data[following])[0] == grid.row(data[0])[0]:
                 return int(between[0])
         elif len(between) > 1 or any(map(role_of, grid.row(between[0]))):
@@ -253,8 +258,8 @@ def _align(grid: Grid, cells: np.ndarray, header: Header, body: np.ndarray) -> H
     if grid.separator in ("comma", "spaces") and spilt.any():
         row = body[spilt.argmax()]
         raise DataError(
-            f"There are {grid.row_widths[row]} cells in {_describe(grid, row)}, where {expected} were expected. "
-            "If numbers or names contain the separator, put them in quotes, or export with semicolons or tabs."
+            f"There are {grid.row_widths[row]} cells in {_describe(grid, row)}, not {expected}. "
+            "If numbers or names contain the separator, put them in quotes, or export with tabs."
         )
     return header
 

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from dpd_core.data.files.grid import matches
+from dpd_core.data.files.grid import LETTERS, matches
 
 POINT, COMMA = MARKS = ("point", "comma")
 
@@ -31,7 +31,7 @@ _BARE = r"^-?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?$"
 
 NUMBER = "|".join(_WRITTEN.values())
 MISSING = (
-    r"(?i)^(?:[^\pL\d]*|#.*|<?n[./]? ?[acdv]\.?>?|nan|nat|null|none|nil|missing|k\. ?a\.|s/d|н/д"
+    rf"^[^{LETTERS}\d]*$|(?i)^(?:#.*|<?n[./]? ?[acdv]\.?>?|nan|nat|null|none|nil|missing|k\. ?a\.|s/d|н/д"
     r"|[-+]?inf(?:inity)?)$"
 )
 

@@ -20,7 +20,7 @@ def read_parquet(content: bytes) -> Grid:
         size = sum(metadata.row_group(k).total_byte_size for k in range(metadata.num_row_groups))
         if size > limits.MAX_UNPACKED_BYTES:
             raise DataError(
-                f"The file unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES // limits.MEGABYTE} MB. "
+                f"The file unpacks to more than the limit of {limits.MAX_UNPACKED_MB} MB. "
                 "Save only the dates and the series that you need."
             )
         return _to_grid(file.read(use_threads=False))

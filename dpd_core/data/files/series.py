@@ -8,6 +8,7 @@ from dpd_core.data.files.numbers import MARKS, parse_numbers, votes
 from dpd_core.data.files.table import Column, Table
 from dpd_core.data.files.timeline import runs_newest_first
 from dpd_core.data.files.vocabulary import CALENDAR_ROLES, Role, role_of, words_of
+from dpd_core.data.limits import MIN_RETURNS
 from dpd_core.data.options import Reading, ambiguity, count, quoted
 from dpd_core.errors import DataError
 
@@ -50,6 +51,9 @@ def _default_column(columns: list[Column], table: Table) -> tuple[Column, str] |
             if column.role == role and len(column.sample) > 2 and column.sample.any():
                 return column, reason
     series = [column for column in allowed[:50] if not _is_bookkeeping(column, alone=len(columns) == 1)]
+    initials = {column.name.lower(): column for column in series}
+    if initials.keys() >= {"o", "h", "l", "c"}:
+        return initials["c"], _PREFERRED[Role.CLOSE]
     if close := _close_of_bars(series[:4], table):
         return close, "Four columns move like open, high, low and close, and this one is the close."
     # One such name alone is more likely a ticker, such as LOW.
@@ -111,11 +115,7 @@ def choose_rows(
     """Flags for the rows of one ticker, or for all rows if the table is not a long one."""
     column = _ticker_column(table, [series, *others], times)
     if column is None:
-        if (
-            "ticker" in reading.options
-            and not _of_ticker([series], reading)
-            and not _mentions(table, reading)
-        ):
+        if "ticker" in reading.options and not _is_ticker(table, series, reading):
             raise DataError(
                 f"The file has no ticker column and no series {quoted(reading.options['ticker'])}. "
                 "Leave ticker out, and set column."
@@ -123,25 +123,29 @@ def choose_rows(
         return np.ones(len(table.rows), dtype=bool)
     labels, codes = _labels(column)
     tickers = [label for label in labels if label]
-    # Some long tables list fields, not tickers.
-    default = next(
-        (label for role in _PREFERRED for label in tickers if role_of(label) == role and not label.isupper()),
-        tickers[0],
-    )
-    reason = (
-        f"Column {quoted(column.name)} lists {len(tickers):,} series, and this is the first or the close."
-    )
+    default = _default_ticker(labels, np.bincount(codes, minlength=len(labels)))
+    reason = f"Column {quoted(column.name)} lists {len(tickers):,} series, and this is the first long one."
     ticker = reading.decide("ticker", default, tickers, reason)
     rows = codes == labels.index(ticker)
     reading.note(
-        f"Kept the {count(int(rows.sum()), 'row')} of {quoted(ticker)}, and left out {int((~rows).sum()):,} of other series."
+        f"Kept the {count(int(rows.sum()), 'row')} of {quoted(ticker)}, "
+        f"and left out {int((~rows).sum()):,} of other series."
     )
     return rows
 
 
-def _mentions(table: Table, reading: Reading) -> bool:
-    ticker = str(reading.options["ticker"]).casefold()
-    return any(column.cells[0].as_py().casefold() == ticker for column in table.columns)
+def _default_ticker(labels: list[str], sizes: np.ndarray) -> str:
+    """The first with enough rows to fit, or the close where the labels are fields and not tickers."""
+    enough = min(MIN_RETURNS + 1, max(size for label, size in zip(labels, sizes, strict=True) if label) / 2)
+    long = [label for label, size in zip(labels, sizes, strict=True) if label and size >= enough]
+    fields = [label for role in _PREFERRED for label in long[:20] if role_of(label) == role]
+    return fields[0] if fields and sum(map(bool, map(role_of, long[:20]))) > len(long[:20]) / 2 else long[0]
+
+
+def _is_ticker(table: Table, series: Column, reading: Reading) -> bool:
+    """Whether the series' name, or the first row of a one-ticker table, has the ticker that was asked for."""
+    first_row = [column.cells[0].as_py().casefold() for column in table.columns]
+    return bool(_of_ticker([series], reading)) or str(reading.options["ticker"]).casefold() in first_row
 
 
 def _labels(column: Column) -> tuple[list[str], np.ndarray]:
@@ -157,7 +161,11 @@ def _ticker_column(table: Table, excluded: list[Column], times: np.ndarray | Non
     """A column named as the ticker, or else one that tells apart the rows of a repeated date."""
     possible = [column for column in table.holding("text", "numbers", "dates") if column not in excluded]
     repeats = 0 if times is None else int(pd.Index(times[np.isfinite(times)]).duplicated().sum())
-    possible.sort(key=lambda column: (column.role != Role.TICKER, column.holds == "numbers"))
+    # A firm keeps its code when its symbol changes, so the column with the fewest labels names the series.
+    sizes = {column: len(set(_labels(column)[0]) - {""}) for column in possible if column.role == Role.TICKER}
+    if 1 in sizes.values() and repeats < 0.05 * len(table.rows):
+        return None
+    possible.sort(key=lambda column: (sizes.get(column, np.inf), column.holds == "numbers"))
     for column in possible[:50]:
         named = column.role == Role.TICKER
         if not named and repeats < 0.05 * len(table.rows):

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from dpd_core.data.files.grid import filled
+from dpd_core.data.files.grid import matches
 from dpd_core.data.files.numbers import MARKS, parse_numbers, votes
 from dpd_core.data.files.vocabulary import Role, words_of
 from dpd_core.data.options import listing, quoted
@@ -36,7 +36,7 @@ class Column:
     @cached_property
     def sample(self) -> np.ndarray:
         """The values of the last rows that have any, to judge what sort of column this is."""
-        rows = np.flatnonzero(filled(self.cells))[-_SAMPLE_ROWS:]
+        rows = np.flatnonzero(matches(self.cells, r"\d"))[-_SAMPLE_ROWS:]
         cells = self.cells.take(rows)
         values = parse_numbers(cells, max(MARKS, key=votes(cells).__getitem__), self.stored_numbers[rows])
         return values[np.isfinite(values)]

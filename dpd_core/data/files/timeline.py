@@ -5,6 +5,7 @@ import contextlib
 import numpy as np
 import pyarrow.compute as pc
 
+from dpd_core.data.files.date_text import month_names
 from dpd_core.data.files.dates import (
     Stamps,
     as_plain_numbers,
@@ -13,9 +14,9 @@ from dpd_core.data.files.dates import (
     parse_dates,
     parse_times,
 )
-from dpd_core.data.files.grid import filled, matches
+from dpd_core.data.files.grid import distinct, filled, matches
 from dpd_core.data.files.table import Column, Table
-from dpd_core.data.files.vocabulary import CALENDAR_ROLES, Role
+from dpd_core.data.files.vocabulary import CALENDAR_ROLES, Role, fold
 from dpd_core.data.options import NONE, Reading, quoted
 from dpd_core.data.spacing import DAY
 from dpd_core.errors import AmbiguousData
@@ -31,8 +32,15 @@ def date_columns(table: Table) -> list[Column]:
         if column.role in CALENDAR_ROLES
         or (column.role is None and column in numeric[:12] and len(numeric) > 1)
     ]
+    # Row numbers may come before the dates.
+    leading = [] if written else numeric[: 2 if len(numeric) > 2 else 1]
+    monthly = any(column.role == Role.MONTH for column in table.columns)
     counted = [
-        column for column in suspects if _counts_time(column, first=column is numeric[0] and not written)
+        column
+        for column in suspects
+        if _counts_time(column, first=column in leading)
+        # A year that repeats only labels the rows, unless months complete it.
+        and (column.role != Role.YEAR or monthly or _variety(column) > 0.5)
     ]
     return sorted(written + counted, key=lambda column: column.position)
 
@@ -67,8 +75,7 @@ def read_timeline(
 def runs_newest_first(table: Table) -> bool:
     for column in date_columns(table)[:1]:
         with contextlib.suppress(AmbiguousData):
-            steps = np.diff(parse_dates(column.cells[:2000], Reading({})).seconds)
-            return bool((steps < 0).sum() > (steps > 0).sum())
+            return _mostly_falls(parse_dates(column.cells[:2000], Reading({})).seconds)
     return False
 
 
@@ -86,7 +93,10 @@ def _counts_time(column: Column, *, first: bool) -> bool:
             return False
         if numbers.max() < 10_000 and len(numbers) > 250:  # too many for years
             return False
-    return could_be_dates(numbers) or bool(matches(column.cells, r"^\d\d?\.\d{4}$").all() and column.role)
+    if column.role and matches(column.cells, r"^\d\d?\.\d{4}$").all():  # month.year
+        return True
+    # All rows, since the end of a long run of row numbers looks like Excel's serial numbers.
+    return could_be_dates(as_plain_numbers(column.cells))
 
 
 def _variety(column: Column) -> float:
@@ -111,10 +121,14 @@ def _nearest(table: Table, candidates: list[Column], series: Column) -> Column:
 
 def _from_parts(table: Table, column: Column) -> Stamps | None:
     """Dates spread over columns of years, months and days."""
-    parts = {other.role: other for other in reversed(table.holding("numbers"))}
+    parts = {other.role: other for other in reversed(table.holding("numbers", "text"))}
     if column.role != Role.YEAR or Role.MONTH not in parts:
         return None
     years, months = as_plain_numbers(column.cells), as_plain_numbers(parts[Role.MONTH].cells)
+    if parts[Role.MONTH].holds == "text":
+        texts, positions = distinct(parts[Role.MONTH].cells)
+        names = month_names(texts)
+        months = np.array([names.get(fold(text).strip("."), 0) for text in texts])[positions]
     days = as_plain_numbers(parts[Role.DAY].cells) if Role.DAY in parts else np.ones(len(years))
     return Stamps(days_since_1970(years, months, days) * DAY, np.zeros(len(years)))
 
@@ -131,12 +145,17 @@ def _time_column(table: Table, dates: Column, series: Column) -> Column | None:
     return None
 
 
+def _mostly_falls(numbers: np.ndarray) -> bool:
+    steps = np.diff(numbers)
+    return bool((steps < 0).sum() > (steps > 0).sum())
+
+
 def _refuse_unread_dates(table: Table, series: Column) -> None:
     """To ignore dates that cannot be read would hide a file that runs newest first."""
     for column in table.holding("text", "numbers"):
         if column.holds == "numbers":
             # Day numbers and decimal years that rise need no reading.
-            dated = column.role in CALENDAR_ROLES and np.mean(np.diff(column.sample) < 0) > 0.5
+            dated = column.role in CALENDAR_ROLES and _mostly_falls(column.sample)
         else:
             pattern = r"\d" if column.role in CALENDAR_ROLES else r"(?:^|\D)(?:19|20)\d\d(?:\D|$)|\d[-/]\d"
             dated = matches(column.cells, pattern).mean() > 0.8 and _variety(column) > 0.1

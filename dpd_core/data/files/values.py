@@ -85,7 +85,7 @@ def _mark_without_evidence(table: Table, column: Column, reading: Reading) -> st
             return reading.record(
                 "decimal", mark, MARKS, "With the other mark, values would jump 1,000-fold."
             )
-        mark = COMMA if table.separator == "semicolon" else POINT
+        mark = COMMA if table.separator != "comma" and matches(column.written(), ",").any() else POINT
         return reading.record("decimal", mark, MARKS, "Either mark gives the same returns from these prices.")
     example = quoted(column.cells.filter(matches(column.cells, "[.,]"))[0].as_py())
     raise ambiguity(
@@ -135,8 +135,8 @@ def _scale_of_returns(values: pd.Series, column: Column) -> tuple[str, str]:
     volatility = yearly_volatility(values.clip(-limit, limit))
     dated = isinstance(values.index, pd.DatetimeIndex)
     readings = (
-        f"{'its' if dated else 'taken as daily, its'} yearly volatility is {volatility:.3g}% if they are percent "
-        f"and {100 * volatility:,.0f}% if they are decimal"
+        f"{'its' if dated else 'taken as daily, its'} yearly volatility is {volatility:.3g}% "
+        f"if they are percent and {100 * volatility:,.0f}% if they are decimal"
     )
     labelled = says_percent(column.name)
     # Undated returns may be intraday, and a spreadsheet's percent format stores decimals under a "%" name.
@@ -145,9 +145,7 @@ def _scale_of_returns(values: pd.Series, column: Column) -> tuple[str, str]:
     if volatility < ceiling:
         return DECIMAL, reason
     if values.std() > 40 and np.abs(values).median() > 15:
-        problem = (
-            f"Column {quoted(column.name)} is too large for returns: it may be price changes or basis points."
-        )
+        problem = f"Column {quoted(column.name)} is too large for returns: price changes, or basis points?"
         raise ambiguity(f"{problem} Convert it to percent, or choose another column.", "kind", KINDS)
     if volatility > SURELY_PERCENT or (labelled and volatility > SURELY_DECIMAL):
         return PERCENT, reason

@@ -32,8 +32,8 @@ _WORDS = {
     Role.NOT_A_SERIES: """volume volumes vol tickvol volumefrom volumeto volumen volumi wolumen volym volum
         umsatz stück stücke hacim obrót objem объем обсяг όγκος khối_lượng turnover trades tradecount count
         quantity qty quantidade shares shrout market_cap marketcap capitalization open_interest openint
-        dividend dividends splits split capital_gains factor coefficient prev previous vortag veille anterior
-        成交 出来高 売買高 거래량 거래대금 市值 换手 前收 昨收 الحجم""",
+        dividend dividends splits split capital_gains factor ratio coefficient pre prev previous
+        vortag veille anterior 成交 出来高 売買高 거래량 거래대금 市值 换手 前收 昨收 الحجم""",
     Role.RETURN: """return returns ret retx rets logret logreturn logreturns rendite renditen rendement
         rendements rendimiento rentabilidad retorno retornos rendimento zwrot zwrotu getiri avkastning
         доходность 收益率 報酬率 涨跌幅 漲跌幅 収益率 騰落率 수익률 등락률""",
@@ -50,7 +50,7 @@ _WORDS = {
         fechamento fecho chiusura zamknięcie zamknięcia slot slotkoers stängning stängningskurs slutkurs
         sluttkurs lukkekurs päätöskurssi kapanış závěr záró închidere закрытие закрытия закр закриття
         κλείσιμο penutupan đóng_cửa 收盘 收盤 收市 終値 종가 إغلاق الإغلاق סגירה""",
-    Role.PRICE: """price prices last prc px settle settlement nav mid zuletzt letzter kurs preis dernier
+    Role.PRICE: """price prices last prc px settle settlement nav zuletzt letzter kurs preis dernier
         cours prix último precio preço cotação cotización prezzo ostatnio cena laatste koers senaste şimdi
         son fiyat цена курс ціна τιμή terakhir harga 价格 價格 最新价 净值 価格 基準価額 가격 현재가""",
     Role.TICKER: """ticker symbol symbole símbolo simbolo isin cusip sedol permno gvkey ric secid tic wkn
@@ -67,9 +67,11 @@ _NAMES = {
     Role.DAY: "day tag jour día giorno dzień день 日",
     Role.TICKER: "code stock asset security instrument series coin pair stock_id asset_id series_id",
     Role.ROW_NUMBER: "id no nr n row rownames row_names obs observation unnamed_0 sr_no s_no",
+    Role.PRICE: "mid",
     Role.NOT_A_SERIES: "v amount size per",
     Role.OPEN_HIGH_LOW: "o h l max min",
 }
+SPELLINGS = frozenset(" ".join(_WORDS.values()).split())
 _PERCENT = re.compile(r"%|percent|prozent|pourcent|porcent|procent|процент", re.IGNORECASE)
 # Scripts that put no spaces between words.
 _UNSPACED = re.compile(r"[\u1100-\u11ff\u3040-\u9fff\uac00-\ud7af]")
@@ -100,6 +102,11 @@ def role_of(name: str) -> Role | None:
     words = words_of(name[:200])
     if words in _WHOLE_NAMES:
         return _WHOLE_NAMES[words]
+    # A name pasted from a web page can drag its explanation along.
+    if words.count(" ") > 4 and (lead := role_of(" ".join(words.split()[:2]))) in (Role.ADJUSTED, Role.CLOSE):
+        return lead
+    if re.search(r"\badj.*\b(close|price)|(close|price) adj", words):
+        words = re.sub(r"\b(split|dividend)s?\b", "", words)  # they only say what was adjusted for
     found = [role for role, pattern in _PATTERNS.items() if pattern.search(words)]
     if Role.DATE in found or Role.TIME in found:
         # "Open time" and "Settlement date" hold no prices, unlike "Close (time-weighted)".

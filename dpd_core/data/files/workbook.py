@@ -3,6 +3,8 @@
 import datetime
 import io
 import re
+import subprocess
+import sys
 import zipfile
 from typing import Any
 
@@ -16,6 +18,15 @@ from dpd_core.errors import DataError
 
 # A cover sheet has a few figures; a series has at least this many rows of them.
 _SERIES_ROWS = 40
+_TRIAL_SECONDS = 60
+_TRIAL = """
+import io, sys, python_calamine
+try:
+    book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+    sys.exit(any(book.get_sheet_by_name(name).width > 256 for name in book.sheet_names))  # xls allows no more
+except python_calamine.CalamineError:
+    pass
+"""
 
 
 def read_workbook(content: bytes, reading: Reading) -> Grid:
@@ -24,6 +35,8 @@ def read_workbook(content: bytes, reading: Reading) -> Grid:
     try:
         if content.startswith(b"PK"):
             _refuse_oversize_sheets(zipfile.ZipFile(io.BytesIO(content)))
+        else:
+            _try_in_another_process(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         sheets.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
@@ -36,10 +49,16 @@ def read_workbook(content: bytes, reading: Reading) -> Grid:
         raise DataError("The file is damaged or is not a workbook. Save it again as xlsx or CSV.") from error
 
 
+def _try_in_another_process(content: bytes) -> None:
+    """A damaged size field in an xls file can make calamine abort, which would end the dashboard too."""
+    command = [sys.executable, "-P", "-c", _TRIAL]
+    subprocess.run(command, input=content, capture_output=True, check=True, timeout=_TRIAL_SECONDS)
+
+
 def _refuse_oversize_sheets(archive: zipfile.ZipFile) -> None:
     if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
         raise DataError(
-            f"The workbook unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES // limits.MEGABYTE} MB. "
+            f"The workbook unpacks to more than the limit of {limits.MAX_UNPACKED_MB} MB. "
             "Save the sheet that you need as CSV."
         )
     # calamine allocates the whole rectangle around a sheet's cells, so that one stray cell in a far
@@ -47,7 +66,7 @@ def _refuse_oversize_sheets(archive: zipfile.ZipFile) -> None:
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
             xml = archive.read(name)
-            rows = re.findall(rb' r="[A-Z]+(\d+)"[^>/]*>', xml[-1_000_000:]) or [b"1"]
+            rows = re.findall(rb' r="[A-Z]+(\d{4,7})"[^>/]*>', xml) or [b"1"]
             letters = set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>/]*>', xml)) or {b"A"}
             width = max(sum((c - 64) * 26**k for k, c in enumerate(reversed(column))) for column in letters)
             refuse_oversize(max(map(int, rows)), width)
@@ -64,9 +83,10 @@ def _choose_sheet(book: Any, names: list[str], reading: Reading) -> Grid:
         if rows >= _SERIES_ROWS:
             break
     if most == 0:
+        place = f"The sheet {quoted(chosen)}" if chosen else "The workbook"
         raise DataError(
-            f"{f'The sheet {quoted(chosen)}' if chosen else 'The workbook'} holds no numbers. Choose another, "
-            "or, if its cells are formulas, open and save it so that their results are stored."
+            f"{place} holds no numbers. Choose another, or, if its cells are formulas, "
+            "open and save it so that their results are stored."
         )
     if len(names) > 1:
         reading.record("sheet", best_name, names, "It is the first sheet that holds a table of numbers.")
