@@ -15,7 +15,7 @@ from dpd_core.models.objective import Objective
 MOST_R_HAT = 1.01
 MOST_DIVERGENT = 0.005
 # A run that fails those limits is repeated once with smaller steps.
-_TARGET_ACCEPTANCES = (0.8, 0.97)
+_TARGET_ACCEPTANCES = (0.85, 0.97)
 _POLL_SECONDS = 0.05
 
 _compiled: dict[int, Any] = {}

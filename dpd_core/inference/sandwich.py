@@ -8,8 +8,8 @@ from dpd_core.inference.optimise import derivative, find_mode, starting_points
 from dpd_core.models.native import Array
 from dpd_core.models.objective import Objective
 
-# Past this, a coordinate puts its parameter within about 0.1% of an edge of its region.
-_EDGE = 7.0
+# A coordinate whose pull on θ has shrunk to this share of its usual one is within about 0.1% of an edge.
+_EDGE = 4e-3
 # A direction counts as flat when its curvature, per unit of score variance, is this far below the typical one.
 _FLAT = 0.02
 
@@ -45,15 +45,21 @@ class Sandwich:
 
 def sandwich(objective: Objective) -> Sandwich:
     u = maximise(objective)
-    theta, is_free = objective.theta(u), np.abs(u) < _EDGE
+    theta, tangent = objective.theta(u), derivative(objective.theta, u, 1e-4)
+    centred = [
+        derivative(objective.theta, u * others, 1e-4)[k] for k, others in enumerate(1 - np.eye(len(u)))
+    ]
+    is_free = np.linalg.norm(tangent, axis=1) > _EDGE * np.linalg.norm(centred, axis=1)
     on_edge = [name for name, free in zip(objective.spec.names, is_free, strict=True) if not free]
-    tangent = derivative(objective.theta, u, 1e-4)[is_free]
+    tangent = tangent[is_free]
     if not len(tangent):
         return Sandwich(theta, on_edge, 0, tangent.T, np.empty(0))
 
     origin = np.zeros(len(tangent))
     scores = derivative(lambda move: objective.terms(theta + move @ tangent, objective.first), origin, 1e-5)
-    slopes = derivative(lambda move: tangent @ objective.value_and_gradient(theta + move @ tangent)[1], origin, 1e-5)
+    slopes = derivative(
+        lambda move: tangent @ objective.value_and_gradient(theta + move @ tangent)[1], origin, 1e-5
+    )
     variances, axes = np.linalg.eigh(np.nan_to_num(np.einsum("it,jt->ij", scores, scores)))
     informed = variances > 1e-10 * variances.max()
     whiten = axes[:, informed] / np.sqrt(variances[informed])

@@ -15,7 +15,6 @@ from dpd_core.data import MIN_RETURNS, as_returns
 from dpd_core.errors import DataError, SettingsError
 from dpd_core.inference import nuts
 from dpd_core.inference.health import floor_warnings, sampler_warnings
-from dpd_core.inference.optimise import climb
 from dpd_core.inference.posterior import prepare
 from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
 from dpd_core.inference.sandwich import maximise
@@ -45,7 +44,9 @@ class Schedule:
         if not isinstance(self.window, str):
             check_count("window", self.window, MIN_RETURNS)
         elif self.window not in WINDOWS:
-            raise SettingsError(f'window is {self.window!r}. Use "expanding", "rolling", or a number of returns.')
+            raise SettingsError(
+                f'window is {self.window!r}. Use "expanding", "rolling", or a number of returns.'
+            )
 
     def trim(self, returns: pd.Series) -> pd.Series:
         """The returns that the backtest uses."""
@@ -75,7 +76,9 @@ class Track:
     warnings: list[str]
 
 
-def _reweighted_means(whole: Objective, thetas: Array, schedule: Schedule, day: int, stop: int) -> Iterator[Array]:
+def _reweighted_means(
+    whole: Objective, thetas: Array, schedule: Schedule, day: int, stop: int
+) -> Iterator[Array]:
     """Posterior means for the days after `day` and before `stop`, in blocks, while the weights hold."""
     split = len(whole.returns) - schedule.test_size
     so_far = np.zeros(len(thetas))
@@ -87,7 +90,9 @@ def _reweighted_means(whole: Objective, thetas: Array, schedule: Schedule, day: 
         log_weights = so_far + whole.weight * np.ascontiguousarray(terms.cumsum(axis=1).T)
         so_far = log_weights[-1]
         weights, pareto_k = smooth_weights(log_weights)
-        holds = (pareto_k < RELIABLE_PARETO_K) & (effective_size(weights) >= _LEAST_EFFECTIVE_SHARE * len(thetas))
+        holds = (pareto_k < RELIABLE_PARETO_K) & (
+            effective_size(weights) >= _LEAST_EFFECTIVE_SHARE * len(thetas)
+        )
         usable = len(holds) if holds.all() else holds.argmin()
         yield np.einsum("di,ki->dk", weights[:usable], np.ascontiguousarray(thetas.T))
         if usable < len(holds):
@@ -124,12 +129,10 @@ def track_likelihood(returns: pd.Series, schedule: Schedule, progress: Progress 
     """Gaussian GARCH(1,1) by maximum likelihood, re-estimated every 20 periods."""
     returns, days = schedule.trim(returns), schedule.test_size
     training = Objective.of(returns.to_numpy()[:-days], Spec(), 0.0)
-    whole = replace(training, returns=np.ascontiguousarray(returns, dtype=float), use_prior=False)
-    u, estimates = maximise(training), []
+    whole = replace(training, returns=np.ascontiguousarray(returns, dtype=float))
+    estimates = []
     for day in range(0, days, LIKELIHOOD_REFIT_EVERY):
         progress(day / days)
-        # Clipped, so that an estimate on an edge can leave it again.
-        u = climb(schedule.before(day, whole), u.clip(-5, 5), 1e-4)[0]
-        estimates.append(whole.theta(u))
+        estimates.append(whole.theta(maximise(schedule.before(day, whole))))
     thetas = np.repeat(estimates, LIKELIHOOD_REFIT_EVERY, axis=0)[:days]
     return Track(returns, whole, schedule, thetas, len(estimates) - 1, [])

@@ -62,7 +62,7 @@ def variance_path(objective: Objective, theta: Array) -> Array:
     spec, prior = objective.spec, objective.prior
     parts = spec.unpack(theta)
     shocks = objective.returns - parts["mu"]
-    presample = max(np.mean(shocks[: objective.start_count] ** 2), spec.recursion.start_floor * prior.scale)
+    presample = max(float(np.mean(shocks[: objective.start_count] ** 2)), spec.recursion.start_floor * prior.scale)
     state = Filter.starting_at(spec, parts, prior, presample)
     path = [state.next_variance()]
     for shock in shocks:
@@ -76,7 +76,9 @@ def terms(objective: Objective, theta: Array) -> Array:
     spec, gamma = objective.spec, objective.gamma
     parts = spec.unpack(theta)
     sd = np.sqrt(variance_path(objective, theta)[:-1])
-    log_density = spec.density.log_density((objective.returns - parts["mu"]) / sd, spec.shape(parts)) - np.log(sd)
+    log_density = spec.density.log_density(
+        (objective.returns - parts["mu"]) / sd, spec.shape(parts)
+    ) - np.log(sd)
     if gamma == 0:
         return log_density
     mass = spec.density.power_integral(gamma, spec.shape(parts)) / (1 + gamma)

@@ -27,26 +27,31 @@ _L = _economise([2 / (2 * k + 3) for k in range(14)], 0.0, 0.0295, 5)
 
 @inline_in_order
 def exp_parts(x: float) -> tuple[float, float]:
-    """(a, b) with exp(x) = a (1 + b), and a = 1 near zero so that expm1 stays exact. Clips x to ±700."""
-    x = x if x > -700.0 else -700.0
-    x = x if x < 700.0 else 700.0
-    rounded = x * (1 / _LN2) + _ROUNDER
-    r = x - (rounded - _ROUNDER) * _LN2
+    """(a, b) with exp(x) = a (1 + b), and a = 1 near zero so that expm1 stays exact. Needs |x| ≤ 700."""
+    rounded = x * (1 / _LN2) + (_ROUNDER + 1023)
+    r = x - (rounded - (_ROUNDER + 1023)) * _LN2
     r2 = r * r
     low = (_E[0] + _E[1] * r) + (_E[2] + _E[3] * r) * r2
     high = (_E[4] + _E[5] * r) + ((_E[6] + _E[7] * r) + _E[8] * r2) * r2
-    return from_bits((to_bits(rounded) + 1023) << 52), r + r2 * (low + high * (r2 * r2))
+    return from_bits(to_bits(rounded) << 52), r + r2 * (low + high * (r2 * r2))
 
 
 @inline_in_order
-def exp(x: float) -> float:
+def exp_in_range(x: float) -> float:
     power, rest = exp_parts(x)
     return power + power * rest
 
 
 @inline_in_order
+def exp(x: float) -> float:
+    x = x if x > -700.0 else -700.0
+    return exp_in_range(x if x < 700.0 else 700.0)
+
+
+@inline_in_order
 def exp_and_expm1(x: float) -> tuple[float, float]:
-    power, rest = exp_parts(x)
+    """For x ≤ 700."""
+    power, rest = exp_parts(x if x > -600.0 else -600.0)
     return power + power * rest, (power - 1.0) + power * rest
 
 

@@ -53,7 +53,9 @@ class RiskRule:
         return self.sign * position * np.expm1(np.minimum(self.sign * loss / 100, 700))
 
 
-def daily_frame(returns: pd.Series, rule: RiskRule, mean: Array, variance: Array, var: Array, es: Array) -> pd.DataFrame:
+def daily_frame(
+    returns: pd.Series, rule: RiskRule, mean: Array, variance: Array, var: Array, es: Array
+) -> pd.DataFrame:
     """One forecaster's forecasts for the last days of `returns`, beside what happened."""
     tested = returns.iloc[-len(variance) :]
     loss = rule.sign * tested.to_numpy()
@@ -71,7 +73,9 @@ def daily_forecasts(track: Track, rule: RiskRule) -> pd.DataFrame:
         path = whole.variance(theta, first, split + day)
         variance[day] = path[-1]
         if rule.quantiles == "empirical":
-            tails[:, day] = rule.of_sample((whole.returns[first : split + day] - parts["mu"][day]) / np.sqrt(path[:-1]))
+            tails[:, day] = rule.of_sample(
+                (whole.returns[first : split + day] - parts["mu"][day]) / np.sqrt(path[:-1])
+            )
     if rule.quantiles == "model":
         tails[0], tails[1] = rule.of_density(whole.spec.density, whole.spec.shape(parts))
     var, es = rule.sign * parts["mu"] + np.sqrt(variance) * tails

@@ -64,15 +64,21 @@ def confidence_set_p_values(losses: pd.DataFrame) -> pd.Series:
     distinct, position = np.unique(losses.to_numpy(), axis=1, return_inverse=True)
     if len(losses) < LEAST_DAYS_TO_COMPARE or distinct.shape[1] < 2:
         return pd.Series(np.nan, losses.columns)
-    test = MCS(distinct, CONFIDENCE_SET_SIZE, reps=1000, method="R", seed=0)
+    test = MCS(distinct, CONFIDENCE_SET_SIZE, reps=1000, seed=0)
     test.compute()
     return pd.Series(test.pvalues["Pvalue"].sort_index().to_numpy()[position.ravel()], losses.columns)
 
 
-def league_table(forecasters: Mapping[str, pd.DataFrame], reference: str, criterion: str, level: float) -> pd.DataFrame:
+def league_table(
+    forecasters: Mapping[str, pd.DataFrame], reference: str, criterion: str, level: float
+) -> pd.DataFrame:
     """Scores, with Diebold-Mariano against `reference` and the confidence set, both on `criterion`."""
-    losses = pd.DataFrame({name: daily_losses(daily, level)[criterion] for name, daily in forecasters.items()})
+    losses = pd.DataFrame(
+        {name: daily_losses(daily, level)[criterion] for name, daily in forecasters.items()}
+    )
     table = score_table(forecasters, level).rename_axis("forecaster")
-    table["dm_p"] = [diebold_mariano(losses[name].to_numpy(), losses[reference].to_numpy()).p_value for name in losses]
+    table["dm_p"] = [
+        diebold_mariano(losses[name].to_numpy(), losses[reference].to_numpy()).p_value for name in losses
+    ]
     table["mcs_p"] = confidence_set_p_values(losses)
     return table

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from dpd_core.data import as_returns
+from dpd_core.data import MIN_RETURNS, as_returns
 from dpd_core.errors import issue_warnings
 from dpd_core.inference.sequential import Schedule, Track, track_posterior
 from dpd_core.inference.settings import Progress, Settings, no_progress, part_of
@@ -19,6 +19,12 @@ from dpd_core.risk.measures import RiskRule, daily_forecasts
 from dpd_core.risk.scores import CRITERIA, league_table
 
 EOPE = "EOPE"
+
+
+def default_validation_size(length: int, test_size: int) -> int:
+    """As long as the test window, unless that would take over a quarter of the training part."""
+    training = length - test_size
+    return max(1, min(test_size, training // 4, training - MIN_RETURNS))
 
 
 def reference_settings(settings: Settings, innovations: str | None) -> Settings:
@@ -56,10 +62,13 @@ class Selection:
     @property
     def sentence(self) -> str:
         name, row = CRITERIA[self.criterion], self.rows[self.gamma]
-        own, ordinary, p_value = *self.table.loc[[row, EOPE], self.criterion], self.table.loc[row, "dm_p"]
+        own, ordinary = self.table.loc[[row, EOPE], self.criterion]
+        p_value = self.table.loc[row, "dm_p"]
         if row == EOPE:
             return f"Validation picks γ = 0 by {name}: robustness does not help here. Its test {name} is {own:.4g}."
-        scores = f"Validation picks γ = {self.gamma:g}: test {name} {own:.4g} against the EOPE's {ordinary:.4g}"
+        scores = (
+            f"Validation picks γ = {self.gamma:g}: test {name} {own:.4g} against the EOPE's {ordinary:.4g}"
+        )
         if math.isnan(p_value):
             return f"{scores}, over too few periods to tell them apart."
         evidence = "p < 0.01" if p_value < 0.01 else f"p = {p_value:.2f}"
@@ -89,6 +98,35 @@ def select(
     return Selection(validated, tested, criterion, table, forecasters[EOPE], rows)
 
 
+def rehearsal(returns: pd.Series, schedule: Schedule, validation_size: int) -> tuple[pd.Series, Schedule]:
+    """The validation backtest: the same protocol, on a series that ends where the test window begins."""
+    check_count("validation_size", validation_size, 1)
+    Schedule(schedule.test_size + validation_size).trim(returns)  # Refuses a short series before any work.
+    return returns.iloc[: -schedule.test_size], replace(schedule, test_size=validation_size)
+
+
+def run_selection(
+    returns: pd.Series,
+    gammas: Iterable[float],
+    settings: Settings,
+    ordinary: Settings,
+    schedule: Schedule,
+    validation_size: int,
+    rule: RiskRule,
+    criterion: str,
+    progress: Progress = no_progress,
+) -> Selection:
+    check_choice("criterion", criterion, CRITERIA)
+    grid = tuple(sorted({0.0, *check_gammas(gammas)}))
+    earlier, earlier_schedule = rehearsal(returns, schedule, validation_size)
+    validation = track_grid(earlier, grid, settings, earlier_schedule, part_of(progress, 0, 0.45))
+    test = track_grid(returns, grid, settings, schedule, part_of(progress, 0.45, 0.45))
+    eope = test[0.0]
+    if ordinary != settings:
+        eope = track_posterior(returns, 0.0, ordinary, schedule, part_of(progress, 0.9, 0.05))
+    return select(validation, test, eope, rule, criterion, part_of(progress, 0.95, 0.05))
+
+
 def choose_gamma(
     returns: Any,
     gammas: Iterable[float] = PAPER_GAMMAS,
@@ -109,20 +147,19 @@ def choose_gamma(
 
     `reference` gives the EOPE other innovations, such as "t(5)". `options` are those of `fit`.
     """
-    series, rule, settings = as_returns(returns), RiskRule(level, side, quantiles), Settings.from_options(**options)
-    check_choice("criterion", criterion, CRITERIA)
-    grid, ordinary = tuple(sorted({0.0, *check_gammas(gammas)})), reference_settings(settings, reference)
-    schedule = Schedule(default_test_size(len(series)) if test_size is None else test_size, window, refit_every)
-    validation_size = schedule.test_size if validation_size is None else validation_size
-    check_count("validation_size", validation_size, 1)
-    Schedule(schedule.test_size + validation_size).trim(series)  # Refuse a short series before any work.
-
-    earlier, rehearsal = series.iloc[: -schedule.test_size], replace(schedule, test_size=validation_size)
-    validation = track_grid(earlier, grid, settings, rehearsal, part_of(progress, 0, 0.45))
-    test = track_grid(series, grid, settings, schedule, part_of(progress, 0.45, 0.45))
-    eope = test[0.0]
-    if ordinary != settings:
-        eope = track_posterior(series, 0.0, ordinary, schedule, part_of(progress, 0.9, 0.05))
-    result = select(validation, test, eope, rule, criterion, part_of(progress, 0.95, 0.05))
+    series, rule, settings = (
+        as_returns(returns),
+        RiskRule(level, side, quantiles),
+        Settings.from_options(**options),
+    )
+    schedule = Schedule(
+        default_test_size(len(series)) if test_size is None else test_size, window, refit_every
+    )
+    if validation_size is None:
+        validation_size = default_validation_size(len(series), schedule.test_size)
+    ordinary = reference_settings(settings, reference)
+    result = run_selection(
+        series, gammas, settings, ordinary, schedule, validation_size, rule, criterion, progress
+    )
     issue_warnings(result.warnings)
     return result

@@ -66,7 +66,9 @@ def _on_cluster(tasks: list[Task], scheduler: str) -> Results:
     try:
         client = distributed.Client(scheduler, timeout=10)
     except (OSError, ValueError) as error:
-        raise SettingsError(f"No Dask scheduler answers at {scheduler}. Check the address, and that it is running.") from error
+        raise SettingsError(
+            f"No Dask scheduler answers at {scheduler}. Check the address, and that it is running."
+        ) from error
     with client:
         futures = [client.submit(_run, task, pure=False) for task in tasks]
         yield from (future.result() for future in distributed.as_completed(futures))
@@ -84,7 +86,9 @@ def run_studies(
     check_count("replications", replications, 1)
     check_count("workers", workers, 1)
     done = checkpoints.load(Path(checkpoint), studies) if checkpoint else {study: {} for study in studies}
-    tasks = [(study, number) for number in range(replications) for study in studies if number not in done[study]]
+    tasks = [
+        (study, number) for number in range(replications) for study in studies if number not in done[study]
+    ]
     total = replications * len(studies)
     progress(1 - len(tasks) / total)
     with closing(_on_cluster(tasks, scheduler) if scheduler else _locally(tasks, workers)) as results:
@@ -100,7 +104,7 @@ def run_studies(
 def stack_tables(done: dict[Study, dict[int, Array]]) -> pd.DataFrame:
     tables = []
     for study, replications in done.items():
-        design: dict[str, Any] = asdict(study.design) | {"theta": ",".join(f"{x:g}" for x in study.design.theta)}
+        design: dict[str, Any] = asdict(study.design) | {"theta": study.design.theta_label}
         tables.append(study.summarise(replications).assign(**design))
     return pd.concat(tables, ignore_index=True)
 

@@ -41,6 +41,10 @@ class Design:
         object.__setattr__(self, "size", check_number("size", self.size, 0, 50))
         check_choice("outliers", self.outliers, OUTLIERS)
 
+    @property
+    def theta_label(self) -> str:
+        return ",".join(f"{value:g}" for value in self.theta)
+
     def path(self, seed: int, replication: int = 0) -> pd.DataFrame:
         """Columns: return, the true volatility, and whether the return is a planted outlier."""
         check_count("seed", seed, 0)

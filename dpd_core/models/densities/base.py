@@ -6,21 +6,23 @@ from typing import ClassVar
 import numpy as np
 
 from dpd_core.models.native import Array, Kernel, inline_in_order
-from dpd_core.models.vector_math import exp, exp_and_expm1
+from dpd_core.models.vector_math import exp_and_expm1, exp_in_range
 
 # A density's shape parameters in order: numbers, or arrays that broadcast against the argument.
 Shape = tuple[Array | float, ...]
 
 
 @inline_in_order
-def dpd_term(log_f: float, z_score: float, log_variance: float, gamma: float, mass: float) -> tuple[float, ...]:
+def dpd_term(
+    log_f: float, z_score: float, log_variance: float, gamma: float, mass: float
+) -> tuple[float, ...]:
     """One observation's term q, less the constant 1/γ - 1 so that it is continuous at γ = 0.
 
     Takes ln f(z), z ∂ln f/∂z, ln σ² and mass = ∫f^(1+γ) / (1+γ).
     Returns q, ∂q/∂ln f, ∂q/∂ln σ² and ∂q/∂mass.
     """
     weight, excess = exp_and_expm1(gamma * (log_f - 0.5 * log_variance))
-    spread = exp(-0.5 * gamma * log_variance)
+    spread = exp_in_range(-0.5 * gamma * log_variance)
     term = excess * (1.0 / gamma) + (1.0 - mass * spread)
     return term, weight, 0.5 * (gamma * mass * spread - weight * (1.0 + z_score)), -spread
 

@@ -30,7 +30,9 @@ def student_constants(nu: float, gamma: float, out: Pointer) -> None:
     exponent, log_width = 0.5 * (nu + 1.0), 0.5 * math.log(math.pi * (nu - 2.0))
     log_peak = math.lgamma(exponent) - math.lgamma(0.5 * nu) - log_width
     a = (1.0 + gamma) * exponent
-    out[0] = math.exp((1.0 + gamma) * log_peak + log_width + math.lgamma(a - 0.5) - math.lgamma(a)) / (1.0 + gamma)
+    out[0] = math.exp((1.0 + gamma) * log_peak + log_width + math.lgamma(a - 0.5) - math.lgamma(a)) / (
+        1.0 + gamma
+    )
     out[1], out[2], out[3] = log_peak, exponent, 1.0 / (nu - 2.0)
 
 

@@ -41,8 +41,12 @@ def share(u: Pointer, count: int, room: float, offset: float, out: Pointer) -> t
 def stationary_link(u: Pointer, p: int, q: int, prior: Pointer, theta: Pointer) -> float:
     """ω truncated normal; (α, β) uniform on α, β ≥ 0, Σα + Σβ < 1. Returns the log density of u."""
     beta_jacobian, room = share(shift(u, 1 + p), q, 1.0, TYPICAL_BETA_LOGIT, shift(theta, 1 + p))
-    alpha_jacobian, rest = share(shift(u, 1), p, room, 0.0, shift(theta, 1))
-    above_floor = prior[SCALE] * rest * math.exp(u[0])
-    theta[0] = prior[FLOOR] + above_floor
+    alpha_jacobian, _ = share(shift(u, 1), p, room, 0.0, shift(theta, 1))
+    # The data fix ω/(1-β) + cα/(1-β), a straight ridge that a logarithm would bend. So ω/(1-β) is linear
+    # in u over its usual range, and exponential only near zero and far above the data's scale.
+    odds = math.exp(3.0 * u[0] + 6.0)
+    level = math.sinh(math.log1p(odds) / 20.0)
+    omega_jacobian = room * math.sqrt(1.0 + level * level) * odds / (1.0 + odds)
+    theta[0] = prior[FLOOR] + prior[SCALE] * room * level
     distance = (theta[0] - prior[MEAN]) / prior[SD]
-    return math.log(beta_jacobian * alpha_jacobian * above_floor) - 0.5 * distance * distance
+    return math.log(beta_jacobian * alpha_jacobian * omega_jacobian) - 0.5 * distance * distance

@@ -1,0 +1,117 @@
+"""Colours and building blocks. Backgrounds and text colours are left to the page, so light and dark both work."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from dpd_core.models.native import Array
+
+# From Okabe and Ito's colour-blind-safe palette, adjusted to read on white and on near-black.
+EOPE, EDPE = "#DB7F00", "#1F86D6"
+GREEN, PURPLE, GREY = "#009E73", "#C2509A", "#8A919C"
+WEIGHT_SCALE = [[0.0, "#B5177E"], [0.5, "#D883B8"], [1.0, "#A9AFB8"]]
+MOST_POINTS = 2000
+_SYMBOLS = {
+    "omega": "ω",
+    "alpha": "α",
+    "beta": "β",
+    "leverage": "λ",
+    "delta": "δ",
+    "nu": "ν",
+    "skew": "η",
+    "mu": "μ",
+}
+
+Trace = dict[str, Any]
+
+
+def symbol(name: str) -> str:
+    stem = name.rstrip("123")
+    return _SYMBOLS.get(stem, stem) + name[len(stem) :].translate(str.maketrans("123", "₁₂₃"))
+
+
+def faded(colour: str, opacity: float) -> str:
+    return f"rgba({', '.join(str(int(colour[at : at + 2], 16)) for at in (1, 3, 5))}, {opacity})"
+
+
+def extremes(values: Array, most: int = MOST_POINTS) -> Any:
+    """At most about `most` positions that keep both ends and the high and low of every stretch."""
+    if len(values) <= most:
+        return np.arange(len(values))
+    width = -(-2 * len(values) // most)
+    rows = np.pad(values, (0, -len(values) % width), mode="edge").reshape(-1, width)
+    starts = np.arange(len(rows)) * width
+    return np.unique(np.r_[0, starts + rows.argmin(axis=1), starts + rows.argmax(axis=1), len(values) - 1])
+
+
+def positions(index: Any) -> Array:
+    """Dates as milliseconds, which travel to the browser far quicker than text."""
+    if isinstance(index, pd.DatetimeIndex):
+        return index.tz_localize(None).as_unit("ms").asi8.astype(float)
+    return np.asarray(index, dtype=float)
+
+
+def axis(title: str = "", **more: Any) -> dict[str, Any]:
+    return {"title": {"text": title, "standoff": 6}, "zeroline": False, "automargin": True, **more}
+
+
+def time_axis(index: pd.Index) -> dict[str, Any]:
+    return axis(type="date") if isinstance(index, pd.DatetimeIndex) else axis("Observation")
+
+
+def line(x: Any, y: Any, name: str, colour: str, width: float = 2, dash: str = "solid", **more: Any) -> Trace:
+    points = {"x": positions(x), "y": np.asarray(y, dtype=float)}
+    style = {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}, "yhoverformat": ".4~g"}
+    return {"type": "scatter", "name": name, "legendgroup": name, **points, **style, **more}
+
+
+def series(values: pd.Series, name: str, colour: str, width: float = 1.3, **more: Any) -> Trace:
+    kept = values.iloc[extremes(values.to_numpy())]
+    return line(kept.index, kept, name, colour, width, **more)
+
+
+def dots(
+    x: Any, y: Any, name: str, colour: Any, size: float = 7, shape: str = "circle", **marker: Any
+) -> Trace:
+    return line(
+        x, y, name, GREY, mode="markers", marker={"color": colour, "size": size, "symbol": shape, **marker}
+    )
+
+
+def band(x: Any, lower: Any, upper: Any, name: str, colour: str, opacity: float = 0.16, **more: Any) -> Trace:
+    outline = np.r_[positions(x), positions(x)[::-1]], np.r_[np.asarray(lower), np.asarray(upper)[::-1]]
+    style: dict[str, Any] = {"fill": "toself", "fillcolor": faded(colour, opacity), "hoverinfo": "skip", "showlegend": False}
+    return line(*outline, name, colour, 0, **(style | more))
+
+
+def _finish(traces: Sequence[Trace], layout: dict[str, Any], height: int) -> go.Figure:
+    named: set[str] = set()
+    for trace in traces:
+        if trace.setdefault("showlegend", trace["name"] not in named):
+            named.add(trace["name"])
+    legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "tracegroupgap": 0}
+    frame = {"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": legend}
+    # Validation would cost more than the preview fit itself. The tests validate every figure instead.
+    return go.Figure(list(traces), frame | layout, _validate=False)
+
+
+def figure(
+    traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 340, **more: Any
+) -> go.Figure:
+    return _finish(traces, {"xaxis": x, "yaxis": y, **more}, height)
+
+
+def stacked(
+    panels: Sequence[tuple[Sequence[Trace], dict[str, Any]]], x: dict[str, Any], height: int
+) -> go.Figure:
+    """Panels from top to bottom, each (traces, y axis), over one x axis."""
+    traces, layout, count = [], {"xaxis": x | {"anchor": "y"}}, len(panels)
+    for row, (own, y) in enumerate(panels):
+        level = count - row  # The bottom panel is the first axis.
+        suffix = str(level) if level > 1 else ""
+        layout[f"yaxis{suffix}"] = y | {"domain": [(level - 1 + 0.07 * (level > 1)) / count, level / count]}
+        traces += [trace | {"yaxis": f"y{suffix}"} for trace in own]
+    return _finish(traces, layout, height)

@@ -1,0 +1,46 @@
+"""The `dpd` command."""
+
+import json
+import sys
+import warnings
+from collections.abc import Sequence
+
+from dpd_core.cli.arguments import build_parser
+from dpd_core.errors import AmbiguousData, DpdError, DpdWarning
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status: 0 for a result, 2 for bad input, 130 when interrupted."""
+    arguments = build_parser().parse_args(argv)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # A legacy console has no γ.
+    try:
+        if arguments.command is None:
+            from dpd_core.ui.launch import serve
+
+            serve(arguments.port, arguments.address, open_browser=not arguments.no_browser)
+            return 0
+        from dpd_core.cli import commands
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DpdWarning)  # They are part of the output.
+            output = getattr(commands, arguments.command)(arguments)
+    except (DpdError, OSError) as error:
+        print(f"dpd: {_explain(error)}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("dpd: interrupted.", file=sys.stderr)
+        return 130
+    print(json.dumps(output.record, indent=2, allow_nan=False) if arguments.json else output.text)
+    for warning in [] if arguments.json else output.record.get("warnings", []):
+        print(f"warning: {warning}", file=sys.stderr)
+    return 0
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, AmbiguousData):
+        return f"{error} The flag is --{error.option.replace('_', '-')}."
+    if isinstance(error, OSError):
+        return f"{error}. Check the path and its permissions."
+    return str(error)

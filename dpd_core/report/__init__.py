@@ -1,0 +1,1 @@
+"""Results → sentences, tables, CSV, Python and HTML."""

@@ -1,0 +1,64 @@
+"""The computations behind the Learn page."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from dpd_core.inference.posterior import Fit, preview_fit
+from dpd_core.inference.settings import Progress, Settings, no_progress
+from dpd_core.models.native import Array
+from dpd_core.study.simulation import Design
+
+CLEAN = Design((1.0, 0.2, 0.4), 500, contamination=0.0)
+OUTLIER_AT = 250
+OUTLIER_SIZES = tuple(range(0, 21))
+_SETTINGS = Settings(prior="paper")
+
+
+def with_outlier(size: float) -> pd.Series:
+    """A clean path in which one return is replaced by `size` of that day's standard deviations."""
+    path = CLEAN.path(seed=0)
+    return path["return"].mask(path.index == OUTLIER_AT, size * path["volatility"])
+
+
+def lesson_fit(returns: pd.Series, gamma: float, progress: Progress = no_progress) -> Fit:
+    return preview_fit(returns, gamma, _SETTINGS, progress)
+
+
+def outlier_pull(gamma: float, progress: Progress = no_progress) -> pd.Series:
+    """The median fitted volatility for each size of outlier."""
+    medians = {}
+    for size in OUTLIER_SIZES:
+        progress(size / len(OUTLIER_SIZES))
+        medians[size] = lesson_fit(with_outlier(size), gamma).volatility.median()
+    return pd.Series(medians)
+
+
+def weight(z: Array, gamma: float) -> Array:
+    return np.exp(-gamma * z**2 / 2)
+
+
+def _curvature(gamma: Array | float) -> Array | float:
+    return (2 + gamma**2) / (1 + gamma) ** 2.5
+
+
+def influence(z: Array, gamma: float) -> Array:
+    """How far a shock of z standard deviations pulls the estimate of ln σ, times the sample size."""
+    return ((z**2 - 1) * weight(z, gamma) + gamma / (1 + gamma) ** 1.5) / _curvature(gamma)
+
+
+def efficiency(gamma: Array) -> Array:
+    """The ordinary estimator's asymptotic variance over the robust one's, for the scale of clean normal data."""
+    score_variance = (2 + 4 * gamma**2) / (1 + 2 * gamma) ** 2.5 - gamma**2 / (1 + gamma) ** 3
+    return _curvature(gamma) ** 2 / (2 * score_variance)
+
+
+def fits_over_gamma(gammas: Sequence[float], progress: Progress = no_progress) -> list[Fit]:
+    """On a path with 1% of outliers."""
+    returns = Design(CLEAN.theta, 2000).path(seed=0)["return"]
+    return [lesson_fit(returns, gamma, progress) for gamma in gammas]
+
+
+def clean_returns(n: int) -> pd.Series:
+    return Design(CLEAN.theta, n, contamination=0.0).path(seed=0)["return"]

@@ -1,0 +1,1 @@
+"""What the dashboard's pages share: state, background work, controls and views."""

@@ -1,0 +1,73 @@
+"""Showing text, charts and tables the same way everywhere."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from dpd_core.report.tables import readable, to_csv
+
+_MOST_STATIC_ROWS = 35
+
+
+def plain(text: object) -> str:
+    """Markdown that shows `text` as it is."""
+    # Links and emoji are found even in escaped text, so an invisible joiner breaks their patterns.
+    inert = re.sub(
+        r"(www(?=\.)|[:@](?=[^\s\d])|@|[<>-](?=[>=-]))", "\\1\u2060", " ".join(str(text).split()), flags=re.I
+    )
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", inert)
+
+
+def warnings(messages: Iterable[str]) -> None:
+    if distinct := list(dict.fromkeys(messages)):
+        st.warning("\n\n".join(map(plain, distinct)), icon=":material/warning:")
+
+
+def chart(figure: go.Figure, key: str) -> None:
+    buttons = ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]
+    st.plotly_chart(
+        figure, key=f"chart-{key}", config={"displaylogo": False, "modeBarButtonsToRemove": buttons}
+    )
+
+
+def chart_row(figures: Sequence[go.Figure], key: str, per_row: int = 3) -> None:
+    width = min(per_row, len(figures))
+    for first in range(0, len(figures), width):
+        for number, (column, figure) in enumerate(
+            zip(st.columns(width), figures[first:], strict=False), first
+        ):
+            with column:
+                chart(figure, f"{key}-{number}")
+
+
+def download(frame: pd.DataFrame, name: str, label: str = "CSV") -> None:
+    st.download_button(
+        label, lambda: to_csv(frame), f"{name}.csv", "text/csv",
+        key=f"download-{name}", on_click="ignore", type="tertiary", icon=":material/download:",
+    )  # fmt: skip
+
+
+def table(frame: pd.DataFrame, name: str, caption: str = "") -> None:
+    """Rounded on screen, at full precision in its download."""
+    shown = readable(frame)
+    with st.container(key=f"table-{name}", gap="xsmall"):
+        if len(frame) > _MOST_STATIC_ROWS:
+            st.dataframe(shown)
+        else:
+            st.table(
+                shown.reset_index().map(plain).rename(columns=plain), border="horizontal", hide_index=True
+            )
+        if caption:
+            st.caption(caption)
+        download(frame, name)
+
+
+def lazy_tabs(key: str, contents: Mapping[str, Callable[[], None]]) -> None:
+    """Tabs of which only the open one is computed."""
+    for tab, draw in zip(st.tabs(list(contents), key=key, on_change="rerun"), contents.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()

@@ -1,0 +1,145 @@
+"""A visitor's settings. They outlive pages, and those that differ from the defaults are in the URL."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from dpd_core.data import MAX_RETURNS, MIN_RETURNS, SAMPLES
+from dpd_core.inference.sequential import WINDOWS
+from dpd_core.inference.settings import Settings
+from dpd_core.models.densities import DENSITIES
+from dpd_core.models.recursions import RECURSIONS
+from dpd_core.models.recursions.base import MAX_ORDER
+from dpd_core.models.spec import MEANS, STARTS, Spec
+from dpd_core.risk.forecasting import MAX_HORIZON
+from dpd_core.risk.measures import QUANTILES, SIDES
+from dpd_core.risk.scores import CRITERIA
+from dpd_core.study.montecarlo import ENGINES
+from dpd_core.study.simulation import OUTLIERS
+
+OWN, SIMULATED = "own", "simulated"
+INNOVATIONS = (*DENSITIES, "t(5)", "t(7)")
+_MOST_SEED = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Field:
+    default: Any
+    choices: Collection[Any] = ()
+    bounds: tuple[Any, Any] | None = None
+
+    def parse(self, text: str) -> Any:
+        value = (
+            {"true": True, "false": False}[text.lower()]
+            if isinstance(self.default, bool)
+            else type(self.default)(text)
+        )
+        if (self.choices and value not in self.choices) or (
+            self.bounds and not self.bounds[0] <= value <= self.bounds[1]
+        ):
+            raise ValueError(text)
+        return value
+
+
+# The names are the URL's, so they cannot change. Zero and the empty string mean automatic.
+FIELDS = {
+    "series": Field("wti", (*SAMPLES, SIMULATED, OWN)),
+    "first": Field(""),
+    "last": Field(""),
+    "test_size": Field(0, bounds=(0, MAX_RETURNS)),
+    "gamma": Field(0.2, bounds=(0.0, 1.0)),
+    "model": Field("garch", RECURSIONS),
+    "p": Field(1, bounds=(1, MAX_ORDER)),
+    "q": Field(1, bounds=(0, MAX_ORDER)),
+    "innovations": Field("normal", INNOVATIONS),
+    "reference": Field("same", ("same", *INNOVATIONS)),
+    "mean": Field("zero", MEANS),
+    "start": Field("first", STARTS),
+    "calibrate": Field(False),
+    "prior": Field("auto", ("auto", "paper", OWN)),
+    "omega_mean": Field(1.0, bounds=(0.0, 1e6)),
+    "omega_sd": Field(1.0, bounds=(1e-8, 1e6)),
+    "chains": Field(4, bounds=(2, 8)),
+    "tune": Field(500, bounds=(100, 5000)),
+    "draws": Field(1000, bounds=(100, 10_000)),
+    "seed": Field(0, bounds=(0, _MOST_SEED)),
+    "criterion": Field("rmse", CRITERIA),
+    "validation_size": Field(0, bounds=(0, MAX_RETURNS)),
+    "window": Field("expanding", WINDOWS),
+    "refit_every": Field(0, bounds=(0, MAX_RETURNS)),
+    "level": Field(0.95, bounds=(0.9, 0.995)),
+    "side": Field("long", SIDES),
+    "quantiles": Field("model", QUANTILES),
+    "horizon": Field(60, bounds=(1, MAX_HORIZON)),
+    "position": Field(100_000.0, bounds=(0.0, 1e15)),
+    "next_return": Field(-5.0, bounds=(-100.0, 100.0)),
+    "true_omega": Field(1.0, bounds=(0.001, 100.0)),
+    "true_alpha": Field(0.2, bounds=(0.01, 0.99)),
+    "true_beta": Field(0.4, bounds=(0.01, 0.99)),
+    "n": Field(500, bounds=(MIN_RETURNS, 20_000)),
+    "contamination": Field(0.01, bounds=(0.0, 0.1)),
+    "size": Field(5.0, bounds=(0.0, 20.0)),
+    "outliers": Field("innovation", OUTLIERS),
+    "path_seed": Field(0, bounds=(0, _MOST_SEED)),
+    "study_prior": Field("paper", ("paper", "auto")),
+    "replications": Field(40, bounds=(2, 1000)),
+    "engine": Field("importance", ENGINES),
+}
+
+
+def _values() -> dict[str, Any]:
+    if "settings" not in st.session_state:
+        values = {name: field.default for name, field in FIELDS.items()}
+        for name in FIELDS.keys() & st.query_params.keys():
+            try:
+                values[name] = FIELDS[name].parse(st.query_params[name])
+            except (KeyError, ValueError):
+                st.toast(
+                    f"The link's value for `{name}` is not allowed, so the default is used.", duration="long"
+                )
+        st.session_state["settings"] = values
+    return st.session_state["settings"]
+
+
+def get(name: str) -> Any:
+    return _values()[name]
+
+
+def put(**changes: Any) -> None:
+    _values().update(changes)
+
+
+def write_url() -> None:
+    wanted = {name: str(value) for name, value in _values().items() if value != FIELDS[name].default}
+    if wanted != st.query_params.to_dict():
+        st.query_params.from_dict(wanted)
+
+
+def mirror(key: str, shown: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
+    """Keywords for a widget that shows `shown` and reports the user's changes."""
+    # Only when it differs: setting it on every run would snap back a slider that is being dragged.
+    if key not in st.session_state or st.session_state[key] != shown:
+        st.session_state[key] = shown
+    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+
+
+def _tidy(value: Any) -> Any:
+    """Steps of a widget leave dust such as 0.30000000000000004, which would miss the cache."""
+    return float(f"{value:.12g}") if isinstance(value, float) else value
+
+
+def bind(name: str) -> dict[str, Any]:
+    """Keywords that make a widget a view of a setting, its range or options included."""
+    field = FIELDS[name]
+    keywords = mirror(f"setting-{name}", get(name), lambda value: put(**{name: _tidy(value)}))
+    if field.bounds:
+        keywords["min_value"], keywords["max_value"] = field.bounds
+    return keywords | ({"options": list(field.choices)} if field.choices else {})
+
+
+def fit_settings() -> Settings:
+    spec = Spec(get("model"), (get("p"), get("q")), get("innovations"), get("mean"), get("start"))
+    prior = (get("omega_mean"), get("omega_sd")) if get("prior") == OWN else get("prior")
+    return Settings(spec, prior, *map(get, ("calibrate", "chains", "tune", "draws", "seed")))

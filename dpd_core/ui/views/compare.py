@@ -1,0 +1,121 @@
+"""Below the Compare page's chart: estimates and diagnostics."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from dpd_core.charts import posterior as charts
+from dpd_core.charts.theme import symbol
+from dpd_core.inference.prior_sampling import prior_draws
+from dpd_core.report import tables
+from dpd_core.ui import display, tasks
+from dpd_core.ui.scheduler import Lane
+from dpd_core.ui.shell import Page, Pair
+from dpd_core.ui.tasks import Sample
+from dpd_core.ui.views import pinned
+from dpd_core.ui.work import PATIENCE
+
+
+def _estimates(page: Page, pair: Pair) -> None:
+    robust = pair[1]
+    point = page.work.get(tasks.point(Sample(robust.returns), robust.gamma, robust.settings.spec), PATIENCE)
+    display.table(
+        tables.estimates(*pair, point),
+        "estimates",
+        "EOPE and EDPE are the ordinary and the robust posterior means; the last three rows are posterior medians. "
+        "The MDPDE maximises the same robust objective with no prior. Persistence is the share of a shock left one "
+        "period later.",
+    )
+    display.warnings(
+        warning for warning in (point.warnings if point else []) if warning not in robust.warnings
+    )
+
+
+def _posteriors(page: Page, pair: Pair) -> None:
+    robust = pair[1]
+    point = page.work.get(tasks.point(Sample(robust.returns), robust.gamma, robust.settings.spec), PATIENCE)
+    display.chart_row(charts.posterior_charts(*pair, point), "posterior")
+    st.caption(
+        "In a long series the robust posterior nears the dashed normal. None is drawn for an MDPDE on a boundary."
+    )
+
+
+def _joint(pair: Pair) -> None:
+    names = pair[1].settings.spec.names
+    with st.container(horizontal=True):
+        across = st.selectbox("Across", names, 1, format_func=symbol, width=120)
+        up = st.selectbox("Up", names, 2 % len(names), format_func=symbol, width=120)
+    display.chart(charts.joint_chart(*pair, across, up), "joint")
+
+
+def _prior(page: Page, pair: Pair) -> None:
+    objective = pair[1].objective
+    task = tasks.quick(
+        "Drawing from the prior", lambda _: prior_draws(objective), objective.spec, objective.prior
+    )
+    if (draws := page.work.get(task, PATIENCE)) is not None:
+        display.chart_row(charts.prior_charts(pair[1], draws), "prior")
+        st.caption(
+            "Where the posterior looks like the prior, the data have said little about that parameter."
+        )
+
+
+def _chains(pair: Pair) -> None:
+    if pair[0].is_preview or pair[1].is_preview:
+        st.info("A preview has no chains. They appear when nutpie has finished.")
+        return
+    with st.container(horizontal=True):
+        fit = pair[st.selectbox("Fit", [1, 0], format_func=["EOPE", "EDPE"].__getitem__, width=120)]
+        name = st.selectbox("Parameter", fit.settings.spec.names, format_func=symbol, width=120)
+    display.chart_row([charts.trace_chart(fit, name), charts.rank_chart(fit, name)], "chains")
+    display.table(
+        tables.sampling(*pair),
+        "sampling",
+        "Healthy chains overlap and have flat ranks, with R-hat at most 1.01, an effective sample size (ESS) "
+        "of 400 or more, and few divergences.",
+    )
+
+
+def _residuals(pair: Pair) -> None:
+    plot, tests = st.columns(2, gap="medium")
+    with plot:
+        display.chart(charts.qq_chart(*pair), "qq")
+    with tests:
+        caption = "A small p-value means that the model has left a pattern in the residuals or in their size."
+        display.table(tables.residual_checks(*pair), "residual-checks", caption)
+
+
+def _discounted(pair: Pair) -> None:
+    display.table(
+        tables.most_discounted(pair[1]), "discounted", "A weight of 1 is full attention; 0 is ignored."
+    )
+    display.download(tables.fitted(*pair), "fitted", "Every return, with its volatilities and weight")
+
+
+def _over_gamma(page: Page) -> None:
+    request = page.request
+    wanted = [
+        replace(tasks.fit(page.training, gamma, request.settings), lane=Lane.BATCH)
+        for gamma in request.gammas
+    ]
+    if len(fits := [fit for fit in page.work.get_each(wanted) if fit]) > 1:
+        display.chart_row(charts.gamma_path_charts(fits), "path")
+        st.caption("Posterior means inside their 95% intervals.")
+
+
+def details(page: Page, pair: Pair) -> None:
+    display.warnings([*pair[0].warnings, *pair[1].warnings])
+    display.lazy_tabs(
+        "compare",
+        {
+            "Estimates": lambda: _estimates(page, pair),
+            "Posteriors": lambda: _posteriors(page, pair),
+            "Joint": lambda: _joint(pair),
+            "Prior": lambda: _prior(page, pair),
+            "Discounted dates": lambda: _discounted(pair),
+            "Over γ": lambda: _over_gamma(page),
+            "Residuals": lambda: _residuals(pair),
+            "Chains": lambda: _chains(pair),
+            "Rank models": lambda: pinned.ranking(page),
+        },
+    )

@@ -1,0 +1,131 @@
+"""The Simulation page: one path, and the Monte Carlo study."""
+
+from dataclasses import asdict
+
+import pandas as pd
+import streamlit as st
+
+from dpd_core.charts.series import simulated_chart
+from dpd_core.charts.teaching import coverage_chart, study_chart
+from dpd_core.inference.settings import Settings
+from dpd_core.report import sentences, tables
+from dpd_core.risk.backtesting import PAPER_GAMMAS
+from dpd_core.study.montecarlo import Study, estimators
+from dpd_core.study.simulation import PAPER_THETAS, Design
+from dpd_core.ui import controls, datasets, display, state, tasks
+from dpd_core.ui.datasets import Dataset, Source
+from dpd_core.ui.shell import Page
+from dpd_core.ui.state import bind
+from dpd_core.ui.tasks import Sample
+
+_THETA_FIELDS = ("true_omega", "true_alpha", "true_beta")
+_ENGINES = {"importance": "Importance sampling", "nutpie": "nutpie throughout"}
+
+
+def design_sidebar() -> None:
+    presets = dict(zip(("Paper's θ₁", "Paper's θ₂"), PAPER_THETAS, strict=True))
+    theta = tuple(map(state.get, _THETA_FIELDS))
+
+    def use(name: str | None) -> None:
+        state.put(**dict(zip(_THETA_FIELDS, presets.get(name or "", theta), strict=True)))
+
+    chosen = next((name for name, preset in presets.items() if preset == theta), None)
+    st.segmented_control("True parameters", list(presets), **state.mirror("preset", chosen, use))
+    for column, label, name in zip(st.columns(3, gap="xsmall"), "ωαβ", _THETA_FIELDS, strict=True):
+        column.number_input(label, format="%g", **bind(name))
+    length, seed = st.columns(2, gap="xsmall")
+    length.number_input("Returns", step=250, **bind("n"))
+    seed.number_input("Seed", **bind("path_seed"))
+    st.slider("Share of outliers", step=0.005, format="percent", **bind("contamination"))
+    st.slider("Size of an outlier (sd)", step=0.5, format="%.1f", **bind("size"))
+    st.segmented_control(
+        "Kind", format_func=str.capitalize, required=True,
+        help="An innovation outlier (the paper's) is a real shock that raises later volatility. "
+        "An additive one is like a bad print: it changes that day's return alone.",
+        **bind("outliers"),
+    )  # fmt: skip
+    priors = {"paper": "Paper", "auto": "Scaled"}
+    st.segmented_control(
+        "Prior on ω",
+        format_func=priors.__getitem__,
+        required=True,
+        help="The paper's N⁺(1, 1), or one scaled to the data.",
+        **bind("study_prior"),
+    )
+    controls.calibration_switch()
+
+
+def _design() -> Design:
+    omega, alpha, beta = map(state.get, _THETA_FIELDS)
+    return Design((omega, alpha, beta), *map(state.get, ("n", "contamination", "size", "outliers")))
+
+
+def one_path(page: Page) -> None:
+    design, seed, prior = _design(), state.get("path_seed"), state.get("study_prior")
+    path = design.path(seed)
+    pair = page.fit_pair(
+        Sample(path["return"]),
+        (Settings(prior=prior), Settings(prior=prior, calibrate=state.get("calibrate"))),
+    )
+    # A stale pair may belong to another path, whose truth this is not.
+    if not pair or not pair[1].returns.equals(path["return"]):
+        return
+    page.answer(sentences.recovery(path, design.theta, *pair))
+    display.chart(simulated_chart(path, *pair), "simulated")
+    estimates = tables.estimates(*pair).iloc[:3]
+    estimates.insert(0, "Truth", design.theta)
+    display.table(
+        estimates,
+        "recovery",
+        "Scaled error is the sum of the three estimates' errors, each as a share of the truth.",
+    )
+    if st.button("Send this path to the other pages", icon=":material/send:"):
+        source = Source("simulate", options=asdict(design) | {"seed": seed})
+        datasets.adopt(Dataset(source, source.load()))
+        st.switch_page("pages/dashboard/compare.py")
+
+
+def _results(page: Page, table: pd.DataFrame, engine: str) -> None:
+    page.answer(sentences.study_verdict(table))
+    display.chart_row([study_chart(table), coverage_chart(table)], "study")
+    fits, sampled = table["replications"].sum(), table["nutpie_fits"].sum()
+    ran = (
+        "all by nutpie"
+        if engine == "nutpie"
+        else f"{fits - sampled:,} by importance sampling and {sampled:,} by nutpie"
+    )
+    st.caption(
+        f"{fits:,} fits, {ran}. Bands are two Monte Carlo standard errors. Coverage is averaged over ω, α and β."
+    )
+    display.table(tables.study(table), "study")
+
+
+def study(page: Page) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.number_input("Paths", step=20, width=140, **bind("replications"))
+        st.selectbox(
+            "Engine", format_func=_ENGINES.__getitem__, width=220,
+            help="Importance sampling is many times quicker, and hands a fit to nutpie when its Pareto-k check fails.",
+            **bind("engine"),
+        )  # fmt: skip
+        chosen = estimators(PAPER_GAMMAS, student=(5, 7), calibrated=True)
+        wanted = Study(
+            _design(), chosen, state.get("study_prior"), state.get("path_seed"), state.get("engine")
+        )
+        is_started = st.session_state.get("study") == wanted
+        st.button(
+            "Run the study",
+            type="primary",
+            disabled=is_started,
+            on_click=st.session_state.update,
+            args=({"study": wanted},),
+        )
+    if not is_started:
+        st.caption(
+            "The study fits every estimator to many paths of the design in the sidebar, and measures how far each "
+            "lands from the truth. The curves fill in as paths finish."
+        )
+        return
+    batches = page.work.get_each(tasks.replications(wanted, state.get("replications"), batch=2))
+    if done := {number: values for batch in batches if batch for number, values in batch.items()}:
+        _results(page, wanted.summarise(done), wanted.engine)

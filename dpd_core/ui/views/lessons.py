@@ -1,0 +1,148 @@
+"""The Learn page's story. Every chart is computed when it is shown."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from dpd_core.charts import teaching
+from dpd_core.charts.series import volatility_chart
+from dpd_core.inference.point import run_mdpde
+from dpd_core.models.spec import Spec
+from dpd_core.study import lessons
+from dpd_core.ui import display, state, tasks
+from dpd_core.ui.shell import Page
+from dpd_core.ui.work import PATIENCE
+
+_WAIT = 4 * PATIENCE
+
+
+def glossary() -> None:
+    st.markdown(
+        "**GARCH** forecasts a day's variance from the day before: ω, plus α times its squared return, "
+        "plus β times its variance.\n\n"
+        "**DPD**, the density power divergence, replaces the log likelihood with a score that one return "
+        "can only move so far. **γ** sets how far.\n\n"
+        ":orange[**EOPE**] is the mean of the ordinary posterior (γ = 0).\n\n"
+        ":blue[**EDPE**] is the mean of the DPD posterior (γ > 0).\n\n"
+        "**MDPDE** is the DPD score's maximiser, with no prior."
+    )
+    st.caption(
+        'The method is from Lee and Song, "Robust Bayesian estimation in conditionally heteroscedastic time series models", arXiv 2602.06360.'
+    )
+
+
+def outlier(page: Page) -> None:
+    gamma = state.get("gamma")
+    size = st.slider(
+        "Drag the size of one return (standard deviations)",
+        0,
+        lessons.OUTLIER_SIZES[-1],
+        12,
+        key="outlier",
+        persist_state="session",
+    )
+    returns = lessons.with_outlier(size)
+    fits = page.work.get_all(
+        [
+            tasks.quick("Fitting", partial(lessons.lesson_fit, returns, g), size, g)
+            for g in (0.0, gamma)
+        ],
+        _WAIT,
+    )
+    pulls = page.work.get_all(
+        [
+            tasks.quick("Fitting every size", partial(lessons.outlier_pull, g), g)
+            for g in (0.0, gamma)
+        ],
+        _WAIT,
+    )
+    if fits and pulls:
+        ordinary, robust = (pull[size] / pull[0] - 1 for pull in pulls)
+        page.answer(
+            f"One return of {size} standard deviations among {len(returns)} moves the ordinary fit's typical volatility "
+            f"by {ordinary:+.1%}, and the robust fit's by {robust:+.1%}."
+        )
+        display.chart_row(
+            [teaching.pull_chart(pulls[0], pulls[1], size), volatility_chart(fits[0], fits[1], height=320)],
+            "outlier",
+        )
+    st.markdown(
+        "A normal likelihood charges for a return by its square, so one huge day is cheaper to explain by raising the "
+        "variance of *every* day. The DPD caps that charge. Both fits still react on the following days, because the "
+        "return enters the recursion: robustness protects the parameters, not the filter."
+    )
+
+
+def weights(page: Page) -> None:
+    gamma = state.get("gamma")
+    near, far = lessons.weight(np.array([2.0, 5.0]), gamma)
+    page.answer(
+        f"At γ = {gamma:g} a shock of 2 standard deviations keeps {near:.0%} of its weight, and one of 5 keeps {far:.0%}."
+    )
+    display.chart_row(teaching.weight_charts(gamma), "weights")
+    st.markdown(
+        "Each return is weighted by how plausible the model finds it, raised to the power γ. Nothing is deleted and "
+        "there is no threshold. On the right is the **influence function**: the ordinary fit is pulled without limit, "
+        "while the robust fit's pull peaks and then falls away. Move γ to see where."
+    )
+
+
+def price(page: Page) -> None:
+    gamma = state.get("gamma")
+    efficiency = float(lessons.efficiency(np.array(gamma)))
+    page.answer(
+        f"On clean data γ = {gamma:g} is {efficiency:.0%} efficient: it needs {1000 / efficiency:,.0f} returns "
+        "to be as precise as the ordinary fit is with 1,000."
+    )
+    display.chart(teaching.efficiency_chart(gamma), "efficiency")
+    st.markdown(
+        "Robustness is insurance, and this is the premium: large shocks say the most about volatility, and they are the "
+        "ones discounted. The curve is the ratio of asymptotic variances under normal innovations, the same for ω, α "
+        "and β. It is nearly flat at first, which is why a small γ is often a good bargain."
+    )
+
+
+def small_gamma(page: Page) -> None:
+    gamma = state.get("gamma") or 0.2
+    gammas = (0.0, round(gamma / 16, 4), round(gamma / 4, 4), gamma)
+    if fits := page.work.get(
+        tasks.quick("Fitting", lambda p: lessons.fits_over_gamma(gammas, p), gammas), _WAIT
+    ):
+        gaps = [abs(fit.mean[0] - fits[0].mean[0]) for fit in fits]
+        page.answer(
+            f"As γ shrinks from {gamma:g} to {gammas[1]:g}, the gap between the robust and the ordinary ω "
+            f"goes from {gaps[-1]:.3f} to {gaps[1]:.3f}."
+        )
+        display.chart(teaching.limit_chart(fits), "limit")
+    st.markdown(
+        "The ordinary posterior is the end of the same family, not a different method: as γ goes to 0 the DPD score "
+        "becomes the log likelihood. This path has 2,000 returns, 1% of them outliers, and a true ω of 1."
+    )
+
+
+def large_sample(page: Page) -> None:
+    gamma = state.get("gamma")
+    n = st.select_slider(
+        "Returns", [250, 500, 1000, 2000, 4000, 8000, 16_000], 2000, key="length", persist_state="session"
+    )
+    returns = lessons.clean_returns(n)
+    task = tasks.quick(
+        "Fitting a longer path",
+        lambda p: (lessons.lesson_fit(returns, gamma, p), run_mdpde(returns, gamma, Spec())),
+        n,
+        gamma,
+    )
+    if result := page.work.get(task, _WAIT):
+        fit, point = result
+        gap = ((fit.summary["mean"] - point.summary["estimate"]) / fit.summary["sd"]).abs().max()
+        page.answer(
+            f"With {n:,} returns the posterior mean is within {gap:.2f} posterior standard deviations of the MDPDE."
+        )
+        display.chart_row(teaching.normal_limit_charts(fit, point), "normal-limit")
+        display.warnings(point.warnings if point.on_boundary else [])
+    st.markdown(
+        "With enough data the prior fades and the posterior becomes a normal centred on the MDPDE: the paper's "
+        "Bernstein-von Mises theorem. That normal is wider than the estimator's real spread when γ > 0, "
+        "which is what *Calibrate the intervals* corrects."
+    )

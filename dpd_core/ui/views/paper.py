@@ -1,0 +1,110 @@
+"""The paper's tables beside ours: stored, or computed again on request."""
+
+import pandas as pd
+import streamlit as st
+
+from dpd_core.charts.teaching import paper_chart
+from dpd_core.data import PAPER_WINDOW, read_returns
+from dpd_core.errors import DataError
+from dpd_core.inference.sequential import Schedule
+from dpd_core.inference.settings import Settings
+from dpd_core.report import paper
+from dpd_core.risk.backtesting import PAPER_GAMMAS, Backtest
+from dpd_core.risk.measures import RiskRule
+from dpd_core.study.runner import stack_tables
+from dpd_core.ui import display, tasks
+from dpd_core.ui.shell import Page
+from dpd_core.ui.tasks import Sample
+from dpd_core.ui.views.loading import PAPER_SOURCE
+
+
+def _recomputed(page: Page, theta: str, contamination: float, seed: int) -> pd.DataFrame | None:
+    wanted = {
+        study: tasks.replications(study, paper.REPLICATIONS, batch=5)
+        for study in paper.paper_studies(seed)
+        if (study.design.theta_label, study.design.contamination) == (theta, contamination)
+    }
+    done = {
+        study: {
+            number: values
+            for batch in page.work.get_each(batches)
+            if batch
+            for number, values in batch.items()
+        }
+        for study, batches in wanted.items()
+    }
+    started = {study: replications for study, replications in done.items() if replications}
+    return stack_tables(started) if started else None
+
+
+def simulations(page: Page) -> None:
+    stored = paper.stored("simulation")
+    cells, finding = paper.simulation_cells(stored.table), paper.main_finding(stored.table)
+    page.answer(
+        f"{(cells['z'].abs() <= paper.AGREEMENT).sum()} of the paper's {len(cells)} simulated figures are within three "
+        f"standard errors of ours, and under contamination γ = 0.2 beats all three ordinary fits in "
+        f"{finding['wins'].sum()} of {len(finding)} designs."
+    )
+    designs = list(dict.fromkeys(zip(cells["theta"], cells["contamination"], strict=True)))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.selectbox(
+            "Table", designs, 2, width=300,
+            format_func=lambda d: f"θ = ({d[0].replace(',', ', ')}), {'1% outliers' if d[1] else 'clean'}",
+        )  # fmt: skip
+        is_live = st.session_state.get("recompute") == chosen
+        st.button(
+            "Recompute this table",
+            disabled=is_live,
+            on_click=st.session_state.update,
+            args=({"recompute": chosen},),
+        )
+    origin = f"Ours are stored results of `{stored.command}`."
+    if is_live and (live := _recomputed(page, *chosen, stored.seed)) is not None:
+        cells = paper.simulation_cells(live)
+        origin = f"Ours are computed here with seed {stored.seed}: {live.groupby('n')['replications'].max().sum()} paths so far."
+    cells = cells[(cells["theta"] == chosen[0]) & (cells["contamination"] == chosen[1])]
+    display.chart(paper_chart(cells), "paper")
+    st.caption(origin)
+    st.markdown(paper.SIMULATION_DIFFERENCES)
+    caption = "Each cell is the paper's figure / ours ± our Monte Carlo error. A star marks a gap of over three standard errors."
+    display.table(paper.side_by_side(cells), "paper-simulation", caption)
+
+
+def _bitcoin_returns() -> Sample | None:
+    with st.expander("Recompute from the data"):
+        file = st.file_uploader(f"Daily BTC-USD closes that cover {PAPER_WINDOW.start} to {PAPER_WINDOW.end}")
+        try:
+            returns = None
+            if st.button("Download them from Yahoo"):
+                returns = PAPER_SOURCE.load().returns
+            elif file:
+                returns = read_returns(file.getvalue(), name=file.name).returns
+            if returns is not None:
+                st.session_state["bitcoin"] = Sample(paper.btc_window(returns))
+        except DataError as error:
+            st.error(display.plain(error))
+    return st.session_state.get("bitcoin")
+
+
+def bitcoin(page: Page) -> None:
+    results, stored = st.container(), paper.stored("btc")
+    ours, origin = (
+        stored.table,
+        f"Ours are stored results of `{stored.command}`; ± is the spread over ten seeds.",
+    )
+    if sample := _bitcoin_returns():
+        settings, schedule = Settings(prior="paper", seed=stored.seed), Schedule(PAPER_WINDOW.test_size)
+        if tracks := page.work.get_all(
+            [tasks.track(sample, gamma, settings, schedule) for gamma in PAPER_GAMMAS]
+        ):
+            ours = paper.btc_table(Backtest(dict(zip(PAPER_GAMMAS, tracks, strict=True)), RiskRule()))
+            origin = f"Ours are computed here from your data, with seed {stored.seed}."
+    best = ours.set_index("gamma")[["rmse", "mae"]].idxmin()
+    page.answer(
+        f"On the paper's Bitcoin window our RMSE is lowest at γ = {best['rmse']:g} and our MAE at γ = {best['mae']:g}; the paper finds 0.2 and 0.5."
+    )
+    with results:
+        display.table(
+            paper.btc_side_by_side(ours), "paper-bitcoin", f"Each cell is the paper's figure / ours. {origin}"
+        )
+        st.markdown(paper.BTC_DIFFERENCES)

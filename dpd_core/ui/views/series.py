@@ -1,0 +1,75 @@
+"""The Data page's view of the series in use."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dpd_core.charts.series import data_chart
+from dpd_core.data import MIN_RETURNS, fit_warnings, frequency, suitability
+from dpd_core.errors import DataError
+from dpd_core.report import sentences
+from dpd_core.ui import datasets, display, state, tasks
+from dpd_core.ui.shell import Page
+from dpd_core.ui.work import PATIENCE
+
+
+def test_size_input(page: Page) -> None:
+    st.number_input(
+        "Test returns", 1, max(1, len(page.series.returns) - MIN_RETURNS),
+        help="The last returns, held out of the Compare page's fit and forecast one at a time in the backtest.",
+        **state.mirror("test-size", page.request.schedule.test_size, lambda size: state.put(test_size=size)),
+    )  # fmt: skip
+
+
+def _range_inputs(page: Page) -> None:
+    whole, used = page.dataset.data.returns, page.series.returns.index
+    is_dated = isinstance(used, pd.DatetimeIndex)
+    plain_label: Any = pd.Timestamp.date if is_dated else int
+    widget: Any = st.date_input if is_dated else st.number_input
+    ends = {"first": plain_label(used[0]), "last": plain_label(used[-1])}
+
+    def move(end: str, value: Any) -> None:
+        wanted = {
+            name: str(label)
+            for name, label in (ends | {end: value or ends[end] if is_dated else value}).items()
+        }
+        try:
+            datasets.locate(whole, **wanted)
+            state.put(**wanted)
+        except DataError as error:
+            st.toast(display.plain(error), duration="long")
+
+    limits = {"min_value": plain_label(whole.index[0]), "max_value": plain_label(whole.index[-1])}
+    for end, label in (("first", "From"), ("last", "To")):
+        widget(
+            label,
+            **limits,
+            **state.mirror(f"{end}-{limits}", ends[end], partial(move, end)),
+        )
+
+
+def overview(page: Page) -> None:
+    data, returns = page.dataset.data, page.series.returns
+    part = "" if len(returns) == len(data.returns) else f" (of {len(data.returns):,})"
+    page.answer(
+        f"{data.name}: {sentences.span(returns)}{part}, from column {data.column} read as {data.kind}. "
+        f"Standard deviation {returns.std():.3g}% per {frequency(returns.index).unit}."
+    )
+    display.chart(data_chart(returns, data.prices, page.request.schedule.test_size), "data")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _range_inputs(page)
+        test_size_input(page)
+    display.warnings(fit_warnings(returns))
+
+
+def checks(page: Page) -> None:
+    returns = page.series.returns
+    st.subheader("Does GARCH suit it?", anchor=False)
+    if result := page.work.get(
+        tasks.quick("Testing the series", lambda _: suitability(returns), page.series.digest), PATIENCE
+    ):
+        st.markdown(display.plain(result.sentence))
+        display.table(result.table, "checks")
+    display.download(returns.rename("return").to_frame(), "returns", "The returns in use")

@@ -1,0 +1,147 @@
+"""One run of a page asks for results here, and shows the progress of those that are not ready."""
+
+import atexit
+import time
+from collections.abc import Hashable, Sequence
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from dpd_core.inference import nuts
+from dpd_core.ui.display import plain
+from dpd_core.ui.scheduler import Lane, Scheduler, Task
+
+T = TypeVar("T")
+PATIENCE = 0.25  # Seconds that a page waits for short work before drawing without it.
+_POLL_SECONDS = 0.3
+_REDRAW_SECONDS = 1.0
+
+
+def _is_alive(session: str) -> bool:
+    return not runtime.exists() or bool(runtime.get_instance().is_active_session(session))
+
+
+SCHEDULER = Scheduler(_is_alive)
+atexit.register(SCHEDULER.close)
+
+
+class Work:
+    def __init__(self) -> None:
+        context = get_script_run_ctx()
+        self._owner = context.session_id if context else ""
+        self._stopped: set[Hashable] = st.session_state.setdefault("stopped", set())
+        self._tasks: dict[Hashable, Task[Any]] = {}
+        self._waiting: list[Task[Any]] = []
+        self._paused: list[Hashable] = []
+        self._failed: dict[Hashable, str] = {}
+        self._guesses: list[Task[Any]] = []
+        self._drawn_at = time.monotonic()
+        self._was_complete = 0  # Finished parts of long work, for its progress bar.
+        self.notice = ""  # Markdown about what is on screen.
+
+    def get(self, task: Task[T], wait: float = 0) -> T | None:
+        """The task's result if it is ready within `wait` seconds. Otherwise the page reruns when it is."""
+        return self.get_each([task], wait)[0]
+
+    def get_each(self, tasks: Sequence[Task[T]], wait: float = 0) -> list[T | None]:
+        wanted = [task for task in tasks if task.key not in self._stopped or SCHEDULER.outcome(task.key)]
+        self._tasks |= {task.key: task for task in wanted}
+        SCHEDULER.want(self._owner, wanted, only=False)
+        deadline, values = time.monotonic() + wait, []
+        for task in tasks:
+            is_wanted = task.key in self._tasks
+            outcome = SCHEDULER.outcome(task.key, max(0, deadline - time.monotonic())) if is_wanted else None
+            if not is_wanted:
+                self._paused.append(task.key)
+            elif outcome is None:
+                self._waiting.append(task)
+            elif outcome.error:
+                self._failed[task.key] = outcome.error
+            elif task.lane is Lane.BATCH:
+                self._was_complete += 1
+            values.append(outcome.value if outcome else None)
+        return values
+
+    def get_all(self, tasks: Sequence[Task[T]], wait: float = 0) -> list[T] | None:
+        ready = [value for value in self.get_each(tasks, wait) if value is not None]
+        return ready if len(ready) == len(tasks) else None
+
+    def peek(self, task: Task[T]) -> T | None:
+        """The result if it is known already; starts nothing."""
+        outcome = SCHEDULER.outcome(task.key)
+        return outcome.value if outcome else None
+
+    def guess(self, task: Task[Any]) -> None:
+        self._guesses.append(task)
+
+    def _claim(self) -> bool:
+        wanted = [
+            task
+            for task in self._tasks.values()
+            if task.key not in self._stopped or self.peek(task) is not None
+        ]
+        return SCHEDULER.want(
+            self._owner, wanted + ([] if self._stopped & {*self._paused} else self._guesses), only=True
+        )
+
+    def _stop(self) -> None:
+        self._stopped.update(task.key for task in self._waiting)
+        self._claim()
+
+    def _retry(self) -> None:
+        for key in self._failed:
+            SCHEDULER.forget(key)
+
+    def _activity(self, shares: list[float | None]) -> str:
+        unfinished = [(task, share) for task, share in zip(self._waiting, shares, strict=True) if share != 1]
+        task, share = next(
+            (pair for pair in unfinished if pair[1] is not None), (unfinished or [(self._waiting[0], 1)])[0]
+        )
+        if share is None and (place := SCHEDULER.queue_position(self._owner, task.lane))[0]:
+            return f"Queued behind {place[0]} other{'s' * (place[0] > 1)}, about {place[1] + 0.5:.0f} s"
+        if task.compiles and not nuts.is_compiled(task.compiles):
+            return "Compiling the nutpie sampler (once a launch)"
+        return task.label
+
+    def _watch(self) -> None:
+        # Claiming again restores the work of a tab that lost its connection for a moment.
+        admitted = self._claim()
+        shares = [SCHEDULER.share_done(task.key) for task in self._waiting]
+        finished = [task.lane for task, share in zip(self._waiting, shares, strict=True) if share == 1]
+        is_due = time.monotonic() - self._drawn_at > _REDRAW_SECONDS or Lane.QUICK in finished
+        context = get_script_run_ctx()
+        # Never in the page's own run, which would lose a click that it has not handled yet.
+        if (
+            context
+            and context.fragment_ids_this_run
+            and (len(finished) == len(shares) or (finished and is_due))
+        ):
+            st.rerun()
+        done = (self._was_complete + sum(filter(None, shares))) / (self._was_complete + len(shares))
+        text = (
+            self._activity(shares) if admitted else "The server is full. Your work starts when there is room"
+        )
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.progress(done, f"{self.notice} {text}…")
+            if st.button("Cancel", key="cancel"):
+                self._stop()
+                st.rerun()
+
+    def show_status(self) -> None:
+        """Call last: it also cancels whatever this visitor wanted before and no longer does."""
+        self._claim()
+        self._drawn_at = time.monotonic()
+        if self._waiting:
+            st.fragment(self._watch, run_every=_POLL_SECONDS)()
+        elif self._paused:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(f"{self.notice} Cancelled. What had finished is kept.")
+                st.button("Resume", on_click=self._stopped.clear)
+        elif self.notice:
+            st.caption(self.notice)
+        for message in dict.fromkeys(self._failed.values()):
+            st.error(plain(message))
+        if self._failed:
+            st.button("Try again", on_click=self._retry)

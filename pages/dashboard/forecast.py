@@ -1,0 +1,25 @@
+import streamlit as st
+
+from dpd_core.charts.risk import fan_chart
+from dpd_core.report import sentences, tables
+from dpd_core.ui import controls, display
+from dpd_core.ui.shell import open_page
+from dpd_core.ui.views import export, forecast
+
+with open_page("What are volatility, VaR and ES from here?") as page:
+    with page.controls:
+        controls.gamma_slider()
+    forecast.settings()
+    if (pair := page.fit_pair(page.series)) and (ahead := forecast.forecasts(page, pair)):
+        rule, position = page.request.rule, page.request.position
+        page.answer(sentences.outlook(*ahead, rule, position))
+        fan, figures = st.columns([3, 2], gap="medium")
+        with fan:
+            display.chart(fan_chart(pair, ahead), "fan")
+            st.caption(
+                "Dotted: the median forecast, inside 50% and 90% bands that include parameter uncertainty."
+            )
+        with figures:
+            display.table(tables.next_period(ahead, rule, position), "next-period")
+        forecast.details(page, pair, ahead)
+    export.section(page)

@@ -1,0 +1,19 @@
+from dpd_core.ui import controls, display
+from dpd_core.ui.shell import open_page
+from dpd_core.ui.views import lessons, paper
+
+with open_page("How does it work, and does the paper hold up?", sidebar=lessons.glossary) as page:
+    with page.controls:
+        controls.gamma_slider()
+    display.lazy_tabs(
+        "lesson",
+        {
+            "1. One wild day": lambda: lessons.outlier(page),
+            "2. Weights": lambda: lessons.weights(page),
+            "3. The price": lambda: lessons.price(page),
+            "4. As γ → 0": lambda: lessons.small_gamma(page),
+            "5. As n grows": lambda: lessons.large_sample(page),
+            "The paper's simulations": lambda: paper.simulations(page),
+            "The paper's Bitcoin": lambda: paper.bitcoin(page),
+        },
+    )

@@ -1,0 +1,16 @@
+import streamlit as st
+
+from dpd_core.ui import controls
+from dpd_core.ui.shell import open_page
+from dpd_core.ui.views import lab
+
+with open_page("When the truth is known, who recovers it?", sidebar=lab.design_sidebar) as page:
+    with page.controls:
+        controls.gamma_slider()
+    one, many = st.tabs(["One path", "Monte Carlo study"], key="lab", on_change="rerun")
+    if one.open:
+        with one:
+            lab.one_path(page)
+    if many.open:
+        with many:
+            lab.study(page)
