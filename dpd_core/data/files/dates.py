@@ -78,7 +78,8 @@ def days_since_1970(years: np.ndarray, months: np.ndarray, days: np.ndarray) -> 
     """NaN where there is no such date."""
     valid = (years >= 1000) & (years <= 9999) & (months >= 1) & (months <= 12) & (days >= 1)
     month = np.where(valid, (years - 1970) * 12 + months - 1, 0).astype(np.int64).astype("datetime64[M]")
-    first, following = (m.astype("datetime64[D]").astype(np.int64) for m in (month, month + 1))
+    starts = (month, month + np.timedelta64(1, "M"))
+    first, following = (start.astype("datetime64[D]").astype(np.int64) for start in starts)
     return np.where(valid & (days <= following - first), first + days - 1, np.nan)
 
 
