@@ -32,9 +32,7 @@ def normal_curve(mean: float, sd: float, name: str, dash: str = "dash") -> Trace
 
 
 def density_chart(traces: Sequence[Trace], name: str, height: int = _SMALL) -> go.Figure:
-    return theme.figure(
-        traces, axis(symbol(name)), axis("Density", showticklabels=False, showgrid=False), height
-    )
+    return theme.figure(traces, axis(symbol(name)), axis("Density", showticklabels=False, showgrid=False), height)
 
 
 def posterior_charts(ordinary: Fit, robust: Fit, point: PointEstimate | None = None) -> list[go.Figure]:

@@ -30,31 +30,14 @@ def score_chart(selection: Selection, score: str) -> go.Figure:
         line(ends, [selection.table.loc[EOPE_ROW, score]] * 2, "EOPE", EOPE, 1.5, "dash"),
         line(values.index, values, "EDPE", EDPE, mode="lines+markers"),
         dots([best], [values[best]], "Best in hindsight", PURPLE, 12, "diamond"),
-        dots(
-            [selection.gamma],
-            [values[selection.gamma]],
-            "Recommended",
-            GREEN,
-            20,
-            "circle-open",
-            line={"width": 2},
-        ),
+        dots([selection.gamma], [values[selection.gamma]], "Recommended", GREEN, 20, "circle-open", line={"width": 2}),
     ]
     if is_rate:
         traces.append(line(ends, [rate] * 2, "Promised", GREY, 1.5, "dot"))
     y = axis(_AXES[score], tickformat=".1~%" if is_rate else "")
     # A legend below, of fixed height, keeps neighbouring plots level with each other.
-    legend = {
-        "orientation": "h",
-        "x": 0,
-        "y": -0.24,
-        "yanchor": "top",
-        "tracegroupgap": 0,
-        "font": {"size": 11},
-    }
-    return theme.figure(
-        traces, axis("γ"), y, 330, legend=legend, margin={"l": 10, "r": 10, "t": 10, "b": 105}
-    )
+    legend = {"orientation": "h", "x": 0, "y": -0.24, "yanchor": "top", "tracegroupgap": 0, "font": {"size": 11}}
+    return theme.figure(traces, axis("γ"), y, 330, legend=legend, margin={"l": 10, "r": 10, "t": 10, "b": 105})
 
 
 def score_charts(selection: Selection) -> list[go.Figure]:

@@ -16,14 +16,9 @@ _MOST_MARKERS = 250
 def data_chart(returns: pd.Series, prices: pd.Series | None, test_size: int) -> go.Figure:
     def split(values: pd.Series) -> list[Trace]:
         is_test = values.index >= returns.index[-test_size]
-        return [
-            series(values[~is_test], "Training", GREY, 1),
-            series(values[is_test], "Test", theme.GREEN, 1),
-        ]
+        return [series(values[~is_test], "Training", GREY, 1), series(values[is_test], "Test", theme.GREEN, 1)]
 
-    panels = (
-        [] if prices is None else [(split(prices.loc[returns.index[0] : returns.index[-1]]), axis("Price"))]
-    )
+    panels = [] if prices is None else [(split(prices.loc[returns.index[0] : returns.index[-1]]), axis("Price"))]
     return theme.stacked([*panels, (split(returns), axis("Return (%)"))], time_axis(returns.index), 330)
 
 
@@ -31,20 +26,8 @@ def _weighted_returns(fit: Fit) -> list[Trace]:
     weights = fit.weights
     lightest = np.sort(np.argsort(weights.to_numpy())[:_MOST_MARKERS])
     marked, colours = fit.returns.iloc[lightest], weights.to_numpy()[lightest]
-    bar = {
-        "title": {"text": "Weight"},
-        "thickness": 8,
-        "len": 0.55,
-        "y": 0,
-        "yanchor": "bottom",
-        "outlinewidth": 0,
-    }
-    scale: Trace = {
-        "colorscale": theme.WEIGHT_SCALE,
-        "cmin": 0,
-        "cmax": 1,
-        "colorbar": bar | {"tickvals": [0, 0.5, 1]},
-    }
+    bar = {"title": {"text": "Weight"}, "thickness": 8, "len": 0.55, "y": 0, "yanchor": "bottom", "outlinewidth": 0}
+    scale: Trace = {"colorscale": theme.WEIGHT_SCALE, "cmin": 0, "cmax": 1, "colorbar": bar | {"tickvals": [0, 0.5, 1]}}
     markers = theme.dots(
         marked.index, marked, "Return", colours, 8 - 5 * colours, opacity=1, line={"width": 0}, **scale
     )
@@ -65,14 +48,12 @@ def volatility_chart(
         series(robust.volatility, f"EDPE (γ = {robust.gamma:g})", EDPE),
     ]
     panels = [(paths, axis("Volatility (%)")), ([*_weighted_returns(robust), *marks], axis("Return (%)"))]
-    return theme.stacked(panels, time_axis(robust.returns.index), height)
+    # Markers would otherwise pad both ends.
+    ends = {"range": theme.positions(robust.returns.index[[0, -1]]).tolist()}
+    return theme.stacked(panels, time_axis(robust.returns.index) | ends, height)
 
 
 def simulated_chart(path: pd.DataFrame, ordinary: Fit, robust: Fit) -> go.Figure:
     planted = path["return"][path["outlier"]].iloc[: 2 * _MOST_MARKERS]
-    rings = theme.dots(
-        planted.index, planted, "Planted outlier", theme.GREEN, 14, "circle-open", line={"width": 1.5}
-    )
-    return volatility_chart(
-        ordinary, robust, [series(path["volatility"], "Truth", theme.GREEN, 1)], [rings], 350
-    )
+    rings = theme.dots(planted.index, planted, "Planted outlier", theme.GREEN, 14, "circle-open", line={"width": 1.5})
+    return volatility_chart(ordinary, robust, [series(path["volatility"], "Truth", theme.GREEN, 1)], [rings], 350)

@@ -22,16 +22,10 @@ def _by_estimator(table: pd.DataFrame, values: pd.Series, errors: pd.Series | No
             rows = is_own | is_eope
             gammas, centre = table["gamma"][rows], values[rows]
             if errors is not None:
-                traces.append(
-                    theme.band(gammas, centre - 2 * errors[rows], centre + 2 * errors[rows], family, colour)
-                )
+                traces.append(theme.band(gammas, centre - 2 * errors[rows], centre + 2 * errors[rows], family, colour))
             traces.append(line(gammas, centre, family, colour, mode="lines+markers"))
-    for row, colour in zip(
-        table.index[table["estimator"].str.startswith("t(")], (PURPLE, GREY), strict=False
-    ):
-        traces.append(
-            line([0, table["gamma"].max()], [values[row]] * 2, table["estimator"][row], colour, 1.5, "dash")
-        )
+    for row, colour in zip(table.index[table["estimator"].str.startswith("t(")], (PURPLE, GREY), strict=False):
+        traces.append(line([0, table["gamma"].max()], [values[row]] * 2, table["estimator"][row], colour, 1.5, "dash"))
     return [*traces, dots([0], values[is_eope], "Gaussian EOPE", EOPE, 12)]
 
 
@@ -52,9 +46,7 @@ def pull_chart(ordinary: pd.Series, robust: pd.Series, size: int) -> go.Figure:
     traces = []
     for pull, name, colour in ((ordinary, "EOPE", EOPE), (robust, "EDPE", EDPE)):
         traces += [line(pull.index, pull, name, colour), dots([size], [pull[size]], name, colour, 13)]
-    return theme.figure(
-        traces, axis("Size of the outlier (standard deviations)"), axis("Median volatility (%)"), 320
-    )
+    return theme.figure(traces, axis("Size of the outlier (standard deviations)"), axis("Median volatility (%)"), 320)
 
 
 def weight_charts(gamma: float) -> list[go.Figure]:
@@ -63,10 +55,7 @@ def weight_charts(gamma: float) -> list[go.Figure]:
         (lessons.weight, axis("Weight", range=[0, 1.05])),
         (lessons.influence, axis("Pull on ln σ", range=[-1.5, 8])),
     ):
-        traces = [
-            line(z, function(z, 0), "EOPE", EOPE),
-            line(z, function(z, gamma), f"EDPE (γ = {gamma:g})", EDPE),
-        ]
+        traces = [line(z, function(z, 0), "EOPE", EOPE), line(z, function(z, gamma), f"EDPE (γ = {gamma:g})", EDPE)]
         charts.append(theme.figure(traces, axis("Shock (standard deviations)"), y, 320))
     return charts
 
@@ -85,18 +74,14 @@ def limit_chart(fits: Sequence[Fit]) -> go.Figure:
     """The first fit is the ordinary one; the others deepen in colour as γ grows."""
     traces = [density(fits[0].thetas[:, 0], "EOPE", EOPE)]
     for rank, fit in enumerate(fits[1:], 1):
-        traces.append(
-            density(fit.thetas[:, 0], f"γ = {fit.gamma:g}", faded(EDPE, rank / (len(fits) - 1)), False)
-        )
+        traces.append(density(fit.thetas[:, 0], f"γ = {fit.gamma:g}", faded(EDPE, rank / (len(fits) - 1)), False))
     return density_chart(traces, "omega", 320)
 
 
 def normal_limit_charts(fit: Fit, point: PointEstimate) -> list[go.Figure]:
     charts = []
     for name, draws in fit.posterior.items():
-        normal = normal_curve(
-            point.summary.loc[name, "estimate"], point.curvature_sd[name], "Normal at MDPDE"
-        )
+        normal = normal_curve(point.summary.loc[name, "estimate"], point.curvature_sd[name], "Normal at MDPDE")
         charts.append(density_chart([density(draws.to_numpy(), "Posterior", EDPE), normal], name, 300))
     return charts
 
@@ -113,3 +98,18 @@ def paper_chart(cells: pd.DataFrame) -> go.Figure:
             dots(rows["gamma"], rows["paper"], f"Paper, n = {n}", colour, 8, "diamond"),
         ]
     return theme.figure(traces, axis("γ"), axis("Total scaled RMSE"))
+
+
+def bitcoin_charts(published: pd.DataFrame, ours: pd.DataFrame) -> list[go.Figure]:
+    return [
+        theme.figure(
+            [
+                line(ours["gamma"], ours[score], "Ours", EDPE),
+                dots(published["gamma"], published[score], "Paper", GREY, 9, "diamond"),
+            ],
+            axis("γ"),
+            axis(title),
+            280,
+        )
+        for score, title in (("root_rmse", "√RMSE of variance (%)"), ("mae", "MAE of variance (%²)"))
+    ]

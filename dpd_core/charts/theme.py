@@ -14,16 +14,7 @@ EOPE, EDPE = "#DB7F00", "#1F86D6"
 GREEN, PURPLE, GREY = "#009E73", "#C2509A", "#8A919C"
 WEIGHT_SCALE = [[0.0, "#B5177E"], [0.5, "#D883B8"], [1.0, "#A9AFB8"]]
 MOST_POINTS = 2000
-_SYMBOLS = {
-    "omega": "ω",
-    "alpha": "α",
-    "beta": "β",
-    "leverage": "λ",
-    "delta": "δ",
-    "nu": "ν",
-    "skew": "η",
-    "mu": "μ",
-}
+_SYMBOLS = {"omega": "ω", "alpha": "α", "beta": "β", "leverage": "λ", "delta": "δ", "nu": "ν", "skew": "η", "mu": "μ"}
 
 Trace = dict[str, Any]
 
@@ -73,17 +64,18 @@ def series(values: pd.Series, name: str, colour: str, width: float = 1.3, **more
     return line(kept.index, kept, name, colour, width, **more)
 
 
-def dots(
-    x: Any, y: Any, name: str, colour: Any, size: float = 7, shape: str = "circle", **marker: Any
-) -> Trace:
-    return line(
-        x, y, name, GREY, mode="markers", marker={"color": colour, "size": size, "symbol": shape, **marker}
-    )
+def dots(x: Any, y: Any, name: str, colour: Any, size: float = 7, shape: str = "circle", **marker: Any) -> Trace:
+    return line(x, y, name, GREY, mode="markers", marker={"color": colour, "size": size, "symbol": shape, **marker})
 
 
 def band(x: Any, lower: Any, upper: Any, name: str, colour: str, opacity: float = 0.16, **more: Any) -> Trace:
     outline = np.r_[positions(x), positions(x)[::-1]], np.r_[np.asarray(lower), np.asarray(upper)[::-1]]
-    style: dict[str, Any] = {"fill": "toself", "fillcolor": faded(colour, opacity), "hoverinfo": "skip", "showlegend": False}
+    style: dict[str, Any] = {
+        "fill": "toself",
+        "fillcolor": faded(colour, opacity),
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
     return line(*outline, name, colour, 0, **(style | more))
 
 
@@ -98,15 +90,11 @@ def _finish(traces: Sequence[Trace], layout: dict[str, Any], height: int) -> go.
     return go.Figure(list(traces), frame | layout, _validate=False)
 
 
-def figure(
-    traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 340, **more: Any
-) -> go.Figure:
+def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 340, **more: Any) -> go.Figure:
     return _finish(traces, {"xaxis": x, "yaxis": y, **more}, height)
 
 
-def stacked(
-    panels: Sequence[tuple[Sequence[Trace], dict[str, Any]]], x: dict[str, Any], height: int
-) -> go.Figure:
+def stacked(panels: Sequence[tuple[Sequence[Trace], dict[str, Any]]], x: dict[str, Any], height: int) -> go.Figure:
     """Panels from top to bottom, each (traces, y axis), over one x axis."""
     traces, layout, count = [], {"xaxis": x | {"anchor": "y"}}, len(panels)
     for row, (own, y) in enumerate(panels):

@@ -34,11 +34,7 @@ def _model(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("model").add_argument
     add("--model", default="garch", help="garch (default), gjr, tgarch, aparch or egarch")
     add("--order", type=order, default=(1, 1), metavar="P,Q", help="lags of shocks and of variances (1,1)")
-    add(
-        "--innovations",
-        default="normal",
-        help="normal (default), t, skewt, or with fixed degrees of freedom: 't(5)'",
-    )
+    add("--innovations", default="normal", help="normal (default), t, skewt, or with fixed degrees of freedom: 't(5)'")
     add("--mean", default="zero", help="zero (default) or constant")
     add("--start", default="first", help="start of the recursion: first (default) or variance")
     add("--prior", type=prior, default="auto", help="auto (default), paper, or MEAN,SD for omega")
@@ -56,9 +52,7 @@ def _backtesting(parser: argparse.ArgumentParser) -> None:
     add("--level", type=float, default=0.95, help="of the VaR, from 0.9 to 0.995 (0.95)")
     add("--side", default="long", help="long (default) or short")
     add("--quantiles", default="model", help="model (default) or empirical")
-    add(
-        "--window", type=window, default="expanding", help="expanding (default), rolling, or a rolling length"
-    )
+    add("--window", type=window, default="expanding", help="expanding (default), rolling, or a rolling length")
     add("--refit-every", type=int, metavar="K", help="sample afresh every K periods, not only when needed")
     add("--reference", help="the EOPE's innovations, such as 't(5)' (the model's own)")
 
@@ -66,13 +60,7 @@ def _backtesting(parser: argparse.ArgumentParser) -> None:
 def _study(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--paper", action="store_true", help="the paper's four tables, in place of the design flags")
-    add(
-        "--theta",
-        type=numbers,
-        default=(1, 0.2, 0.4),
-        metavar="OMEGA,ALPHA,BETA",
-        help="the truth (1,0.2,0.4)",
-    )
+    add("--theta", type=numbers, default=(1, 0.2, 0.4), metavar="OMEGA,ALPHA,BETA", help="the truth (1,0.2,0.4)")
     add("--n", type=int, default=500, help="returns in a path (500)")
     add("--contamination", type=float, default=0.01, help="share of outliers (0.01)")
     add("--size", type=float, default=5.0, help="of an outlier, in standard deviations (5)")
@@ -84,18 +72,9 @@ def _study(parser: argparse.ArgumentParser) -> None:
     add("--replications", type=int, default=200, help="default 200")
     add("--seed", type=int, default=0, help="default 0")
     add("--engine", default="importance", help="importance (default; nutpie where its check fails) or nutpie")
-    add(
-        "--workers",
-        type=int,
-        default=min(os.cpu_count() or 1, 8),
-        help="local processes (one a core, at most 8)",
-    )
+    add("--workers", type=int, default=min(os.cpu_count() or 1, 8), help="local processes (one a core, at most 8)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
-    add(
-        "--checkpoint",
-        metavar="FILE",
-        help="keep finished replications here (else in the cache, until the end)",
-    )
+    add("--checkpoint", metavar="FILE", help="keep finished replications here (else in the cache, until the end)")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -123,14 +102,8 @@ def build_parser() -> argparse.ArgumentParser:
         made[name].add_argument("--gamma", type=float, default=0.2, help="from 0 (ordinary) to 1 (0.2)")
     for name in ("fit", "backtest", "study"):
         made[name].add_argument("--csv", metavar="FILE", help="also write the table here")
-    made["fit"].add_argument(
-        "--posterior", metavar="FILE", help="also write the draws here, as NetCDF for ArviZ"
-    )
-    made["report"].add_argument(
-        "-o", "--output", default="report.html", metavar="FILE", help="default report.html"
-    )
-    made["report"].add_argument(
-        "--horizon", type=int, default=60, help="periods to forecast, at most 250 (60)"
-    )
+    made["fit"].add_argument("--posterior", metavar="FILE", help="also write the draws here, as NetCDF for ArviZ")
+    made["report"].add_argument("-o", "--output", default="report.html", metavar="FILE", help="default report.html")
+    made["report"].add_argument("--horizon", type=int, default=60, help="periods to forecast, at most 250 (60)")
     made["report"].add_argument("--position", type=float, default=100_000.0, help="its value (100000)")
     return parser

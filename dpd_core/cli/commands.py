@@ -34,9 +34,7 @@ def _progress_bar(label: str) -> Iterator["Progress"]:
 
 
 def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return json.loads(
-        table.reset_index(drop=table.index.name is None).to_json(orient="records", double_precision=15)
-    )
+    return json.loads(table.reset_index(drop=table.index.name is None).to_json(orient="records", double_precision=15))
 
 
 def _text(table: pd.DataFrame) -> str:
@@ -49,9 +47,7 @@ def _check_outputs(arguments: Namespace) -> None:
         if name := getattr(arguments, flag, None):
             path = Path(name).resolve()
             if path.is_dir() or not path.parent.is_dir():
-                raise dpd.SettingsError(
-                    f"Cannot write {name}. Give --{flag} a file name in a folder that exists."
-                )
+                raise dpd.SettingsError(f"Cannot write {name}. Give --{flag} a file name in a folder that exists.")
             if "file" in arguments and path == Path(arguments.file).resolve():
                 raise dpd.SettingsError(f"{name} is the input file. Give --{flag} another name.")
 
@@ -70,9 +66,7 @@ def _read(arguments: Namespace) -> tuple[ReturnsData, str]:
         return dpd.load_sample(arguments.file), f"dpd.load_sample({arguments.file!r}).returns"
     options = {option: value for option in READ_OPTIONS if (value := getattr(arguments, option)) is not None}
     keywords = "".join(f", {option}={value!r}" for option, value in options.items())
-    return dpd.read_returns(
-        arguments.file, **options
-    ), f"dpd.read_returns({arguments.file!r}{keywords}).returns"
+    return dpd.read_returns(arguments.file, **options), f"dpd.read_returns({arguments.file!r}{keywords}).returns"
 
 
 def _settings(arguments: Namespace) -> "Settings":
@@ -107,9 +101,7 @@ def inspect(arguments: Namespace) -> Output:
     data = _read(arguments)[0]
     record = data.to_dict()
     facts = [f"{name}: {value}" for name, value in record.items() if not isinstance(value, list)]
-    guesses = [
-        f"--{guess.option.replace('_', '-')} {guess.value!r}: {guess.reason}" for guess in data.guesses
-    ]
+    guesses = [f"--{guess.option.replace('_', '-')} {guess.value!r}: {guess.reason}" for guess in data.guesses]
     return Output(record, "\n".join([*facts, *(f"note: {note}" for note in data.notes), *guesses]))
 
 
@@ -154,9 +146,7 @@ def backtest(arguments: Namespace) -> Output:
     }
     verdicts = "\n".join(f"{name}: {verdict}" for name, verdict in tests["verdict"].items())
     heading = f"{request.rule.label} at γ = {choice.gamma:g}"
-    return Output(
-        record, "\n\n".join([choice.sentence, _text(choice.table), f"{heading}\n{verdicts}", *data.notes])
-    )
+    return Output(record, "\n\n".join([choice.sentence, _text(choice.table), f"{heading}\n{verdicts}", *data.notes]))
 
 
 def report(arguments: Namespace) -> Output:
@@ -165,9 +155,7 @@ def report(arguments: Namespace) -> Output:
 
     data, source = _read(arguments)
     returns = as_returns(data)
-    request = _request(
-        arguments, len(returns), arguments.gamma, horizon=arguments.horizon, position=arguments.position
-    )
+    request = _request(arguments, len(returns), arguments.gamma, horizon=arguments.horizon, position=arguments.position)
     with _progress_bar("Analysing") as progress:
         analysis = analyse(returns, request, progress)
     Path(arguments.output).write_text(render(data, returns, source, analysis), encoding="utf-8")
@@ -176,7 +164,7 @@ def report(arguments: Namespace) -> Output:
 
 
 def study(arguments: Namespace) -> Output:
-    from dpd_core.data.cache import directory
+    from dpd_core.data.cache import cache_root
     from dpd_core.report.paper import paper_studies
     from dpd_core.risk.backtesting import PAPER_GAMMAS
     from dpd_core.study.checkpoint import study_key
@@ -188,12 +176,10 @@ def study(arguments: Namespace) -> Output:
     if arguments.paper:
         studies = paper_studies(arguments.seed, arguments.engine)
     else:
-        design = Design(
-            arguments.theta, arguments.n, arguments.contamination, arguments.size, arguments.outliers
-        )
+        design = Design(arguments.theta, arguments.n, arguments.contamination, arguments.size, arguments.outliers)
         chosen = estimators(arguments.gammas or PAPER_GAMMAS, arguments.student, arguments.calibrate)
         studies = [Study(design, chosen, arguments.prior, arguments.seed, arguments.engine)]
-    scratch = directory().with_name("studies") / f"{dpd.__version__}-{study_key(*studies)}.jsonl"
+    scratch = cache_root() / "studies" / f"{dpd.__version__}-{study_key(*studies)}.jsonl"
     with _progress_bar("Replicating") as progress:
         table = run_studies(
             studies, arguments.replications, arguments.workers, arguments.scheduler,
@@ -202,20 +188,9 @@ def study(arguments: Namespace) -> Output:
     _save_csv(arguments, table)
     if not arguments.checkpoint:
         scratch.unlink(missing_ok=True)
-    shown = [
-        "estimator",
-        "gamma",
-        "omega",
-        "alpha",
-        "beta",
-        "total_scaled_rmse",
-        "total_scaled_rmse_se",
-        "nutpie_fits",
-    ]
+    shown = ["estimator", "gamma", "omega", "alpha", "beta", "total_scaled_rmse", "total_scaled_rmse_se", "nutpie_fits"]
     blocks = [
         f"θ = ({theta}), n = {n}, contamination {rate:g}\n{_text(rows[shown])}"
         for (theta, n, rate), rows in table.groupby(["theta", "n", "contamination"], sort=False)
     ]
-    return Output(
-        {"seed": arguments.seed, "engine": arguments.engine, "rows": _rows(table)}, "\n\n".join(blocks)
-    )
+    return Output({"seed": arguments.seed, "engine": arguments.engine, "rows": _rows(table)}, "\n\n".join(blocks))

@@ -33,10 +33,14 @@ class Download:
     notes: tuple[str, ...] = ()
 
 
-def directory() -> Path:
+def cache_root() -> Path:
     import platformdirs
 
-    return Path(os.environ.get("DPD_CACHE_DIR") or platformdirs.user_cache_dir("dpd-garch")) / "yahoo"
+    return Path(os.environ.get("DPD_CACHE_DIR") or platformdirs.user_cache_dir("dpd-garch"))
+
+
+def directory() -> Path:
+    return cache_root() / "yahoo"
 
 
 def load(query: Query) -> Download | None:

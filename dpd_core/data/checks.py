@@ -163,9 +163,7 @@ def _checked_index(index: pd.Index) -> pd.Index:
     if not index.is_monotonic_increasing:
         raise DataError("The dates do not run oldest first. Sort the series with sort_index().")
     if not index.is_unique:
-        raise DataError(
-            f"The date {index[index.duplicated()][0]} is repeated. Keep one return for each date."
-        )
+        raise DataError(f"The date {index[index.duplicated()][0]} is repeated. Keep one return for each date.")
     return index
 
 

@@ -48,8 +48,7 @@ def to_returns(
     returns = returns[moved]
     if len(returns) < 2:
         raise DataError(
-            f"The data give {count(len(returns), 'return')}, too few to use. "
-            "Check the column, or use a longer period."
+            f"The data give {count(len(returns), 'return')}, too few to use. Check the column, or use a longer period."
         )
     refuse_too_many(len(returns))
     if np.abs(returns.to_numpy()).max() > 1e12:

@@ -89,9 +89,7 @@ def _now() -> pd.Timestamp:
 def _checked_query(ticker: str, start: date | str, end: date | str, interval: str) -> Query:
     symbol = str(ticker).strip().upper()
     if not re.fullmatch(r"\^?[A-Z0-9][A-Z0-9.=&_^-]{0,31}", symbol):
-        raise DataError(
-            f"{quoted(ticker)} is not a ticker. Enter one symbol, such as AAPL, ^GSPC or BTC-USD."
-        )
+        raise DataError(f"{quoted(ticker)} is not a ticker. Enter one symbol, such as AAPL, ^GSPC or BTC-USD.")
     if interval not in INTERVALS:
         raise DataError(f"There is no interval {quoted(interval)}. Choose from {listing(list(INTERVALS))}.")
     first, last, today = _as_date(start), _as_date(end), _now().date()
@@ -112,9 +110,7 @@ def _as_date(value: date | str) -> date:
 def _is_fresh(download: Download) -> bool:
     """Returns over a closed period rarely change, since adjustments scale all of its prices alike."""
     closed = download.query.end + timedelta(days=2) <= download.fetched.date() and not download.notes
-    return (
-        timedelta(0) <= _now() - download.fetched < (timedelta(days=30) if closed else timedelta(minutes=15))
-    )
+    return timedelta(0) <= _now() - download.fetched < (timedelta(days=30) if closed else timedelta(minutes=15))
 
 
 def _fetch(query: Query, session: Any) -> Download:
@@ -182,9 +178,7 @@ def _bar_ends(starts: pd.DatetimeIndex, interval: str, session_end: pd.Timestamp
 def _no_prices(query: Query) -> DataError:
     remedy = "Widen the dates, and check when it began trading."
     if query.interval in _INTRADAY:
-        remedy = (
-            f"It keeps such bars for only the last {_INTRADAY[query.interval][1]} days: start within them."
-        )
+        remedy = f"It keeps such bars for only the last {_INTRADAY[query.interval][1]} days: start within them."
     return DataError(
         f"Yahoo has no {query.interval} prices for {query.ticker} from {query.start} to {query.end}. {remedy}"
     )

@@ -40,9 +40,7 @@ def sampler_warnings(objective: Objective, draws: Draws) -> list[str]:
     names, problems = objective.spec.names, []
     if not np.all(draws.r_hat <= MOST_R_HAT):
         worst = draws.r_hat.argmax()
-        problems.append(
-            f"the chains disagree on {names[worst]} (R-hat {draws.r_hat[worst]:.3f}, above {MOST_R_HAT})"
-        )
+        problems.append(f"the chains disagree on {names[worst]} (R-hat {draws.r_hat[worst]:.3f}, above {MOST_R_HAT})")
     if draws.diverged.mean() >= MOST_DIVERGENT:
         problems.append(f"{draws.diverged.mean():.1%} of the draws diverged")
     if not np.all(draws.ess >= _LEAST_ESS):

@@ -86,9 +86,7 @@ def _student_points(size: int, count: int) -> tuple[Array, Array]:
     return z, -(half + size / 2) * np.log1p((z**2).sum(axis=1) / _DEGREES_OF_FREEDOM)
 
 
-def draw(
-    objective: Objective, proposal: Proposal, count: int, progress: Progress = no_progress
-) -> WeightedSample:
+def draw(objective: Objective, proposal: Proposal, count: int, progress: Progress = no_progress) -> WeightedSample:
     z, log_proposal = _student_points(objective.size, count)
     us = proposal.place(z)
     # Long series go in pieces, so that they can be cancelled.

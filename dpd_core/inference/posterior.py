@@ -93,9 +93,7 @@ class Fit:
     @property
     def volatility(self) -> pd.Series:
         """σ_t at the posterior mean, in percent."""
-        return pd.Series(
-            np.sqrt(self.objective.variance(self.mean)[:-1]), self.returns.index, name="volatility"
-        )
+        return pd.Series(np.sqrt(self.objective.variance(self.mean)[:-1]), self.returns.index, name="volatility")
 
     @property
     def residuals(self) -> pd.Series:
@@ -129,15 +127,11 @@ def prepare(returns: pd.Series, gamma: float, settings: Settings) -> tuple[Objec
 def run_fit(returns: pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:
     objective, warnings = prepare(returns, gamma, settings)
     draws = nuts.sample(objective, settings, progress)
-    warnings += floor_warnings(objective, np.median(draws.thetas, axis=(0, 1))) + sampler_warnings(
-        objective, draws
-    )
+    warnings += floor_warnings(objective, np.median(draws.thetas, axis=(0, 1))) + sampler_warnings(objective, draws)
     return Fit(returns, settings, objective, draws, warnings)
 
 
-def preview_fit(
-    returns: pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress
-) -> Fit:
+def preview_fit(returns: pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:
     """The same posterior by importance sampling: rougher, ten times quicker, and with no need of PyMC."""
     objective, warnings = prepare(returns, gamma, settings)
     sample = importance.draw(objective, importance.adapt(objective, progress), _PREVIEW_POINTS, progress)
@@ -164,9 +158,7 @@ def fit(
     progress: Progress = no_progress,
 ) -> Fit:
     """Sample the DPD posterior of percent returns with nutpie. γ = 0 is the ordinary posterior."""
-    settings = Settings(
-        Spec(model, order, innovations, mean, start), prior, calibrate, chains, tune, draws, seed
-    )
+    settings = Settings(Spec(model, order, innovations, mean, start), prior, calibrate, chains, tune, draws, seed)
     result = run_fit(as_returns(returns), gamma, settings, progress)
     issue_warnings(result.warnings)
     return result

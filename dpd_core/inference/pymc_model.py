@@ -85,11 +85,7 @@ def compile_model(size: int) -> Any:
 
 def start_sampler(compiled: Any, packed: Array, **options: Any) -> Any:
     return nutpie.sample(
-        compiled.with_data(packed=packed),
-        blocking=False,
-        progress_bar=False,
-        return_raw_trace=True,
-        **options,
+        compiled.with_data(packed=packed), blocking=False, progress_bar=False, return_raw_trace=True, **options
     )
 
 
@@ -100,13 +96,8 @@ def draws_so_far(sampler: Any) -> int:
 def read_trace(trace: Any, draws: int) -> tuple[Array, Array]:
     """z (chains × draws × size) and the divergence flags, straight from Arrow: ArviZ's types differ."""
     positions, statistics = trace.get_arrow_trace()
-    z = [
-        pyarrow.array(chain.column("z")).flatten().to_numpy().reshape(chain.num_rows, -1)
-        for chain in positions
-    ]
-    diverged = [
-        pyarrow.array(chain.column("diverging")).to_numpy(zero_copy_only=False) for chain in statistics
-    ]
+    z = [pyarrow.array(chain.column("z")).flatten().to_numpy().reshape(chain.num_rows, -1) for chain in positions]
+    diverged = [pyarrow.array(chain.column("diverging")).to_numpy(zero_copy_only=False) for chain in statistics]
     return np.array(z)[:, -draws:], np.array(diverged)[:, -draws:]
 
 
@@ -114,12 +105,8 @@ def convergence(draws: Array) -> tuple[Array, Array]:
     """Bulk ESS and rank-normalised R-hat for each parameter of chains × draws × parameters."""
     columns = np.moveaxis(draws, 2, 0)
     # R-hat needs two chains; the halves of one will do.
-    halves = (
-        columns if len(draws) > 1 else columns[:, 0, : draws.shape[1] // 2 * 2].reshape(len(columns), 2, -1)
-    )
-    return np.array([arviz.ess(column) for column in columns]), np.array(
-        [arviz.rhat(half) for half in halves]
-    )
+    halves = columns if len(draws) > 1 else columns[:, 0, : draws.shape[1] // 2 * 2].reshape(len(columns), 2, -1)
+    return np.array([arviz.ess(column) for column in columns]), np.array([arviz.rhat(half) for half in halves])
 
 
 def to_arviz(posterior: dict[str, Array], statistics: dict[str, Array], observed: dict[str, Array]) -> Any:

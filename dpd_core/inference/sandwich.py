@@ -46,9 +46,7 @@ class Sandwich:
 def sandwich(objective: Objective) -> Sandwich:
     u = maximise(objective)
     theta, tangent = objective.theta(u), derivative(objective.theta, u, 1e-4)
-    centred = [
-        derivative(objective.theta, u * others, 1e-4)[k] for k, others in enumerate(1 - np.eye(len(u)))
-    ]
+    centred = [derivative(objective.theta, u * others, 1e-4)[k] for k, others in enumerate(1 - np.eye(len(u)))]
     is_free = np.linalg.norm(tangent, axis=1) > _EDGE * np.linalg.norm(centred, axis=1)
     on_edge = [name for name, free in zip(objective.spec.names, is_free, strict=True) if not free]
     tangent = tangent[is_free]
@@ -57,9 +55,7 @@ def sandwich(objective: Objective) -> Sandwich:
 
     origin = np.zeros(len(tangent))
     scores = derivative(lambda move: objective.terms(theta + move @ tangent, objective.first), origin, 1e-5)
-    slopes = derivative(
-        lambda move: tangent @ objective.value_and_gradient(theta + move @ tangent)[1], origin, 1e-5
-    )
+    slopes = derivative(lambda move: tangent @ objective.value_and_gradient(theta + move @ tangent)[1], origin, 1e-5)
     variances, axes = np.linalg.eigh(np.nan_to_num(np.einsum("it,jt->ij", scores, scores)))
     informed = variances > 1e-10 * variances.max()
     whiten = axes[:, informed] / np.sqrt(variances[informed])

@@ -44,9 +44,7 @@ class Schedule:
         if not isinstance(self.window, str):
             check_count("window", self.window, MIN_RETURNS)
         elif self.window not in WINDOWS:
-            raise SettingsError(
-                f'window is {self.window!r}. Use "expanding", "rolling", or a number of returns.'
-            )
+            raise SettingsError(f'window is {self.window!r}. Use "expanding", "rolling", or a number of returns.')
 
     def trim(self, returns: pd.Series) -> pd.Series:
         """The returns that the backtest uses."""
@@ -76,9 +74,7 @@ class Track:
     warnings: list[str]
 
 
-def _reweighted_means(
-    whole: Objective, thetas: Array, schedule: Schedule, day: int, stop: int
-) -> Iterator[Array]:
+def _reweighted_means(whole: Objective, thetas: Array, schedule: Schedule, day: int, stop: int) -> Iterator[Array]:
     """Posterior means for the days after `day` and before `stop`, in blocks, while the weights hold."""
     split = len(whole.returns) - schedule.test_size
     so_far = np.zeros(len(thetas))
@@ -90,9 +86,7 @@ def _reweighted_means(
         log_weights = so_far + whole.weight * np.ascontiguousarray(terms.cumsum(axis=1).T)
         so_far = log_weights[-1]
         weights, pareto_k = smooth_weights(log_weights)
-        holds = (pareto_k < RELIABLE_PARETO_K) & (
-            effective_size(weights) >= _LEAST_EFFECTIVE_SHARE * len(thetas)
-        )
+        holds = (pareto_k < RELIABLE_PARETO_K) & (effective_size(weights) >= _LEAST_EFFECTIVE_SHARE * len(thetas))
         usable = len(holds) if holds.all() else holds.argmin()
         yield np.einsum("di,ki->dk", weights[:usable], np.ascontiguousarray(thetas.T))
         if usable < len(holds):

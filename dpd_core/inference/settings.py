@@ -46,9 +46,7 @@ class Settings:
         """Build from the flat keywords that `fit` takes."""
         known = cls().options()
         if unknown := sorted(options.keys() - known.keys()):
-            raise SettingsError(
-                f"Unknown option {', '.join(unknown)}. The fit's options are: {', '.join(known)}."
-            )
+            raise SettingsError(f"Unknown option {', '.join(unknown)}. The fit's options are: {', '.join(known)}.")
         model = {item.name: options.pop(item.name) for item in fields(Spec) if item.name in options}
         return cls(Spec(**model), **options)
 

@@ -94,16 +94,7 @@ def objective(
     if want_gradient:
         for t in range(first):
             adjoint[t] = d_shocks[t] = 0.0
-        filtered = (
-            theta,
-            int(plan[P]),
-            int(plan[Q]),
-            shocks,
-            n,
-            presample,
-            variance,
-            shift(variance, 2 * (n + 1)),
-        )
+        filtered = (theta, int(plan[P]), int(plan[Q]), shocks, n, presample, variance, shift(variance, 2 * (n + 1)))
         d_presample = call(plan[BACKWARD], (*filtered, adjoint, gradient, d_shocks, int(plan[HAS_MEAN])))
         above = stack()
         for k in range(free):
@@ -170,9 +161,7 @@ def whitened(z: Pointer, plan: Pointer, length: int, gradient: Pointer) -> float
 
 
 @Kernel
-def each_point(
-    us: Pointer, count: int, plan: Pointer, x: Pointer, n: int, thetas: Pointer, values: Pointer
-) -> float:
+def each_point(us: Pointer, count: int, plan: Pointer, x: Pointer, n: int, thetas: Pointer, values: Pointer) -> float:
     """θ for each row of coordinates, and its log posterior, or its log prior if n is zero."""
     size = int(plan[SIZE])
     for row in range(count):
@@ -184,9 +173,7 @@ def each_point(
 
 
 @Kernel
-def each_terms(
-    thetas: Pointer, count: int, plan: Pointer, x: Pointer, first: int, n: int, out: Pointer
-) -> float:
+def each_terms(thetas: Pointer, count: int, plan: Pointer, x: Pointer, first: int, n: int, out: Pointer) -> float:
     """q_first ... q_{n-1} for each row of θ."""
     for row in range(count):
         theta, terms = shift(thetas, row * int(plan[SIZE])), shift(out, row * (n - first))
@@ -195,9 +182,7 @@ def each_terms(
 
 
 @Kernel
-def each_variance(
-    thetas: Pointer, count: int, plan: Pointer, x: Pointer, first: int, n: int, out: Pointer
-) -> float:
+def each_variance(thetas: Pointer, count: int, plan: Pointer, x: Pointer, first: int, n: int, out: Pointer) -> float:
     """σ²_first ... σ²_n for each row of θ: the last is the forecast after n returns."""
     scratch = allocate(_scratch_size(plan, n))
     for row in range(count):

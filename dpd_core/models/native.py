@@ -114,9 +114,7 @@ def call(_: Any, address: Any, arguments: Any) -> Any:
 @intrinsic
 def shift(_: Any, pointer: Any, count: Any) -> Any:
     """The pointer `count` values further on."""
-    return _POINTER(_POINTER, types.int64), lambda _c, builder, _s, values: builder.gep(
-        values[0], [values[1]]
-    )
+    return _POINTER(_POINTER, types.int64), lambda _c, builder, _s, values: builder.gep(values[0], [values[1]])
 
 
 @intrinsic
@@ -147,13 +145,9 @@ def release(_: Any, pointer: Any) -> Any:
 
 @intrinsic
 def to_bits(_: Any, value: Any) -> Any:
-    return types.int64(types.float64), lambda _c, builder, _s, values: builder.bitcast(
-        values[0], ir.IntType(64)
-    )
+    return types.int64(types.float64), lambda _c, builder, _s, values: builder.bitcast(values[0], ir.IntType(64))
 
 
 @intrinsic
 def from_bits(_: Any, bits: Any) -> Any:
-    return types.float64(types.int64), lambda _c, builder, _s, values: builder.bitcast(
-        values[0], ir.DoubleType()
-    )
+    return types.float64(types.int64), lambda _c, builder, _s, values: builder.bitcast(values[0], ir.DoubleType())

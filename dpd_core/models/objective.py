@@ -38,9 +38,7 @@ class Objective:
     @classmethod
     def of(cls, returns: Array, spec: Spec, gamma: float, prior: PriorChoice = "auto") -> "Objective":
         values = _contiguous(returns)
-        return cls(
-            values, spec, gamma, make_prior(prior, values), 1 if spec.start == "first" else len(values)
-        )
+        return cls(values, spec, gamma, make_prior(prior, values), 1 if spec.start == "first" else len(values))
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the plan behind: its addresses mean nothing in another process."""

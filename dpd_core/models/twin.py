@@ -76,9 +76,7 @@ def terms(objective: Objective, theta: Array) -> Array:
     spec, gamma = objective.spec, objective.gamma
     parts = spec.unpack(theta)
     sd = np.sqrt(variance_path(objective, theta)[:-1])
-    log_density = spec.density.log_density(
-        (objective.returns - parts["mu"]) / sd, spec.shape(parts)
-    ) - np.log(sd)
+    log_density = spec.density.log_density((objective.returns - parts["mu"]) / sd, spec.shape(parts)) - np.log(sd)
     if gamma == 0:
         return log_density
     mass = spec.density.power_integral(gamma, spec.shape(parts)) / (1 + gamma)

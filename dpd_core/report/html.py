@@ -28,9 +28,7 @@ def _chart(figure: go.Figure) -> Markup:
     light = go.Figure(figure).update_layout(template="plotly_white")
     config = {"displaylogo": False, "responsive": True}
     return Markup(
-        plotly.io.to_html(
-            light, config, full_html=False, include_plotlyjs=False, default_height=figure.layout.height
-        )
+        plotly.io.to_html(light, config, full_html=False, include_plotlyjs=False, default_height=figure.layout.height)
     )
 
 

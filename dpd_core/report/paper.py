@@ -39,6 +39,10 @@ class Stored:
     table: pd.DataFrame
 
 
+def published(name: str) -> pd.DataFrame:
+    return pd.read_csv(STORED / f"published_{name}.csv")
+
+
 def stored(name: str) -> Stored:
     record = json.loads((STORED / f"our_{name}.json").read_text(encoding="utf-8"))
     return Stored(record["command"], record["seed"], pd.DataFrame(record["rows"]))
@@ -65,7 +69,7 @@ def simulation_cells(ours: pd.DataFrame) -> pd.DataFrame:
 
     The paper gives no Monte Carlo errors, so its own are taken to be ours at 200 replications.
     """
-    both = pd.read_csv(STORED / "published_simulation.csv").merge(ours, on=_CELL, suffixes=("_paper", ""))
+    both = published("simulation").merge(ours, on=_CELL, suffixes=("_paper", ""))
     cells = []
     for quantity in (*NAMES, "total_scaled_rmse"):
         paper, own, error = both[f"{quantity}_paper"], both[quantity], both[f"{quantity}_se"]
@@ -95,9 +99,7 @@ def main_finding(ours: pd.DataFrame) -> pd.DataFrame:
 
 def btc_window(returns: pd.Series) -> pd.Series:
     if isinstance(returns.index, pd.DatetimeIndex):
-        returns = returns[
-            (returns.index.date > PAPER_WINDOW.start) & (returns.index.date <= PAPER_WINDOW.end)
-        ]
+        returns = returns[(returns.index.date > PAPER_WINDOW.start) & (returns.index.date <= PAPER_WINDOW.end)]
     if len(returns) != _BTC_RETURNS:
         raise DataError(
             f"The paper's window has {_BTC_RETURNS:,} daily returns, and this data has {len(returns):,} in it. "
@@ -114,7 +116,7 @@ def btc_table(test: Backtest) -> pd.DataFrame:
 
 
 def btc_side_by_side(ours: pd.DataFrame) -> pd.DataFrame:
-    paper, ours = pd.read_csv(STORED / "published_btc.csv", index_col="gamma"), ours.set_index("gamma")
+    paper, ours = published("btc").set_index("gamma"), ours.set_index("gamma")
 
     def own(quantity: str, gamma: float) -> str:
         error = f" ± {ours.loc[gamma, quantity + '_se']:.3f}" if quantity + "_se" in ours else ""

@@ -18,6 +18,8 @@ def when(label: object) -> str:
 
 
 def span(returns: pd.Series) -> str:
+    if not isinstance(returns.index, pd.DatetimeIndex):
+        return f"{len(returns):,} returns"
     return f"{len(returns):,} returns, {when(returns.index[0])} to {when(returns.index[-1])}"
 
 
@@ -31,7 +33,9 @@ def comparison(ordinary: Fit, robust: Fit) -> str:
         f"{(robust.weights < DISCOUNTED).sum():,} of {len(robust.returns):,} returns"
     )
     if abs(change) < 0.02:
-        return f"{opening}, but typical volatility barely moves: {own:.3g}% per {unit} against the ordinary {usual:.3g}%."
+        return (
+            f"{opening}, but typical volatility barely moves: {own:.3g}% per {unit} against the ordinary {usual:.3g}%."
+        )
     direction = "lower" if change < 0 else "higher"
     return f"{opening}, and puts typical volatility {abs(change):.0%} {direction}: {own:.3g}% per {unit} against {usual:.3g}%."
 
@@ -51,20 +55,12 @@ def scaled_error(fit: Fit, truth: tuple[float, ...]) -> float:
 
 def recovery(path: pd.DataFrame, truth: tuple[float, ...], ordinary: Fit, robust: Fit) -> str:
     own, usual = scaled_error(robust, truth), scaled_error(ordinary, truth)
-    verdict = (
-        "both are as close"
-        if abs(own - usual) < 0.02
-        else f"the {'EDPE' if own < usual else 'EOPE'} is closer"
-    )
-    opening = (
-        f"On this path {verdict} to the truth: scaled error {own:.2f} for the EDPE, {usual:.2f} for the EOPE."
-    )
+    verdict = "both are as close" if abs(own - usual) < 0.02 else f"the {'EDPE' if own < usual else 'EOPE'} is closer"
+    opening = f"On this path {verdict} to the truth: scaled error {own:.2f} for the EDPE, {usual:.2f} for the EOPE."
     if not path["outlier"].any():
         return f"{opening} No outliers were planted."
     caught = (robust.weights[path["outlier"]] < DISCOUNTED).sum()
-    return (
-        f"{opening} γ = {robust.gamma:g} discounts {caught} of the {path['outlier'].sum()} planted outliers."
-    )
+    return f"{opening} γ = {robust.gamma:g} discounts {caught} of the {path['outlier'].sum()} planted outliers."
 
 
 def study_verdict(table: pd.DataFrame) -> str:

@@ -13,9 +13,7 @@ def call(function: str, *positional: Any, **keywords: Any) -> str:
 
 def _changed(settings: Settings) -> dict[str, Any]:
     defaults = Settings().options()
-    return {
-        name: value for name, value in settings.options().items() if value != defaults[name] or name == "seed"
-    }
+    return {name: value for name, value in settings.options().items() if value != defaults[name] or name == "seed"}
 
 
 def snippet(source: str, request: Request) -> str:

@@ -32,9 +32,7 @@ def _as_text(value: Any) -> Any:
 
 def to_csv(table: pd.DataFrame) -> bytes:
     flat = table.reset_index(allow_duplicates=True)
-    safe = flat.apply(
-        lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(_as_text)
-    )
+    safe = flat.apply(lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(_as_text))
     # The byte-order mark makes Excel read Greek letters.
     return safe.rename(columns=_as_text).to_csv(index=False).encode("utf-8-sig")
 
@@ -65,9 +63,7 @@ def estimates(ordinary: Fit, robust: Fit, point: PointEstimate | None = None) ->
         labels = [*map(symbol, fit.summary.index), *derived]
         rows = np.vstack([fit.summary[["mean", "lower", "upper"]], fit.derived])
         columns[name] = dict(zip(labels, rows[:, 0], strict=True))
-        columns[f"{name} 95% interval"] = {
-            label: _interval(*row[1:]) for label, row in zip(labels, rows, strict=True)
-        }
+        columns[f"{name} 95% interval"] = {label: _interval(*row[1:]) for label, row in zip(labels, rows, strict=True)}
     if point is not None:
         named = point.summary.rename(symbol)
         columns |= {"MDPDE": named["estimate"].to_dict(), "MDPDE standard error": named["se"].to_dict()}
@@ -90,9 +86,7 @@ def residual_checks(ordinary: Fit, robust: Fit, lags: int = 10) -> pd.DataFrame:
         for name, fit in (("EOPE", ordinary), ("EDPE", robust))
         for kind, power in (("residuals", 1), ("squared residuals", 2))
     }
-    return pd.DataFrame(
-        rows.values(), pd.Index(rows, name=f"Ljung-Box, {lags} lags"), ["Statistic", "p-value"]
-    )
+    return pd.DataFrame(rows.values(), pd.Index(rows, name=f"Ljung-Box, {lags} lags"), ["Statistic", "p-value"])
 
 
 def most_discounted(fit: Fit, count: int = 10) -> pd.DataFrame:
@@ -101,9 +95,7 @@ def most_discounted(fit: Fit, count: int = 10) -> pd.DataFrame:
 
 
 def league(table: pd.DataFrame, criterion: str) -> pd.DataFrame:
-    membership = np.where(
-        table["mcs_p"].isna(), "", np.where(table["mcs_p"] > CONFIDENCE_SET_SIZE, "yes", "no")
-    )
+    membership = np.where(table["mcs_p"].isna(), "", np.where(table["mcs_p"] > CONFIDENCE_SET_SIZE, "yes", "no"))
     headings = _HEADINGS | {"validation": f"Validation {_HEADINGS[criterion]}"}
     return table.rename(columns=headings).assign(**{"In 90% set": membership}).rename_axis("Forecaster")
 
@@ -112,9 +104,7 @@ def verdicts(coverage: pd.DataFrame) -> pd.DataFrame:
     return coverage.set_axis(["Statistic", "p-value", "Verdict"], axis=1).rename_axis("Test")
 
 
-def next_period(
-    forecasts: tuple[pd.DataFrame, pd.DataFrame], rule: RiskRule, position: float
-) -> pd.DataFrame:
+def next_period(forecasts: tuple[pd.DataFrame, pd.DataFrame], rule: RiskRule, position: float) -> pd.DataFrame:
     firsts = pd.DataFrame([ahead.iloc[0] for ahead in forecasts], index=["EOPE", "EDPE"])
     rows = {
         "Volatility (%)": firsts["volatility"],
@@ -141,11 +131,7 @@ def by_horizon(forecasts: tuple[pd.DataFrame, pd.DataFrame], position: float) ->
 
 
 def fitted(ordinary: Fit, robust: Fit) -> pd.DataFrame:
-    columns = {
-        "return": robust.returns,
-        "eope_volatility": ordinary.volatility,
-        "edpe_volatility": robust.volatility,
-    }
+    columns = {"return": robust.returns, "eope_volatility": ordinary.volatility, "edpe_volatility": robust.volatility}
     return pd.DataFrame(columns | {"weight": robust.weights})
 
 

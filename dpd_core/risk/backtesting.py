@@ -41,9 +41,7 @@ class Backtest:
         return table.assign(refits=[track.refits for track in self.tracks.values()])
 
     def _by_gamma(self, column: str) -> pd.DataFrame:
-        return pd.DataFrame({gamma: daily[column] for gamma, daily in self.daily.items()}).rename_axis(
-            columns="gamma"
-        )
+        return pd.DataFrame({gamma: daily[column] for gamma, daily in self.daily.items()}).rename_axis(columns="gamma")
 
     @property
     def returns(self) -> pd.Series:
@@ -67,9 +65,7 @@ class Backtest:
 
     @property
     def warnings(self) -> list[str]:
-        exposed = [
-            f"{gamma:g}" for gamma, daily in self.daily.items() if gamma and under_covers(daily, self.rule)
-        ]
+        exposed = [f"{gamma:g}" for gamma, daily in self.daily.items() if gamma and under_covers(daily, self.rule)]
         if not exposed or self.rule.quantiles != "model":
             return self.fit_warnings
         return [
@@ -83,21 +79,15 @@ class Backtest:
         check_choice("criterion", criterion, CRITERIA)
         return float(self.table[criterion].idxmin())
 
-    def at(
-        self, level: float | None = None, side: str | None = None, quantiles: str | None = None
-    ) -> "Backtest":
+    def at(self, level: float | None = None, side: str | None = None, quantiles: str | None = None) -> "Backtest":
         """The same forecasts under another VaR rule. Nothing is refitted."""
         changes: dict[str, Any] = {"level": level, "side": side, "quantiles": quantiles}
-        return Backtest(
-            self.tracks, replace(self.rule, **{k: v for k, v in changes.items() if v is not None})
-        )
+        return Backtest(self.tracks, replace(self.rule, **{k: v for k, v in changes.items() if v is not None}))
 
     def coverage(self, gamma: float) -> pd.DataFrame:
         """The VaR and ES tests at one γ of the grid."""
         if gamma not in self.tracks:
-            raise SettingsError(
-                f"gamma is {gamma!r}. This backtest has: {', '.join(f'{g:g}' for g in self.tracks)}."
-            )
+            raise SettingsError(f"gamma is {gamma!r}. This backtest has: {', '.join(f'{g:g}' for g in self.tracks)}.")
         return coverage_table(self.daily[gamma], self.rule.level)
 
 
@@ -140,9 +130,7 @@ def backtest(
     `options` are those of `fit`.
     """
     series, rule = as_returns(returns), RiskRule(level, side, quantiles)
-    schedule = Schedule(
-        default_test_size(len(series)) if test_size is None else test_size, window, refit_every
-    )
+    schedule = Schedule(default_test_size(len(series)) if test_size is None else test_size, window, refit_every)
     result = Backtest(
         track_grid(series, check_gammas(gammas), Settings.from_options(**options), schedule, progress), rule
     )

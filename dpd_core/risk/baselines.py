@@ -17,16 +17,12 @@ def ewma(returns: pd.Series, schedule: Schedule, rule: RiskRule) -> pd.DataFrame
     """RiskMetrics' filter, started at the training variance."""
     x, days = returns.to_numpy(), schedule.test_size
     squares = pd.Series(np.concatenate([[np.mean(x[:-days] ** 2)], x[:-1] ** 2]))
-    variance = np.maximum(
-        squares.ewm(alpha=1 - EWMA_DECAY, adjust=False).mean().to_numpy(), 1e-12 * squares[0]
-    )
+    variance = np.maximum(squares.ewm(alpha=1 - EWMA_DECAY, adjust=False).mean().to_numpy(), 1e-12 * squares[0])
     if rule.quantiles == "model":
         tails = np.array(rule.of_density(DENSITIES["normal"], ()))[:, None]
     else:
         z = x / np.sqrt(variance)
-        tails = np.array(
-            [rule.of_sample(z[schedule.first_scored(day) : day - days]) for day in range(days)]
-        ).T
+        tails = np.array([rule.of_sample(z[schedule.first_scored(day) : day - days]) for day in range(days)]).T
     return daily_frame(returns, rule, np.zeros(days), variance[-days:], *(np.sqrt(variance[-days:]) * tails))
 
 

@@ -101,7 +101,9 @@ def coverage_table(daily: pd.DataFrame, level: float) -> pd.DataFrame:
     def shortage(least: int) -> str | None:
         if expected > least - 1e-9:
             return None
-        return f"{expected:.1f} violations are expected, and the test needs {least} ({least / (1 - level):,.0f} periods)"
+        return (
+            f"{expected:.1f} violations are expected, and the test needs {least} ({least / (1 - level):,.0f} periods)"
+        )
 
     tally = f"{count} violations against {expected:.1f} expected"
     at_least = binomial_at_least(count, days, level)

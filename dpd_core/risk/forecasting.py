@@ -18,9 +18,7 @@ FAN = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 _PATHS = 40_000
 
 
-def _innovations(
-    fit: Fit, state: Filter, residuals: Array | None, rng: np.random.Generator, is_first: bool
-) -> Array:
+def _innovations(fit: Fit, state: Filter, residuals: Array | None, rng: np.random.Generator, is_first: bool) -> Array:
     density, shape = fit.settings.spec.density, fit.settings.spec.shape(state.theta)
     if not is_first:
         return density.sample(rng, _PATHS, shape) if residuals is None else rng.choice(residuals, _PATHS)
@@ -38,8 +36,7 @@ def run_forecast(
     objective = fit.objective
     if next_return is not None:
         objective = replace(
-            objective,
-            returns=np.append(objective.returns, check_number("next_return", next_return, -1000, 1000)),
+            objective, returns=np.append(objective.returns, check_number("next_return", next_return, -1000, 1000))
         )
     state = Filter.after(objective, fit.thetas[:: 1 + len(fit.thetas) // _PATHS]).tiled(_PATHS)
     residuals = fit.residuals.to_numpy() if rule.quantiles == "empirical" else None
@@ -60,9 +57,7 @@ def run_forecast(
 
     dates = future_index(fit.returns.index, horizon + (next_return is not None))[-horizon:]
     table = pd.DataFrame(rows, dates, ["step", "volatility", *FAN, "var", "es", "var_share", "es_share"])
-    table.insert(
-        2, "annualised", table["volatility"] * np.sqrt(frequency(fit.returns.index).periods_per_year)
-    )
+    table.insert(2, "annualised", table["volatility"] * np.sqrt(frequency(fit.returns.index).periods_per_year))
     return table.rename_axis("date" if isinstance(dates, pd.DatetimeIndex) else "period")
 
 

@@ -73,9 +73,7 @@ def daily_forecasts(track: Track, rule: RiskRule) -> pd.DataFrame:
         path = whole.variance(theta, first, split + day)
         variance[day] = path[-1]
         if rule.quantiles == "empirical":
-            tails[:, day] = rule.of_sample(
-                (whole.returns[first : split + day] - parts["mu"][day]) / np.sqrt(path[:-1])
-            )
+            tails[:, day] = rule.of_sample((whole.returns[first : split + day] - parts["mu"][day]) / np.sqrt(path[:-1]))
     if rule.quantiles == "model":
         tails[0], tails[1] = rule.of_density(whole.spec.density, whole.spec.shape(parts))
     var, es = rule.sign * parts["mu"] + np.sqrt(variance) * tails

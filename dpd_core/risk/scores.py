@@ -69,16 +69,10 @@ def confidence_set_p_values(losses: pd.DataFrame) -> pd.Series:
     return pd.Series(test.pvalues["Pvalue"].sort_index().to_numpy()[position.ravel()], losses.columns)
 
 
-def league_table(
-    forecasters: Mapping[str, pd.DataFrame], reference: str, criterion: str, level: float
-) -> pd.DataFrame:
+def league_table(forecasters: Mapping[str, pd.DataFrame], reference: str, criterion: str, level: float) -> pd.DataFrame:
     """Scores, with Diebold-Mariano against `reference` and the confidence set, both on `criterion`."""
-    losses = pd.DataFrame(
-        {name: daily_losses(daily, level)[criterion] for name, daily in forecasters.items()}
-    )
+    losses = pd.DataFrame({name: daily_losses(daily, level)[criterion] for name, daily in forecasters.items()})
     table = score_table(forecasters, level).rename_axis("forecaster")
-    table["dm_p"] = [
-        diebold_mariano(losses[name].to_numpy(), losses[reference].to_numpy()).p_value for name in losses
-    ]
+    table["dm_p"] = [diebold_mariano(losses[name].to_numpy(), losses[reference].to_numpy()).p_value for name in losses]
     table["mcs_p"] = confidence_set_p_values(losses)
     return table

@@ -66,9 +66,7 @@ class Selection:
         p_value = self.table.loc[row, "dm_p"]
         if row == EOPE:
             return f"Validation picks γ = 0 by {name}: robustness does not help here. Its test {name} is {own:.4g}."
-        scores = (
-            f"Validation picks γ = {self.gamma:g}: test {name} {own:.4g} against the EOPE's {ordinary:.4g}"
-        )
+        scores = f"Validation picks γ = {self.gamma:g}: test {name} {own:.4g} against the EOPE's {ordinary:.4g}"
         if math.isnan(p_value):
             return f"{scores}, over too few periods to tell them apart."
         evidence = "p < 0.01" if p_value < 0.01 else f"p = {p_value:.2f}"
@@ -147,19 +145,11 @@ def choose_gamma(
 
     `reference` gives the EOPE other innovations, such as "t(5)". `options` are those of `fit`.
     """
-    series, rule, settings = (
-        as_returns(returns),
-        RiskRule(level, side, quantiles),
-        Settings.from_options(**options),
-    )
-    schedule = Schedule(
-        default_test_size(len(series)) if test_size is None else test_size, window, refit_every
-    )
+    series, rule, settings = (as_returns(returns), RiskRule(level, side, quantiles), Settings.from_options(**options))
+    schedule = Schedule(default_test_size(len(series)) if test_size is None else test_size, window, refit_every)
     if validation_size is None:
         validation_size = default_validation_size(len(series), schedule.test_size)
     ordinary = reference_settings(settings, reference)
-    result = run_selection(
-        series, gammas, settings, ordinary, schedule, validation_size, rule, criterion, progress
-    )
+    result = run_selection(series, gammas, settings, ordinary, schedule, validation_size, rule, criterion, progress)
     issue_warnings(result.warnings)
     return result

@@ -24,9 +24,7 @@ def load(path: Path, studies: Iterable[Study]) -> dict[Study, dict[int, Array]]:
     done: dict[Study, dict[int, Array]] = {study: {} for study in by_key.values()}
     lines = path.read_bytes().splitlines() if path.is_file() else []
     if lines and not b'{"format": '.startswith(lines[0][:11]):
-        raise SettingsError(
-            f"{path} is not a study checkpoint. Name a new file, so that this one is left alone."
-        )
+        raise SettingsError(f"{path} is not a study checkpoint. Name a new file, so that this one is left alone.")
     for line in lines:
         try:
             record = json.loads(line)
@@ -39,12 +37,7 @@ def load(path: Path, studies: Iterable[Study]) -> dict[Study, dict[int, Array]]:
 
 
 def append(path: Path, study: Study, replication: int, values: Array) -> None:
-    record = {
-        "format": FORMAT,
-        "study": study_key(study),
-        "replication": replication,
-        "values": values.tolist(),
-    }
+    record = {"format": FORMAT, "study": study_key(study), "replication": replication, "values": values.tolist()}
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("a", encoding="utf-8") as file:
         # The line break goes first, to part this record from one that a kill cut short.

@@ -82,9 +82,7 @@ class Study:
         returns = self.design.path(self.seed, replication)["return"].to_numpy()
         rows, width = [], 1 / len(self.estimators)
         for done, estimator in enumerate(self.estimators):
-            objective = Objective.of(
-                returns, Spec(innovations=estimator.innovations), estimator.gamma, self.prior
-            )
+            objective = Objective.of(returns, Spec(innovations=estimator.innovations), estimator.gamma, self.prior)
             if estimator.calibrated:
                 objective = calibrate(objective)[0]
             seed = self.seed + (replication << 32)
@@ -101,11 +99,7 @@ class Study:
         covered = (results[..., LOWER] <= truth) & (truth <= results[..., UPPER])
 
         def error(values: Array) -> Array:
-            return (
-                values.std(axis=0, ddof=1) / np.sqrt(count)
-                if count > 1
-                else np.full(values.shape[1:], np.nan)
-            )
+            return values.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else np.full(values.shape[1:], np.nan)
 
         columns: dict[str, Any] = {
             "estimator": [estimator.family for estimator in self.estimators],
@@ -113,11 +107,7 @@ class Study:
             "total_scaled_rmse": scaled_rmse.sum(axis=1),
             "total_scaled_rmse_se": error((squares / (2 * scaled_rmse)).sum(axis=2)),  # By the delta method.
         }
-        for suffix, values in {
-            "": means.mean(axis=0),
-            "_se": error(means),
-            "_coverage": covered.mean(axis=0),
-        }.items():
+        for suffix, values in {"": means.mean(axis=0), "_se": error(means), "_coverage": covered.mean(axis=0)}.items():
             columns |= {name + suffix: column for name, column in zip(NAMES, values.T, strict=True)}
         nutpie_fits = results[..., USED_NUTPIE].sum(axis=0).astype(int)
         return pd.DataFrame(columns | {"replications": count, "nutpie_fits": nutpie_fits})

@@ -86,9 +86,7 @@ def run_studies(
     check_count("replications", replications, 1)
     check_count("workers", workers, 1)
     done = checkpoints.load(Path(checkpoint), studies) if checkpoint else {study: {} for study in studies}
-    tasks = [
-        (study, number) for number in range(replications) for study in studies if number not in done[study]
-    ]
+    tasks = [(study, number) for number in range(replications) for study in studies if number not in done[study]]
     total = replications * len(studies)
     progress(1 - len(tasks) / total)
     with closing(_on_cluster(tasks, scheduler) if scheduler else _locally(tasks, workers)) as results:

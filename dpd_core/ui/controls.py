@@ -5,7 +5,7 @@ import streamlit as st
 from dpd_core.data import SAMPLES
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.recursions import RECURSIONS
-from dpd_core.ui import datasets, state
+from dpd_core.ui import datasets, navigation, state
 from dpd_core.ui.state import bind
 
 GAMMA_STEP = 0.05
@@ -36,11 +36,7 @@ def risk_rule() -> None:
 
     def set_level(text: str) -> None:
         try:
-            state.put(
-                level=state.FIELDS["level"].parse(
-                    str(round(float(text.strip("% ").replace(",", ".")) / 100, 6))
-                )
-            )
+            state.put(level=state.FIELDS["level"].parse(str(round(float(text.strip("% ").replace(",", ".")) / 100, 6))))
         except ValueError:
             st.toast("A VaR level is a percentage from 90 to 99.5.")
 
@@ -122,7 +118,7 @@ def _prior_and_sampler() -> None:
 
 def analysis_sidebar() -> None:
     _series_picker()
-    st.page_link("pages/dashboard/data.py", label="Load your own data", icon=":material/upload:")
+    st.page_link(navigation.page("data"), label="Load your own data", icon=":material/upload:")
     calibration_switch()
     with st.expander("Model"):
         _model()

@@ -28,9 +28,7 @@ class Source:
     content: bytes | None = None
 
     def with_option(self, option: str, value: Any) -> "Source":
-        kept = {
-            name: old for name, old in self.options.items() if not (option == "column" and name == "kind")
-        }
+        kept = {name: old for name, old in self.options.items() if not (option == "column" and name == "kind")}
         if option in _LAYOUT_OPTIONS:
             kept = {name: old for name, old in kept.items() if name in _LAYOUT_OPTIONS}
         return replace(self, options=kept | {option: value})
@@ -58,9 +56,7 @@ class Dataset:
 @cache
 def built_in(key: str) -> Dataset:
     source = (
-        Source("simulate", options={"n": SAMPLE_LENGTH})
-        if key == state.SIMULATED
-        else Source("load_sample", (key,))
+        Source("simulate", options={"n": SAMPLE_LENGTH}) if key == state.SIMULATED else Source("load_sample", (key,))
     )
     return Dataset(source, source.load())
 
@@ -95,18 +91,13 @@ def locate(returns: pd.Series, first: str, last: str) -> slice:
     index = returns.index
     try:
         labels = [
-            (text if isinstance(index, pd.DatetimeIndex) else int(text)) if text else None
-            for text in (first, last)
+            (text if isinstance(index, pd.DatetimeIndex) else int(text)) if text else None for text in (first, last)
         ]
         span = slice(*map(int, index.slice_locs(*labels)))
     except (KeyError, TypeError, ValueError, OverflowError):
-        raise dpd.DataError(
-            f"{first!r} to {last!r} is not a range of this series. Set it on the Data page."
-        ) from None
+        raise dpd.DataError(f"{first!r} to {last!r} is not a range of this series. Set it on the Data page.") from None
     if span.stop - span.start <= MIN_RETURNS:
-        raise dpd.DataError(
-            f"That range has {max(span.stop - span.start, 0)} returns. Widen it to over {MIN_RETURNS}."
-        )
+        raise dpd.DataError(f"That range has {max(span.stop - span.start, 0)} returns. Widen it to over {MIN_RETURNS}.")
     return span
 
 

@@ -28,17 +28,13 @@ def warnings(messages: Iterable[str]) -> None:
 
 def chart(figure: go.Figure, key: str) -> None:
     buttons = ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]
-    st.plotly_chart(
-        figure, key=f"chart-{key}", config={"displaylogo": False, "modeBarButtonsToRemove": buttons}
-    )
+    st.plotly_chart(figure, key=f"chart-{key}", config={"displaylogo": False, "modeBarButtonsToRemove": buttons})
 
 
 def chart_row(figures: Sequence[go.Figure], key: str, per_row: int = 3) -> None:
     width = min(per_row, len(figures))
     for first in range(0, len(figures), width):
-        for number, (column, figure) in enumerate(
-            zip(st.columns(width), figures[first:], strict=False), first
-        ):
+        for number, (column, figure) in enumerate(zip(st.columns(width), figures[first:], strict=False), first):
             with column:
                 chart(figure, f"{key}-{number}")
 
@@ -57,9 +53,7 @@ def table(frame: pd.DataFrame, name: str, caption: str = "") -> None:
         if len(frame) > _MOST_STATIC_ROWS:
             st.dataframe(shown)
         else:
-            st.table(
-                shown.reset_index().map(plain).rename(columns=plain), border="horizontal", hide_index=True
-            )
+            st.table(shown.reset_index().map(plain).rename(columns=plain), border="horizontal", hide_index=True)
         if caption:
             st.caption(caption)
         download(frame, name)

@@ -23,10 +23,6 @@ def serve(port: int | None, address: str | None, open_browser: bool) -> None:
     from dpd_core.ui import warmup
 
     warmup.start()
-    flags = {
-        "server.port": port,
-        "server.address": address,
-        "server.headless": None if open_browser else "true",
-    }
+    flags = {"server.port": port, "server.address": address, "server.headless": None if open_browser else "true"}
     given = [f"--{flag}={value}" for flag, value in flags.items() if value is not None]
     cli.main(["run", str(app_path()), *given], prog_name="dpd")

@@ -59,7 +59,7 @@ class _Running:
 class Limits:
     workers: int = max(2, (os.cpu_count() or 1) // 2)  # In each lane.
     results: int = 2000
-    result_bytes: int = 128 * 2**20
+    result_bytes: int = 64 * 2**20
     visitors: int = 64  # With work waiting.
 
 
@@ -113,9 +113,7 @@ class Scheduler:
         """How many visitors come first, and about how many seconds they will take."""
         with self._changed:
             turn = self._turns.get((owner, lane), 0)
-            queued = sum(
-                self._turns.get((other, lane), 0) <= turn for other in self._ready(lane) if other != owner
-            )
+            queued = sum(self._turns.get((other, lane), 0) <= turn for other in self._ready(lane) if other != owner)
             ahead = queued + sum(run.lane is lane and run.owner != owner for run in self._running.values())
             return ahead, ahead * self._seconds[lane] / self._limits.workers
 

@@ -17,7 +17,7 @@ from dpd_core.report.request import Request
 from dpd_core.risk.backtesting import default_test_size
 from dpd_core.risk.measures import RiskRule
 from dpd_core.risk.selection import default_validation_size
-from dpd_core.ui import controls, datasets, display, state, tasks, warmup
+from dpd_core.ui import controls, datasets, display, navigation, state, tasks, warmup
 from dpd_core.ui.scheduler import UNEXPECTED
 from dpd_core.ui.tasks import Sample
 from dpd_core.ui.work import PATIENCE, Work
@@ -66,9 +66,7 @@ class Page:
     @property
     def source_code(self) -> str:
         is_whole = len(self.series.returns) == len(self.dataset.data.returns)
-        return self.dataset.source.code + (
-            "" if is_whole else f".iloc[{self.window.start}:{self.window.stop}]"
-        )
+        return self.dataset.source.code + ("" if is_whole else f".iloc[{self.window.start}:{self.window.stop}]")
 
     @cached_property
     def request(self) -> Request:
@@ -103,20 +101,17 @@ class Page:
         if first and second:
             shown[self.question] = first, second
             sampled_notice = f":green-badge[nutpie] {robust.spec.label}. {sentences.span(sample.returns)}."
-            work.notice = (
-                ":orange-badge[Preview]" if first.is_preview or second.is_preview else sampled_notice
-            )
+            work.notice = ":orange-badge[Preview]" if first.is_preview or second.is_preview else sampled_notice
         elif self.question in shown:
             work.notice = ":gray-badge[Stale result]"
         return shown.get(self.question)
 
 
 @contextmanager
-def open_page(
-    question: str, has_controls: bool = True, sidebar: Callable[[], None] | None = None
-) -> Iterator[Page]:
+def open_page(question: str, has_controls: bool = True, sidebar: Callable[[], None] | None = None) -> Iterator[Page]:
     """The question stands at the top until the page has its answer."""
     warmup.start()
+    navigation.ensure_navigation()
     st.html(_STYLE)
     page = Page(question, has_controls)
     with st.sidebar:

@@ -32,9 +32,7 @@ class Field:
 
     def parse(self, text: str) -> Any:
         value = (
-            {"true": True, "false": False}[text.lower()]
-            if isinstance(self.default, bool)
-            else type(self.default)(text)
+            {"true": True, "false": False}[text.lower()] if isinstance(self.default, bool) else type(self.default)(text)
         )
         if (self.choices and value not in self.choices) or (
             self.bounds and not self.bounds[0] <= value <= self.bounds[1]
@@ -45,7 +43,7 @@ class Field:
 
 # The names are the URL's, so they cannot change. Zero and the empty string mean automatic.
 FIELDS = {
-    "series": Field("wti", (*SAMPLES, SIMULATED, OWN)),
+    "series": Field("sp500", (*SAMPLES, SIMULATED, OWN)),
     "first": Field(""),
     "last": Field(""),
     "test_size": Field(0, bounds=(0, MAX_RETURNS)),
@@ -96,9 +94,7 @@ def _values() -> dict[str, Any]:
             try:
                 values[name] = FIELDS[name].parse(st.query_params[name])
             except (KeyError, ValueError):
-                st.toast(
-                    f"The link's value for `{name}` is not allowed, so the default is used.", duration="long"
-                )
+                st.toast(f"The link's value for `{name}` is not allowed, so the default is used.", duration="long")
         st.session_state["settings"] = values
     return st.session_state["settings"]
 

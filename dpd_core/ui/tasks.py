@@ -65,9 +65,7 @@ def prefetch(sample: Sample, gamma: float, settings: Settings) -> Task[Fit]:
 
 
 def point(sample: Sample, gamma: float, spec: Spec) -> Task[PointEstimate]:
-    return quick(
-        "Finding the MDPDE", lambda _: run_mdpde(sample.returns, gamma, spec), sample.digest, gamma, spec
-    )
+    return quick("Finding the MDPDE", lambda _: run_mdpde(sample.returns, gamma, spec), sample.digest, gamma, spec)
 
 
 def track(sample: Sample, gamma: float, settings: Settings, schedule: Schedule) -> Task[Track]:
@@ -84,9 +82,7 @@ def daily(source: Task[Track], finished: Track, rule: RiskRule) -> Task[pd.DataF
     return quick("Scoring the VaR", lambda _: daily_forecasts(finished, rule), source.key, rule)
 
 
-def forecast(
-    posterior: Fit, horizon: int, rule: RiskRule, next_return: float | None = None
-) -> Task[pd.DataFrame]:
+def forecast(posterior: Fit, horizon: int, rule: RiskRule, next_return: float | None = None) -> Task[pd.DataFrame]:
     return quick(
         "Simulating the forecast",
         lambda progress: run_forecast(posterior, horizon, rule, next_return, progress),

@@ -77,11 +77,7 @@ class Work:
         self._guesses.append(task)
 
     def _claim(self) -> bool:
-        wanted = [
-            task
-            for task in self._tasks.values()
-            if task.key not in self._stopped or self.peek(task) is not None
-        ]
+        wanted = [task for task in self._tasks.values() if task.key not in self._stopped or self.peek(task) is not None]
         return SCHEDULER.want(
             self._owner, wanted + ([] if self._stopped & {*self._paused} else self._guesses), only=True
         )
@@ -113,16 +109,10 @@ class Work:
         is_due = time.monotonic() - self._drawn_at > _REDRAW_SECONDS or Lane.QUICK in finished
         context = get_script_run_ctx()
         # Never in the page's own run, which would lose a click that it has not handled yet.
-        if (
-            context
-            and context.fragment_ids_this_run
-            and (len(finished) == len(shares) or (finished and is_due))
-        ):
+        if context and context.fragment_ids_this_run and (len(finished) == len(shares) or (finished and is_due)):
             st.rerun()
         done = (self._was_complete + sum(filter(None, shares))) / (self._was_complete + len(shares))
-        text = (
-            self._activity(shares) if admitted else "The server is full. Your work starts when there is room"
-        )
+        text = self._activity(shares) if admitted else "The server is full. Your work starts when there is room"
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.progress(done, f"{self.notice} {text}…")
             if st.button("Cancel", key="cancel"):

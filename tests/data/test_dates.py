@@ -80,9 +80,7 @@ def test_quarters_weeks_and_years():
     assert_prices(read(years.year, header="Year;Close"), dates=years)
 
 
-@pytest.mark.parametrize(
-    "spelling", ["%F %T", "%FT%T.000-05:00", "%m/%d/%Y %I:%M %p", "%Y%m%d %H%M%S", "%Y%m%d%H%M"]
-)
+@pytest.mark.parametrize("spelling", ["%F %T", "%FT%T.000-05:00", "%m/%d/%Y %I:%M %p", "%Y%m%d %H%M%S", "%Y%m%d%H%M"])
 def test_intraday_spelling(spelling):
     assert_prices(read(MINUTES.strftime(spelling)), dates=MINUTES)
 

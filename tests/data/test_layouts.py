@@ -195,10 +195,7 @@ def test_series_side_by_side_keep_their_own_dates():
 @pytest.mark.parametrize("labels", [("NA", "B"), ("10107", "14593")])
 @pytest.mark.parametrize("by_date", [False, True])
 def test_long_table_gives_one_ticker(heading, labels, by_date):
-    frames = [
-        pd.DataFrame({heading: t, "Date": ISO, "Close": p})
-        for t, p in zip(labels, (PRICES, OTHER), strict=True)
-    ]
+    frames = [pd.DataFrame({heading: t, "Date": ISO, "Close": p}) for t, p in zip(labels, (PRICES, OTHER), strict=True)]
     long = pd.concat(frames)
     text = (long.sort_values("Date", kind="stable") if by_date else long).to_csv(index=False).encode()
     data = read_returns(text)

@@ -78,9 +78,7 @@ def random_case(seed: int) -> Case:
 
 def write_numbers(values, places, mark, kind, pick):
     thousands = pick.choice(["", " ", "'", "," if mark == "." else "."])
-    unit = pick.choice(
-        {"prices": ["{}", "${}", "{} EUR"], "percent returns": ["{}", "{}%"]}.get(kind, ["{}"])
-    )
+    unit = pick.choice({"prices": ["{}", "${}", "{} EUR"], "percent returns": ["{}", "{}%"]}.get(kind, ["{}"]))
     negative = pick.choice(["-{}", "-{}", "({})"])
     marks = {ord(","): thousands, ord("."): mark}
     texts = [unit.format(f"{abs(value):,.{places}f}".translate(marks)) for value in values]
@@ -90,9 +88,7 @@ def write_numbers(values, places, mark, kind, pick):
 def write_dates(dates, form, step):
     seconds = dates.as_unit("s").asi8
     if form in ("epoch", "Excel", "none"):
-        return {"epoch": list(seconds * 1000), "Excel": [f"{s / 86_400 + 25_569:.12g}" for s in seconds]}.get(
-            form
-        )
+        return {"epoch": list(seconds * 1000), "Excel": [f"{s / 86_400 + 25_569:.12g}" for s in seconds]}.get(form)
     return list(dates.strftime(form + (" %H:%M" if step == "30min" else "")))
 
 
@@ -107,9 +103,7 @@ def write_file(dates, cells, pick):
         rows.reverse()
     if pick.random() < 0.2:
         rows.insert(pick.randrange(len(rows)), ())
-    titles = pick.choice(
-        [[], [], [["History, daily"], []], [["Exported", "2024-05-01"], ["Rows", len(rows)]]]
-    )
+    titles = pick.choice([[], [], [["History, daily"], []], [["Exported", "2024-05-01"], ["Rows", len(rows)]]])
     header = [list(columns)] if pick.random() < 0.8 else []
     footer = pick.choice([[], [], [[], ["Copyright 2024; all rights reserved"]]])
     text = io.StringIO()

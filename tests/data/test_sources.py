@@ -218,7 +218,5 @@ def test_sample_matches_what_arch_loads(key):
 
 def test_loading_a_sample_imports_nothing_slow():
     script = "import sys, dpd_core.data as d; d.load_sample('wti'); print(*sys.modules)"
-    modules = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, check=True
-    ).stdout
+    modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert not {"arch", "yfinance", "statsmodels", "babel", "dpd_core.data.files"} & set(modules.split())

@@ -25,9 +25,7 @@ def read(values, name="X", dates=ISO, **options):
     return read_returns(table(f"Date\t{name}", dates, values, sep="\t").encode(), **options)
 
 
-@pytest.mark.parametrize(
-    "wrapper", ["{}", "${}", "{} €", "R$ {}", "CHF {}", "{} zł", "+{}", "{}円", "\u200e{}\u00a0"]
-)
+@pytest.mark.parametrize("wrapper", ["{}", "${}", "{} €", "R$ {}", "CHF {}", "{} zł", "+{}", "{}円", "\u200e{}\u00a0"])
 @pytest.mark.parametrize("marks", [",.", ".,", " ,", "\u202f,", "'.", "’."])
 def test_written_prices(wrapper, marks):
     assert_prices(read([wrapper.format(f"{p:,.2f}".translate(str.maketrans(",.", marks))) for p in PRICES]))
@@ -49,9 +47,7 @@ def test_scientific_notation_with_a_decimal_comma():
 
 def test_lakhs():
     prices = np.round(PRICES * 1000)
-    assert_prices(
-        read([f"{p // 100_000:.0f},{p // 1000 % 100:02.0f},{p % 1000:03.0f}.00" for p in prices]), prices
-    )
+    assert_prices(read([f"{p // 100_000:.0f},{p // 1000 % 100:02.0f},{p % 1000:03.0f}.00" for p in prices]), prices)
 
 
 @pytest.mark.parametrize("mark", ",.")
@@ -64,9 +60,7 @@ def test_whole_prices_around_a_thousand_show_the_thousands_mark(mark):
 def test_other_columns_decide_the_mark():
     whole = np.round(PRICES * 10)
     assert_prices(
-        read_returns(
-            table("Date\tClose\tB", ISO, european(whole, ",.0f"), european(OTHER), sep="\t").encode()
-        ),
+        read_returns(table("Date\tClose\tB", ISO, european(whole, ",.0f"), european(OTHER), sep="\t").encode()),
         whole,
     )
 
@@ -84,9 +78,7 @@ def test_mixed_marks_are_refused():
         read([*PRICES[:100], *european(PRICES[100:])])
 
 
-@pytest.mark.parametrize(
-    "word", ["", ".", "-", "NA", "#N/A N/A", "null", "n.d.", "#DIV/0!", "inf", "Feiertag", "-999"]
-)
+@pytest.mark.parametrize("word", ["", ".", "-", "NA", "#N/A N/A", "null", "n.d.", "#DIV/0!", "inf", "Feiertag", "-999"])
 def test_missing_values_are_dropped_and_counted(word):
     data = read(replaced(PRICES, {0: word, 30: word, N - 1: word}))
     assert_prices(data, np.delete(PRICES, [0, 30, N - 1]), DATES.delete([0, 30, N - 1]))
@@ -126,9 +118,7 @@ def test_total_return_index_is_prices():
 
 
 def test_simple_returns_become_log_returns():
-    assert np.allclose(
-        read(np.expm1(RETURNS / 100), compounding="simple").returns, RETURNS, rtol=0, atol=1e-12
-    )
+    assert np.allclose(read(np.expm1(RETURNS / 100), compounding="simple").returns, RETURNS, rtol=0, atol=1e-12)
     with pytest.raises(DataError, match="loss of 100%"):
         read(replaced(RETURNS, {5: -100}), compounding="simple")
 

@@ -63,9 +63,7 @@ def test_unfinished_bar_of_other_intervals(transport, monkeypatch, interval, ste
     starts = pd.date_range("2010-01-04", periods=N, freq=step)
     transport.closes = pd.Series(PRICES, starts.tz_localize(ZONE))
     set_clock(monkeypatch, starts[-1] + (starts[-1] - starts[-2]) / 2)
-    assert_prices(
-        download(transport, "ACME", starts[0], starts[-1], interval=interval), PRICES[:-1], starts[:-1]
-    )
+    assert_prices(download(transport, "ACME", starts[0], starts[-1], interval=interval), PRICES[:-1], starts[:-1])
 
 
 @pytest.mark.parametrize(

@@ -45,9 +45,7 @@ def parse_dates(cells: pa.Array, reading: Reading) -> Stamps:
 
 
 def as_plain_numbers(cells: pa.Array) -> np.ndarray:
-    numbers = (
-        parse_numbers(cells, POINT) if matches(cells, r"^[\d.,E+e]+$").any() else np.full(len(cells), np.nan)
-    )
+    numbers = parse_numbers(cells, POINT) if matches(cells, r"^[\d.,E+e]+$").any() else np.full(len(cells), np.nan)
     if matches(cells, r"^\d{5},\d+$").any():  # an Excel serial with a time of day
         numbers = np.where(np.isnan(numbers), parse_numbers(cells, COMMA), numbers)
     return numbers
@@ -100,9 +98,7 @@ def to_index(stamps: Stamps, reading: Reading) -> pd.DatetimeIndex:
 
 def _spell_compact(numbers: np.ndarray) -> pa.Array | None:
     """Rewrite numbers such as 20240131, 202401 or 20240131093000 as text dates, if that is what they are."""
-    finite = (
-        np.isfinite(numbers) & (numbers > 0) & (numbers < 1e14) & (np.nan_to_num(numbers, posinf=0) % 1 == 0)
-    )
+    finite = np.isfinite(numbers) & (numbers > 0) & (numbers < 1e14) & (np.nan_to_num(numbers, posinf=0) % 1 == 0)
     if finite.sum() < max(0.95 * np.isfinite(numbers).sum(), 1):
         return None
     whole = np.where(finite, numbers, 0).astype(np.int64)
@@ -165,14 +161,10 @@ def _parse_text(cells: pa.Array, reading: Reading) -> Stamps:
     cells = pc.replace_substring_regex(cells, r"^(\d{8})[T ](\d\d)(\d\d)(\d\d)Z?$", r"\1 \2:\3:\4")
     if matches(cells, ":").any():
         cells = pc.replace_substring_regex(cells, r"^([^:]*\d)[-+]\d\d:\d\d$", r"\1")
-        parts = pc.extract_regex(
-            cells, rf"^(?P<before>.*?)[T_, -]+(?P<clock>{CLOCK})(?P<after>(?: \d{{4}})?)$"
-        )
+        parts = pc.extract_regex(cells, rf"^(?P<before>.*?)[T_, -]+(?P<clock>{CLOCK})(?P<after>(?: \d{{4}})?)$")
         timed = parts.is_valid()
         times, offsets = parse_times(pc.if_else(timed, parts.field("clock"), ""))
-        cells = pc.if_else(
-            timed, pc.binary_join_element_wise(parts.field("before"), parts.field("after"), ""), cells
-        )
+        cells = pc.if_else(timed, pc.binary_join_element_wise(parts.field("before"), parts.field("after"), ""), cells)
     # Intraday files repeat few days many times, so each different text is read once.
     texts, positions = distinct(cells)
     months = month_names(texts)
@@ -224,9 +216,7 @@ def _full_years(years: np.ndarray, used: np.ndarray) -> np.ndarray:
 
 def _choose_order(days: dict[str, np.ndarray], texts: list[str], reading: Reading) -> np.ndarray:
     chosen = reading.chosen("date_order", ORDERS)
-    differing = ~np.all(
-        [np.isclose(days[ORDERS[0]], other, 0, 0, equal_nan=True) for other in days.values()], axis=0
-    )
+    differing = ~np.all([np.isclose(days[ORDERS[0]], other, 0, 0, equal_nan=True) for other in days.values()], axis=0)
     if not differing.any():
         return days[ORDERS[0]]
     valid = {order: int(np.isfinite(days[order][differing]).sum()) for order in ORDERS}

@@ -56,9 +56,7 @@ def _detect(content: bytes) -> tuple[str, str]:
     if content.startswith(codecs.BOM_UTF8) or len(content) - len(lenient) > 10 * lenient.count("\ufffd"):
         return "utf-8", "All but a few bytes are valid UTF-8."
     # Digits say nothing about a code page, and would drown the few words that do.
-    words = b" ".join(
-        dict.fromkeys(re.findall(rb"[A-Za-z]{0,30}[\x80-\xff][A-~\x80-\xff]*", content[:50_000]))
-    )
+    words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z]{0,30}[\x80-\xff][A-~\x80-\xff]*", content[:50_000])))
     possible = [page for page in _CODE_PAGES if _decodes(content, page)]
     known = {page: _known_words(words.decode(page, "replace")) for page in possible}
     best = max(known, key=known.__getitem__)

@@ -36,8 +36,7 @@ def name_columns(grid: Grid, rows: Sequence[int], numeric: np.ndarray, *, insist
         levels = [
             row
             for row in rows[-1:]
-            if grid.separator == "spaces"
-            or (len(texts[row][0].split()) == 1 and not _names_dates(texts[row]))
+            if grid.separator == "spaces" or (len(texts[row][0].split()) == 1 and not _names_dates(texts[row]))
         ]
     if not levels:
         return Header(None, [""] * width, [None] * width)

@@ -44,9 +44,7 @@ def find_table(grid: Grid, reading: Reading) -> Table:
     cells = _classify(grid)
     dates = cells == Cell.DATE
     if dates.sum(axis=1).max(initial=0) > max(dates.sum(axis=0).max(initial=0), _RUN):
-        reading.note(
-            f"The dates run across {count(len(grid.columns), 'column')}, so rows were read as columns."
-        )
+        reading.note(f"The dates run across {count(len(grid.columns), 'column')}, so rows were read as columns.")
         grid, cells = grid.transposed(), cells.T
     holds = _contents(cells[(cells == Cell.NUMBER).any(axis=1)])
     numeric = np.flatnonzero(holds == Cell.NUMBER)
@@ -165,9 +163,7 @@ def _choose_header(
         header = name_columns(grid, [], numeric)
     elif wanted:
         if not (wanted.isdecimal() and 1 <= int(wanted) < grid.height):
-            raise DataError(
-                f"header_row must be 'none' or a row from 1 to {grid.height - 1}, not {quoted(wanted)}."
-            )
+            raise DataError(f"header_row must be 'none' or a row from 1 to {grid.height - 1}, not {quoted(wanted)}.")
         if (row := int(wanted) - 1) != header.row:
             header, start = name_columns(grid, [row], numeric, insist=True), max(start, row + 1)
     if header.row is None:
@@ -204,9 +200,7 @@ def _refuse_lost_rows(grid: Grid, skipped: np.ndarray, rows: _Rows, kept: int) -
     """Many skipped rows that hold numbers are data that was not understood, not remarks."""
     skipped = skipped[~rows.heading[skipped]]
     if len(skipped) > max(10, 0.02 * kept):
-        lost = skipped[
-            np.any([matches(column.take(skipped), r"^\W{0,3}\d") for column in grid.columns], axis=0)
-        ]
+        lost = skipped[np.any([matches(column.take(skipped), r"^\W{0,3}\d") for column in grid.columns], axis=0)]
         if len(lost) > max(10, 0.02 * kept):
             raise DataError(
                 f"{len(lost):,} rows hold numbers but no date or do not fit the table, the first being "
@@ -236,9 +230,7 @@ def _align(grid: Grid, cells: np.ndarray, header: Header, body: np.ndarray) -> H
     if grid.row_widths is None:
         return header
     widths = grid.row_widths[body]
-    expected = int(
-        np.percentile(widths, 5, method="lower") if header.row is None else grid.row_widths[header.row]
-    )
+    expected = int(np.percentile(widths, 5, method="lower") if header.row is None else grid.row_widths[header.row])
     spilt = (cells[body, expected:] == Cell.NUMBER).any(axis=1)
     if header.row is not None and np.mean(widths == expected + 1) > 0.95:
         timed = np.flatnonzero(cells[body[0]] == Cell.TIME)
@@ -247,11 +239,7 @@ def _align(grid: Grid, cells: np.ndarray, header: Header, body: np.ndarray) -> H
         # R and pandas leave out the name of the row labels. Decimal commas add a cell too.
         halves = [matches(column.take(body), r"^-?\d*$").all() for column in grid.columns[expected - 1 :]]
         labelled = cells[body[0], 0] != Cell.NUMBER or _is_key(grid, cells, 0)
-        if (
-            labelled
-            and header.roles[0] not in CALENDAR_ROLES
-            and not (grid.separator == "comma" and all(halves))
-        ):
+        if labelled and header.roles[0] not in CALENDAR_ROLES and not (grid.separator == "comma" and all(halves)):
             return header.with_gap(0)
     if grid.separator == "spaces":
         spilt |= (widths != expected) & (widths > 1) & (body != body[-1])
@@ -266,11 +254,7 @@ def _align(grid: Grid, cells: np.ndarray, header: Header, body: np.ndarray) -> H
 
 def _without_cut_line(grid: Grid, body: np.ndarray, reading: Reading) -> np.ndarray:
     """A download that broke off ends in a short line, whose last number may have lost digits."""
-    if (
-        grid.row_widths is None
-        or len(body) < 3
-        or grid.row_widths[body[-1]] >= grid.row_widths[body[:-1]].min()
-    ):
+    if grid.row_widths is None or len(body) < 3 or grid.row_widths[body[-1]] >= grid.row_widths[body[:-1]].min():
         return body
     reading.note(f"Dropped 1 row that is cut short, {_describe(grid, body[-1])}.")
     return body[:-1]

@@ -29,8 +29,7 @@ def date_columns(table: Table) -> list[Column]:
     suspects = [
         column
         for column in numeric
-        if column.role in CALENDAR_ROLES
-        or (column.role is None and column in numeric[:12] and len(numeric) > 1)
+        if column.role in CALENDAR_ROLES or (column.role is None and column in numeric[:12] and len(numeric) > 1)
     ]
     # Row numbers may come before the dates.
     leading = [] if written else numeric[: 2 if len(numeric) > 2 else 1]

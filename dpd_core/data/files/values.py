@@ -21,9 +21,7 @@ _KIND_WORDS = {"price": PRICES, "percent": PERCENT, "decimal": DECIMAL}
 _ENOUGH_TO_JUDGE = 50
 
 
-def read_values(
-    table: Table, column: Column, dates: list[Column], rows: np.ndarray, reading: Reading
-) -> np.ndarray:
+def read_values(table: Table, column: Column, dates: list[Column], rows: np.ndarray, reading: Reading) -> np.ndarray:
     """The numbers in the flagged rows, with NaN for a missing one."""
     mark = _decimal_mark(table, column, dates, reading)
     cells = column.cells.filter(rows)
@@ -39,14 +37,10 @@ def read_values(
                 f"Column {quoted(column.name)} has {count(len(odd), 'cell')} that cannot be read as a number "
                 f"with a decimal {mark}, such as {example}. Correct them, or set decimal or column."
             )
-        reading.note(
-            f"Took {count(len(odd), 'cell')} without a readable number as missing, such as {example}."
-        )
+        reading.note(f"Took {count(len(odd), 'cell')} without a readable number as missing, such as {example}.")
     coded = np.isin(values, _MISSING_CODES)
     if coded.any():
-        reading.note(
-            f"Took {count(int(coded.sum()), 'value')} such as {values[coded][0]:g} as a code for missing."
-        )
+        reading.note(f"Took {count(int(coded.sum()), 'value')} such as {values[coded][0]:g} as a code for missing.")
     return np.where(coded, np.nan, values)
 
 
@@ -82,15 +76,11 @@ def _mark_without_evidence(table: Table, column: Column, reading: Reading) -> st
         # A wrong mark makes the series jump a thousandfold wherever a number has no mark.
         if abs(roughness[POINT] - roughness[COMMA]) > 3:
             mark = min(MARKS, key=roughness.__getitem__)
-            return reading.record(
-                "decimal", mark, MARKS, "With the other mark, values would jump 1,000-fold."
-            )
+            return reading.record("decimal", mark, MARKS, "With the other mark, values would jump 1,000-fold.")
         mark = COMMA if table.separator != "comma" and matches(column.written(), ",").any() else POINT
         return reading.record("decimal", mark, MARKS, "Either mark gives the same returns from these prices.")
     example = quoted(column.cells.filter(matches(column.cells, "[.,]"))[0].as_py())
-    raise ambiguity(
-        f"In numbers such as {example} the mark may be decimal or for thousands.", "decimal", MARKS
-    )
+    raise ambiguity(f"In numbers such as {example} the mark may be decimal or for thousands.", "decimal", MARKS)
 
 
 def choose_kind(values: pd.Series, column: Column, reading: Reading) -> str:
@@ -149,6 +139,4 @@ def _scale_of_returns(values: pd.Series, column: Column) -> tuple[str, str]:
         raise ambiguity(f"{problem} Convert it to percent, or choose another column.", "kind", KINDS)
     if volatility > SURELY_PERCENT or (labelled and volatility > SURELY_DECIMAL):
         return PERCENT, reason
-    raise ambiguity(
-        f"Column {quoted(column.name)} holds returns, and {readings}.", "kind", (PERCENT, DECIMAL)
-    )
+    raise ambiguity(f"Column {quoted(column.name)} holds returns, and {readings}.", "kind", (PERCENT, DECIMAL))

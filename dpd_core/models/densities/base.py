@@ -13,9 +13,7 @@ Shape = tuple[Array | float, ...]
 
 
 @inline_in_order
-def dpd_term(
-    log_f: float, z_score: float, log_variance: float, gamma: float, mass: float
-) -> tuple[float, ...]:
+def dpd_term(log_f: float, z_score: float, log_variance: float, gamma: float, mass: float) -> tuple[float, ...]:
     """One observation's term q, less the constant 1/γ - 1 so that it is continuous at γ = 0.
 
     Takes ln f(z), z ∂ln f/∂z, ln σ² and mass = ∫f^(1+γ) / (1+γ).

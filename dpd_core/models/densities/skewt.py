@@ -58,9 +58,7 @@ def _terms(
         squeeze = left_squeeze if gap < 0 else right_squeeze
         pull = -exponent * gap / (1.0 + squeeze * gap * gap)
         score = 2.0 * squeeze * pull
-        term, weight, d_log_variance, by_mass = dpd_term(
-            peak - exponent * log_base, z * score, terms[t], gamma, mass
-        )
+        term, weight, d_log_variance, by_mass = dpd_term(peak - exponent * log_base, z * score, terms[t], gamma, mass)
         terms[t], d_variance[t] = term, d_log_variance * inverse_sd * inverse_sd
         d_shocks[t] = weight * score * inverse_sd
         total += term

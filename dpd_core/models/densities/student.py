@@ -30,9 +30,7 @@ def student_constants(nu: float, gamma: float, out: Pointer) -> None:
     exponent, log_width = 0.5 * (nu + 1.0), 0.5 * math.log(math.pi * (nu - 2.0))
     log_peak = math.lgamma(exponent) - math.lgamma(0.5 * nu) - log_width
     a = (1.0 + gamma) * exponent
-    out[0] = math.exp((1.0 + gamma) * log_peak + log_width + math.lgamma(a - 0.5) - math.lgamma(a)) / (
-        1.0 + gamma
-    )
+    out[0] = math.exp((1.0 + gamma) * log_peak + log_width + math.lgamma(a - 0.5) - math.lgamma(a)) / (1.0 + gamma)
     out[1], out[2], out[3] = log_peak, exponent, 1.0 / (nu - 2.0)
 
 
@@ -61,9 +59,7 @@ def _terms(
         log_base = d_variance[t]
         slope = 2.0 * exponent * squeeze * shocks[t] / (variance[t] + squeeze * shocks[t] * shocks[t])
         z_score = -slope * shocks[t]
-        term, weight, d_log_variance, by_mass = dpd_term(
-            log_peak - exponent * log_base, z_score, terms[t], gamma, mass
-        )
+        term, weight, d_log_variance, by_mass = dpd_term(log_peak - exponent * log_base, z_score, terms[t], gamma, mass)
         terms[t], d_variance[t], d_shocks[t] = term, d_log_variance / variance[t], -weight * slope
         total += term
         d_mass += by_mass

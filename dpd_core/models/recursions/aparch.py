@@ -92,9 +92,7 @@ def _backward(
             from_falls += effect if shocks[t] < 0 else 0.0
             from_power += effect * log_size[t]
         gradient[1 + lag] += from_rises + from_falls
-        gradient[1 + p + q + lag] = (
-            alpha * delta * (from_falls / (1 + leverage) - from_rises / (1 - leverage))
-        )
+        gradient[1 + p + q + lag] = alpha * delta * (from_falls / (1 + leverage) - from_rises / (1 - leverage))
         d_delta += alpha * from_power
         if has_mean:
             for t in range(n - lag - 1):

@@ -32,9 +32,7 @@ def settings(page: Page) -> None:
                 "Validation returns", 1, help="γ is chosen on these, which come just before the test returns.",
                 **state.mirror("validation", page.request.validation_size, lambda size: state.put(validation_size=size)),
             )  # fmt: skip
-            st.segmented_control(
-                "Estimation window", format_func=str.capitalize, required=True, **bind("window")
-            )
+            st.segmented_control("Estimation window", format_func=str.capitalize, required=True, **bind("window"))
             st.number_input(
                 "Sample afresh every", help="Periods. At 0 the posterior is reweighted daily, and sampled afresh "
                 "only when the weights degrade.", **bind("refit_every"),
@@ -46,9 +44,7 @@ def selection(page: Page) -> Selection | None:
     earlier, earlier_schedule = rehearsal(page.series.returns, request.schedule, request.validation_size)
     windows = (Sample(earlier), earlier_schedule), (page.series, request.schedule)
     wanted = [
-        tasks.track(sample, gamma, request.settings, plan)
-        for sample, plan in windows
-        for gamma in request.gammas
+        tasks.track(sample, gamma, request.settings, plan) for sample, plan in windows for gamma in request.gammas
     ]
     if request.ordinary != request.settings:
         wanted.append(tasks.track(page.series, 0.0, request.ordinary, request.schedule))

@@ -26,9 +26,7 @@ def _estimates(page: Page, pair: Pair) -> None:
         "The MDPDE maximises the same robust objective with no prior. Persistence is the share of a shock left one "
         "period later.",
     )
-    display.warnings(
-        warning for warning in (point.warnings if point else []) if warning not in robust.warnings
-    )
+    display.warnings(warning for warning in (point.warnings if point else []) if warning not in robust.warnings)
 
 
 def _posteriors(page: Page, pair: Pair) -> None:
@@ -50,14 +48,10 @@ def _joint(pair: Pair) -> None:
 
 def _prior(page: Page, pair: Pair) -> None:
     objective = pair[1].objective
-    task = tasks.quick(
-        "Drawing from the prior", lambda _: prior_draws(objective), objective.spec, objective.prior
-    )
+    task = tasks.quick("Drawing from the prior", lambda _: prior_draws(objective), objective.spec, objective.prior)
     if (draws := page.work.get(task, PATIENCE)) is not None:
         display.chart_row(charts.prior_charts(pair[1], draws), "prior")
-        st.caption(
-            "Where the posterior looks like the prior, the data have said little about that parameter."
-        )
+        st.caption("Where the posterior looks like the prior, the data have said little about that parameter.")
 
 
 def _chains(pair: Pair) -> None:
@@ -86,18 +80,13 @@ def _residuals(pair: Pair) -> None:
 
 
 def _discounted(pair: Pair) -> None:
-    display.table(
-        tables.most_discounted(pair[1]), "discounted", "A weight of 1 is full attention; 0 is ignored."
-    )
+    display.table(tables.most_discounted(pair[1]), "discounted", "A weight of 1 is full attention; 0 is ignored.")
     display.download(tables.fitted(*pair), "fitted", "Every return, with its volatilities and weight")
 
 
 def _over_gamma(page: Page) -> None:
     request = page.request
-    wanted = [
-        replace(tasks.fit(page.training, gamma, request.settings), lane=Lane.BATCH)
-        for gamma in request.gammas
-    ]
+    wanted = [replace(tasks.fit(page.training, gamma, request.settings), lane=Lane.BATCH) for gamma in request.gammas]
     if len(fits := [fit for fit in page.work.get_each(wanted) if fit]) > 1:
         display.chart_row(charts.gamma_path_charts(fits), "path")
         st.caption("Posterior means inside their 95% intervals.")

@@ -19,13 +19,7 @@ def _analysis(page: Page) -> Analysis | None:
     fits = work.get_all([tasks.fit(sample, *one) for sample in (page.training, page.series) for one in both])
     point = work.get(tasks.point(page.training, request.gamma, request.settings.spec))
     choice, daily = backtest.selection(page), backtest.slider_forecasts(page)
-    if (
-        fits
-        and point
-        and choice
-        and daily is not None
-        and (ahead := forecast.forecasts(page, (fits[2], fits[3])))
-    ):
+    if fits and point and choice and daily is not None and (ahead := forecast.forecasts(page, (fits[2], fits[3]))):
         return Analysis(request, (fits[0], fits[1]), point, choice, daily, (fits[2], fits[3]), ahead)
     return None
 
@@ -64,10 +58,7 @@ def _posteriors(page: Page) -> None:
 
 def section(page: Page) -> None:
     expander = st.expander(
-        "Take it away: report, posterior, Python",
-        icon=":material/ios_share:",
-        key="export",
-        on_change="rerun",
+        "Take it away: report, posterior, Python", icon=":material/ios_share:", key="export", on_change="rerun"
     )
     if expander.open:
         with expander:
@@ -75,6 +66,4 @@ def section(page: Page) -> None:
                 _report(page)
                 _posteriors(page)
             st.code(snippet(page.source_code, page.request))
-            st.caption(
-                "Run it beside your file. The page's address holds these settings too, but never your data."
-            )
+            st.caption("Run it beside your file. The page's address holds these settings too, but never your data.")

@@ -29,9 +29,7 @@ def forecasts(page: Page, pair: Pair) -> Ahead | None:
 
 
 def _holding(page: Page, ahead: Ahead) -> None:
-    display.chart(
-        horizon_chart(ahead, page.request.rule, frequency(page.series.returns.index).unit), "horizon"
-    )
+    display.chart(horizon_chart(ahead, page.request.rule, frequency(page.series.returns.index).unit), "horizon")
     table = tables.by_horizon(ahead, page.request.position)
     display.table(table[table["Periods"].isin([1, 5, 10, 20, 60, 120, len(table)])], "holding-periods")
     display.download(table, "forecast", "Every period")
@@ -45,13 +43,9 @@ def _what_if(page: Page, pair: Pair, ahead: Ahead) -> None:
         st.caption("The news impact curve. The parameters stay as fitted; only the volatility responds.")
     with figures:
         st.number_input(
-            f"Suppose the return for {sentences.when(ahead[0].index[0])} is (%)",
-            step=1.0,
-            **bind("next_return"),
+            f"Suppose the return for {sentences.when(ahead[0].index[0])} is (%)", step=1.0, **bind("next_return")
         )
-        if after := page.work.get_all(
-            [tasks.forecast(fit, 1, request.rule, supposed) for fit in pair], 4 * PATIENCE
-        ):
+        if after := page.work.get_all([tasks.forecast(fit, 1, request.rule, supposed) for fit in pair], 4 * PATIENCE):
             display.table(tables.next_period((after[0], after[1]), request.rule, request.position), "what-if")
 
 
@@ -64,8 +58,5 @@ def details(page: Page, pair: Pair, ahead: Ahead) -> None:
         )
     display.lazy_tabs(
         "forecast",
-        {
-            "Longer holding periods": lambda: _holding(page, ahead),
-            "What if": lambda: _what_if(page, pair, ahead),
-        },
+        {"Longer holding periods": lambda: _holding(page, ahead), "What if": lambda: _what_if(page, pair, ahead)},
     )

@@ -12,7 +12,7 @@ from dpd_core.report import sentences, tables
 from dpd_core.risk.backtesting import PAPER_GAMMAS
 from dpd_core.study.montecarlo import Study, estimators
 from dpd_core.study.simulation import PAPER_THETAS, Design
-from dpd_core.ui import controls, datasets, display, state, tasks
+from dpd_core.ui import controls, datasets, display, navigation, state, tasks
 from dpd_core.ui.datasets import Dataset, Source
 from dpd_core.ui.shell import Page
 from dpd_core.ui.state import bind
@@ -64,8 +64,7 @@ def one_path(page: Page) -> None:
     design, seed, prior = _design(), state.get("path_seed"), state.get("study_prior")
     path = design.path(seed)
     pair = page.fit_pair(
-        Sample(path["return"]),
-        (Settings(prior=prior), Settings(prior=prior, calibrate=state.get("calibrate"))),
+        Sample(path["return"]), (Settings(prior=prior), Settings(prior=prior, calibrate=state.get("calibrate")))
     )
     # A stale pair may belong to another path, whose truth this is not.
     if not pair or not pair[1].returns.equals(path["return"]):
@@ -75,14 +74,12 @@ def one_path(page: Page) -> None:
     estimates = tables.estimates(*pair).iloc[:3]
     estimates.insert(0, "Truth", design.theta)
     display.table(
-        estimates,
-        "recovery",
-        "Scaled error is the sum of the three estimates' errors, each as a share of the truth.",
+        estimates, "recovery", "Scaled error is the sum of the three estimates' errors, each as a share of the truth."
     )
     if st.button("Send this path to the other pages", icon=":material/send:"):
         source = Source("simulate", options=asdict(design) | {"seed": seed})
         datasets.adopt(Dataset(source, source.load()))
-        st.switch_page("pages/dashboard/compare.py")
+        st.switch_page(navigation.page("compare"))
 
 
 def _results(page: Page, table: pd.DataFrame, engine: str) -> None:
@@ -109,9 +106,7 @@ def study(page: Page) -> None:
             **bind("engine"),
         )  # fmt: skip
         chosen = estimators(PAPER_GAMMAS, student=(5, 7), calibrated=True)
-        wanted = Study(
-            _design(), chosen, state.get("study_prior"), state.get("path_seed"), state.get("engine")
-        )
+        wanted = Study(_design(), chosen, state.get("study_prior"), state.get("path_seed"), state.get("engine"))
         is_started = st.session_state.get("study") == wanted
         st.button(
             "Run the study",

@@ -44,18 +44,10 @@ def outlier(page: Page) -> None:
     )
     returns = lessons.with_outlier(size)
     fits = page.work.get_all(
-        [
-            tasks.quick("Fitting", partial(lessons.lesson_fit, returns, g), size, g)
-            for g in (0.0, gamma)
-        ],
-        _WAIT,
+        [tasks.quick("Fitting", partial(lessons.lesson_fit, returns, g), size, g) for g in (0.0, gamma)], _WAIT
     )
     pulls = page.work.get_all(
-        [
-            tasks.quick("Fitting every size", partial(lessons.outlier_pull, g), g)
-            for g in (0.0, gamma)
-        ],
-        _WAIT,
+        [tasks.quick("Fitting every size", partial(lessons.outlier_pull, g), g) for g in (0.0, gamma)], _WAIT
     )
     if fits and pulls:
         ordinary, robust = (pull[size] / pull[0] - 1 for pull in pulls)
@@ -64,8 +56,7 @@ def outlier(page: Page) -> None:
             f"by {ordinary:+.1%}, and the robust fit's by {robust:+.1%}."
         )
         display.chart_row(
-            [teaching.pull_chart(pulls[0], pulls[1], size), volatility_chart(fits[0], fits[1], height=320)],
-            "outlier",
+            [teaching.pull_chart(pulls[0], pulls[1], size), volatility_chart(fits[0], fits[1], height=320)], "outlier"
         )
     st.markdown(
         "A normal likelihood charges for a return by its square, so one huge day is cheaper to explain by raising the "
@@ -106,9 +97,7 @@ def price(page: Page) -> None:
 def small_gamma(page: Page) -> None:
     gamma = state.get("gamma") or 0.2
     gammas = (0.0, round(gamma / 16, 4), round(gamma / 4, 4), gamma)
-    if fits := page.work.get(
-        tasks.quick("Fitting", lambda p: lessons.fits_over_gamma(gammas, p), gammas), _WAIT
-    ):
+    if fits := page.work.get(tasks.quick("Fitting", lambda p: lessons.fits_over_gamma(gammas, p), gammas), _WAIT):
         gaps = [abs(fit.mean[0] - fits[0].mean[0]) for fit in fits]
         page.answer(
             f"As γ shrinks from {gamma:g} to {gammas[1]:g}, the gap between the robust and the ordinary ω "

@@ -14,9 +14,7 @@ from dpd_core.errors import AmbiguousData, DataError
 from dpd_core.ui import datasets, display, state
 from dpd_core.ui.datasets import Dataset, Source
 
-PAPER_SOURCE = Source(
-    "download_returns", (PAPER_WINDOW.ticker, str(PAPER_WINDOW.start), str(PAPER_WINDOW.end))
-)
+PAPER_SOURCE = Source("download_returns", (PAPER_WINDOW.ticker, str(PAPER_WINDOW.start), str(PAPER_WINDOW.end)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +45,7 @@ def _load_queued() -> None:
         state.put(**settings)
         st.session_state.pop("failure", None)
     except DataError as error:
-        preview = (
-            preview_rows(source.content, source.arguments[0], **source.options) if source.content else None
-        )
+        preview = preview_rows(source.content, source.arguments[0], **source.options) if source.content else None
         st.session_state["failure"] = _Failure(source, error.with_traceback(None), guesses, preview)
     except Exception:
         del st.session_state["loading"]
@@ -78,15 +74,11 @@ def _yahoo() -> None:
         left, right = st.columns(2)
         ticker = left.text_input("Ticker", "BTC-USD")
         interval = right.selectbox("Interval", list(INTERVALS), format_func=INTERVALS.__getitem__)
-        start = left.date_input(
-            "Start", date.today() - timedelta(days=5 * 365), date(1900, 1, 1), date.today()
-        )
+        start = left.date_input("Start", date.today() - timedelta(days=5 * 365), date(1900, 1, 1), date.today())
         end = right.date_input("End", date.today(), date(1900, 1, 1), date.today())
         if st.form_submit_button("Download"):
             _queue(Source("download_returns", (ticker, str(start), str(end), interval)))
-    if st.button(
-        "The paper's BTC-USD window", help="September 2021 to December 2024, with its split and prior."
-    ):
+    if st.button("The paper's BTC-USD window", help="September 2021 to December 2024, with its split and prior."):
         _queue(PAPER_SOURCE, test_size=PAPER_WINDOW.test_size, prior="paper")
 
 
@@ -131,10 +123,7 @@ def reading() -> None:
     elif guesses or dataset.data.notes:
         st.subheader("How it was read", anchor=False)
         st.markdown("\n".join(f"- {display.plain(note)}" for note in dataset.data.notes))
-        if (
-            any(guess.option == "stale" for guess in guesses)
-            and Zeros.of(dataset.data.returns.to_numpy()).stale
-        ):
+        if any(guess.option == "stale" for guess in guesses) and Zeros.of(dataset.data.returns.to_numpy()).stale:
             st.button("Drop the stale prices", on_click=_queue, args=(source.with_option("stale", "drop"),))
     choices, rows = st.columns(2, gap="medium")
     with choices:

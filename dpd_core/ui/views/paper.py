@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from dpd_core.charts.teaching import paper_chart
+from dpd_core.charts.teaching import bitcoin_charts, paper_chart
 from dpd_core.data import PAPER_WINDOW, read_returns
 from dpd_core.errors import DataError
 from dpd_core.inference.sequential import Schedule
@@ -25,12 +25,7 @@ def _recomputed(page: Page, theta: str, contamination: float, seed: int) -> pd.D
         if (study.design.theta_label, study.design.contamination) == (theta, contamination)
     }
     done = {
-        study: {
-            number: values
-            for batch in page.work.get_each(batches)
-            if batch
-            for number, values in batch.items()
-        }
+        study: {number: values for batch in page.work.get_each(batches) if batch for number, values in batch.items()}
         for study, batches in wanted.items()
     }
     started = {study: replications for study, replications in done.items() if replications}
@@ -53,10 +48,7 @@ def simulations(page: Page) -> None:
         )  # fmt: skip
         is_live = st.session_state.get("recompute") == chosen
         st.button(
-            "Recompute this table",
-            disabled=is_live,
-            on_click=st.session_state.update,
-            args=({"recompute": chosen},),
+            "Recompute this table", disabled=is_live, on_click=st.session_state.update, args=({"recompute": chosen},)
         )
     origin = f"Ours are stored results of `{stored.command}`."
     if is_live and (live := _recomputed(page, *chosen, stored.seed)) is not None:
@@ -88,15 +80,10 @@ def _bitcoin_returns() -> Sample | None:
 
 def bitcoin(page: Page) -> None:
     results, stored = st.container(), paper.stored("btc")
-    ours, origin = (
-        stored.table,
-        f"Ours are stored results of `{stored.command}`; ± is the spread over ten seeds.",
-    )
+    ours, origin = (stored.table, f"Ours are stored results of `{stored.command}`; ± is the spread over ten seeds.")
     if sample := _bitcoin_returns():
         settings, schedule = Settings(prior="paper", seed=stored.seed), Schedule(PAPER_WINDOW.test_size)
-        if tracks := page.work.get_all(
-            [tasks.track(sample, gamma, settings, schedule) for gamma in PAPER_GAMMAS]
-        ):
+        if tracks := page.work.get_all([tasks.track(sample, gamma, settings, schedule) for gamma in PAPER_GAMMAS]):
             ours = paper.btc_table(Backtest(dict(zip(PAPER_GAMMAS, tracks, strict=True)), RiskRule()))
             origin = f"Ours are computed here from your data, with seed {stored.seed}."
     best = ours.set_index("gamma")[["rmse", "mae"]].idxmin()
@@ -104,6 +91,7 @@ def bitcoin(page: Page) -> None:
         f"On the paper's Bitcoin window our RMSE is lowest at γ = {best['rmse']:g} and our MAE at γ = {best['mae']:g}; the paper finds 0.2 and 0.5."
     )
     with results:
+        display.chart_row(bitcoin_charts(paper.published("btc"), ours), "bitcoin")
         display.table(
             paper.btc_side_by_side(ours), "paper-bitcoin", f"Each cell is the paper's figure / ours. {origin}"
         )

@@ -17,9 +17,7 @@ MOST_PINS = 6
 def _name(gamma: float, settings: Settings) -> str:
     defaults, in_label = Settings().options(), ("model", "order", "innovations", "mean")
     extras = [
-        f"{key} {value}"
-        for key, value in settings.options().items()
-        if key not in in_label and value != defaults[key]
+        f"{key} {value}" for key, value in settings.options().items() if key not in in_label and value != defaults[key]
     ]
     return ", ".join([settings.spec.label, f"γ = {gamma:g}", *extras]).replace("calibrate True", "calibrated")
 
@@ -34,9 +32,7 @@ def ranking(page: Page) -> None:
         )  # fmt: skip
         st.button("Clear pins", type="tertiary", disabled=not pins, on_click=pins.clear)
     if not pins:
-        st.caption(
-            f"Pin up to {MOST_PINS} specifications, changing γ or the model in the sidebar between pins."
-        )
+        st.caption(f"Pin up to {MOST_PINS} specifications, changing γ or the model in the sidebar between pins.")
         return
     entries = {EOPE: (0.0, request.ordinary), **pins}
     wanted = [tasks.track(page.series, gamma, settings, request.schedule) for gamma, settings in entries.values()]

@@ -31,10 +31,7 @@ def _range_inputs(page: Page) -> None:
     ends = {"first": plain_label(used[0]), "last": plain_label(used[-1])}
 
     def move(end: str, value: Any) -> None:
-        wanted = {
-            name: str(label)
-            for name, label in (ends | {end: value or ends[end] if is_dated else value}).items()
-        }
+        wanted = {name: str(label) for name, label in (ends | {end: value or ends[end] if is_dated else value}).items()}
         try:
             datasets.locate(whole, **wanted)
             state.put(**wanted)
@@ -43,11 +40,7 @@ def _range_inputs(page: Page) -> None:
 
     limits = {"min_value": plain_label(whole.index[0]), "max_value": plain_label(whole.index[-1])}
     for end, label in (("first", "From"), ("last", "To")):
-        widget(
-            label,
-            **limits,
-            **state.mirror(f"{end}-{limits}", ends[end], partial(move, end)),
-        )
+        widget(label, **limits, **state.mirror(f"{end}-{limits}", ends[end], partial(move, end)))
 
 
 def overview(page: Page) -> None:

@@ -1,0 +1,29 @@
+"""From the slider to the screen in Chromium, on the BTC training sample."""
+
+import numpy as np
+
+from benchmarks.common import btc, show
+from benchmarks.tabs import click_gamma, compare_tab, track_of, wait_until, warm_dashboard
+
+
+def main() -> None:
+    moves: dict[str, list[dict]] = {"A new γ": [], "A neighbouring γ, prefetched": [], "A γ seen before": []}
+    with warm_dashboard() as (server, browser):
+        for seed in range(1, 5):  # A new seed makes every fit new.
+            tab = compare_tab(browser, server.url, btc(), f"prior=paper&seed={seed}")
+            track = track_of(tab)
+            for own, gammas in zip(moves.values(), ((0.45, 0.95, 0.7), (0.6, 0.5), (0.2, 0.95)), strict=True):
+                for gamma in gammas:
+                    tab.wait_for_timeout(2000)
+                    click_gamma(tab, track, gamma)
+                    own.append(wait_until(tab, "exact"))
+            tab.context.close()
+    rows = []
+    for name, own in moves.items():
+        seconds = np.array([(move["chart"], move["exact"]) for move in own]) / 1000
+        rows.append((name, *(f"{np.median(column):.2f} ({column.max():.2f})" for column in seconds.T)))
+    show(["Seconds: median (worst)", "Chart redrawn", "nutpie's result"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,64 @@
+"""Moving the γ slider in Chromium, timed inside the page."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tests.dashboard import browser as ui
+
+# Each move is timed from the release of the mouse or key to the frame in which the chart shows its γ,
+# and to the frame in which the result is marked as nutpie's.
+_STOPWATCH = """
+window.moves = [];
+for (const event of ["pointerup", "keydown"])
+  addEventListener(event, () => { if (window.next) moves.push({gamma: next, at: performance.now()}); window.next = null }, true);
+(function watch() {
+  const move = moves.at(-1), text = selector => document.querySelector(selector)?.textContent ?? "";
+  if (move && !move.exact && text(".st-key-chart-volatility .legend").includes(`γ = ${move.gamma})`)) {
+    move.chart ??= performance.now() - move.at;
+    move.answer = text(".st-key-answer");
+    if (text(".stMarkdownBadge") === "nutpie") move.exact = performance.now() - move.at;
+  }
+  setTimeout(watch, window.watchEvery ?? 10);
+})();
+"""
+
+
+@contextmanager
+def warm_dashboard() -> Iterator[tuple[Any, Any]]:
+    """A server that has compiled its sampler, and a browser."""
+    with tempfile.TemporaryDirectory() as folder, ui.dashboard(Path(folder)) as server, ui.chromium() as browser:
+        tab = ui.new_tab(browser, server.url)
+        tab.get_by_text("nutpie", exact=True).wait_for()
+        tab.context.close()
+        yield server, browser
+        assert "Traceback" not in server.log.read_text(), server.log.read_text()
+
+
+def compare_tab(browser: Any, url: str, returns: pd.Series, query: str = "") -> Any:
+    """A visitor who has uploaded these returns and is on the Compare page."""
+    tab = ui.new_tab(browser, f"{url}/data?{query}")
+    ui.settle(tab)
+    content = returns.rename("return_percent").to_csv(index=isinstance(returns.index, pd.DatetimeIndex)).encode()
+    ui.upload(tab, {"name": "returns.csv", "mimeType": "text/csv", "buffer": content})
+    ui.wait_for_answer(tab, f"{len(returns):,} returns")
+    ui.go_to(tab, "Compare")
+    tab.evaluate(f"() => {{ {_STOPWATCH} }}")
+    return tab
+
+
+def track_of(tab: Any) -> dict[str, float]:
+    return tab.locator(".st-key-setting-gamma [data-orientation=horizontal]").last.bounding_box()
+
+
+def click_gamma(tab: Any, track: dict[str, float], gamma: float) -> None:
+    tab.evaluate("gamma => { window.next = gamma }", f"{gamma:g}")
+    tab.mouse.click(track["x"] + min(gamma, 0.995) * track["width"], track["y"] + track["height"] / 2)
+
+
+def wait_until(tab: Any, stage: str) -> dict[str, Any]:
+    return tab.wait_for_function(f"moves.at(-1).{stage} && moves.at(-1)", polling=20).json_value()

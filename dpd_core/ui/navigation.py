@@ -1,0 +1,34 @@
+"""The pages, and the bar that moves between them."""
+
+from typing import Any
+
+import streamlit as st
+
+from dpd_core.ui.launch import app_path
+
+_ICONS = {
+    "compare": "compare_arrows",
+    "data": "table",
+    "backtest": "history",
+    "forecast": "trending_up",
+    "simulation": "science",
+    "learn": "school",
+}
+
+
+def page(name: str) -> Any:
+    script = app_path().parent / "pages" / f"{name}.py"
+    return st.Page(script, title=name.title(), icon=f":material/{_ICONS[name]}:", default=name == "compare")
+
+
+def navigation() -> Any:
+    st.set_page_config("dpd-garch", "📉", layout="wide")
+    st.session_state["has_navigation"] = True
+    return st.navigation([*map(page, _ICONS)], position="top")
+
+
+def ensure_navigation() -> None:
+    """A fresh server runs a deep link's page without app.py, until it has seen `st.navigation` once."""
+    if "has_navigation" not in st.session_state:
+        navigation()
+        st.rerun()

@@ -1,0 +1,36 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dpd_core as dpd
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(autouse=True)
+def private_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("DPD_CACHE_DIR", str(tmp_path / "cache"))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        pytest.skip("needs ../shared/data, third-party files that are not distributed with the project")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def returns():
+    """700 returns with 1% of outliers."""
+    return dpd.simulate((0.2, 0.15, 0.7), 700, seed=1)["return"]
+
+
+@pytest.fixture(scope="session")
+def price_file(tmp_path_factory, returns):
+
+    path = tmp_path_factory.mktemp("files") / "prices.csv"
+    prices = 100 * np.exp(np.r_[0, returns.cumsum()] / 100)
+    pd.DataFrame({"Date": pd.bdate_range("2020-01-01", periods=len(prices)), "Close": prices}).to_csv(path, index=False)
+    return path

@@ -1,0 +1,97 @@
+"""A real server and a real Chromium, for the browser tests and the benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from types import SimpleNamespace
+
+CHROMIUM = os.environ.get("DPD_CHROMIUM") or next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+TIMEOUT_MS = 180_000
+ANSWER = ".st-key-answer"
+_BUSY = "[data-testid=stProgress], [data-test-script-state=running], [data-test-script-state=rerunRequested]"
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def dashboard(folder, command=(sys.executable, "-m", "dpd_core"), **environment):
+    """Start `dpd` from `folder`. Its proxy is a closed local port, so a download fails without leaving the machine."""
+    port, proxy = free_port(), f"http://127.0.0.1:{free_port()}"
+    settings = {"DPD_CACHE_DIR": str(folder), "https_proxy": proxy, "http_proxy": proxy, "no_proxy": "127.0.0.1"}
+    settings |= {name.upper(): value for name, value in settings.items()}
+    log, url = folder / "server.log", f"http://127.0.0.1:{port}"
+    with log.open("wb") as output:
+        process = subprocess.Popen(
+            [*command, f"--port={port}", "--no-browser"],
+            cwd=folder, env=os.environ | settings | environment, stdout=output, stderr=output,
+        )  # fmt: skip
+    try:
+        direct, deadline = urllib.request.build_opener(urllib.request.ProxyHandler({})), time.monotonic() + 120
+        while True:
+            try:
+                direct.open(f"{url}/_stcore/health", timeout=10).close()
+                break
+            except OSError:
+                assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+                time.sleep(0.05)
+        yield SimpleNamespace(url=url, pid=process.pid, log=log)
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"])
+        yield browser
+        browser.close()
+
+
+def new_tab(browser, url=None, width=1366, height=768, **options):
+    tab = browser.new_context(viewport={"width": width, "height": height}, **options).new_page()
+    tab.set_default_timeout(TIMEOUT_MS)
+    if url:
+        tab.goto(url)
+    return tab
+
+
+def wait_for_answer(tab, text):
+    tab.locator(ANSWER, has_text=text).wait_for()
+
+
+def settle(tab):
+    """Wait until the page has been free of reruns and progress bars for a moment."""
+    tab.locator(f"{ANSWER} p").wait_for()
+    tab.evaluate("window.busyAt = performance.now()")
+    tab.wait_for_function(
+        "busy => { if (document.querySelector(busy)) busyAt = performance.now(); return performance.now() - busyAt > 800 }",
+        arg=_BUSY,
+        polling=50,
+    )
+
+
+def go_to(tab, page):
+    tab.get_by_test_id("stTopNavLink").filter(has_text=page).first.click()
+    settle(tab)
+
+
+def upload(tab, file):
+    tab.locator("input[type=file]").set_input_files(file)
+
+
+def gamma_slider(tab):
+    return tab.get_by_role("slider", name="Robustness γ")

@@ -1,0 +1,144 @@
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.dashboard import browser as ui
+
+pytestmark = pytest.mark.skipif(not ui.CHROMIUM, reason="no Chromium on PATH; set DPD_CHROMIUM to its location")
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    with ui.chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with ui.dashboard(tmp_path_factory.mktemp("server")) as running:
+        yield running
+    assert "Traceback" not in running.log.read_text()
+
+
+@pytest.fixture
+def tab(chromium):
+    tab = ui.new_tab(chromium)
+    yield tab
+    tab.context.close()
+
+
+def load(tab, server, file):
+    tab.goto(f"{server.url}/data")
+    ui.settle(tab)
+    ui.upload(tab, file)
+    ui.wait_for_answer(tab, "700 returns")
+    ui.settle(tab)
+
+
+def omega_row(tab):
+    return tab.locator(".st-key-table-estimates tbody tr").first.locator("td, th").all_inner_texts()
+
+
+def test_upload_slide_and_backtest(tab, server, price_file):
+    load(tab, server, price_file)
+    ui.go_to(tab, "Compare")
+    ui.wait_for_answer(tab, "of 630 returns")
+    before = omega_row(tab)
+    for gamma in ("0.25", "0.3"):
+        ui.gamma_slider(tab).press("ArrowRight")
+        ui.wait_for_answer(tab, f"At γ = {gamma} ")
+    ui.settle(tab)
+    after = omega_row(tab)
+    assert tab.get_by_text("nutpie", exact=True).is_visible()
+    assert (after[1] == before[1], after[3] == before[3]) == (True, False)
+    chart = tab.locator(".st-key-chart-volatility").bounding_box()
+    assert chart["y"] + chart["height"] < 768
+
+    ui.go_to(tab, "Backtest")
+    ui.wait_for_answer(tab, "Validation picks")
+    ui.settle(tab)
+    for number, title in enumerate(("RMSE of variance", "MAE of variance", "VaR violation rate")):
+        curve = tab.locator(f".st-key-chart-score-{number}")
+        assert title in curve.locator(".ytitle").text_content()
+        assert curve.locator(".scatterlayer .point").count() == 10
+    assert "EDPE 95% VaR (γ = 0.3)" in tab.locator(".st-key-chart-var .legend").text_content()
+    assert "gamma=0.3" in tab.url
+
+
+def test_a_bad_upload_and_a_failed_download_lose_nothing(tab, server, price_file):
+    load(tab, server, price_file)
+    ui.upload(tab, {"name": "letter.csv", "mimeType": "text/csv", "buffer": b"Dear all,\nno numbers here\n"})
+    tab.get_by_text("The series that you had is still loaded").wait_for()
+    tab.get_by_role("tab", name="Yahoo").click()
+    tab.get_by_role("button", name="The paper's BTC-USD window").click()
+    tab.get_by_test_id("stAlert").filter(has_text="Yahoo").wait_for()
+    ui.settle(tab)
+    assert "prices.csv: 700 returns" in tab.locator(ui.ANSWER).inner_text()
+    ui.go_to(tab, "Compare")
+    ui.wait_for_answer(tab, "of 630 returns")
+
+
+def test_names_stay_text(tab, server, price_file):
+    column = "![x](http://127.0.0.1:1/x.png) **b** <i>c</i> :red[d] $e$ www.example.com a@example.com :smile:"
+    content = price_file.read_bytes().replace(b"Close", column.encode())
+    load(tab, server, {"name": "[a](b)_*c*.csv", "mimeType": "text/csv", "buffer": content})
+    shown = tab.locator(ui.ANSWER).inner_text().replace("\u2060", "")
+    assert column in shown and "[a](b)_*c*.csv" in shown
+    assert tab.locator("[data-testid=stMarkdownContainer] :is(a, img, i, .katex)").count() == 0
+
+
+def test_a_study_can_be_cancelled_and_keeps_what_is_done(tab, server):
+    tab.goto(f"{server.url}/simulation?replications=1000")
+    ui.settle(tab)
+    tab.get_by_role("tab", name="Monte Carlo study").click()
+    tab.get_by_role("button", name="Run the study").click()
+    ui.wait_for_answer(tab, "paths the lowest error")
+    tab.get_by_role("button", name="Cancel").click()
+    tab.get_by_role("button", name="Resume").wait_for()
+    ui.settle(tab)
+    assert 2 <= int(tab.locator(ui.ANSWER).inner_text().split()[1]) < 1000
+    assert tab.locator(".st-key-chart-study-0 .scatterlayer .point").count() > 8
+
+
+def test_the_report_downloads_and_opens_offline(tab, chromium, server, price_file, tmp_path):
+    load(tab, server, price_file)
+    ui.go_to(tab, "Forecast")
+    answer = tab.locator(ui.ANSWER).inner_text().strip()
+    tab.get_by_text("Take it away").click()
+    tab.get_by_role("button", name="Build the HTML report").click()
+    tab.get_by_role("button", name="Download the report").wait_for()
+    ui.settle(tab)
+    with tab.expect_download() as download:
+        tab.get_by_role("button", name="Download the report").click()
+    download.value.save_as(tmp_path / "report.html")
+
+    report, requests = ui.new_tab(chromium, offline=True), []
+    report.on("request", lambda request: requests.append(request.url))
+    report.goto((tmp_path / "report.html").as_uri())
+    assert report.locator(".js-plotly-plot .scatterlayer .trace").count() > 30
+    assert answer in report.locator(".answer").all_inner_texts()
+    assert len(requests) == 1
+    report.context.close()
+
+
+def test_the_wheel_serves_a_cold_deep_link(tab, tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT],
+        check=True,
+        capture_output=True,
+    )
+    site = tmp_path / "site"
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+    with ui.dashboard(tmp_path, PYTHONPATH=str(site)) as server:
+        tab.goto(f"{server.url}/forecast?series=wti&level=0.99")
+        ui.wait_for_answer(tab, "99% VaR")
+        assert tab.get_by_test_id("stTopNavLink").filter(has_text="Learn").first.is_visible()
+        assert tab.get_by_role("dialog").count() == 0
+        # Only the wheel's own config.toml asks for this address and upload limit.
+        ui.go_to(tab, "Data")
+        assert tab.get_by_text("50MB per file").is_visible()
+    assert list(site.rglob("*.nbi")), "the kernels were not loaded from the wheel"

@@ -1,0 +1,208 @@
+import re
+import time
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dpd_core.charts import theme
+from dpd_core.report import sentences, tables
+from dpd_core.ui import display
+from dpd_core.ui.launch import app_path
+
+QUICK = {"series": "simulated", "first": "1000", "draws": "400", "tune": "200"}
+
+
+@pytest.fixture(autouse=True)
+def charts(monkeypatch):
+    """Every figure that a page shows, after the validation that the pages skip."""
+    shown, show = {}, display.chart
+
+    def validate_and_show(figure, key):
+        shown[key] = go.Figure([trace.to_plotly_json() for trace in figure.data], figure.layout.to_plotly_json())
+        show(figure, key)
+
+    monkeypatch.setattr(display, "chart", validate_and_show)
+    return shown
+
+
+def finish(app, **state):
+    """Rerun until the background work is done, as the browser's polling would."""
+    deadline = time.monotonic() + 300
+    while True:
+        for key, value in state.items():
+            app.session_state[key] = value
+        app.run()
+        assert not app.exception
+        if not app.get("progress"):
+            return app
+        assert time.monotonic() < deadline
+        time.sleep(0.3)
+
+
+def open_page(name, state=None, **query):
+    app = AppTest.from_file(app_path(), default_timeout=120)
+    app.query_params.update(query)
+    return finish(app.switch_page(f"pages/{name}.py"), **(state or {}))
+
+
+def unescaped(markdown):
+    return re.sub(r"\\(.)", r"\1", markdown).replace("\u2060", "")
+
+
+def answer(app):
+    return unescaped(app.main.markdown[0].value)
+
+
+def click(app, label, **state):
+    next(button for button in app.button if label in button.label).click()
+    return finish(app, **state)
+
+
+def shown_table(app, corner):
+    cells = next(table.value for table in app.table if corner in unescaped(table.value.columns[0]))
+    return cells.map(unescaped).to_numpy()[:, 1:]
+
+
+@pytest.mark.parametrize(
+    ("page", "state", "words", "chart"),
+    [
+        *(("compare", {"compare": tab}, "At γ = 0.2", chart) for tab, chart in {
+            "Estimates": "volatility", "Posteriors": "posterior-2", "Joint": "joint", "Prior": "prior-2",
+            "Discounted dates": "volatility", "Over γ": "path-2", "Residuals": "qq", "Chains": "chains-1",
+        }.items()),
+        ("data", {}, "500 returns", "data"),
+        ("backtest", {}, "Validation picks", "var"),
+        ("backtest", {"backtest": "Scores and baselines"}, "Validation picks", "score-2"),
+        ("forecast", {}, "the robust fit forecasts", "horizon"),
+        ("forecast", {"forecast": "What if"}, "the robust fit forecasts", "news"),
+        ("simulation", {}, "On this path", "simulated"),
+        ("learn", {}, "One return of 12", "outlier-1"),
+        ("learn", {"lesson": "2. Weights"}, "keeps 67% of its weight", "weights-1"),
+        ("learn", {"lesson": "3. The price"}, "92% efficient", "efficiency"),
+        ("learn", {"lesson": "4. As γ → 0"}, "As γ shrinks", "limit"),
+        ("learn", {"lesson": "5. As n grows"}, "With 2,000 returns", "normal-limit-2"),
+        ("learn", {"lesson": "The paper's simulations"}, "of the paper's 432", "paper"),
+        ("learn", {"lesson": "The paper's Bitcoin"}, "lowest at γ = 0.2", "bitcoin-1"),
+    ],
+)  # fmt: skip
+def test_every_view_opens_with_its_answer(charts, page, state, words, chart):
+    app = open_page(page, state, **QUICK)
+    assert not app.error
+    assert words in answer(app)
+    assert len(charts[chart].data) >= 2
+
+
+@pytest.mark.parametrize(
+    ("model", "innovations", "more"),
+    [
+        ("gjr", "skewt", {"mean": "constant", "p": "2", "q": "0"}),
+        ("aparch", "t", {"calibrate": "true", "reference": "normal"}),
+        ("tgarch", "normal", {"reference": "t", "side": "short", "quantiles": "empirical"}),
+        ("egarch", "t(5)", {"start": "variance", "gamma": "0"}),
+    ],
+)
+def test_other_models_work_on_the_pages(model, innovations, more):
+    query = QUICK | more | {"model": model, "innovations": innovations}
+    for page, state in (("compare", {}), ("compare", {"compare": "Posteriors"}), ("forecast", {"forecast": "What if"})):
+        app = open_page(page, state, **query)
+        assert not app.error
+        assert "%" in answer(app)
+
+
+def test_the_snippet_gives_the_numbers_on_screen(price_file, monkeypatch):
+    app = open_page("data", gamma="0.35", level="0.975", side="short", calibrate="true", draws="400", seed="7")
+    app.file_uploader[0].set_value(("prices.csv", price_file.read_bytes(), "text/csv"))
+    finish(app).date_input[0].set_value("2020-03-02")
+    finish(app).switch_page("pages/compare.py")
+    finish(app, export=True)
+    monkeypatch.chdir(price_file.parent)
+    made = {}
+    exec(app.code[0].value, made)
+
+    assert made["returns"].index[0] == pd.Timestamp("2020-03-02")
+    assert made["edpe"].settings.seed == 7
+    assert answer(app) == sentences.comparison(made["eope"], made["edpe"])
+    expected = tables.readable(tables.estimates(made["eope"], made["edpe"]))
+    np.testing.assert_array_equal(shown_table(app, "Quantity")[:, :4], expected)
+
+    finish(app.switch_page("pages/backtest.py"))
+    assert answer(app) == made["choice"].sentence
+    np.testing.assert_array_equal(shown_table(app, "EDPE test"), tables.readable(made["tests"]))
+    finish(app, backtest="Scores and baselines")
+    np.testing.assert_array_equal(shown_table(app, "Forecaster")[:, :-1], tables.readable(made["choice"].table))
+
+    finish(app.switch_page("pages/forecast.py"))
+    expected = tables.next_period((made["eope_ahead"], made["edpe_ahead"]), made["choice"].test.rule, 100_000)
+    np.testing.assert_array_equal(shown_table(app, "For "), tables.readable(expected))
+
+
+def test_one_click_applies_a_gamma_and_the_url_follows():
+    app = open_page("backtest", **QUICK, gamma="0.95")
+    label = next(button.label for button in app.button if "hindsight" in button.label)
+    click(app, "hindsight")
+    assert app.slider[0].value == float(label.split()[-1]) != 0.95
+    assert app.query_params.get("gamma") not in ("0.95", ["0.95"])
+
+
+def test_under_coverage_offers_the_remedy():
+    app = open_page("backtest", series="sp500", level="0.99", gamma="1", draws="400", test_size="250")
+    assert any("violated too often" in warning.value for warning in app.warning)
+    click(app, "Use empirical quantiles")
+    assert app.session_state["settings"]["quantiles"] == "empirical"
+
+
+def test_pinned_models_are_ranked():
+    state = {"compare": "Rank models"}
+    app = click(open_page("compare", state, **QUICK), "Pin ", **state)
+    app.selectbox(key="setting-innovations").set_value("t(7)")
+    click(finish(app, **state), "Pin ", **state)
+    scores = shown_table(app, "Forecaster")[:, 0].astype(float)
+    assert len(scores) == 3 and list(scores) == sorted(scores)
+
+
+def test_a_simulated_path_goes_to_the_other_pages():
+    app = click(open_page("simulation", n="640"), "Send this path")
+    assert "Simulated path: 640 returns" in answer(finish(app.switch_page("pages/data.py")))
+
+
+def test_a_bad_link_falls_back_to_defaults():
+    app = open_page("compare", gamma="7", model="<b>", first="soon", test_size="249999", level="nan")
+    assert not app.error
+    assert "At γ = 0.2" in answer(app)
+
+
+def test_an_impossible_design_is_explained():
+    assert "α + β below 1" in unescaped(open_page("simulation", true_beta="0.9").error[0].value)
+
+
+def test_a_guess_can_be_overridden_and_a_bad_override_loses_nothing(returns):
+    table = pd.DataFrame({"A": returns, "B": 2 * returns, "Flat": 1.0}).to_csv(index=False).encode()
+    app = open_page("data")
+    app.file_uploader[0].set_value(("two.csv", table, "text/csv"))
+    for column, refused in (("B", False), ("Flat", True)):
+        next(box for box in finish(app).selectbox if box.label == "Column").set_value(column)
+        assert "column B" in answer(finish(app))
+        assert bool(app.error) == refused
+
+
+def test_the_bitcoin_table_is_recomputed_from_an_upload(shared):
+    state = {"lesson": "The paper's Bitcoin"}
+    app = open_page("learn", state)
+    stored = shown_table(app, "γ")
+    app.file_uploader[0].set_value(("btc.csv", (shared / "btc_usd_paper.csv").read_bytes(), "text/csv"))
+    finish(app, **state)
+    assert any("computed here" in caption.value for caption in app.caption)
+    old, new = (
+        np.array([float(cell.split()[0]) for cell in table[:, -1]]) for table in (stored, shown_table(app, "γ"))
+    )
+    np.testing.assert_allclose(new, old, atol=0.03)
+
+
+def test_long_series_keep_their_extremes():
+    values = pd.Series(np.random.default_rng(0).standard_t(3, 250_000))
+    trace = theme.series(values, "x", theme.GREY)
+    assert len(trace["y"]) <= theme.MOST_POINTS + 2
+    assert {*values.nlargest(5), *values.nsmallest(5), values.iloc[0], values.iloc[-1]} <= {*trace["y"]}

@@ -1,0 +1,118 @@
+import threading
+import time
+
+import pytest
+
+from dpd_core.errors import DataError
+from dpd_core.ui.scheduler import UNEXPECTED, Lane, Limits, Scheduler, Task
+
+WAIT = 30
+
+
+@pytest.fixture
+def closed_tabs():
+    return set()
+
+
+@pytest.fixture
+def scheduler(closed_tabs):
+    scheduler = Scheduler(
+        lambda owner: owner not in closed_tabs, Limits(workers=1, results=10, result_bytes=10_000, visitors=3)
+    )
+    yield scheduler
+    scheduler.close()
+
+
+def task(key, run=lambda progress: 1, lane=Lane.FIT):
+    return Task(key, str(key), lane, run)
+
+
+class Endless:
+    """Runs until it is cancelled."""
+
+    def __init__(self, scheduler, owner, lane=Lane.FIT):
+        self.started, self.stopped = threading.Event(), threading.Event()
+        self.task = task(self, self.run, lane)
+        scheduler.want(owner, [self.task], only=False)
+        assert self.started.wait(WAIT)
+
+    def run(self, progress):
+        self.started.set()
+        try:
+            while True:
+                progress(0.5)
+                time.sleep(0.002)
+        finally:
+            self.stopped.set()
+
+
+def test_a_new_wish_cancels_the_stale_one(scheduler):
+    stale = Endless(scheduler, "a")
+    scheduler.want("a", [task("new")], only=True)
+    assert scheduler.outcome("new", WAIT).value == 1
+    assert stale.stopped.is_set() and scheduler.outcome(stale) is None
+
+
+def test_shared_work_goes_on_while_anyone_wants_it(scheduler, closed_tabs):
+    shared = Endless(scheduler, "a")
+    scheduler.want("b", [shared.task], only=True)
+    scheduler.want("a", [], only=True)
+    assert not shared.stopped.wait(0.2)
+    closed_tabs.add("b")
+    assert shared.stopped.wait(WAIT)
+
+
+def test_visitors_take_turns_and_see_their_place(scheduler):
+    order = []
+    Endless(scheduler, "blocker")
+    for owner in "ab":
+        scheduler.want(
+            owner, [task((owner, n), lambda _, owner=owner: order.append(owner)) for n in range(3)], only=True
+        )
+    assert scheduler.queue_position("b", Lane.FIT)[0] == 2
+    scheduler.want("blocker", [], only=True)
+    assert scheduler.outcome(("a", 2), WAIT) and scheduler.outcome(("b", 2), WAIT)
+    assert "".join(order) in ("ababab", "bababa")
+
+
+def test_a_study_does_not_hold_up_a_fit(scheduler):
+    study = Endless(scheduler, "a", Lane.BATCH)
+    scheduler.want("b", [task("fit")], only=True)
+    assert scheduler.outcome("fit", WAIT) and not study.stopped.is_set()
+
+
+def test_prefetching_gives_way_to_any_real_request(scheduler):
+    guess = Endless(scheduler, "a", Lane.IDLE)
+    Endless(scheduler, "b")
+    assert guess.stopped.wait(WAIT)
+
+
+def test_the_queue_is_bounded(scheduler):
+    Endless(scheduler, "a")
+    assert [scheduler.want(owner, [task(owner)], only=True) for owner in "bcd"] == [True, True, False]
+    scheduler.want("a", [], only=True)
+    assert scheduler.outcome("b", WAIT)
+    assert scheduler.want("d", [task("d")], only=True)
+
+
+@pytest.mark.parametrize(("size", "kept"), [(1, 10), (3000, 3)])
+def test_results_are_bounded_but_those_on_screen_stay(scheduler, size, kept):
+    scheduler.want("watcher", [task("shown", lambda _: bytes(size))], only=True)
+    assert scheduler.outcome("shown", WAIT)
+    for number in range(30):
+        scheduler.want("a", [task(number, lambda _: bytes(size))], only=True)
+        assert scheduler.outcome(number, WAIT)
+    assert scheduler.outcome("shown")
+    assert [number for number in range(30) if scheduler.outcome(number)] == list(range(31 - kept, 30))
+
+
+def test_a_failure_spoils_nothing_else(scheduler):
+    def refuse(progress):
+        raise DataError("Too short.")
+
+    scheduler.want("a", [task("refused", refuse), task("bug", lambda _: 1 / 0), task("fine")], only=True)
+    assert [scheduler.outcome(key, WAIT).error for key in ("refused", "bug", "fine")] == [
+        "Too short.",
+        UNEXPECTED,
+        None,
+    ]
