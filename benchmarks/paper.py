@@ -58,16 +58,16 @@ The Learn page shows the same tables and can recompute them.
 
 ## Simulations
 
-Ours come from `{simulation.command}`: {paper.REPLICATIONS} replications and {ours["replications"].sum():,} fits, of which
-{ours["nutpie_fits"].sum()} fell back from importance sampling to nutpie.
+Ours come from `{simulation.command}`: {paper.REPLICATIONS} replications and
+{ours["replications"].sum():,} fits, of which {ours["nutpie_fits"].sum()} fell back from importance sampling to nutpie.
 
 **The main finding.** Under contamination, γ = 0.2 has a lower total scaled RMSE than the Gaussian and both
 Student-t EOPEs in {wins.sum()} of {len(wins)} designs:
 
 {table(finding.rename(columns={"EDPE": "EDPE, γ = 0.2"}).map("{:.3f}".format))}
-**Agreement.** {len(cells) - len(apart)} of the {len(cells)} published figures lie within three standard errors of the difference
-from ours. The paper gives no Monte Carlo errors, so its own are taken to equal ours. The estimators of one design
-share their paths, so its cells miss together. The other {len(apart)} are:
+**Agreement.** {len(cells) - len(apart)} of the {len(cells)} published figures lie within three standard
+errors of the difference from ours. The paper gives no Monte Carlo errors, so its own are taken to equal ours.
+The estimators of one design share their paths, so its cells miss together. The other {len(apart)} are:
 
 {table(apart.set_index("theta").round({"ours": 3, "se": 3, "z": 1}))}
 {paper.SIMULATION_DIFFERENCES}

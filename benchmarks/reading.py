@@ -1,4 +1,4 @@
-"""How the time to read a file grows with its rows. Run: python benchmarks/reading.py"""
+"""How the time to read a file grows with its rows."""
 
 import io
 import time

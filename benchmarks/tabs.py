@@ -15,13 +15,17 @@ from tests.dashboard import browser as ui
 _STOPWATCH = """
 window.moves = [];
 for (const event of ["pointerup", "keydown"])
-  addEventListener(event, () => { if (window.next) moves.push({gamma: next, at: performance.now()}); window.next = null }, true);
+  addEventListener(event, () => {
+    if (window.next) moves.push({gamma: next, at: performance.now()});
+    window.next = null;
+  }, true);
 (function watch() {
   const move = moves.at(-1), text = selector => document.querySelector(selector)?.textContent ?? "";
-  if (move && !move.exact && text(".st-key-chart-volatility .legend").includes(`γ = ${move.gamma})`)) {
+  const legend = text(".st-key-chart-volatility .legend");
+  if (move && !move.exact && legend.includes(`γ = ${move.gamma})`)) {
     move.chart ??= performance.now() - move.at;
     move.answer = text(".st-key-answer");
-    if (text(".stMarkdownBadge") === "nutpie") move.exact = performance.now() - move.at;
+    if (!legend.includes("preview")) move.exact = performance.now() - move.at;
   }
   setTimeout(watch, window.watchEvery ?? 10);
 })();

@@ -35,11 +35,12 @@ def main() -> None:
         [timed(lambda s=seed: dpd.backtest(paper, test_size=122, prior="paper", seed=s))[0] for seed in range(3)]
     )
     seconds, table = timed(lambda: dpd.backtest(long, [0.2], 2000, 0.99, "empirical").table.iloc[0])
+    outcome = f"{table['refits']:.0f} refits, violated {table['violation_rate']:.2%}"
     shape, paths, whole = study_seconds()
     rows = {
         "One fit": one,
         "The paper's backtest: 8 γ, 122 days": eight,
-        f"2,000 days at γ = 0.2, 99% empirical VaR ({table['refits']:.0f} refits, violated {table['violation_rate']:.2%})": seconds,
+        f"2,000 days at γ = 0.2, 99% empirical VaR ({outcome})": seconds,
         f"Default study, until its U shape is clear ({paths} paths)": shape,
         "Default study, all 40 paths × 17 estimators": whole,
     }

@@ -37,7 +37,7 @@ def score_chart(selection: Selection, score: str) -> go.Figure:
     y = axis(_AXES[score], tickformat=".1~%" if is_rate else "")
     # A legend below, of fixed height, keeps neighbouring plots level with each other.
     legend = {"orientation": "h", "x": 0, "y": -0.24, "yanchor": "top", "tracegroupgap": 0, "font": {"size": 11}}
-    return theme.figure(traces, axis("γ"), y, 330, legend=legend, margin={"l": 10, "r": 10, "t": 10, "b": 105})
+    return theme.figure(traces, axis("γ"), y, 330, legend=legend, margin={"l": 62, "r": 10, "t": 10, "b": 105})
 
 
 def score_charts(selection: Selection) -> list[go.Figure]:

@@ -11,6 +11,7 @@ from dpd_core.charts.theme import EDPE, EOPE, GREY, Trace, axis, series, time_ax
 from dpd_core.inference.posterior import Fit
 
 _MOST_MARKERS = 250
+_WEIGHT_CLASSES = ((0.5, 0.75, "#DDA5C8", 4), (0.25, 0.5, "#CC62A8", 6), (0.0, 0.25, "#B5177E", 8))
 
 
 def data_chart(returns: pd.Series, prices: pd.Series | None, test_size: int) -> go.Figure:
@@ -22,20 +23,25 @@ def data_chart(returns: pd.Series, prices: pd.Series | None, test_size: int) -> 
     return theme.stacked([*panels, (split(returns), axis("Return (%)"))], time_axis(returns.index), 330)
 
 
+def _name(fit: Fit, label: str) -> str:
+    return f"{label}, preview" if fit.is_preview else label
+
+
 def _weighted_returns(fit: Fit) -> list[Trace]:
-    weights = fit.weights
-    lightest = np.sort(np.argsort(weights.to_numpy())[:_MOST_MARKERS])
-    marked, colours = fit.returns.iloc[lightest], weights.to_numpy()[lightest]
-    bar = {"title": {"text": "Weight"}, "thickness": 8, "len": 0.55, "y": 0, "yanchor": "bottom", "outlinewidth": 0}
-    scale: Trace = {"colorscale": theme.WEIGHT_SCALE, "cmin": 0, "cmax": 1, "colorbar": bar | {"tickvals": [0, 0.5, 1]}}
-    markers = theme.dots(
-        marked.index, marked, "Return", colours, 8 - 5 * colours, opacity=1, line={"width": 0}, **scale
+    """A few classes of weight: a continuous colour scale takes the browser twice as long to draw."""
+    weights, traces = (
+        fit.weights.to_numpy(),
+        [series(fit.returns, "Return", theme.faded(GREY, 0.7), 0.8, showlegend=False)],
     )
-    hover = "%{x}<br>return %{y:.2f}%<br>weight %{marker.color:.2f}<extra></extra>"
-    return [
-        series(fit.returns, "Return", theme.faded(GREY, 0.6), 0.8, showlegend=False),
-        markers | {"showlegend": False, "hovertemplate": hover},
-    ]
+    for low, high, colour, size in _WEIGHT_CLASSES:
+        members = np.flatnonzero((low <= weights) & (weights < high))
+        kept = members[theme.extremes(fit.returns.to_numpy()[members], _MOST_MARKERS)]
+        hover = "%{x}<br>return %{y:.2f}%<br>weight %{customdata:.2f}<extra></extra>"
+        markers = theme.dots(
+            fit.returns.index[kept], fit.returns.iloc[kept], f"Weight {low:g} to {high:g}", colour, size
+        )
+        traces.append(markers | {"customdata": weights[kept], "hovertemplate": hover})
+    return traces
 
 
 def volatility_chart(
@@ -44,8 +50,8 @@ def volatility_chart(
     """Both volatility paths, above the returns coloured by the robust fit's weights."""
     paths = [
         *truth,
-        series(ordinary.volatility, "EOPE", EOPE),
-        series(robust.volatility, f"EDPE (γ = {robust.gamma:g})", EDPE),
+        series(ordinary.volatility, _name(ordinary, "EOPE"), EOPE),
+        series(robust.volatility, _name(robust, f"EDPE (γ = {robust.gamma:g})"), EDPE),
     ]
     panels = [(paths, axis("Volatility (%)")), ([*_weighted_returns(robust), *marks], axis("Return (%)"))]
     # Markers would otherwise pad both ends.

@@ -12,7 +12,6 @@ from dpd_core.models.native import Array
 # From Okabe and Ito's colour-blind-safe palette, adjusted to read on white and on near-black.
 EOPE, EDPE = "#DB7F00", "#1F86D6"
 GREEN, PURPLE, GREY = "#009E73", "#C2509A", "#8A919C"
-WEIGHT_SCALE = [[0.0, "#B5177E"], [0.5, "#D883B8"], [1.0, "#A9AFB8"]]
 MOST_POINTS = 2000
 _SYMBOLS = {"omega": "ω", "alpha": "α", "beta": "β", "leverage": "λ", "delta": "δ", "nu": "ν", "skew": "η", "mu": "μ"}
 
@@ -85,7 +84,8 @@ def _finish(traces: Sequence[Trace], layout: dict[str, Any], height: int) -> go.
         if trace.setdefault("showlegend", trace["name"] not in named):
             named.add(trace["name"])
     legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "tracegroupgap": 0}
-    frame = {"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": legend}
+    # Margins that already fit spare plotly a second layout pass.
+    frame = {"height": height, "margin": {"l": 58, "r": 10, "t": 30, "b": 46}, "legend": legend}
     # Validation would cost more than the preview fit itself. The tests validate every figure instead.
     return go.Figure(list(traces), frame | layout, _validate=False)
 

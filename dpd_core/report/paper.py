@@ -19,7 +19,15 @@ AGREEMENT = 3  # Standard errors of the difference.
 _BTC_RETURNS = 1218
 _CELL = ["theta", "contamination", "n", "estimator", "gamma"]
 
-SIMULATION_DIFFERENCES = """TBD"""
+SIMULATION_DIFFERENCES = """\
+- The paper does not state its prior on ω. We use N⁺(1, 1), the closest of five tried against its tables.
+- For θ = (1, 0.15, 0.8) at γ ≥ 0.75, our mean ω is up to 0.04 below the paper's. The posterior is then mostly
+  prior and the Monte Carlo error is tiny, so a slightly different prior would be enough.
+- For θ = (1, 0.2, 0.4) at n = 500, our mean α runs up to 0.013 below the paper's.
+- On clean paths of θ = (1, 0.15, 0.8) our EOPE is worse than the paper's, and a small γ edges it where the paper
+  has the EOPE best. Much of that is the stated start of the recursion, the first squared return: starting from the
+  sample variance takes the EOPE's error from 0.79 to 0.68 at n = 1000, against the paper's 0.64.
+"""
 
 BTC_DIFFERENCES = """\
 - The paper's "RMSE" is below its MAE, which its formula cannot give. It matches the square root of the RMSE,

@@ -37,7 +37,10 @@ def comparison(ordinary: Fit, robust: Fit) -> str:
             f"{opening}, but typical volatility barely moves: {own:.3g}% per {unit} against the ordinary {usual:.3g}%."
         )
     direction = "lower" if change < 0 else "higher"
-    return f"{opening}, and puts typical volatility {abs(change):.0%} {direction}: {own:.3g}% per {unit} against {usual:.3g}%."
+    return (
+        f"{opening}, and puts typical volatility {abs(change):.0%} {direction}: {own:.3g}% per {unit} "
+        f"against {usual:.3g}%."
+    )
 
 
 def outlook(ordinary: pd.DataFrame, robust: pd.DataFrame, rule: RiskRule, position: float) -> str:

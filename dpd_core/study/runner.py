@@ -52,7 +52,8 @@ def _locally(tasks: list[Task], workers: int) -> Results:
         yield from (future.result() for future in as_completed([pool.submit(_run, task) for task in tasks]))
     except BrokenProcessPool as error:
         raise FitError(
-            'A worker process died. Run again to resume. A script must start a study under `if __name__ == "__main__":`.'
+            "A worker process died. Run again to resume. A script must start a study under `if __name__ == "
+            '"__main__":`.'
         ) from error
     finally:
         pool.shutdown(cancel_futures=True)

@@ -18,10 +18,14 @@ def serve(port: int | None, address: str | None, open_browser: bool) -> None:
         raise SettingsError(f"The port is {port}. Give one from 1 to 65535.")
     # The matrices here are tiny, and idle BLAS threads spin on cores that the sampler needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from streamlit.runtime.pages_manager import PagesManager
     from streamlit.web import cli
 
     from dpd_core.ui import warmup
 
+    # Even a cold deep link then goes through app.py, which holds it until the warm-up's imports are done:
+    # two threads that import the same packages can deadlock.
+    PagesManager.uses_pages_directory = False
     warmup.start()
     flags = {"server.port": port, "server.address": address, "server.headless": None if open_browser else "true"}
     given = [f"--{flag}={value}" for flag, value in flags.items() if value is not None]

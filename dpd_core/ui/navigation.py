@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from dpd_core.ui import warmup
 from dpd_core.ui.launch import app_path
 
 _ICONS = {
@@ -21,10 +22,25 @@ def page(name: str) -> Any:
     return st.Page(script, title=name.title(), icon=f":material/{_ICONS[name]}:", default=name == "compare")
 
 
+def _wait_for_launch() -> None:
+    with st.spinner("Starting: loading the libraries and the compiled kernels…"):
+        # An empty chart has the browser fetch its plotting code now, not after the wait.
+        hidden = {"visible": False}
+        st.plotly_chart(
+            {"data": [{"type": "scatter"}], "layout": {"xaxis": hidden, "yaxis": hidden}}, config={"staticPlot": True}
+        )
+        warmup.previews_ready.wait()
+    st.rerun()
+
+
 def navigation() -> Any:
     st.set_page_config("dpd-garch", "📉", layout="wide")
     st.session_state["has_navigation"] = True
-    return st.navigation([*map(page, _ICONS)], position="top")
+    chosen = st.navigation([*map(page, _ICONS)], position="top")
+    warmup.start()
+    if not warmup.previews_ready.is_set():
+        _wait_for_launch()
+    return chosen
 
 
 def ensure_navigation() -> None:

@@ -4,10 +4,12 @@ Each visitor states all the tasks they want now. A task that nobody wants any mo
 Tasks run in separate lanes, so a study never holds up a fit; within a lane, visitors take turns.
 """
 
+import contextlib
 import itertools
 import logging
 import os
 import pickle
+import sys
 import threading
 import time
 from collections import OrderedDict
@@ -28,6 +30,10 @@ class Lane(Enum):
     FIT = "single fits"
     BATCH = "backtests and studies"
     IDLE = "guesses at what will be wanted next"
+
+
+# Sampling leaves the processor to pages and previews, and to a browser on the same machine.
+_NICENESS = {Lane.QUICK: 0, Lane.FIT: 8, Lane.BATCH: 10, Lane.IDLE: 15}
 
 
 @dataclass(frozen=True)
@@ -147,6 +153,9 @@ class Scheduler:
         return bool(lanes - {Lane.IDLE}) or (bool(lanes) and not any(map(self._pending, self._wants)))
 
     def _serve(self, lane: Lane) -> None:
+        if sys.platform == "linux":  # Only there is priority per thread. nutpie's threads inherit it.
+            with contextlib.suppress(OSError):
+                os.nice(_NICENESS[lane])
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._closed or self._ready(lane))

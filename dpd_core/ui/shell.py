@@ -90,7 +90,6 @@ class Page:
         ordinary, robust = settings or (self.request.ordinary, self.request.settings)
         gamma, work = state.get("gamma"), self.work
         wanted = [(sample, 0.0, ordinary), (sample, gamma, robust)]
-        # Previews go first, so that sampling does not take the processor from them.
         best = [work.peek(tasks.fit(*one)) or work.get(tasks.preview(*one), PATIENCE) for one in wanted]
         sampled = work.get_each([tasks.fit(*one) for one in wanted])
         first, second = (full or rough for full, rough in zip(sampled, best, strict=True))
@@ -108,17 +107,15 @@ class Page:
 
 
 @contextmanager
-def open_page(question: str, has_controls: bool = True, sidebar: Callable[[], None] | None = None) -> Iterator[Page]:
+def open_page(
+    question: str, has_controls: bool = True, sidebar: Callable[[], None] = controls.analysis_sidebar
+) -> Iterator[Page]:
     """The question stands at the top until the page has its answer."""
-    warmup.start()
     navigation.ensure_navigation()
     st.html(_STYLE)
     page = Page(question, has_controls)
     with st.sidebar:
         st.markdown("### dpd-garch")
-        if sidebar is None:
-            _ = page.window  # Settles which series is in use before its picker is drawn.
-        (sidebar or controls.analysis_sidebar)()
     try:
         yield page
     except DpdError as error:
@@ -126,10 +123,12 @@ def open_page(question: str, has_controls: bool = True, sidebar: Callable[[], No
     except Exception:
         logging.getLogger(__name__).exception("The page failed: %s", question)
         st.error(UNEXPECTED)
-    if page.is_answered:
-        warmup.first_answer.set()
-    else:
+    warmup.first_answer.set()
+    if not page.is_answered:
         page.answer(question)
+    # Drawn last, so that the chart does not wait for it.
+    with st.sidebar:
+        sidebar()
     with page.status:
         page.work.show_status()
     state.write_url()

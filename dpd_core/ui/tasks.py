@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -17,6 +17,7 @@ from dpd_core.models.spec import Spec
 from dpd_core.risk.forecasting import run_forecast
 from dpd_core.risk.measures import RiskRule, daily_forecasts
 from dpd_core.study.montecarlo import Study
+from dpd_core.ui import warmup
 from dpd_core.ui.scheduler import Lane, Task
 
 T = TypeVar("T")
@@ -34,6 +35,12 @@ class Sample:
         return hashlib.sha256(
             self.returns.to_numpy().tobytes() + dates.tobytes() + dates.dtype.str.encode()
         ).hexdigest()
+
+
+def _sampled(run: Callable[..., T], *arguments: Any) -> T:
+    """The first use of nutpie would start its compilation before the first chart is drawn."""
+    warmup.may_compile.wait()
+    return run(*arguments)
 
 
 def quick(label: str, run: Callable[[Progress], T], *key: Any) -> Task[T]:
@@ -55,7 +62,7 @@ def fit(sample: Sample, gamma: float, settings: Settings) -> Task[Fit]:
         ("fit", sample.digest, gamma, settings),
         f"Sampling γ = {gamma:g} with nutpie",
         Lane.FIT,
-        lambda progress: run_fit(sample.returns, gamma, settings, progress),
+        partial(_sampled, run_fit, sample.returns, gamma, settings),
         len(settings.spec.names),
     )
 
@@ -73,7 +80,7 @@ def track(sample: Sample, gamma: float, settings: Settings, schedule: Schedule) 
         ("track", sample.digest, gamma, settings, schedule),
         f"Backtesting γ = {gamma:g}",
         Lane.BATCH,
-        lambda progress: track_posterior(sample.returns, gamma, settings, schedule, progress),
+        partial(_sampled, track_posterior, sample.returns, gamma, settings, schedule),
         len(settings.spec.names),
     )
 

@@ -1,31 +1,45 @@
-"""Getting the kernels and the sampler ready from the moment of launch."""
+"""Getting the libraries, the kernels and the sampler ready from the moment of launch.
+
+This module imports nothing heavy itself, so the server can listen, and the browser load, meanwhile.
+"""
 
 import gc
 import sys
 import threading
+import time
 
-from dpd_core.inference import nuts
-from dpd_core.inference.posterior import preview_fit
-from dpd_core.inference.settings import Settings
-from dpd_core.study.simulation import Design
-
+previews_ready = threading.Event()
 first_answer = threading.Event()
-_HEAD_START_SECONDS = 3
+may_compile = threading.Event()
+_PATIENCE_SECONDS = 5  # For a first visitor.
+_DRAWING_SECONDS = 1
 _once = threading.Lock()
 
 
 def load_kernels() -> None:
     """Load the default model's kernels, compiling them into the disk cache if they are not there."""
-    returns = Design().path(seed=0)["return"]
-    fit = preview_fit(returns, 0.2, Settings())
-    fit.objective.terms(fit.mean)
+    from dpd_core.inference.posterior import preview_fit
+    from dpd_core.inference.settings import Settings
+    from dpd_core.study.simulation import Design
+
+    preview_fit(Design().path(seed=0)["return"], 0.2, Settings())
 
 
 def _warm_up() -> None:
-    load_kernels()
-    # Compiling keeps the interpreter busy for seconds, so the first chart goes before it.
-    first_answer.wait(_HEAD_START_SECONDS)
-    nuts.compiled_model(len(Settings().spec.names))
+    try:
+        import dpd_core.ui.shell  # noqa: F401
+        from dpd_core.inference import nuts
+        from dpd_core.models.spec import Spec
+
+        load_kernels()
+        previews_ready.set()
+        # Compiling takes the interpreter for seconds, so the first chart goes before it.
+        if first_answer.wait(_PATIENCE_SECONDS):
+            time.sleep(_DRAWING_SECONDS)
+    finally:
+        previews_ready.set()
+        may_compile.set()
+    nuts.compiled_model(len(Spec().names))
     gc.collect()
     gc.freeze()  # The libraries' million objects need not be searched at each collection.
 

@@ -48,7 +48,8 @@ class Work:
     def get_each(self, tasks: Sequence[Task[T]], wait: float = 0) -> list[T | None]:
         wanted = [task for task in tasks if task.key not in self._stopped or SCHEDULER.outcome(task.key)]
         self._tasks |= {task.key: task for task in wanted}
-        SCHEDULER.want(self._owner, wanted, only=False)
+        if wait:  # Otherwise they start when the page is drawn, and do not slow it.
+            SCHEDULER.want(self._owner, wanted, only=False)
         deadline, values = time.monotonic() + wait, []
         for task in tasks:
             is_wanted = task.key in self._tasks

@@ -13,6 +13,7 @@ from types import SimpleNamespace
 CHROMIUM = os.environ.get("DPD_CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
+LAUNCH = {"executable_path": CHROMIUM, "args": ["--disable-gpu", "--disable-quic"]}
 TIMEOUT_MS = 180_000
 ANSWER = ".st-key-answer"
 _BUSY = "[data-testid=stProgress], [data-test-script-state=running], [data-test-script-state=rerunRequested]"
@@ -25,15 +26,15 @@ def free_port():
 
 
 @contextmanager
-def dashboard(folder, command=(sys.executable, "-m", "dpd_core"), **environment):
+def dashboard(folder, port=None, **environment):
     """Start `dpd` from `folder`. Its proxy is a closed local port, so a download fails without leaving the machine."""
-    port, proxy = free_port(), f"http://127.0.0.1:{free_port()}"
+    port, proxy = port or free_port(), f"http://127.0.0.1:{free_port()}"
     settings = {"DPD_CACHE_DIR": str(folder), "https_proxy": proxy, "http_proxy": proxy, "no_proxy": "127.0.0.1"}
     settings |= {name.upper(): value for name, value in settings.items()}
     log, url = folder / "server.log", f"http://127.0.0.1:{port}"
     with log.open("wb") as output:
         process = subprocess.Popen(
-            [*command, f"--port={port}", "--no-browser"],
+            [sys.executable, "-m", "dpd_core", f"--port={port}", "--no-browser"],
             cwd=folder, env=os.environ | settings | environment, stdout=output, stderr=output,
         )  # fmt: skip
     try:
@@ -56,7 +57,7 @@ def chromium():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"])
+        browser = playwright.chromium.launch(**LAUNCH)
         yield browser
         browser.close()
 
@@ -78,7 +79,8 @@ def settle(tab):
     tab.locator(f"{ANSWER} p").wait_for()
     tab.evaluate("window.busyAt = performance.now()")
     tab.wait_for_function(
-        "busy => { if (document.querySelector(busy)) busyAt = performance.now(); return performance.now() - busyAt > 800 }",
+        "busy => "
+        "{ if (document.querySelector(busy)) busyAt = performance.now(); return performance.now() - busyAt > 800 }",
         arg=_BUSY,
         polling=50,
     )

@@ -95,7 +95,8 @@ def test_too_few_draws_warn(returns):
 @pytest.mark.parametrize(
     "options",
     [
-        {"gamma": -0.1}, {"gamma": 1.1}, {"gamma": float("nan")}, {"gamma": "0.2"}, {"prior": "flat"}, {"prior": (1, 0)},
+        {"gamma": -0.1}, {"gamma": 1.1}, {"gamma": float("nan")}, {"gamma": "0.2"}, {"prior": "flat"},
+        {"prior": (1, 0)},
         {"model": "figarch"}, {"order": (0, 1)}, {"order": (1, 4)}, {"order": 1}, {"innovations": "t(2)"},
         {"innovations": "normal(3)"}, {"mean": "ar"}, {"start": "x"}, {"draws": 0}, {"seed": -1},
     ],

@@ -29,8 +29,9 @@ def settings(page: Page) -> None:
         with st.popover("Windows", icon=":material/tune:"):
             series.test_size_input(page)
             st.number_input(
-                "Validation returns", 1, help="γ is chosen on these, which come just before the test returns.",
-                **state.mirror("validation", page.request.validation_size, lambda size: state.put(validation_size=size)),
+                "Validation returns", 1,
+                help="γ is chosen on these, which come just before the test returns.",
+                **state.mirror("validation", page.request.validation_size, lambda n: state.put(validation_size=n)),
             )  # fmt: skip
             st.segmented_control("Estimation window", format_func=str.capitalize, required=True, **bind("window"))
             st.number_input(
@@ -74,7 +75,8 @@ def slider_forecasts(page: Page) -> pd.DataFrame | None:
 def apply_buttons(choice: Selection) -> None:
     with st.container(horizontal=True):
         st.button(
-            f"Use the recommended γ = {choice.gamma:g}", type="primary", on_click=state.put, kwargs={"gamma": choice.gamma},
+            f"Use the recommended γ = {choice.gamma:g}", type="primary",
+            on_click=state.put, kwargs={"gamma": choice.gamma},
             help="The best on the validation window, which ends before the test window begins.",
         )  # fmt: skip
         st.button(

@@ -28,7 +28,8 @@ def glossary() -> None:
         "**MDPDE** is the DPD score's maximiser, with no prior."
     )
     st.caption(
-        'The method is from Lee and Song, "Robust Bayesian estimation in conditionally heteroscedastic time series models", arXiv 2602.06360.'
+        'The method is from Lee and Song, "Robust Bayesian estimation in conditionally heteroscedastic time '
+        'series models", arXiv 2602.06360.'
     )
 
 
@@ -52,7 +53,8 @@ def outlier(page: Page) -> None:
     if fits and pulls:
         ordinary, robust = (pull[size] / pull[0] - 1 for pull in pulls)
         page.answer(
-            f"One return of {size} standard deviations among {len(returns)} moves the ordinary fit's typical volatility "
+            f"One return of {size} standard deviations among {len(returns)} moves the ordinary fit's typical "
+            "volatility "
             f"by {ordinary:+.1%}, and the robust fit's by {robust:+.1%}."
         )
         display.chart_row(
@@ -69,7 +71,8 @@ def weights(page: Page) -> None:
     gamma = state.get("gamma")
     near, far = lessons.weight(np.array([2.0, 5.0]), gamma)
     page.answer(
-        f"At γ = {gamma:g} a shock of 2 standard deviations keeps {near:.0%} of its weight, and one of 5 keeps {far:.0%}."
+        f"At γ = {gamma:g} a shock of 2 standard deviations keeps {near:.0%} of its weight, and one of 5 keeps "
+        f"{far:.0%}."
     )
     display.chart_row(teaching.weight_charts(gamma), "weights")
     st.markdown(
@@ -88,7 +91,8 @@ def price(page: Page) -> None:
     )
     display.chart(teaching.efficiency_chart(gamma), "efficiency")
     st.markdown(
-        "Robustness is insurance, and this is the premium: large shocks say the most about volatility, and they are the "
+        "Robustness is insurance, and this is the premium: large shocks say the most about volatility, and "
+        "they are the "
         "ones discounted. The curve is the ratio of asymptotic variances under normal innovations, the same for ω, α "
         "and β. It is nearly flat at first, which is why a small γ is often a good bargain."
     )

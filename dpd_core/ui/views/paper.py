@@ -53,12 +53,18 @@ def simulations(page: Page) -> None:
     origin = f"Ours are stored results of `{stored.command}`."
     if is_live and (live := _recomputed(page, *chosen, stored.seed)) is not None:
         cells = paper.simulation_cells(live)
-        origin = f"Ours are computed here with seed {stored.seed}: {live.groupby('n')['replications'].max().sum()} paths so far."
+        origin = (
+            f"Ours are computed here with seed {stored.seed}: "
+            f"{live.groupby('n')['replications'].max().sum()} paths so far."
+        )
     cells = cells[(cells["theta"] == chosen[0]) & (cells["contamination"] == chosen[1])]
     display.chart(paper_chart(cells), "paper")
     st.caption(origin)
     st.markdown(paper.SIMULATION_DIFFERENCES)
-    caption = "Each cell is the paper's figure / ours ± our Monte Carlo error. A star marks a gap of over three standard errors."
+    caption = (
+        "Each cell is the paper's figure / ours ± our Monte Carlo error. A star marks a gap of over "
+        "three standard errors."
+    )
     display.table(paper.side_by_side(cells), "paper-simulation", caption)
 
 
@@ -88,7 +94,8 @@ def bitcoin(page: Page) -> None:
             origin = f"Ours are computed here from your data, with seed {stored.seed}."
     best = ours.set_index("gamma")[["rmse", "mae"]].idxmin()
     page.answer(
-        f"On the paper's Bitcoin window our RMSE is lowest at γ = {best['rmse']:g} and our MAE at γ = {best['mae']:g}; the paper finds 0.2 and 0.5."
+        f"On the paper's Bitcoin window our RMSE is lowest at γ = {best['rmse']:g} and our MAE at γ = "
+        f"{best['mae']:g}; the paper finds 0.2 and 0.5."
     )
     with results:
         display.chart_row(bitcoin_charts(paper.published("btc"), ours), "bitcoin")

@@ -51,7 +51,8 @@ def ranking(page: Page) -> None:
         display.table(
             tables.league(table.sort_values(criterion), criterion),
             "pinned",
-            f"Best first, by {CRITERIA[criterion]} on the last {request.schedule.test_size} returns. Picking the winner "
+            f"Best first, by {CRITERIA[criterion]} on the last {request.schedule.test_size} returns. Picking "
+            "the winner "
             "of many tries flatters it: those in the 90% set cannot be told apart.",
         )
         display.warnings(warning for track in tracks for warning in track.warnings)
