@@ -10,6 +10,6 @@ with open_page("Which γ forecasts best, and does its VaR hold?") as page:
     if selection := backtest.selection(page):
         page.answer(selection.sentence)
         display.chart_row(score_charts(selection), "score", per_row=4)
-        backtest.apply_buttons(selection)
+        backtest.key_and_buttons(selection)
         backtest.details(page, selection)
     export.section(page)

@@ -16,7 +16,10 @@ with open_page("What are volatility, VaR and ES from here?") as page:
         fan, figures = st.columns([3, 2], gap="medium")
         with fan:
             display.chart(fan_chart(pair, ahead), "fan")
-            st.caption("Dotted: the median forecast, inside 50% and 90% bands that include parameter uncertainty.")
+            st.caption(
+                "Dotted: the median forecast, inside 50% and 90% bands that include parameter uncertainty. "
+                "Dates ignore holidays."
+            )
         with figures:
             display.table(tables.next_period(ahead, rule, position), "next-period")
         forecast.details(page, pair, ahead)

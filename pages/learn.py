@@ -1,10 +1,12 @@
+import streamlit as st
+
 from dpd_core.ui import controls, display
 from dpd_core.ui.shell import open_page
 from dpd_core.ui.views import lessons, paper
 
 with open_page("How does it work, and does the paper hold up?", sidebar=lessons.glossary) as page:
     with page.controls:
-        controls.gamma_slider()
+        controls.gamma_slider(disabled="paper" in st.session_state.get("lesson", ""))
     display.lazy_tabs(
         "lesson",
         {

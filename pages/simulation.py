@@ -5,9 +5,9 @@ from dpd_core.ui.shell import open_page
 from dpd_core.ui.views import lab
 
 with open_page("When the truth is known, who recovers it?", sidebar=lab.design_sidebar) as page:
-    with page.controls:
-        controls.gamma_slider()
     one, many = st.tabs(["One path", "Monte Carlo study"], key="lab", on_change="rerun")
+    with page.controls:
+        controls.gamma_slider(disabled=bool(many.open))
     if one.open:
         with one:
             lab.one_path(page)

@@ -35,9 +35,8 @@ def score_chart(selection: Selection, score: str) -> go.Figure:
     if is_rate:
         traces.append(line(ends, [rate] * 2, "Promised", GREY, 1.5, "dot"))
     y = axis(_AXES[score], tickformat=".1~%" if is_rate else "")
-    # A legend below, of fixed height, keeps neighbouring plots level with each other.
-    legend = {"orientation": "h", "x": 0, "y": -0.24, "yanchor": "top", "tracegroupgap": 0, "font": {"size": 11}}
-    return theme.figure(traces, axis("γ"), y, 330, legend=legend, margin={"l": 62, "r": 10, "t": 10, "b": 105})
+    # These stand in a row, under one key in words.
+    return theme.figure(traces, axis("γ"), y, 290, showlegend=False, margin={"l": 66, "r": 10, "t": 10, "b": 46})
 
 
 def score_charts(selection: Selection) -> list[go.Figure]:

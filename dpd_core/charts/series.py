@@ -50,8 +50,8 @@ def volatility_chart(
     """Both volatility paths, above the returns coloured by the robust fit's weights."""
     paths = [
         *truth,
-        series(ordinary.volatility, _name(ordinary, "EOPE"), EOPE),
-        series(robust.volatility, _name(robust, f"EDPE (γ = {robust.gamma:g})"), EDPE),
+        series(ordinary.volatility, _name(ordinary, "Ordinary (EOPE)"), EOPE),
+        series(robust.volatility, _name(robust, f"Robust (EDPE, γ = {robust.gamma:g})"), EDPE),
     ]
     panels = [(paths, axis("Volatility (%)")), ([*_weighted_returns(robust), *marks], axis("Return (%)"))]
     # Markers would otherwise pad both ends.

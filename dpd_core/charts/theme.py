@@ -45,7 +45,7 @@ def positions(index: Any) -> Array:
 
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title, "standoff": 6}, "zeroline": False, "automargin": True, **more}
+    return {"title": {"text": title, "standoff": 10}, "zeroline": False, "automargin": True, **more}
 
 
 def time_axis(index: pd.Index) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from dpd_core.models.objective import Objective
 _LEAST_ESS = 400
 
 
-def floor_warnings(objective: Objective, theta: Array) -> list[str]:
+def _floor_warnings(objective: Objective, theta: Array) -> list[str]:
     spec, prior = objective.spec, objective.prior
     parts = spec.unpack(theta)
     omega_is_low = parts["omega"] < 2 * spec.recursion.omega_floor(parts, prior)
@@ -22,6 +22,11 @@ def floor_warnings(objective: Objective, theta: Array) -> list[str]:
         else "The series behaves as if it had no long-run variance: do not rely on long-run figures."
     )
     return [f"The fit sits on the floor that keeps ω, and so the variance, above zero. {cause}"]
+
+
+def estimate_warnings(objective: Objective, theta: Array) -> list[str]:
+    spec = objective.spec
+    return _floor_warnings(objective, theta) + spec.density.doubts(spec.shape(spec.unpack(theta)))
 
 
 def _likely_cause(objective: Objective, draws: Draws) -> str:

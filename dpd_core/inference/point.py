@@ -8,7 +8,7 @@ import pandas as pd
 
 from dpd_core.data import as_returns, fit_warnings
 from dpd_core.errors import issue_warnings
-from dpd_core.inference.health import floor_warnings
+from dpd_core.inference.health import estimate_warnings
 from dpd_core.inference.sandwich import Sandwich, sandwich
 from dpd_core.inference.settings import check_gamma
 from dpd_core.models.objective import Objective
@@ -51,7 +51,7 @@ def run_mdpde(returns: pd.Series, gamma: float, spec: Spec) -> PointEstimate:
         pd.DataFrame({"estimate": pieces.theta, "se": np.sqrt(np.diag(covariance))}, index=spec.names),
         pd.DataFrame(covariance, index=spec.names, columns=spec.names),
         bool(pieces.on_edge),
-        [*fit_warnings(returns), *floor_warnings(objective, pieces.theta), *_doubts(pieces)],
+        [*fit_warnings(returns), *estimate_warnings(objective, pieces.theta), *_doubts(pieces)],
         pd.Series(np.sqrt((pieces.axes**2 / pieces.curvatures).sum(axis=1)) * defined, spec.names),
     )
 

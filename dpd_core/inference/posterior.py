@@ -10,7 +10,7 @@ import pandas as pd
 from dpd_core.data import as_returns, fit_warnings
 from dpd_core.errors import issue_warnings
 from dpd_core.inference import importance, nuts
-from dpd_core.inference.health import floor_warnings, sampler_warnings
+from dpd_core.inference.health import estimate_warnings, sampler_warnings
 from dpd_core.inference.sandwich import calibrate as calibrate_objective
 from dpd_core.inference.settings import Progress, Settings, check_gamma, no_progress
 from dpd_core.models.native import Array
@@ -127,7 +127,7 @@ def prepare(returns: pd.Series, gamma: float, settings: Settings) -> tuple[Objec
 def run_fit(returns: pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:
     objective, warnings = prepare(returns, gamma, settings)
     draws = nuts.sample(objective, settings, progress)
-    warnings += floor_warnings(objective, np.median(draws.thetas, axis=(0, 1))) + sampler_warnings(objective, draws)
+    warnings += estimate_warnings(objective, np.median(draws.thetas, axis=(0, 1))) + sampler_warnings(objective, draws)
     return Fit(returns, settings, objective, draws, warnings)
 
 
@@ -137,7 +137,7 @@ def preview_fit(returns: pd.Series, gamma: float, settings: Settings, progress: 
     sample = importance.draw(objective, importance.adapt(objective, progress), _PREVIEW_POINTS, progress)
     thetas, size = sample.resample(_PREVIEW_POINTS)[None], objective.size
     draws = nuts.Draws(thetas, np.zeros(thetas.shape[:2]), np.full(size, sample.ess), np.full(size, np.nan))
-    return Fit(returns, settings, objective, draws, warnings + floor_warnings(objective, sample.mean), True)
+    return Fit(returns, settings, objective, draws, warnings + estimate_warnings(objective, sample.mean), True)
 
 
 def fit(

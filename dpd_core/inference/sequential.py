@@ -14,7 +14,7 @@ import pandas as pd
 from dpd_core.data import MIN_RETURNS, as_returns
 from dpd_core.errors import DataError, SettingsError
 from dpd_core.inference import nuts
-from dpd_core.inference.health import floor_warnings, sampler_warnings
+from dpd_core.inference.health import estimate_warnings, sampler_warnings
 from dpd_core.inference.posterior import prepare
 from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
 from dpd_core.inference.sandwich import maximise
@@ -108,7 +108,7 @@ def track_posterior(
         refits += 1
         thetas = draws.thetas.reshape(-1, whole.size)
         means.append(thetas.mean(axis=0))
-        if found := floor_warnings(objective, np.median(thetas, axis=0)) + sampler_warnings(objective, draws):
+        if found := estimate_warnings(objective, np.median(thetas, axis=0)) + sampler_warnings(objective, draws):
             doubts.append(found)
         every = schedule.refit_every or days
         for block in _reweighted_means(whole, thetas, schedule, day, min(days, (day // every + 1) * every)):

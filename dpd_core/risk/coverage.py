@@ -107,15 +107,19 @@ def coverage_table(daily: pd.DataFrame, level: float) -> pd.DataFrame:
 
     tally = f"{count} violations against {expected:.1f} expected"
     at_least = binomial_at_least(count, days, level)
-    # Far too many violations are proof even in a short window.
-    count_shortage = None if at_least < SIGNIFICANCE / 2 else shortage(_LEAST_EXPECTED)
+
+    def unless_proven(outcome: Outcome) -> str | None:
+        """Far too many violations are proof even in a short window."""
+        return None if at_least < SIGNIFICANCE / 2 and outcome.p_value < SIGNIFICANCE else shortage(_LEAST_EXPECTED)
+
+    rate, joint = kupiec(hits, level), conditional_coverage(hits, level)
     few = f"the test needs {_LEAST_EXPECTED} distinct violations, and the window has {count}"
     zone = traffic_light(count, days, level)
     proviso = " Too short to tell much: Basel uses 250 periods." if days < 250 else ""
     es = shortfall(daily["loss"].to_numpy(), var, daily["es"].to_numpy())
     rows = {
         "Kupiec (violation rate)": _row(
-            kupiec(hits, level), count_shortage, tally,
+            rate, unless_proven(rate), tally,
             f"{tally}, so the VaR is too {'low' if count > expected else 'cautious'}",
         ),
         "Christoffersen independence": _row(
@@ -123,7 +127,7 @@ def coverage_table(daily: pd.DataFrame, level: float) -> pd.DataFrame:
             "no sign that violations cluster", "a violation changes the odds of another the next period",
         ),
         "Conditional coverage": _row(
-            conditional_coverage(hits, level), count_shortage,
+            joint, unless_proven(joint),
             "rate and spacing together are as promised", "rate and spacing together are not as promised",
         ),
         "Dynamic quantile": _row(

@@ -1,6 +1,7 @@
 """The computations behind the Learn page."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,8 @@ def with_outlier(size: float) -> pd.Series:
 
 
 def lesson_fit(returns: pd.Series, gamma: float, progress: Progress = no_progress) -> Fit:
-    return preview_fit(returns, gamma, _SETTINGS, progress)
+    """By importance sampling, which is final here: no nutpie fit follows."""
+    return replace(preview_fit(returns, gamma, _SETTINGS, progress), is_preview=False)
 
 
 def outlier_pull(gamma: float, progress: Progress = no_progress) -> pd.Series:
@@ -55,8 +57,8 @@ def efficiency(gamma: Array) -> Array:
 
 
 def fits_over_gamma(gammas: Sequence[float], progress: Progress = no_progress) -> list[Fit]:
-    """On a path with 1% of outliers."""
-    returns = Design(CLEAN.theta, 2000).path(seed=0)["return"]
+    """On a path with 3% of outliers."""
+    returns = Design(CLEAN.theta, 2000, contamination=0.03).path(seed=0)["return"]
     return [lesson_fit(returns, gamma, progress) for gamma in gammas]
 
 

@@ -12,10 +12,11 @@ GAMMA_STEP = 0.05
 _LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995)
 
 
-def gamma_slider() -> None:
+def gamma_slider(disabled: bool = False) -> None:
     st.slider(
         "Robustness γ",
         step=GAMMA_STEP,
+        disabled=disabled,
         help="At 0 the fit is the ordinary one (EOPE). The larger γ is, the less the robust fit (EDPE) listens "
         "to returns that are far out for their day, and the more precision it gives up on clean data.",
         **bind("gamma"),
@@ -64,10 +65,10 @@ def _innovation_name(key: str) -> str:
 
 def _series_picker() -> None:
     names = SAMPLES | {state.SIMULATED: "Simulated, with outliers"}
-    if own := datasets.own():
-        names[state.OWN] = f"Yours: {own.data.name}"
-    # The name is in the key because a select box goes on showing an option's old label.
-    keywords = state.mirror(f"series-{names.get(state.OWN, '')}", state.get("series"), datasets.choose)
+    datasets.current()  # Falls back to a sample if the series in a link is not here.
+    names |= {key: f"Yours: {dataset.data.name}" for key, dataset in datasets.loaded().items()}
+    # The names are in the key because a select box goes on showing an option's old label.
+    keywords = state.mirror(f"series-{hash(tuple(names.values()))}", state.get("series"), datasets.choose)
     st.selectbox("Series", list(names), format_func=names.__getitem__, **keywords)
 
 

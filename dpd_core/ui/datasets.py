@@ -61,25 +61,25 @@ def built_in(key: str) -> Dataset:
     return Dataset(source, source.load())
 
 
-def own() -> Dataset | None:
-    return st.session_state.get("own")
+def loaded() -> dict[str, Dataset]:
+    return st.session_state.setdefault("loaded", {})
 
 
 def choose(key: str) -> None:
     state.put(series=key, first="", last="", test_size=0, validation_size=0)
 
 
-def adopt(dataset: Dataset) -> None:
+def adopt(dataset: Dataset, key: str = state.OWN) -> None:
     """Make a series the visitor's own. One that cannot be fitted is refused, and the old one stays."""
     as_returns(dataset.data)
-    st.session_state["own"] = dataset
-    choose(state.OWN)
+    loaded()[key] = dataset
+    choose(key)
 
 
 def current() -> Dataset:
-    if state.get("series") != state.OWN:
+    if state.get("series") not in (state.OWN, state.SENT):
         return built_in(state.get("series"))
-    if dataset := own():
+    if dataset := loaded().get(state.get("series")):
         return dataset
     st.toast("A link carries settings, not data. Load your series on the Data page.", duration="long")
     choose(state.FIELDS["series"].default)
@@ -110,4 +110,4 @@ def window(dataset: Dataset) -> slice:
         except dpd.DataError:
             st.toast("The link's date range does not fit this series, so it is not used.", duration="long")
             state.put(first="", last="")
-    return slice(0 if state.get("series") == state.OWN else max(length - SAMPLE_LENGTH, 0), length)
+    return slice(0 if state.get("series") in loaded() else max(length - SAMPLE_LENGTH, 0), length)

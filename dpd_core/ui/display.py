@@ -9,8 +9,6 @@ import streamlit as st
 
 from dpd_core.report.tables import readable, to_csv
 
-_MOST_STATIC_ROWS = 35
-
 
 def plain(text: object) -> str:
     """Markdown that shows `text` as it is."""
@@ -39,24 +37,24 @@ def chart_row(figures: Sequence[go.Figure], key: str, per_row: int = 3) -> None:
                 chart(figure, f"{key}-{number}")
 
 
-def download(frame: pd.DataFrame, name: str, label: str = "CSV") -> None:
+def _download(frame: pd.DataFrame, name: str, label: str) -> None:
     st.download_button(
         label, lambda: to_csv(frame), f"{name}.csv", "text/csv",
         key=f"download-{name}", on_click="ignore", type="tertiary", icon=":material/download:",
     )  # fmt: skip
 
 
-def table(frame: pd.DataFrame, name: str, caption: str = "") -> None:
-    """Rounded on screen, at full precision in its download."""
-    shown = readable(frame)
+def table(frame: pd.DataFrame, name: str, caption: str = "", also: Mapping[str, pd.DataFrame] | None = None) -> None:
+    """Rounded on screen but not in its download. `also` offers fuller tables, by label."""
     with st.container(key=f"table-{name}", gap="xsmall"):
-        if len(frame) > _MOST_STATIC_ROWS:
-            st.dataframe(shown)
-        else:
-            st.table(shown.reset_index().map(plain).rename(columns=plain), border="horizontal", hide_index=True)
+        cells = readable(frame).reset_index().map(plain).rename(columns=plain)
+        st.table(cells, border="horizontal", hide_index=True)
         if caption:
             st.caption(caption)
-        download(frame, name)
+        with st.container(horizontal=True, gap="medium"):
+            _download(frame, name, "CSV")
+            for label, fuller in (also or {}).items():
+                _download(fuller, f"{name}-{label.lower().replace(' ', '-')}", label)
 
 
 def lazy_tabs(key: str, contents: Mapping[str, Callable[[], None]]) -> None:

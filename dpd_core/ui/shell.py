@@ -29,6 +29,7 @@ _STYLE = """<style>
 .st-key-answer { min-height: 3.4rem; justify-content: center; }
 .st-key-answer p { font-size: 1.25rem; font-weight: 600; line-height: 1.35; }
 [data-testid="stTable"] :is(td, th) p { overflow-wrap: normal; word-break: normal; font-variant-numeric: tabular-nums; }
+@media (max-width: 640px) { [data-testid="stTable"] td p { width: max-content; max-width: 15rem; } }
 </style>"""
 
 
@@ -39,7 +40,7 @@ class Page:
         with st.container(key="answer"):
             self._answer = st.container()
         if has_controls:
-            self.controls, self.status = st.columns([1, 1], gap="large", vertical_alignment="center")
+            self.controls, self.status = st.columns([1, 1], gap="medium", vertical_alignment="center")
         else:
             self.controls = self.status = st.container()
 

@@ -19,7 +19,8 @@ from dpd_core.risk.scores import CRITERIA
 from dpd_core.study.montecarlo import ENGINES
 from dpd_core.study.simulation import OUTLIERS
 
-OWN, SIMULATED = "own", "simulated"
+# A series from the Data page, one sent from the Simulation page, and the simulated sample.
+OWN, SENT, SIMULATED = "own", "sent", "simulated"
 INNOVATIONS = (*DENSITIES, "t(5)", "t(7)")
 _MOST_SEED = 2**31 - 1
 
@@ -43,7 +44,7 @@ class Field:
 
 # The names are the URL's, so they cannot change. Zero and the empty string mean automatic.
 FIELDS = {
-    "series": Field("sp500", (*SAMPLES, SIMULATED, OWN)),
+    "series": Field("sp500", (*SAMPLES, SIMULATED, OWN, SENT)),
     "first": Field(""),
     "last": Field(""),
     "test_size": Field(0, bounds=(0, MAX_RETURNS)),

@@ -163,8 +163,11 @@ def test_pinned_models_are_ranked():
     assert len(scores) == 3 and list(scores) == sorted(scores)
 
 
-def test_a_simulated_path_goes_to_the_other_pages():
-    app = click(open_page("simulation", n="640"), "Send this path")
+def test_a_simulated_path_goes_to_the_other_pages_beside_an_upload(price_file):
+    app = open_page("data", n="640")
+    app.file_uploader[0].set_value(("prices.csv", price_file.read_bytes(), "text/csv"))
+    click(finish(finish(app).switch_page("pages/simulation.py")), "Send this path")
+    assert "Yours: prices.csv" in app.sidebar.selectbox[0].options
     assert "Simulated path: 640 returns" in answer(finish(app.switch_page("pages/data.py")))
 
 

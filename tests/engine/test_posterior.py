@@ -88,6 +88,13 @@ def test_stale_prices_reach_the_floor_and_say_so(returns):
     assert fit.posterior["omega"].min() >= fit.objective.prior.floor
 
 
+def test_tails_too_heavy_for_a_variance_warn():
+    assert any(
+        "barely have a variance" in text
+        for text in dpd.mdpde(np.random.default_rng(0).standard_t(1.5, 2000), innovations="t").warnings
+    )
+
+
 def test_too_few_draws_warn(returns):
     assert "effective draws" in dpd.fit(returns, chains=1, draws=51).warnings[0]
 

@@ -46,6 +46,7 @@ def test_extreme_counts_are_finite_and_right(count, days):
 def test_a_short_window_says_so_unless_the_evidence_is_overwhelming():
     assert verdicts(1, 122, 0.99)["verdict"].str.contains("Too short to tell").all()
     assert verdicts(0, 1, 0.99)["verdict"].str.contains("Too short to tell").all()
+    assert not verdicts(5, 150, 0.99)["verdict"].iloc[:4].str.contains("Passes").any()
     assert verdicts(9, 122, 0.99)["verdict"].iloc[0].startswith("Fails")
 
 

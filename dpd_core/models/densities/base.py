@@ -59,3 +59,7 @@ class Density(ABC):
 
     def mode(self, shape: Shape) -> Array | float:
         return 0.0
+
+    def doubts(self, shape: Shape) -> list[str]:
+        """Warnings about an estimated shape."""
+        return []

@@ -117,3 +117,6 @@ class SkewT(Density):
     def mode(self, shape: Shape) -> Array:
         a, b = _offset_and_slope(shape)
         return -a / b
+
+    def doubts(self, shape: Shape) -> list[str]:
+        return _STUDENT.doubts(shape)

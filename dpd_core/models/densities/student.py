@@ -15,6 +15,7 @@ from dpd_core.models.recursions.links import logistic
 from dpd_core.models.vector_math import log
 
 _LEAST_NU, _GREATEST_NU = 2.1, 200.0
+_DOUBTFUL_NU = 2.5
 
 
 @inline
@@ -101,3 +102,11 @@ class StudentT(Density):
     def sample(self, rng: np.random.Generator, size: int, shape: Shape) -> Array:
         nu = shape[0]
         return rng.standard_t(nu, size) * np.sqrt((nu - 2) / nu)
+
+    def doubts(self, shape: Shape) -> list[str]:
+        if shape[0] >= _DOUBTFUL_NU:
+            return []
+        return [
+            f"ν is {shape[0]:.2f}, so near 2 that the innovations barely have a variance: volatility is inflated and "
+            "poorly determined. Rely on the VaR rather than on σ, or fix ν with t(5)."
+        ]

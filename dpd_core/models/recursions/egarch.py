@@ -22,15 +22,17 @@ _CEILING = 1e8  # Times the robust variance: one wild z would otherwise overflow
 @Kernel
 def _link(u: Pointer, p: int, q: int, prior: Pointer, theta: Pointer) -> float:
     jacobian, room = share(shift(u, 1 + p), q, 1.0, TYPICAL_BETA_LOGIT, shift(theta, 1 + p))
-    drift = 0.3 * u[0]
-    theta[0] = drift + room * math.log(prior[SCALE])
-    squares = drift * drift
+    # How hard ln σ² is pulled back to its level: by 1 - β, and by |z| shrinking as σ grows.
+    pull, squares = room, 0.0
     for lag in range(p):
         alpha, leverage = 0.15 * math.exp(u[1 + lag]), 0.2 * u[1 + p + q + lag]
         theta[1 + lag], theta[1 + p + q + lag] = alpha, leverage
         jacobian *= alpha
+        pull += 0.5 * _MEAN_SIZE * alpha
         squares += alpha * alpha + leverage * leverage
-    return math.log(jacobian) - 0.5 * squares / _PRIOR_SD**2
+    drift = pull * u[0]
+    theta[0] = drift + room * math.log(prior[SCALE])
+    return math.log(jacobian * pull) - 0.5 * (squares + drift * drift) / _PRIOR_SD**2
 
 
 @Kernel

@@ -72,7 +72,11 @@ def slider_forecasts(page: Page) -> pd.DataFrame | None:
     return page.work.get(tasks.daily(task, track, request.rule), PATIENCE) if track else None
 
 
-def apply_buttons(choice: Selection) -> None:
+def key_and_buttons(choice: Selection) -> None:
+    st.markdown(
+        ":small[Test-window scores: :blue[**━ robust (EDPE)**] &ensp; :orange[**╍ ordinary (EOPE)**] &ensp; "
+        ":green[**◯ recommended**] &ensp; :violet[**◆ best in hindsight**] &ensp; :gray[**┈ promised rate**]]"
+    )
     with st.container(horizontal=True):
         st.button(
             f"Use the recommended γ = {choice.gamma:g}", type="primary",
@@ -97,13 +101,9 @@ def _violations(page: Page, choice: Selection) -> None:
         )
         st.button("Use empirical quantiles", on_click=state.put, kwargs={"quantiles": "empirical"})
     display.chart(var_chart(choice.reference, daily, gamma, rule), "var")
-    for column, name, days in zip(
-        st.columns(2, gap="medium"), ("EOPE", "EDPE"), (choice.reference, daily), strict=True
-    ):
-        with column:
-            verdicts = tables.verdicts(coverage_table(days, rule.level)).rename_axis(f"{name} test")
-            display.table(verdicts, f"{name.lower()}-tests")
-            display.download(days, f"{name.lower()}-daily", "Daily forecasts")
+    for name, days in (("EDPE", daily), ("EOPE", choice.reference)):
+        verdicts = tables.verdicts(coverage_table(days, rule.level)).rename_axis(f"{name} test")
+        display.table(verdicts, f"{name.lower()}-tests", also={"Daily forecasts": days})
 
 
 def _scores(choice: Selection) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import streamlit as st
 
 from dpd_core.charts import posterior as charts
@@ -25,6 +26,7 @@ def _estimates(page: Page, pair: Pair) -> None:
         "EOPE and EDPE are the ordinary and the robust posterior means; the last three rows are posterior medians. "
         "The MDPDE maximises the same robust objective with no prior. Persistence is the share of a shock left one "
         "period later.",
+        {"Full summary": pd.concat({"EOPE": pair[0].summary, "EDPE": robust.summary}, names=["fit", "parameter"])},
     )
     display.warnings(warning for warning in (point.warnings if point else []) if warning not in robust.warnings)
 
@@ -80,8 +82,8 @@ def _residuals(pair: Pair) -> None:
 
 
 def _discounted(pair: Pair) -> None:
-    display.table(tables.most_discounted(pair[1]), "discounted", "A weight of 1 is full attention; 0 is ignored.")
-    display.download(tables.fitted(*pair), "fitted", "Every return, with its volatilities and weight")
+    caption = "A weight of 1 is full attention; 0 is ignored."
+    display.table(tables.most_discounted(pair[1]), "discounted", caption, {"Every return": tables.fitted(*pair)})
 
 
 def _over_gamma(page: Page) -> None:

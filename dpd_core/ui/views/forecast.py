@@ -31,8 +31,9 @@ def forecasts(page: Page, pair: Pair) -> Ahead | None:
 def _holding(page: Page, ahead: Ahead) -> None:
     display.chart(horizon_chart(ahead, page.request.rule, frequency(page.series.returns.index).unit), "horizon")
     table = tables.by_horizon(ahead, page.request.position)
-    display.table(table[table["Periods"].isin([1, 5, 10, 20, 60, 120, len(table)])], "holding-periods")
-    display.download(table, "forecast", "Every period")
+    display.table(
+        table[table["Periods"].isin([1, 5, 10, 20, 60, 120, len(table)])], "holding", also={"Every period": table}
+    )
 
 
 def _what_if(page: Page, pair: Pair, ahead: Ahead) -> None:

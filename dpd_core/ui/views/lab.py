@@ -78,7 +78,7 @@ def one_path(page: Page) -> None:
     )
     if st.button("Send this path to the other pages", icon=":material/send:"):
         source = Source("simulate", options=asdict(design) | {"seed": seed})
-        datasets.adopt(Dataset(source, source.load()))
+        datasets.adopt(Dataset(source, source.load()), state.SENT)
         st.switch_page(navigation.page("compare"))
 
 

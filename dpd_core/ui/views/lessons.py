@@ -93,8 +93,8 @@ def price(page: Page) -> None:
     st.markdown(
         "Robustness is insurance, and this is the premium: large shocks say the most about volatility, and "
         "they are the "
-        "ones discounted. The curve is the ratio of asymptotic variances under normal innovations, the same for ω, α "
-        "and β. It is nearly flat at first, which is why a small γ is often a good bargain."
+        "ones discounted. The curve is the ratio of asymptotic variances for a constant volatility; GARCH parameters "
+        "lose a little more. It is nearly flat at first, which is why a small γ is often a good bargain."
     )
 
 
@@ -110,7 +110,7 @@ def small_gamma(page: Page) -> None:
         display.chart(teaching.limit_chart(fits), "limit")
     st.markdown(
         "The ordinary posterior is the end of the same family, not a different method: as γ goes to 0 the DPD score "
-        "becomes the log likelihood. This path has 2,000 returns, 1% of them outliers, and a true ω of 1."
+        "becomes the log likelihood. This path has 2,000 returns, 3% of them outliers, and a true ω of 1."
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dpd_core.data import INTERVALS, PAPER_WINDOW, Guess, preview_rows
+from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, Guess, preview_rows
 from dpd_core.data.checks import Zeros
 from dpd_core.errors import AmbiguousData, DataError
 from dpd_core.ui import datasets, display, state
@@ -113,6 +113,16 @@ def _guesses(source: Source, guesses: tuple[Guess, ...]) -> None:
             st.caption(display.plain(guess.reason))
 
 
+def _any_option(source: Source) -> None:
+    """A file that was refused may have got too little of the way to leave guesses."""
+    option = st.selectbox("Read it again with", list(READ_OPTIONS))
+    st.caption(READ_OPTIONS[option])
+    value = st.text_input("Set to")
+    if st.button("Read again") and value:
+        _override(source, option, value)
+        st.rerun()
+
+
 def reading() -> None:
     """Every guess beside the raw rows: those of a file that was refused, or else of the series in use."""
     failure, dataset = st.session_state.get("failure"), datasets.current()
@@ -128,6 +138,8 @@ def reading() -> None:
     choices, rows = st.columns(2, gap="medium")
     with choices:
         _guesses(source, guesses)
+        if failure and failure.preview is not None:
+            _any_option(source)
     if preview is not None:
         with rows:
             st.caption("The first rows, as they are in the file")

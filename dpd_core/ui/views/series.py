@@ -64,5 +64,4 @@ def checks(page: Page) -> None:
         tasks.quick("Testing the series", lambda _: suitability(returns), page.series.digest), PATIENCE
     ):
         st.markdown(display.plain(result.sentence))
-        display.table(result.table, "checks")
-    display.download(returns.rename("return").to_frame(), "returns", "The returns in use")
+        display.table(result.table, "checks", also={"Returns in use": returns.rename("return").to_frame()})
