@@ -2,7 +2,8 @@ import subprocess
 import sys
 
 NAMES = (
-    "samplers", "kernel", "workloads", "scaling", "reading", "launch", "slider", "classroom", "endurance",
+    "samplers", "kernel", "workloads", "scaling", "reading", "launch", "slider", "classroom", "server",
+    "endurance",
     "models", "calibration", "markets", "paper",
 )  # fmt: skip
 

@@ -11,7 +11,7 @@ from benchmarks.tabs import click_gamma, compare_tab, track_of, wait_until, warm
 from dpd_core.risk.backtesting import default_test_size
 from tests.dashboard import browser as ui
 
-TABS, GAMMAS, ROUND_SECONDS = 20, (0.45, 0.95, 0.7, 0.05), 20
+TABS, GAMMAS, ROUND_SECONDS = 20, (0.45, 0.95, 0.7), 20
 
 
 def main() -> None:
@@ -32,8 +32,8 @@ def main() -> None:
 
         rows, process = [], psutil.Process(server.pid)
         for name, gammas, pause in (
-            (f"Spread over {ROUND_SECONDS} s", GAMMAS[:3], ROUND_SECONDS / TABS),
-            ("All at once", GAMMAS[3:], 0),
+            (f"Spread over {ROUND_SECONDS} s", GAMMAS[:2], ROUND_SECONDS / TABS),
+            ("All at once", GAMMAS[2:], 0),
         ):
             moves, started, spent = [], time.perf_counter(), sum(process.cpu_times()[:2])
             for gamma in gammas:

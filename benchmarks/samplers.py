@@ -85,7 +85,7 @@ def main() -> None:
     results["PyMC `scan` + nutpie"] = measure(with_scan(squares, lagged), range(1, 2))
     base = results["NumPyro `lax.scan`"][1] / results["NumPyro `lax.scan`"][0]
     rows = [
-        (name, f"{seconds:.2f}", f"{ess:,.0f}", f"{ess / seconds:,.0f}", f"{ess / seconds / base:.2g}×", f"{omega:.3f}")
+        (name, f"{seconds:.2f}", f"{ess:,.0f}", f"{ess / seconds:,.0f}", f"{ess / seconds / base:.3g}×", f"{omega:.3f}")
         for name, (seconds, ess, omega) in results.items()
     ]
     point = min(timed(lambda: arch_model(returns, mean="Zero").fit(disp="off"))[0] for _ in range(5))

@@ -27,6 +27,8 @@ def serve(port: int | None, address: str | None, open_browser: bool) -> None:
     # two threads that import the same packages can deadlock.
     PagesManager.uses_pages_directory = False
     warmup.start()
+    if address not in (None, "localhost", "127.0.0.1"):
+        os.environ.setdefault("STREAMLIT_SERVER_ALLOWED_HOSTS", "*")  # Visitors may use any of this machine's names.
     flags = {"server.port": port, "server.address": address, "server.headless": None if open_browser else "true"}
     given = [f"--{flag}={value}" for flag, value in flags.items() if value is not None]
     cli.main(["run", str(app_path()), *given], prog_name="dpd")

@@ -4,12 +4,10 @@ Each visitor states all the tasks they want now. A task that nobody wants any mo
 Tasks run in separate lanes, so a study never holds up a fit; within a lane, visitors take turns.
 """
 
-import contextlib
 import itertools
 import logging
 import os
 import pickle
-import sys
 import threading
 import time
 from collections import OrderedDict
@@ -30,10 +28,6 @@ class Lane(Enum):
     FIT = "single fits"
     BATCH = "backtests and studies"
     IDLE = "guesses at what will be wanted next"
-
-
-# Sampling leaves the processor to pages and previews, and to a browser on the same machine.
-_NICENESS = {Lane.QUICK: 0, Lane.FIT: 8, Lane.BATCH: 10, Lane.IDLE: 15}
 
 
 @dataclass(frozen=True)
@@ -89,7 +83,7 @@ class Scheduler:
         """Add to what a visitor wants, or with `only` replace it. False when the queue is full."""
         with self._changed:
             wanted = {} if only else self._wants.get(owner, {})
-            if not self._pending(owner) and sum(map(bool, map(self._pending, self._wants))) >= self._limits.visitors:
+            if not self._pending(owner) and self.waiting_visitors() >= self._limits.visitors:
                 self._wants.pop(owner, None)
                 return False
             for task in tasks:
@@ -123,6 +117,10 @@ class Scheduler:
             ahead = queued + sum(run.lane is lane and run.owner != owner for run in self._running.values())
             return ahead, ahead * self._seconds[lane] / self._limits.workers
 
+    def waiting_visitors(self) -> int:
+        with self._changed:
+            return sum(bool(self._pending(owner)) for owner in self._wants)
+
     def close(self) -> None:
         """Cancel everything, and let native code finish before the interpreter is torn down."""
         with self._changed:
@@ -153,9 +151,6 @@ class Scheduler:
         return bool(lanes - {Lane.IDLE}) or (bool(lanes) and not any(map(self._pending, self._wants)))
 
     def _serve(self, lane: Lane) -> None:
-        if sys.platform == "linux":  # Only there is priority per thread. nutpie's threads inherit it.
-            with contextlib.suppress(OSError):
-                os.nice(_NICENESS[lane])
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._closed or self._ready(lane))

@@ -15,6 +15,7 @@ from dpd_core.ui.scheduler import Lane, Scheduler, Task
 
 T = TypeVar("T")
 PATIENCE = 0.25  # Seconds that a page waits for short work before drawing without it.
+_PATIENCE_PER_VISITOR = 0.15
 _POLL_SECONDS = 0.3
 _REDRAW_SECONDS = 1.0
 
@@ -25,6 +26,10 @@ def _is_alive(session: str) -> bool:
 
 SCHEDULER = Scheduler(_is_alive)
 atexit.register(SCHEDULER.close)
+
+
+def _others_waiting() -> int:
+    return max(SCHEDULER.waiting_visitors() - 1, 0)
 
 
 class Work:
@@ -50,6 +55,8 @@ class Work:
         self._tasks |= {task.key: task for task in wanted}
         if wait:  # Otherwise they start when the page is drawn, and do not slow it.
             SCHEDULER.want(self._owner, wanted, only=False)
+            # In a crowd, drawing a stale page only to draw it again would lengthen everybody's wait.
+            wait += _PATIENCE_PER_VISITOR * _others_waiting()
         deadline, values = time.monotonic() + wait, []
         for task in tasks:
             is_wanted = task.key in self._tasks
@@ -125,7 +132,9 @@ class Work:
         self._claim()
         self._drawn_at = time.monotonic()
         if self._waiting:
-            st.fragment(self._watch, run_every=_POLL_SECONDS)()
+            # A crowd polls more slowly, or its polling would take the processor from its fits.
+            interval = min(_POLL_SECONDS + 0.1 * _others_waiting(), _REDRAW_SECONDS * 2)
+            st.fragment(self._watch, run_every=interval)()
         elif self._paused:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"{self.notice} Cancelled. What had finished is kept.")
