@@ -13,11 +13,9 @@ def main() -> None:
             f"{ordinary[score]:.4g} / {robust[score]:.4g}"
             for score in ("rmse", "mae", "qlike", "quantile_loss", "violations")
         )
-        outcome = (
-            "the same fit"
-            if choice.gamma == 0
-            else f"{'wins' if robust['rmse'] < ordinary['rmse'] else 'loses'}, p = {robust['dm_p']:.2f}"
-        )
+        outcome = "the same fit"
+        if choice.gamma:
+            outcome = f"{robust['rmse'] / ordinary['rmse'] - 1:+.1%}, p = {robust['dm_p']:.2g}"
         rows.append((name, len(choice.test.returns), f"{choice.gamma:g}", f"{choice.hindsight:g}", *scores, outcome))
     header = [
         "Series",
@@ -29,7 +27,7 @@ def main() -> None:
         "QLIKE",
         "Quantile loss",
         "Violations",
-        "EDPE on RMSE",
+        "Change in RMSE",
     ]
     show(header, rows)
 

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -165,3 +166,18 @@ def test_importing_and_previewing_leave_pymc_alone():
         "print(sorted({'pymc', 'arviz', 'streamlit'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "[]"
+
+
+def test_a_damaged_pytensor_cache_spoils_nothing(tmp_path):
+    script = "import dpd_core as dpd; print(dpd.fit(dpd.simulate()['return']).summary['mean'].tolist())"
+
+    def fit_in_a_new_process():
+        environment = os.environ | {"PYTENSOR_FLAGS": f"base_compiledir={tmp_path}"}
+        return subprocess.check_output([sys.executable, "-c", script], env=environment, cwd=tmp_path)
+
+    before = fit_in_a_new_process()
+    cached = list(tmp_path.rglob("*.nb?"))
+    assert cached
+    for file in cached:
+        file.write_bytes(b"damaged")
+    assert fit_in_a_new_process() == before

@@ -1,0 +1,43 @@
+"""The manual's examples run, and its lists are complete."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import dpd_core as dpd
+from benchmarks.paper import page
+from dpd_core.cli import main
+from dpd_core.ui.state import FIELDS
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def read(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/python.md"])
+def test_python_examples(name, capsys):
+    exec("\n".join(re.findall(r"```python\n(.*?)```", read(name), re.S)), {})
+    assert "omega" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("command", re.findall(r"^\$ dpd (.*)", read("docs/command-line.md"), re.M))
+def test_command_examples(command, price_file, tmp_path, monkeypatch, capsys):
+    shutil.copy(price_file, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(command)) == 0
+    assert capsys.readouterr().out
+    assert all((tmp_path / name).stat().st_size for name in re.findall(r"\w+\.(?:csv|nc|html)", command))
+
+
+def test_every_public_name_and_url_setting_is_documented():
+    assert [name for name in dpd.__all__ if name not in read("docs/python.md")] == []
+    assert [name for name in FIELDS if f"`{name}`" not in read("docs/dashboard.md")] == []
+
+
+def test_the_paper_page_matches_the_stored_results():
+    assert read("docs/paper.md") == page()
