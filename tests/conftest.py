@@ -29,7 +29,6 @@ def returns():
 
 @pytest.fixture(scope="session")
 def price_file(tmp_path_factory, returns):
-
     path = tmp_path_factory.mktemp("files") / "prices.csv"
     prices = 100 * np.exp(np.r_[0, returns.cumsum()] / 100)
     pd.DataFrame({"Date": pd.bdate_range("2020-01-01", periods=len(prices)), "Close": prices}).to_csv(path, index=False)

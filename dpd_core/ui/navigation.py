@@ -24,6 +24,9 @@ def page(name: str) -> Any:
 
 def _wait_for_launch() -> None:
     with st.spinner("Starting: loading the libraries and the compiled kernels…"):
+        # Plotly would pick it up half imported by the warm-up's thread.
+        import pandas  # noqa: F401
+
         # An empty chart has the browser fetch its plotting code now, not after the wait.
         hidden = {"visible": False}
         st.plotly_chart(

@@ -86,9 +86,7 @@ class Work:
 
     def _claim(self) -> bool:
         wanted = [task for task in self._tasks.values() if task.key not in self._stopped or self.peek(task) is not None]
-        return SCHEDULER.want(
-            self._owner, wanted + ([] if self._paused else self._guesses), only=True
-        )
+        return SCHEDULER.want(self._owner, wanted + ([] if self._paused else self._guesses), only=True)
 
     def _stop(self) -> None:
         self._stopped.update(task.key for task in self._waiting)

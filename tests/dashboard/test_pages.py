@@ -1,4 +1,5 @@
 import re
+import sys
 import time
 
 import numpy as np
@@ -26,6 +27,12 @@ def charts(monkeypatch):
 
     monkeypatch.setattr(display, "chart", validate_and_show)
     return shown
+
+
+@pytest.fixture(autouse=True)
+def restore_main(monkeypatch):
+    """Streamlit leaves app.py as `__main__`, which a later test's worker processes would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 def finish(app, **state):
