@@ -16,7 +16,7 @@ SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Suitability:
-    """`table` has one test a row, and the columns `lags`, `statistic` and `p-value`."""
+    """`table` has one test a row, and the columns `Lags`, `Statistic` and `p-value`."""
 
     table: pd.DataFrame
     sentence: str
@@ -31,8 +31,8 @@ def suitability(returns: Any) -> Suitability:
         "Ljung-Box, squared returns": (lags, *ljung_box(values**2, lags)),
         "ARCH-LM": (ARCH_LAGS, *_arch_lm(values - values.mean(), ARCH_LAGS)),
     }
-    table = pd.DataFrame.from_dict(tests, orient="index", columns=["lags", "statistic", "p-value"])
-    return Suitability(table.rename_axis("test"), _verdict(*(table["p-value"] < SIGNIFICANCE)))
+    table = pd.DataFrame.from_dict(tests, orient="index", columns=["Lags", "Statistic", "p-value"])
+    return Suitability(table.rename_axis("Test"), _verdict(*(table["p-value"] < SIGNIFICANCE)))
 
 
 # Both tests are a few lines, and importing statsmodels for them would add seconds to a page's first

@@ -58,7 +58,8 @@ def estimates(ordinary: Fit, robust: Fit, point: PointEstimate | None = None) ->
     """Posterior means of the parameters, and medians of what follows from them."""
     unit = frequency(robust.returns.index).unit
     derived = ["Persistence", f"Half-life ({unit}s)", f"Long-run volatility (% per {unit})"]
-    columns: dict[str, dict[str, Any]] = {}
+    # Side by side and first, so that both fit on a phone.
+    columns: dict[str, dict[str, Any]] = {"EOPE": {}, "EDPE": {}}
     for fit, name in ((ordinary, "EOPE"), (robust, "EDPE")):
         labels = [*map(symbol, fit.summary.index), *derived]
         rows = np.vstack([fit.summary[["mean", "lower", "upper"]], fit.derived])

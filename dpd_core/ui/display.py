@@ -19,6 +19,10 @@ def plain(text: object) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", inert)
 
 
+def coloured(markdown: str, colour: str) -> str:
+    return f':color[**{markdown}**]{{foreground="{colour}"}}'
+
+
 def warnings(messages: Iterable[str]) -> None:
     if distinct := list(dict.fromkeys(messages)):
         st.warning("\n\n".join(map(plain, distinct)), icon=":material/warning:")

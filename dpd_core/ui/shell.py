@@ -29,6 +29,7 @@ _STYLE = """<style>
 .st-key-answer { min-height: 3.4rem; justify-content: center; }
 .st-key-answer p { font-size: 1.25rem; font-weight: 600; line-height: 1.35; }
 [data-testid="stTable"] :is(td, th) p { overflow-wrap: normal; word-break: normal; font-variant-numeric: tabular-nums; }
+[data-testid="stTable"] td:first-child p { width: max-content; max-width: 20rem; }
 [data-testid="stProgress"] * { transition: none !important; }
 @media (max-width: 640px) { [data-testid="stTable"] td p { width: max-content; max-width: 15rem; } }
 </style>"""

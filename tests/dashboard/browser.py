@@ -16,7 +16,10 @@ CHROMIUM = os.environ.get("DPD_CHROMIUM") or next(
 LAUNCH = {"executable_path": CHROMIUM, "args": ["--disable-gpu", "--disable-quic"]}
 TIMEOUT_MS = 180_000
 ANSWER = ".st-key-answer"
-_BUSY = "[data-testid=stProgress], [data-test-script-state=running], [data-test-script-state=rerunRequested]"
+_BUSY = (
+    "[data-testid=stProgress], [data-testid=stSkeleton], "
+    "[data-test-script-state=running], [data-test-script-state=rerunRequested]"
+)
 
 
 def free_port():
@@ -75,7 +78,7 @@ def wait_for_answer(tab, text):
 
 
 def settle(tab):
-    """Wait until the page has been free of reruns and progress bars for a moment."""
+    """Wait until the page has been free of reruns, progress bars and placeholders for a moment."""
     tab.locator(f"{ANSWER} p").wait_for()
     tab.evaluate("window.busyAt = performance.now()")
     tab.wait_for_function(

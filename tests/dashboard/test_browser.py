@@ -54,7 +54,7 @@ def test_upload_slide_and_backtest(tab, server, price_file):
     ui.settle(tab)
     after = omega_row(tab)
     assert tab.get_by_text("nutpie", exact=True).is_visible()
-    assert (after[1] == before[1], after[3] == before[3]) == (True, False)
+    assert (after[1] == before[1], after[2] == before[2]) == (True, False)
     chart = tab.locator(".st-key-chart-volatility").bounding_box()
     assert chart["y"] + chart["height"] < 768
 
@@ -122,6 +122,10 @@ def test_the_report_downloads_and_opens_offline(tab, chromium, server, price_fil
     assert report.locator(".js-plotly-plot .scatterlayer .trace").count() > 30
     assert answer in report.locator(".answer").all_inner_texts()
     assert len(requests) == 1
+    widths = report.locator(".js-plotly-plot").evaluate_all(
+        "charts => charts.map(chart => [chart.querySelector('svg').clientWidth, chart.clientWidth])"
+    )
+    assert [drawn for drawn, _ in widths] == pytest.approx([room for _, room in widths], abs=1)
     report.context.close()
 
 

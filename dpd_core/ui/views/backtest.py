@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from dpd_core.charts import theme
 from dpd_core.charts.risk import var_chart
 from dpd_core.report import sentences, tables
 from dpd_core.risk.backtesting import under_covers
@@ -15,6 +16,14 @@ from dpd_core.ui.state import bind
 from dpd_core.ui.tasks import Sample
 from dpd_core.ui.views import pinned, series
 from dpd_core.ui.work import PATIENCE
+
+_KEY = (
+    ("━", theme.EDPE, "robust (EDPE)"),
+    ("╍", theme.EOPE, "ordinary (EOPE)"),
+    ("◯", theme.GREEN, "recommended"),
+    ("◆", theme.PURPLE, "best in hindsight"),
+    ("┈", theme.GREY, "promised rate"),
+)
 
 
 def settings(page: Page) -> None:
@@ -73,10 +82,8 @@ def slider_forecasts(page: Page) -> pd.DataFrame | None:
 
 
 def key_and_buttons(choice: Selection) -> None:
-    st.markdown(
-        ":small[Test-window scores: :blue[**━ robust (EDPE)**] &ensp; :orange[**╍ ordinary (EOPE)**] &ensp; "
-        ":green[**◯ recommended**] &ensp; :violet[**◆ best in hindsight**] &ensp; :gray[**┈ promised rate**]]"
-    )
+    entries = (f"{display.coloured(mark, colour)} {name}".replace(" ", "\u00a0") for mark, colour, name in _KEY)
+    st.markdown(f":small[Test-window scores: &ensp; {' &ensp; '.join(entries)}]")
     with st.container(horizontal=True):
         st.button(
             f"Use the recommended γ = {choice.gamma:g}", type="primary",

@@ -7,6 +7,7 @@ import streamlit as st
 
 from dpd_core.charts import teaching
 from dpd_core.charts.series import volatility_chart
+from dpd_core.charts.theme import EDPE, EOPE
 from dpd_core.inference.point import run_mdpde
 from dpd_core.models.spec import Spec
 from dpd_core.study import lessons
@@ -23,8 +24,8 @@ def glossary() -> None:
         "plus β times its variance.\n\n"
         "**DPD**, the density power divergence, replaces the log likelihood with a score that one return "
         "can only move so far. **γ** sets how far.\n\n"
-        ":orange[**EOPE**] is the mean of the ordinary posterior (γ = 0).\n\n"
-        ":blue[**EDPE**] is the mean of the DPD posterior (γ > 0).\n\n"
+        f"{display.coloured('EOPE', EOPE)} is the mean of the ordinary posterior (γ = 0).\n\n"
+        f"{display.coloured('EDPE', EDPE)} is the mean of the DPD posterior (γ > 0).\n\n"
         "**MDPDE** is the DPD score's maximiser, with no prior."
     )
     st.caption(
