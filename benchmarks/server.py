@@ -6,12 +6,13 @@ Twenty Chromium tabs on the server's own cores mostly measure Chromium. Real stu
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from websockets.sync.client import connect
+from websockets.sync.client import ClientConnection, connect
 
 from benchmarks.common import show
 from tests.dashboard import browser as ui
@@ -20,8 +21,8 @@ VISITORS = 20
 
 
 class Visitor:
-    def __init__(self, url: str, number: int) -> None:
-        self.socket = connect(f"{url.replace('http', 'ws')}/_stcore/stream", proxy=None, max_size=None, max_queue=None)
+    def __init__(self, socket: ClientConnection, number: int) -> None:
+        self.socket = socket
         self.training = 1100 + 10 * number
         self.query = f"series=simulated&first=0&last={self.training + 99}&test_size=100"
         self.slider = ""
@@ -67,16 +68,18 @@ def main() -> None:
         tempfile.TemporaryDirectory() as folder,
         ui.dashboard(Path(folder)) as server,
         ThreadPoolExecutor(VISITORS) as pool,
+        ExitStack() as sockets,
     ):
-        visitors = [Visitor(server.url, number) for number in range(VISITORS)]
+        url, options = f"{server.url.replace('http', 'ws')}/_stcore/stream", {"max_size": None, "max_queue": None}
+        visitors = [
+            Visitor(sockets.enter_context(connect(url, proxy=None, **options)), number) for number in range(VISITORS)
+        ]
         list(pool.map(lambda visitor: visitor.move(0.2), visitors))
         for name, spread, gammas in (("Spread over 20 s", 20, (0.45, 0.95)), ("All at once", 0, (0.7, 0.05))):
             delays = np.arange(VISITORS) * spread / VISITORS
             waits = [wait for gamma in gammas for wait in pool.map(Visitor.move, visitors, [gamma] * VISITORS, delays)]
             percentiles = np.percentile(waits, (50, 95), axis=0).T
             rows.append((name, len(waits), *(f"{median:.1f} ({high:.1f})" for median, high in percentiles)))
-        for visitor in visitors:
-            visitor.socket.close()
         assert "Traceback" not in server.log.read_text(), server.log.read_text()
     show(["Seconds: median (95th percentile)", "Moves", "Chart sent", "nutpie's result sent"], rows)
 

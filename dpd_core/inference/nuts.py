@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dpd_core.errors import FitError
+from dpd_core.inference.control_variates import balancing_weights
 from dpd_core.inference.importance import adapt
 from dpd_core.inference.settings import Progress, Settings, no_progress, part_of
 from dpd_core.models.native import Array
@@ -28,6 +29,7 @@ class Draws:
     diverged: Array
     ess: Array
     r_hat: Array
+    balance: Array | float = 1.0  # Weights that make means over the flattened draws more exact.
 
     @property
     def converged(self) -> bool:
@@ -69,23 +71,25 @@ def _wait(sampler: Any, total_draws: int, progress: Progress) -> Any:
         raise
 
 
-def sample(objective: Objective, settings: Settings, progress: Progress = no_progress) -> Draws:
+def sample(objective: Objective, settings: Settings, progress: Progress = no_progress, balanced: bool = False) -> Draws:
     proposal = adapt(objective, progress)
     compiled = compiled_model(objective.size)
     from dpd_core.inference import pymc_model
 
     packed = objective.packed(proposal.centre, proposal.root)
-    sizes = {"chains": settings.chains, "tune": settings.tune, "draws": settings.draws}
     # Folded to 32 bits by hashing, so that neighbouring seeds share nothing.
     seed = int(np.random.SeedSequence(settings.seed).generate_state(1)[0])
+    sizes = {"chains": settings.chains, "tune": settings.tune, "draws": settings.draws}
+    options = sizes | {"seed": seed, "store_gradient": balanced}
     for attempt, acceptance in enumerate(_TARGET_ACCEPTANCES):
         report = part_of(progress, 0.9, 0.1) if attempt else part_of(progress, 0.0, 0.9)
         report(0.0)
-        sampler = pymc_model.start_sampler(compiled, packed, seed=seed, target_accept=acceptance, **sizes)
+        sampler = pymc_model.start_sampler(compiled, packed, target_accept=acceptance, **options)
         trace = _wait(sampler, settings.chains * (settings.tune + settings.draws), report)
-        z, diverged = pymc_model.read_trace(trace, settings.draws)
+        z, diverged, gradients = pymc_model.read_trace(trace, settings.draws, balanced)
         thetas = objective.theta(proposal.place(z))
-        draws = Draws(thetas, diverged, *pymc_model.convergence(thetas))
+        balance = 1.0 if gradients is None else balancing_weights(z, gradients)
+        draws = Draws(thetas, diverged, *pymc_model.convergence(thetas), balance)
         if draws.converged:
             break
     return draws

@@ -93,12 +93,17 @@ def draws_so_far(sampler: Any) -> int:
     return sum(chain.num_rows for chain in sampler.inspect().get_arrow_trace()[0])
 
 
-def read_trace(trace: Any, draws: int) -> tuple[Array, Array]:
-    """z (chains × draws × size) and the divergence flags, straight from Arrow: ArviZ's types differ."""
+def _vectors(chains: Any, name: str, draws: int) -> Array:
+    columns = (pyarrow.array(chain.column(name))[-draws:] for chain in chains)
+    return np.array([column.flatten().to_numpy().reshape(draws, -1) for column in columns])
+
+
+def read_trace(trace: Any, draws: int, with_gradients: bool) -> tuple[Array, Array, Array | None]:
+    """z (chains × draws × size), divergence flags and gradients, straight from Arrow: ArviZ's types differ."""
     positions, statistics = trace.get_arrow_trace()
-    z = [pyarrow.array(chain.column("z")).flatten().to_numpy().reshape(chain.num_rows, -1) for chain in positions]
     diverged = [pyarrow.array(chain.column("diverging")).to_numpy(zero_copy_only=False) for chain in statistics]
-    return np.array(z)[:, -draws:], np.array(diverged)[:, -draws:]
+    gradients = _vectors(statistics, "gradient", draws) if with_gradients else None
+    return _vectors(positions, "z", draws), np.array(diverged)[:, -draws:], gradients
 
 
 def convergence(draws: Array) -> tuple[Array, Array]:

@@ -74,9 +74,17 @@ class Track:
     warnings: list[str]
 
 
-def _reweighted_means(whole: Objective, thetas: Array, schedule: Schedule, day: int, stop: int) -> Iterator[Array]:
+def _means(draws: nuts.Draws, weights: Array) -> Array:
+    """For each row of weights. The balance comes after the Pareto check, which its long tail would trip."""
+    balanced = weights * draws.balance
+    by_parameter = np.ascontiguousarray(draws.thetas.reshape(weights.shape[1], -1).T)
+    return np.einsum("di,ki->dk", balanced, by_parameter) / balanced.sum(axis=1, keepdims=True)
+
+
+def _reweighted_means(whole: Objective, draws: nuts.Draws, schedule: Schedule, day: int, stop: int) -> Iterator[Array]:
     """Posterior means for the days after `day` and before `stop`, in blocks, while the weights hold."""
     split = len(whole.returns) - schedule.test_size
+    thetas = draws.thetas.reshape(-1, whole.size)
     so_far = np.zeros(len(thetas))
     for first in range(day, stop - 1, _BLOCK_DAYS):
         last = min(first + _BLOCK_DAYS, stop - 1)
@@ -88,7 +96,7 @@ def _reweighted_means(whole: Objective, thetas: Array, schedule: Schedule, day: 
         weights, pareto_k = smooth_weights(log_weights)
         holds = (pareto_k < RELIABLE_PARETO_K) & (effective_size(weights) >= _LEAST_EFFECTIVE_SHARE * len(thetas))
         usable = len(holds) if holds.all() else holds.argmin()
-        yield np.einsum("di,ki->dk", weights[:usable], np.ascontiguousarray(thetas.T))
+        yield _means(draws, weights[:usable])
         if usable < len(holds):
             return
 
@@ -104,14 +112,14 @@ def track_posterior(
     while (day := len(means)) < days:
         objective = schedule.before(day, whole)
         today = replace(settings, seed=settings.seed + (day << 32))
-        draws = nuts.sample(objective, today, part_of(progress, day / days, 1 / days))
+        draws = nuts.sample(objective, today, part_of(progress, day / days, 1 / days), balanced=True)
         refits += 1
         thetas = draws.thetas.reshape(-1, whole.size)
-        means.append(thetas.mean(axis=0))
+        means.extend(_means(draws, np.ones((1, len(thetas)))))
         if found := estimate_warnings(objective, np.median(thetas, axis=0)) + sampler_warnings(objective, draws):
             doubts.append(found)
         every = schedule.refit_every or days
-        for block in _reweighted_means(whole, thetas, schedule, day, min(days, (day // every + 1) * every)):
+        for block in _reweighted_means(whole, draws, schedule, day, min(days, (day // every + 1) * every)):
             means.extend(block)
             progress(len(means) / days)
     if doubts:

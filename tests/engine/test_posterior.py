@@ -9,6 +9,7 @@ import pytest
 
 import dpd_core as dpd
 from dpd_core.inference import pymc_model
+from dpd_core.inference.control_variates import balancing_weights
 from dpd_core.inference.optimise import derivative
 from dpd_core.inference.posterior import preview_fit
 from dpd_core.inference.psis import smooth_weights
@@ -48,6 +49,24 @@ def test_posterior_matches_numerical_integration(returns, gamma, prior):
     ):
         np.testing.assert_array_less(np.abs(fit.summary["mean"] - means), 0.08 * sds)
         np.testing.assert_allclose(fit.summary["sd"], sds, rtol=0.1)
+
+
+def test_a_backtest_is_closer_to_integration_than_its_draws_alone_allow(returns):
+    """2,000 effective draws leave an error of 0.022 sd."""
+    exact = [integrate_posterior(returns.to_numpy()[:stop], 0.6, 1, 1) for stop in (400, 409)]
+    means, sds = np.swapaxes(exact, 0, 1)
+    tracks = [dpd.backtest(returns[:410], [0.6], 10, prior="paper", seed=seed).tracks[0.6] for seed in range(8)]
+    errors = [(track.thetas[[0, -1]] - means) / sds for track in tracks]
+    assert np.sqrt(np.mean(np.square(errors))) < 0.011
+
+
+def test_balancing_is_left_out_when_it_cannot_be_trusted():
+    z = np.random.default_rng(0).normal(size=(4000, 2))
+    balanced = balancing_weights(z, -z)
+    np.testing.assert_allclose(np.average(np.c_[z, z**2], axis=0, weights=balanced), [0, 0, 1, 1], atol=0.002)
+    # Draws from the wrong place, too few draws, and gradients that overflowed.
+    for points, gradients in ((z + 3, -z - 3), (z[:20], -z[:20]), (z, z * np.nan)):
+        assert (balancing_weights(points, gradients) == 1).all()
 
 
 def test_summary_and_paths(returns):
