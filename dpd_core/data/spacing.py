@@ -21,11 +21,10 @@ _LONG_PERIODS = (
 
 @dataclass(frozen=True)
 class Frequency:
-    """How often a series is observed. `assumed` is true where no dates say so."""
+    """How often a series is observed. With no dates to tell, it is taken as 252 periods a year."""
 
     periods_per_year: float
     unit: str
-    assumed: bool = False
 
 
 def frequency(index: pd.Index) -> Frequency:
@@ -33,7 +32,7 @@ def frequency(index: pd.Index) -> Frequency:
     seconds = _local_seconds(index)
     step = _typical_step(seconds)
     if step == 0:
-        return Frequency(252.0, "period", assumed=True)
+        return Frequency(252.0, "period")
     if step > 1.5 * DAY:
         for unit, periods, least, most in _LONG_PERIODS:
             if least * DAY <= step <= most * DAY:

@@ -107,9 +107,10 @@ def verdicts(coverage: pd.DataFrame) -> pd.DataFrame:
 
 def next_period(forecasts: tuple[pd.DataFrame, pd.DataFrame], rule: RiskRule, position: float) -> pd.DataFrame:
     firsts = pd.DataFrame([ahead.iloc[0] for ahead in forecasts], index=["EOPE", "EDPE"])
+    per_year = (firsts["annualised"] / firsts["volatility"]).iloc[0] ** 2
     rows = {
         "Volatility (%)": firsts["volatility"],
-        "Annualised (%)": firsts["annualised"],
+        f"Annualised (%, {per_year:,.0f} periods)": firsts["annualised"],
         f"{rule.label} (% log return)": firsts["var"],
         "ES (% log return)": firsts["es"],
         "VaR on the position": position * firsts["var_share"],

@@ -89,7 +89,7 @@ def test_sound_returns_get_no_warning_even_when_intraday_ones_are_small():
         (pd.date_range("2000-01-01", periods=90, freq="QE"), Frequency(4, "quarter")),
         (pd.date_range("2020-01-01", periods=900, freq="h"), Frequency(365 * 24, "hour")),
         (SESSION, Frequency(252 * 26, "15-minute bar")),
-        (pd.RangeIndex(90), Frequency(252, "period", assumed=True)),
+        (pd.RangeIndex(90), Frequency(252, "period")),
     ],
 )
 def test_frequency_and_next_dates(index, expected):

@@ -9,7 +9,7 @@ from functools import cache
 from dpd_core.data.files.grid import LETTERS
 from dpd_core.data.files.vocabulary import fold
 
-DAY_FIRST, MONTH_FIRST, YEAR_FIRST = ORDERS = ("day first", "month first", "year first")
+ORDERS = ("day first", "month first", "year first")
 
 # RE2 patterns. They only tell what looks like a date; the functions below decide what it is.
 _HALF_DAY = r"[AaPp]\.? ?[Mm]\.?|上午|下午|午前|午後|오전|오후"
