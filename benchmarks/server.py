@@ -70,9 +70,10 @@ def main() -> None:
         ThreadPoolExecutor(VISITORS) as pool,
         ExitStack() as sockets,
     ):
-        url, options = f"{server.url.replace('http', 'ws')}/_stcore/stream", {"max_size": None, "max_queue": None}
+        url = f"{server.url.replace('http', 'ws')}/_stcore/stream"
         visitors = [
-            Visitor(sockets.enter_context(connect(url, proxy=None, **options)), number) for number in range(VISITORS)
+            Visitor(sockets.enter_context(connect(url, proxy=None, max_size=None, max_queue=None)), number)
+            for number in range(VISITORS)
         ]
         list(pool.map(lambda visitor: visitor.move(0.2), visitors))
         for name, spread, gammas in (("Spread over 20 s", 20, (0.45, 0.95)), ("All at once", 0, (0.7, 0.05))):

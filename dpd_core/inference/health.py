@@ -31,7 +31,7 @@ def estimate_warnings(objective: Objective, theta: Array) -> list[str]:
 
 def _likely_cause(objective: Objective, draws: Draws) -> str:
     spec = objective.spec
-    parts = spec.unpack(draws.thetas.reshape(-1, objective.size))
+    parts = spec.unpack(draws.pooled)
     if draws.r_hat.max() > 1.1:
         return "The posterior probably has several modes. Try a smaller γ or a simpler model."
     if np.median(spec.recursion.persistence(parts)) > 0.995:

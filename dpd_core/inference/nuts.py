@@ -29,7 +29,12 @@ class Draws:
     diverged: Array
     ess: Array
     r_hat: Array
-    balance: Array | float = 1.0  # Weights that make means over the flattened draws more exact.
+    balance: Array | float = 1.0  # Weights that make means over `pooled` more exact.
+
+    @property
+    def pooled(self) -> Array:
+        """One row a draw, over all chains."""
+        return self.thetas.reshape(-1, self.thetas.shape[-1])
 
     @property
     def converged(self) -> bool:
@@ -79,12 +84,13 @@ def sample(objective: Objective, settings: Settings, progress: Progress = no_pro
     packed = objective.packed(proposal.centre, proposal.root)
     # Folded to 32 bits by hashing, so that neighbouring seeds share nothing.
     seed = int(np.random.SeedSequence(settings.seed).generate_state(1)[0])
-    sizes = {"chains": settings.chains, "tune": settings.tune, "draws": settings.draws}
-    options = sizes | {"seed": seed, "store_gradient": balanced}
+    options = {"chains": settings.chains, "tune": settings.tune, "draws": settings.draws, "seed": seed}
     for attempt, acceptance in enumerate(_TARGET_ACCEPTANCES):
         report = part_of(progress, 0.9, 0.1) if attempt else part_of(progress, 0.0, 0.9)
         report(0.0)
-        sampler = pymc_model.start_sampler(compiled, packed, target_accept=acceptance, **options)
+        sampler = pymc_model.start_sampler(
+            compiled, packed, target_accept=acceptance, store_gradient=balanced, **options
+        )
         trace = _wait(sampler, settings.chains * (settings.tune + settings.draws), report)
         z, diverged, gradients = pymc_model.read_trace(trace, settings.draws, balanced)
         thetas = objective.theta(proposal.place(z))

@@ -54,7 +54,7 @@ class Fit:
 
     @property
     def thetas(self) -> Array:
-        return self.draws.thetas.reshape(-1, self.objective.size)
+        return self.draws.pooled
 
     @cached_property
     def mean(self) -> Array:

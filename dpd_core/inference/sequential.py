@@ -77,14 +77,14 @@ class Track:
 def _means(draws: nuts.Draws, weights: Array) -> Array:
     """For each row of weights. The balance comes after the Pareto check, which its long tail would trip."""
     balanced = weights * draws.balance
-    by_parameter = np.ascontiguousarray(draws.thetas.reshape(weights.shape[1], -1).T)
+    by_parameter = np.ascontiguousarray(draws.pooled.T)
     return np.einsum("di,ki->dk", balanced, by_parameter) / balanced.sum(axis=1, keepdims=True)
 
 
 def _reweighted_means(whole: Objective, draws: nuts.Draws, schedule: Schedule, day: int, stop: int) -> Iterator[Array]:
     """Posterior means for the days after `day` and before `stop`, in blocks, while the weights hold."""
     split = len(whole.returns) - schedule.test_size
-    thetas = draws.thetas.reshape(-1, whole.size)
+    thetas = draws.pooled
     so_far = np.zeros(len(thetas))
     for first in range(day, stop - 1, _BLOCK_DAYS):
         last = min(first + _BLOCK_DAYS, stop - 1)
@@ -114,7 +114,7 @@ def track_posterior(
         today = replace(settings, seed=settings.seed + (day << 32))
         draws = nuts.sample(objective, today, part_of(progress, day / days, 1 / days), balanced=True)
         refits += 1
-        thetas = draws.thetas.reshape(-1, whole.size)
+        thetas = draws.pooled
         means.extend(_means(draws, np.ones((1, len(thetas)))))
         if found := estimate_warnings(objective, np.median(thetas, axis=0)) + sampler_warnings(objective, draws):
             doubts.append(found)
