@@ -6,7 +6,7 @@ from dpd_core.data import SAMPLES
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.ui import datasets, navigation, state
-from dpd_core.ui.state import bind
+from dpd_core.ui.binding import bind, bind_segments, bind_select, mirror_select
 
 GAMMA_STEP = 0.05
 _LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995)
@@ -43,17 +43,17 @@ def risk_rule() -> None:
 
     levels = {level: f"{100 * level:.4g}%" for level in sorted({*_LEVELS, state.get("level")})}
     st.selectbox(
-        "VaR level", list(levels.values()), accept_new_options=True, width=115,
+        "VaR level", accept_new_options=True, width=115,
         help="Value at risk (VaR) is the loss that should be exceeded only on the remaining share of days; expected "
         "shortfall (ES) is the average loss on those days. Type any level from 90 to 99.5.",
-        **state.mirror("level-text", levels[state.get("level")], set_level),
+        **mirror_select("level-text", levels.values(), levels[state.get("level")], set_level),
     )  # fmt: skip
-    st.segmented_control("Position", format_func=str.capitalize, required=True, **bind("side"))
+    st.segmented_control("Position", format_func=str.capitalize, **bind_segments("side"))
     st.segmented_control(
-        "Quantiles", format_func=str.capitalize, required=True,
+        "Quantiles", format_func=str.capitalize,
         help="Model: from the innovation density. Empirical: from the past standardised residuals "
         "(filtered historical simulation), which keeps the tail that a robust fit discounts.",
-        **bind("quantiles"),
+        **bind_segments("quantiles"),
     )  # fmt: skip
 
 
@@ -68,8 +68,8 @@ def _series_picker() -> None:
     datasets.current()  # Falls back to a sample if the series in a link is not here.
     names |= {key: f"Yours: {dataset.data.name}" for key, dataset in datasets.loaded().items()}
     # The names are in the key because a select box goes on showing an option's old label.
-    keywords = state.mirror(f"series-{hash(tuple(names.values()))}", state.get("series"), datasets.choose)
-    st.selectbox("Series", list(names), format_func=names.__getitem__, **keywords)
+    keywords = mirror_select(f"series-{hash(tuple(names.values()))}", names, state.get("series"), datasets.choose)
+    st.selectbox("Series", format_func=names.__getitem__, **keywords)
 
 
 def _model() -> None:
@@ -77,7 +77,7 @@ def _model() -> None:
         "Volatility",
         format_func=lambda key: RECURSIONS[key].label,
         help="How variance follows past returns. All but GARCH let falls and rises differ.",
-        **bind("model"),
+        **bind_select("model"),
     )
     shocks, variances = st.columns(2)
     shocks.number_input("p", help="Lags of past shocks.", **bind("p"))
@@ -86,17 +86,17 @@ def _model() -> None:
         "Innovations",
         format_func=_innovation_name,
         help="The shape of a return divided by its volatility.",
-        **bind("innovations"),
+        **bind_select("innovations"),
     )
     st.selectbox(
         "EOPE's innovations",
         format_func=_innovation_name,
         help="Set the robust fit against a Gaussian or a heavy-tailed ordinary one.",
-        **bind("reference"),
+        **bind_select("reference"),
     )
-    st.selectbox("Mean", format_func=str.capitalize, **bind("mean"))
+    st.selectbox("Mean", format_func=str.capitalize, **bind_select("mean"))
     starts = {"first": "First squared return", "variance": "Sample variance"}
-    st.selectbox("Start of the recursion", format_func=starts.__getitem__, **bind("start"))
+    st.selectbox("Start of the recursion", format_func=starts.__getitem__, **bind_select("start"))
 
 
 def _prior_and_sampler() -> None:
@@ -105,7 +105,7 @@ def _prior_and_sampler() -> None:
         "Prior on ω",
         format_func=priors.__getitem__,
         help="A normal, truncated to positive values. EGARCH has its own.",
-        **bind("prior"),
+        **bind_select("prior"),
     )
     if state.get("prior") == state.OWN:
         mean, sd = st.columns(2)

@@ -1,6 +1,6 @@
 """A visitor's settings. They outlive pages, and those that differ from the defaults are in the URL."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -112,28 +112,6 @@ def write_url() -> None:
     wanted = {name: str(value) for name, value in _values().items() if value != FIELDS[name].default}
     if wanted != st.query_params.to_dict():
         st.query_params.from_dict(wanted)
-
-
-def mirror(key: str, shown: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
-    """Keywords for a widget that shows `shown` and reports the user's changes."""
-    # Only when it differs: setting it on every run would snap back a slider that is being dragged.
-    if key not in st.session_state or st.session_state[key] != shown:
-        st.session_state[key] = shown
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
-
-
-def _tidy(value: Any) -> Any:
-    """Steps of a widget leave dust such as 0.30000000000000004, which would miss the cache."""
-    return float(f"{value:.12g}") if isinstance(value, float) else value
-
-
-def bind(name: str) -> dict[str, Any]:
-    """Keywords that make a widget a view of a setting, its range or options included."""
-    field = FIELDS[name]
-    keywords = mirror(f"setting-{name}", get(name), lambda value: put(**{name: _tidy(value)}))
-    if field.bounds:
-        keywords["min_value"], keywords["max_value"] = field.bounds
-    return keywords | ({"options": list(field.choices)} if field.choices else {})
 
 
 def fit_settings() -> Settings:

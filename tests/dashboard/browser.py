@@ -1,6 +1,7 @@
 """A real server and a real Chromium, for the browser tests and the benchmarks."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -100,3 +101,9 @@ def upload(tab, file):
 
 def gamma_slider(tab):
     return tab.get_by_role("slider", name="Robustness γ")
+
+
+def step_gamma(tab, to):
+    """One step up, and wait until the page has been drawn again."""
+    gamma_slider(tab).press("ArrowRight")
+    tab.wait_for_url(re.compile(rf"gamma={re.escape(to)}(&|$)"))

@@ -1,7 +1,9 @@
+import re
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
@@ -41,6 +43,10 @@ def load(tab, server, file):
 
 def omega_row(tab):
     return tab.locator(".st-key-table-estimates tbody tr").first.locator("td, th").all_inner_texts()
+
+
+def settings_in(url):
+    return dict(parse_qsl(urlsplit(url).query))
 
 
 def test_upload_slide_and_backtest(tab, server, price_file):
@@ -89,6 +95,40 @@ def test_names_stay_text(tab, server, price_file):
     shown = tab.locator(ui.ANSWER).inner_text().replace("\u2060", "")
     assert column in shown and "[a](b)_*c*.csv" in shown
     assert tab.locator("[data-testid=stMarkdownContainer] :is(a, img, i, .katex)").count() == 0
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "simulation?true_alpha=0.15&size=8.0&study_prior=auto&calibrate=True",
+        "forecast?series=wti&model=gjr&draws=400&level=0.99&side=short&horizon=20",
+    ],
+)
+def test_controls_that_load_slowly_keep_the_settings(tab, server, link):
+    held = []
+    tab.route(re.compile(r"/(NumberInput|ButtonGroup|Selectbox|Checkbox)\.[^/]+\.js"), lambda route: held.append(route))
+    tab.goto(f"{server.url}/{link}")
+    tab.get_by_test_id("stSidebar").get_by_test_id("stSkeleton").first.wait_for()
+    ui.step_gamma(tab, "0.25")
+    assert held, "Streamlit has renamed the scripts of its widgets"
+    for route in held:
+        route.continue_()
+    ui.settle(tab)
+    ui.step_gamma(tab, "0.3")
+    assert settings_in(tab.url) == settings_in(link) | {"gamma": "0.3"}
+
+
+def test_opening_a_popover_shows_the_settings_and_changes_none(tab, server):
+    link = "backtest?series=simulated&first=1000&draws=400&test_size=40&window=rolling&refit_every=30"
+    tab.goto(f"{server.url}/{link}")
+    ui.settle(tab)
+    ui.step_gamma(tab, "0.25")
+    tab.get_by_role("button", name="Windows").click()
+    assert tab.get_by_role("spinbutton", name="Test returns").input_value() == "40"
+    assert tab.get_by_role("spinbutton", name="Sample afresh every").input_value() == "30"
+    tab.keyboard.press("Escape")
+    ui.step_gamma(tab, "0.3")
+    assert settings_in(tab.url) == settings_in(link) | {"gamma": "0.3"}
 
 
 def test_a_study_can_be_cancelled_and_keeps_what_is_done(tab, server):

@@ -11,8 +11,8 @@ from dpd_core.risk.coverage import coverage_table
 from dpd_core.risk.scores import CRITERIA
 from dpd_core.risk.selection import Selection, rehearsal, select
 from dpd_core.ui import controls, display, state, tasks
+from dpd_core.ui.binding import bind, bind_segments, bind_select, mirror
 from dpd_core.ui.shell import Page
-from dpd_core.ui.state import bind
 from dpd_core.ui.tasks import Sample
 from dpd_core.ui.views import pinned, series
 from dpd_core.ui.work import PATIENCE
@@ -32,7 +32,7 @@ def settings(page: Page) -> None:
             "Choose γ by", format_func=CRITERIA.__getitem__, width=175,
             help="RMSE (the paper's rule), MAE and QLIKE score the variance forecast against the squared return; MAE "
             "favours forecasts that are too low. Quantile loss scores the VaR itself.",
-            **bind("criterion"),
+            **bind_select("criterion"),
         )  # fmt: skip
         controls.risk_rule()
         with st.popover("Windows", icon=":material/tune:"):
@@ -40,9 +40,9 @@ def settings(page: Page) -> None:
             st.number_input(
                 "Validation returns", 1,
                 help="γ is chosen on these, which come just before the test returns.",
-                **state.mirror("validation", page.request.validation_size, lambda n: state.put(validation_size=n)),
+                **mirror("validation", page.request.validation_size, lambda n: state.put(validation_size=n)),
             )  # fmt: skip
-            st.segmented_control("Estimation window", format_func=str.capitalize, required=True, **bind("window"))
+            st.segmented_control("Estimation window", format_func=str.capitalize, **bind_segments("window"))
             st.number_input(
                 "Sample afresh every", help="Periods. At 0 the posterior is reweighted daily, and sampled afresh "
                 "only when the weights degrade.", **bind("refit_every"),

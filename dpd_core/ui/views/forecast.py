@@ -7,8 +7,8 @@ from dpd_core.charts.risk import horizon_chart, news_chart
 from dpd_core.data import frequency
 from dpd_core.report import sentences, tables
 from dpd_core.ui import controls, display, state, tasks
+from dpd_core.ui.binding import bind
 from dpd_core.ui.shell import Page, Pair
-from dpd_core.ui.state import bind
 from dpd_core.ui.work import PATIENCE
 
 Ahead = tuple[pd.DataFrame, pd.DataFrame]

@@ -13,9 +13,9 @@ from dpd_core.risk.backtesting import PAPER_GAMMAS
 from dpd_core.study.montecarlo import Study, estimators
 from dpd_core.study.simulation import PAPER_THETAS, Design
 from dpd_core.ui import controls, datasets, display, navigation, state, tasks
+from dpd_core.ui.binding import bind, bind_segments, bind_select, mirror_segments
 from dpd_core.ui.datasets import Dataset, Source
 from dpd_core.ui.shell import Page
-from dpd_core.ui.state import bind
 from dpd_core.ui.tasks import Sample
 
 _THETA_FIELDS = ("true_omega", "true_alpha", "true_beta")
@@ -30,7 +30,7 @@ def design_sidebar() -> None:
         state.put(**dict(zip(_THETA_FIELDS, presets.get(name or "", theta), strict=True)))
 
     chosen = next((name for name, preset in presets.items() if preset == theta), None)
-    st.segmented_control("True parameters", list(presets), **state.mirror("preset", chosen, use))
+    st.segmented_control("True parameters", **mirror_segments("preset", presets, chosen, use))
     for column, label, name in zip(st.columns(3, gap="xsmall"), "ωαβ", _THETA_FIELDS, strict=True):
         column.number_input(label, format="%g", **bind(name))
     length, seed = st.columns(2, gap="xsmall")
@@ -39,18 +39,17 @@ def design_sidebar() -> None:
     st.slider("Share of outliers", step=0.005, format="percent", **bind("contamination"))
     st.slider("Size of an outlier (sd)", step=0.5, format="%.1f", **bind("size"))
     st.segmented_control(
-        "Kind", format_func=str.capitalize, required=True,
+        "Kind", format_func=str.capitalize,
         help="An innovation outlier (the paper's) is a real shock that raises later volatility. "
         "An additive one is like a bad print: it changes that day's return alone.",
-        **bind("outliers"),
+        **bind_segments("outliers"),
     )  # fmt: skip
     priors = {"paper": "Paper", "auto": "Scaled"}
     st.segmented_control(
         "Prior on ω",
         format_func=priors.__getitem__,
-        required=True,
         help="The paper's N⁺(1, 1), or one scaled to the data.",
-        **bind("study_prior"),
+        **bind_segments("study_prior"),
     )
     controls.calibration_switch()
 
@@ -103,7 +102,7 @@ def study(page: Page) -> None:
         st.selectbox(
             "Engine", format_func=_ENGINES.__getitem__, width=220,
             help="Importance sampling is many times quicker, and hands a fit to nutpie when its Pareto-k check fails.",
-            **bind("engine"),
+            **bind_select("engine"),
         )  # fmt: skip
         chosen = estimators(PAPER_GAMMAS, student=(5, 7), calibrated=True)
         wanted = Study(_design(), chosen, state.get("study_prior"), state.get("path_seed"), state.get("engine"))

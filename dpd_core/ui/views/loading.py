@@ -12,6 +12,7 @@ from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, Guess, preview_
 from dpd_core.data.checks import Zeros
 from dpd_core.errors import AmbiguousData, DataError
 from dpd_core.ui import datasets, display, state
+from dpd_core.ui.binding import mirror_select
 from dpd_core.ui.datasets import Dataset, Source
 
 PAPER_SOURCE = Source("download_returns", (PAPER_WINDOW.ticker, str(PAPER_WINDOW.start), str(PAPER_WINDOW.end)))
@@ -104,12 +105,13 @@ def _guesses(source: Source, guesses: tuple[Guess, ...]) -> None:
         if number % 2 == 0:
             columns = st.columns(2)
         with columns[number % 2]:
-            keywords = state.mirror(
+            keywords = mirror_select(
                 f"guess-{guess.option}-{hash(guess.alternatives)}",
+                guess.alternatives,
                 guess.value,
                 partial(_override, source, guess.option),
             )
-            st.selectbox(guess.label, guess.alternatives, **keywords)
+            st.selectbox(guess.label, **keywords)
             st.caption(display.plain(guess.reason))
 
 

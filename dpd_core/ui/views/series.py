@@ -11,6 +11,7 @@ from dpd_core.data import MIN_RETURNS, fit_warnings, frequency, suitability
 from dpd_core.errors import DataError
 from dpd_core.report import sentences
 from dpd_core.ui import datasets, display, state, tasks
+from dpd_core.ui.binding import mirror
 from dpd_core.ui.shell import Page
 from dpd_core.ui.work import PATIENCE
 
@@ -19,7 +20,7 @@ def test_size_input(page: Page) -> None:
     st.number_input(
         "Test returns", 1, max(1, len(page.series.returns) - MIN_RETURNS),
         help="The last returns, held out of the Compare page's fit and forecast one at a time in the backtest.",
-        **state.mirror("test-size", page.request.schedule.test_size, lambda size: state.put(test_size=size)),
+        **mirror("test-size", page.request.schedule.test_size, lambda size: state.put(test_size=size)),
     )  # fmt: skip
 
 
@@ -40,7 +41,7 @@ def _range_inputs(page: Page) -> None:
 
     limits = {"min_value": plain_label(whole.index[0]), "max_value": plain_label(whole.index[-1])}
     for end, label in (("first", "From"), ("last", "To")):
-        widget(label, **limits, **state.mirror(f"{end}-{limits}", ends[end], partial(move, end)))
+        widget(label, **limits, **mirror(f"{end}-{limits}", ends[end], partial(move, end)))
 
 
 def overview(page: Page) -> None:
