@@ -56,7 +56,7 @@ def compare_tab(browser: Any, url: str, returns: pd.Series, query: str = "") -> 
 
 
 def track_of(tab: Any) -> dict[str, float]:
-    return tab.locator(".st-key-setting-gamma [data-orientation=horizontal]").last.bounding_box()
+    return tab.locator("[class*=st-key-setting-gamma] [data-orientation=horizontal]").last.bounding_box()
 
 
 def click_gamma(tab: Any, track: dict[str, float], gamma: float) -> None:

@@ -1,9 +1,11 @@
 """Keywords that make a widget a view of a value kept elsewhere.
 
-The value is also the widget's default. Streamlit sends an assigned value only once, so a widget that appears later
-(in a popover, or because its script was slow to load) starts from its default, and reports that as the user's change.
+The value is the widget's default, and a widget that falls out of step is replaced. Assigning to its state would not do:
+Streamlit sends that once, and a widget that misses it (in a closed popover, or still loading) reports its old value or
+its minimum as the user's change.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
@@ -16,11 +18,23 @@ Keywords = dict[str, Any]
 OnChange = Callable[[Any], None]
 
 
-def _follow(key: str, shown: Any, on_change: OnChange) -> Keywords:
-    # Only when it differs: setting it on every run would snap back a slider that is being dragged.
-    if key not in st.session_state or st.session_state[key] != shown:
-        st.session_state[key] = shown
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+def _tidy(value: Any) -> Any:
+    """Steps of a widget leave dust such as 0.30000000000000004, which would miss the cache."""
+    return float(f"{value:.12g}") if isinstance(value, float) else value
+
+
+def _follow(name: str, shown: Any, on_change: OnChange) -> Keywords:
+    versions = st.session_state.setdefault("widget-versions", Counter())
+    if _tidy(st.session_state.get(f"{name}-{versions[name]}", shown)) != _tidy(shown):
+        versions[name] += 1
+    version = versions[name]
+    key = f"{name}-{version}"
+
+    def report() -> None:
+        if version == versions[name]:  # The browser may send a replaced widget's value once more.
+            on_change(_tidy(st.session_state[key]))
+
+    return {"key": key, "on_change": report}
 
 
 def mirror(key: str, shown: Any, on_change: OnChange) -> Keywords:
@@ -38,8 +52,7 @@ def mirror_segments(key: str, options: Iterable[Any], shown: Any, on_change: OnC
 
 
 def _store(name: str, value: Any) -> None:
-    # Steps of a widget leave dust such as 0.30000000000000004, which would miss the cache.
-    state.put(**{name: float(f"{value:.12g}") if isinstance(value, float) else value})
+    state.put(**{name: value})
 
 
 def bind(name: str) -> Keywords:

@@ -118,7 +118,7 @@ def test_controls_that_load_slowly_keep_the_settings(tab, server, link):
     assert settings_in(tab.url) == settings_in(link) | {"gamma": "0.3"}
 
 
-def test_opening_a_popover_shows_the_settings_and_changes_none(tab, server):
+def test_a_popover_shows_the_settings_and_changes_none(tab, server):
     link = "backtest?series=simulated&first=1000&draws=400&test_size=40&window=rolling&refit_every=30"
     tab.goto(f"{server.url}/{link}")
     ui.settle(tab)
@@ -129,6 +129,14 @@ def test_opening_a_popover_shows_the_settings_and_changes_none(tab, server):
     tab.keyboard.press("Escape")
     ui.step_gamma(tab, "0.3")
     assert settings_in(tab.url) == settings_in(link) | {"gamma": "0.3"}
+
+    # Another series resets the split while the popover is closed.
+    tab.get_by_role("combobox", name="Series").click()
+    tab.get_by_role("option", name="NASDAQ").click()
+    tab.wait_for_url(re.compile("series=nasdaq"))
+    ui.settle(tab)
+    ui.step_gamma(tab, "0.35")
+    assert "test_size" not in settings_in(tab.url)
 
 
 def test_a_study_can_be_cancelled_and_keeps_what_is_done(tab, server):

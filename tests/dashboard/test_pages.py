@@ -164,7 +164,7 @@ def test_under_coverage_offers_the_remedy():
 def test_pinned_models_are_ranked():
     state = {"compare": "Rank models"}
     app = click(open_page("compare", state, **QUICK), "Pin ", **state)
-    app.selectbox(key="setting-innovations").set_value("t(7)")
+    next(box for box in app.selectbox if box.label == "Innovations").set_value("t(7)")
     click(finish(app, **state), "Pin ", **state)
     scores = shown_table(app, "Forecaster")[:, 0].astype(float)
     assert len(scores) == 3 and list(scores) == sorted(scores)
