@@ -119,11 +119,7 @@ class Work:
             st.rerun()
         done = (self._was_complete + sum(filter(None, shares))) / (self._was_complete + len(shares))
         text = self._activity(shares) if admitted else "The server is full. Your work starts when there is room"
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.progress(done, f"{self.notice} {text}…")
-            if st.button("Cancel", key="cancel"):
-                self._stop()
-                st.rerun()
+        st.progress(done, f"{self.notice} {text}…")
 
     def show_status(self) -> None:
         """Call last: it also cancels whatever this visitor wanted before and no longer does."""
@@ -132,7 +128,10 @@ class Work:
         if self._waiting:
             # A crowd polls more slowly, or its polling would take the processor from its fits.
             interval = min(_POLL_SECONDS + 0.1 * _others_waiting(), _REDRAW_SECONDS * 2)
-            st.fragment(self._watch, run_every=interval)()
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.fragment(self._watch, run_every=interval)()
+                # Outside the fragment, whose redraw of the page would swallow a click.
+                st.button("Cancel", key="cancel", on_click=self._stop)
         elif self._paused:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"{self.notice} Cancelled. What had finished is kept.")

@@ -145,6 +145,9 @@ def test_a_study_can_be_cancelled_and_keeps_what_is_done(tab, server):
     tab.get_by_role("tab", name="Monte Carlo study").click()
     tab.get_by_role("button", name="Run the study").click()
     ui.wait_for_answer(tab, "paths the lowest error")
+    for _ in range(3):  # The clicks race with the page's redraws.
+        tab.get_by_role("button", name="Cancel").click()
+        tab.get_by_role("button", name="Resume").click()
     tab.get_by_role("button", name="Cancel").click()
     tab.get_by_role("button", name="Resume").wait_for()
     ui.settle(tab)
