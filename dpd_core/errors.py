@@ -37,6 +37,23 @@ class DpdWarning(UserWarning):
     """A result came back, but deserves doubt. The same text is in the result's `warnings`."""
 
 
+class Advice(str):
+    """A warning's text that also carries its remedy as settings, so that a page can offer a button.
+
+    `cause` is the text without the remedy, `action` labels the button, and `change` holds the options to set.
+    """
+
+    cause: str
+    action: str
+    change: dict[str, object]
+
+    @classmethod
+    def of(cls, cause: str, remedy: str, action: str, **change: object) -> "Advice":
+        advice = cls(f"{cause} {remedy}")
+        advice.cause, advice.action, advice.change = cause, action, change
+        return advice
+
+
 def issue_warnings(messages: Iterable[str]) -> None:
     """Warn the caller of the public function that calls this."""
     for message in messages:

@@ -6,11 +6,11 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy.ndimage import gaussian_filter1d
 
+from dpd_core.arrays import Array
 from dpd_core.charts import theme
 from dpd_core.charts.theme import EDPE, EOPE, GREEN, GREY, PURPLE, Trace, axis, dots, faded, line, symbol
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
-from dpd_core.models.native import Array
 
 _SMALL = 250
 _CHAIN_COLOURS = (EDPE, GREEN, PURPLE, GREY)

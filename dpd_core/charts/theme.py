@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from dpd_core.models.native import Array
+from dpd_core.arrays import Array
 
 # From Okabe and Ito's colour-blind-safe palette, adjusted to read on white and on near-black.
 EOPE, EDPE = "#DB7F00", "#1F86D6"

@@ -16,7 +16,8 @@ from dpd_core.data import READ_OPTIONS, SAMPLES, ReturnsData, as_returns
 
 # The engine is imported inside each command, so that `dpd inspect` starts without it.
 if TYPE_CHECKING:
-    from dpd_core.inference.settings import Progress, Settings
+    from dpd_core.inference.settings import Settings
+    from dpd_core.progress import Progress
     from dpd_core.report.request import Request
 
 

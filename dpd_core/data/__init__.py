@@ -1,7 +1,8 @@
 """Files, Yahoo and samples → percent log returns, with notes on what was done."""
 
-from dpd_core.data.checks import as_returns, fit_warnings
+from dpd_core.data.checks import as_history, as_returns, fit_warnings
 from dpd_core.data.diagnostics import Suitability, ljung_box, suitability
+from dpd_core.data.history import History
 from dpd_core.data.limits import MAX_FILE_BYTES, MAX_RETURNS, MIN_RETURNS
 from dpd_core.data.options import KINDS, READ_OPTIONS
 from dpd_core.data.reader import preview_rows, read_returns
@@ -21,8 +22,10 @@ __all__ = [
     "SAMPLES",
     "Frequency",
     "Guess",
+    "History",
     "ReturnsData",
     "Suitability",
+    "as_history",
     "as_returns",
     "download_returns",
     "fit_warnings",

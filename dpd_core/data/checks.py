@@ -1,11 +1,12 @@
 """What every fit checks about its input."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from dpd_core.data.history import History
 from dpd_core.data.limits import MAX_RETURNS, MIN_RETURNS
 from dpd_core.data.options import count
 from dpd_core.data.result import ReturnsData
@@ -79,6 +80,15 @@ def as_returns(returns: Any) -> pd.Series:
             "Choose another column or period."
         )
     return pd.Series(values, index=_checked_index(series.index), name=series.name)
+
+
+def as_history(data: Any) -> History:
+    """The checked returns of `data`, with whatever it holds beside them."""
+    if isinstance(data, History):
+        return replace(data, returns=as_returns(data.returns))
+    if isinstance(data, ReturnsData):
+        return History(as_returns(data), data.ranges, warnings=data.warnings)
+    return History(as_returns(data))
 
 
 def refuse_too_many(number: int) -> None:

@@ -33,6 +33,9 @@ class ReturnsData:
     prices: pd.Series | None = None
     guesses: tuple[Guess, ...] = ()
     preview: pd.DataFrame | None = None
+    ranges: pd.Series | None = None
+    other_columns: pd.DataFrame | None = None
+    warnings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """A JSON-safe summary. The dates are those of the first and the last return."""

@@ -6,7 +6,7 @@ therefore pure sampling error, and weights that cancel it cancel most of the err
 
 import numpy as np
 
-from dpd_core.models.native import Array
+from dpd_core.arrays import Array
 
 _LEAST_DRAWS_PER_CONTROL = 50
 _GREATEST_LOG_WEIGHT = 2.0

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from dpd_core.arrays import Array
 from dpd_core.inference.nuts import MOST_DIVERGENT, MOST_R_HAT, Draws
-from dpd_core.models.native import Array
 from dpd_core.models.objective import Objective
 
 _LEAST_ESS = 400

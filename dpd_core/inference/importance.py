@@ -9,11 +9,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammaincinv, ndtri
 
+from dpd_core.arrays import Array
 from dpd_core.inference.optimise import find_mode, laplace_root, starting_points
 from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
-from dpd_core.inference.settings import Progress, no_progress
-from dpd_core.models.native import Array
 from dpd_core.models.objective import Objective
+from dpd_core.progress import Progress, no_progress
 
 _DEGREES_OF_FREEDOM = 4
 _ADAPTATION_POINTS = 512

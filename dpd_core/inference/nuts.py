@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from dpd_core.arrays import Array
 from dpd_core.errors import FitError
 from dpd_core.inference.control_variates import balancing_weights
 from dpd_core.inference.importance import adapt
-from dpd_core.inference.settings import Progress, Settings, no_progress, part_of
-from dpd_core.models.native import Array
+from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
+from dpd_core.progress import Progress, no_progress, part_of
 
 MOST_R_HAT = 1.01
 MOST_DIVERGENT = 0.005

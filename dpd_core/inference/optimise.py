@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import minimize
 
+from dpd_core.arrays import Array
 from dpd_core.errors import FitError
-from dpd_core.models.native import Array
 from dpd_core.models.objective import Objective
 
 _SCOUTS = 64

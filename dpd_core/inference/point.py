@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dpd_core.data import as_returns, fit_warnings
+from dpd_core.data import History, as_history, fit_warnings
 from dpd_core.errors import issue_warnings
 from dpd_core.inference.health import estimate_warnings
 from dpd_core.inference.sandwich import Sandwich, sandwich
-from dpd_core.inference.settings import check_gamma
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec
+from dpd_core.validation import check_gamma
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +41,9 @@ def _doubts(pieces: Sandwich) -> list[str]:
     return doubts
 
 
-def run_mdpde(returns: pd.Series, gamma: float, spec: Spec) -> PointEstimate:
-    objective = Objective.of(returns.to_numpy(), spec, check_gamma(gamma))
+def run_mdpde(data: History | pd.Series, gamma: float, spec: Spec) -> PointEstimate:
+    history = History.of(data)
+    objective = Objective.of(history.returns.to_numpy(), spec, check_gamma(gamma))
     pieces = sandwich(objective)
     defined = np.nan if pieces.flat_count else 1.0
     covariance = pieces.covariance * defined
@@ -51,7 +52,12 @@ def run_mdpde(returns: pd.Series, gamma: float, spec: Spec) -> PointEstimate:
         pd.DataFrame({"estimate": pieces.theta, "se": np.sqrt(np.diag(covariance))}, index=spec.names),
         pd.DataFrame(covariance, index=spec.names, columns=spec.names),
         bool(pieces.on_edge),
-        [*fit_warnings(returns), *estimate_warnings(objective, pieces.theta), *_doubts(pieces)],
+        [
+            *history.warnings,
+            *fit_warnings(history.returns),
+            *estimate_warnings(objective, pieces.theta),
+            *_doubts(pieces),
+        ],
         pd.Series(np.sqrt((pieces.axes**2 / pieces.curvatures).sum(axis=1)) * defined, spec.names),
     )
 
@@ -66,6 +72,6 @@ def mdpde(
     start: str = "first",
 ) -> PointEstimate:
     """Maximise the DPD objective over the stationary region. γ = 0 is maximum likelihood."""
-    result = run_mdpde(as_returns(returns), gamma, Spec(model, order, innovations, mean, start))
+    result = run_mdpde(as_history(returns), gamma, Spec(model, order, innovations, mean, start))
     issue_warnings(result.warnings)
     return result

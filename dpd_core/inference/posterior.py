@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dpd_core.data import as_returns, fit_warnings
+from dpd_core.arrays import Array
+from dpd_core.data import History, as_history, fit_warnings
 from dpd_core.errors import issue_warnings
 from dpd_core.inference import importance, nuts
 from dpd_core.inference.health import estimate_warnings, sampler_warnings
 from dpd_core.inference.sandwich import calibrate as calibrate_objective
-from dpd_core.inference.settings import Progress, Settings, check_gamma, no_progress
-from dpd_core.models.native import Array
+from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
 from dpd_core.models.prior import PriorChoice
 from dpd_core.models.spec import Spec
+from dpd_core.progress import Progress, no_progress
+from dpd_core.validation import check_gamma
 
 INTERVAL = (0.025, 0.975)
 _PREVIEW_POINTS = 2048
@@ -26,7 +28,7 @@ _PREVIEW_POINTS = 2048
 class Fit:
     """A posterior: the EOPE at γ = 0, the EDPE above it."""
 
-    returns: pd.Series
+    history: History
     settings: Settings
     objective: Objective
     draws: nuts.Draws
@@ -35,6 +37,10 @@ class Fit:
 
     def __repr__(self) -> str:
         return f"{self.label}: {self.settings.spec.label}\n{self.summary.round(4)}"
+
+    @property
+    def returns(self) -> pd.Series:
+        return self.history.returns
 
     @property
     def gamma(self) -> float:
@@ -117,27 +123,29 @@ class Fit:
         return to_arviz(posterior, {"diverging": self.draws.diverged}, {"returns": self.objective.returns})
 
 
-def prepare(returns: pd.Series, gamma: float, settings: Settings) -> tuple[Objective, list[str]]:
+def prepare(history: History, gamma: float, settings: Settings) -> tuple[Objective, list[str]]:
     """The posterior that the settings ask for, and what to warn of before sampling it."""
-    objective = Objective.of(returns.to_numpy(), settings.spec, check_gamma(gamma), settings.prior)
+    objective = Objective.of(history.returns.to_numpy(), settings.spec, check_gamma(gamma), settings.prior)
     objective, notes = calibrate_objective(objective) if settings.calibrate else (objective, [])
-    return objective, [*fit_warnings(returns), *notes]
+    return objective, [*history.warnings, *fit_warnings(history.returns), *notes]
 
 
-def run_fit(returns: pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:
-    objective, warnings = prepare(returns, gamma, settings)
+def run_fit(data: History | pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:
+    history = History.of(data)
+    objective, warnings = prepare(history, gamma, settings)
     draws = nuts.sample(objective, settings, progress)
     warnings += estimate_warnings(objective, np.median(draws.thetas, axis=(0, 1))) + sampler_warnings(objective, draws)
-    return Fit(returns, settings, objective, draws, warnings)
+    return Fit(history, settings, objective, draws, warnings)
 
 
-def preview_fit(returns: pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:
+def preview_fit(data: History | pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:
     """The same posterior by importance sampling: rougher, ten times quicker, and with no need of PyMC."""
-    objective, warnings = prepare(returns, gamma, settings)
+    history = History.of(data)
+    objective, warnings = prepare(history, gamma, settings)
     sample = importance.draw(objective, importance.adapt(objective, progress), _PREVIEW_POINTS, progress)
     thetas, size = sample.resample(_PREVIEW_POINTS)[None], objective.size
     draws = nuts.Draws(thetas, np.zeros(thetas.shape[:2]), np.full(size, sample.ess), np.full(size, np.nan))
-    return Fit(returns, settings, objective, draws, warnings + estimate_warnings(objective, sample.mean), True)
+    return Fit(history, settings, objective, draws, warnings + estimate_warnings(objective, sample.mean), True)
 
 
 def fit(
@@ -159,6 +167,6 @@ def fit(
 ) -> Fit:
     """Sample the DPD posterior of percent returns with nutpie. γ = 0 is the ordinary posterior."""
     settings = Settings(Spec(model, order, innovations, mean, start), prior, calibrate, chains, tune, draws, seed)
-    result = run_fit(as_returns(returns), gamma, settings, progress)
+    result = run_fit(as_history(returns), gamma, settings, progress)
     issue_warnings(result.warnings)
     return result

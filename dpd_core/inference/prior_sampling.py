@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dpd_core.models.native import Array
+from dpd_core.arrays import Array
 from dpd_core.models.objective import Objective
 
 

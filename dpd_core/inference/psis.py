@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from dpd_core.models.native import Array
+from dpd_core.arrays import Array
 
 RELIABLE_PARETO_K = 0.7
 

@@ -23,8 +23,9 @@ import pytensor.tensor as pt
 from pytensor.graph import Apply, Op
 from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache_key
 
+from dpd_core.arrays import Array
 from dpd_core.models import kernels
-from dpd_core.models.native import Array, call, source_version
+from dpd_core.models.native import call, source_version
 
 _WHITENED = kernels.WHITENED
 

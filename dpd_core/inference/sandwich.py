@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dpd_core.arrays import Array
 from dpd_core.inference.optimise import derivative, find_mode, starting_points
-from dpd_core.models.native import Array
 from dpd_core.models.objective import Objective
 
 # A coordinate whose pull on θ has shrunk to this share of its usual one is within about 0.1% of an edge.

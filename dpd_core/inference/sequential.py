@@ -11,17 +11,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from dpd_core.data import MIN_RETURNS, as_returns
+from dpd_core.arrays import Array
+from dpd_core.data import MIN_RETURNS, History, as_history
 from dpd_core.errors import DataError, SettingsError
 from dpd_core.inference import nuts
 from dpd_core.inference.health import estimate_warnings, sampler_warnings
 from dpd_core.inference.posterior import prepare
 from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
 from dpd_core.inference.sandwich import maximise
-from dpd_core.inference.settings import Progress, Settings, no_progress, part_of
-from dpd_core.models.native import Array
+from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
-from dpd_core.models.spec import Spec, check_count
+from dpd_core.models.spec import Spec
+from dpd_core.progress import Progress, no_progress, part_of
+from dpd_core.validation import check_count
 
 WINDOWS = ("expanding", "rolling")
 LIKELIHOOD_REFIT_EVERY = 20
@@ -46,14 +48,14 @@ class Schedule:
         elif self.window not in WINDOWS:
             raise SettingsError(f'window is {self.window!r}. Use "expanding", "rolling", or a number of returns.')
 
-    def trim(self, returns: pd.Series) -> pd.Series:
+    def trim(self, returns: History) -> History:
         """The returns that the backtest uses."""
         if len(returns) - self.test_size < MIN_RETURNS:
             raise DataError(
                 f"Holding out {self.test_size:,} of {len(returns):,} returns leaves fewer than {MIN_RETURNS} "
                 "to fit. Hold out fewer, or use a longer series."
             )
-        return returns if isinstance(self.window, str) else returns.iloc[-self.window - self.test_size :]
+        return returns if isinstance(self.window, str) else returns[-self.window - self.test_size :]
 
     def first_scored(self, day: int) -> int:
         return 0 if self.window == "expanding" else day
@@ -66,12 +68,16 @@ class Schedule:
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    returns: pd.Series  # Training and test.
+    history: History  # Training and test.
     objective: Objective  # Over all of `returns`.
     schedule: Schedule
     thetas: Array  # Test days × parameters.
     refits: int
     warnings: list[str]
+
+    @property
+    def returns(self) -> pd.Series:
+        return self.history.returns
 
 
 def _means(draws: nuts.Draws, weights: Array) -> Array:
@@ -102,11 +108,11 @@ def _reweighted_means(whole: Objective, draws: nuts.Draws, schedule: Schedule, d
 
 
 def track_posterior(
-    returns: pd.Series, gamma: float, settings: Settings, schedule: Schedule, progress: Progress = no_progress
+    data: History | pd.Series, gamma: float, settings: Settings, schedule: Schedule, progress: Progress = no_progress
 ) -> Track:
-    returns, days = schedule.trim(returns), schedule.test_size
-    training, warnings = prepare(as_returns(returns.iloc[:-days]), gamma, settings)
-    whole = replace(training, returns=np.ascontiguousarray(returns, dtype=float))
+    history, days = schedule.trim(History.of(data)), schedule.test_size
+    training, warnings = prepare(as_history(history[:-days]), gamma, settings)
+    whole = replace(training, returns=np.ascontiguousarray(history.returns, dtype=float))
     means: list[Array] = []
     doubts, refits = [], -1
     while (day := len(means)) < days:
@@ -124,17 +130,17 @@ def track_posterior(
             progress(len(means) / days)
     if doubts:
         warnings += [f"γ = {gamma:g}, in {len(doubts)} of {refits + 1} fits: {doubt}" for doubt in doubts[0]]
-    return Track(returns, whole, schedule, np.array(means), refits, warnings)
+    return Track(history, whole, schedule, np.array(means), refits, warnings)
 
 
-def track_likelihood(returns: pd.Series, schedule: Schedule, progress: Progress = no_progress) -> Track:
+def track_likelihood(data: History | pd.Series, schedule: Schedule, progress: Progress = no_progress) -> Track:
     """Gaussian GARCH(1,1) by maximum likelihood, re-estimated every 20 periods."""
-    returns, days = schedule.trim(returns), schedule.test_size
-    training = Objective.of(returns.to_numpy()[:-days], Spec(), 0.0)
-    whole = replace(training, returns=np.ascontiguousarray(returns, dtype=float))
+    history, days = schedule.trim(History.of(data)), schedule.test_size
+    training = Objective.of(history.returns.to_numpy()[:-days], Spec(), 0.0)
+    whole = replace(training, returns=np.ascontiguousarray(history.returns, dtype=float))
     estimates = []
     for day in range(0, days, LIKELIHOOD_REFIT_EVERY):
         progress(day / days)
         estimates.append(whole.theta(maximise(schedule.before(day, whole))))
     thetas = np.repeat(estimates, LIKELIHOOD_REFIT_EVERY, axis=0)[:days]
-    return Track(returns, whole, schedule, thetas, len(estimates) - 1, [])
+    return Track(history, whole, schedule, thetas, len(estimates) - 1, [])

@@ -1,27 +1,12 @@
 """Everything but the data and γ that decides a fit, checked once and hashable."""
 
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from dpd_core.errors import SettingsError
 from dpd_core.models.prior import PriorChoice, check_prior
-from dpd_core.models.spec import Spec, check_count, check_number
-
-# Called with the share of work done. It may raise `Cancelled` to stop the work.
-Progress = Callable[[float], None]
-
-
-def no_progress(share: float) -> None:
-    pass
-
-
-def part_of(progress: Progress, start: float, width: float) -> Progress:
-    return lambda share: progress(start + width * share)
-
-
-def check_gamma(gamma: object) -> float:
-    return check_number("gamma", gamma, 0, 1)
+from dpd_core.models.spec import Spec
+from dpd_core.validation import check_count
 
 
 @dataclass(frozen=True)

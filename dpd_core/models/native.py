@@ -21,7 +21,8 @@ from numba.core import cgutils
 from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
-Array = np.ndarray[Any, np.dtype[np.float64]]
+from dpd_core.arrays import Array
+
 Pointer = Annotated[Any, "address of contiguous float64 values"]
 
 STACK_SLOTS = 32

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from dpd_core.arrays import Array
 from dpd_core.models import kernels as k
-from dpd_core.models.native import Array
 from dpd_core.models.prior import Prior, PriorChoice, make_prior
 from dpd_core.models.spec import Spec
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from dpd_core.arrays import Array
 from dpd_core.errors import SettingsError
-from dpd_core.models.native import Array
 
 PriorChoice = str | tuple[float, float]
 

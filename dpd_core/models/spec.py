@@ -1,39 +1,21 @@
 """A model specification: mean, recursion and density, and the layout of its parameter vector."""
 
-import numbers
 import re
-from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from dpd_core.arrays import Array
 from dpd_core.errors import SettingsError
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.densities.base import Density, Shape
-from dpd_core.models.native import Array
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.models.recursions.base import MAX_ORDER, Parameters, Recursion
+from dpd_core.validation import check_choice, check_count
 
 MEANS = ("zero", "constant")
 STARTS = ("first", "variance")
-
-
-def check_choice(name: str, value: object, choices: Collection[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise SettingsError(f"{name} is {value!r}. Choose one of: {', '.join(choices)}.")
-
-
-def check_count(name: str, value: object, least: int, most: int | None = None) -> None:
-    if not isinstance(value, int | np.integer) or value < least or (most is not None and value > most):
-        span = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
-        raise SettingsError(f"{name} is {value!r}. Give a whole number {span}.")
-
-
-def check_number(name: str, value: object, least: float, most: float) -> float:
-    if not isinstance(value, numbers.Real) or not least <= float(value) <= most:
-        raise SettingsError(f"{name} is {value!r}. Give a number from {least:g} to {most:g}.")
-    return float(value)
 
 
 def _parse_innovations(text: str) -> tuple[Density, tuple[float, ...]]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dpd_core.models.native import Array
+from dpd_core.arrays import Array
 from dpd_core.models.objective import Objective
 from dpd_core.models.prior import Prior
 from dpd_core.models.recursions.base import MAX_ORDER, Parameters

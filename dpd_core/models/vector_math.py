@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from dpd_core.models.native import Array, from_bits, inline_in_order, to_bits
+from dpd_core.arrays import Array
+from dpd_core.models.native import from_bits, inline_in_order, to_bits
 
 _LN2 = math.log(2)
 _ROUNDER = 1.5 * 2.0**52  # Adding it leaves the nearest integer in the low bits.

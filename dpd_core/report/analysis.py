@@ -7,7 +7,7 @@ import pandas as pd
 from dpd_core.inference.point import PointEstimate, run_mdpde
 from dpd_core.inference.posterior import Fit, run_fit
 from dpd_core.inference.sequential import track_posterior
-from dpd_core.inference.settings import Progress, no_progress, part_of
+from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.report.request import Request
 from dpd_core.risk.forecasting import run_forecast
 from dpd_core.risk.measures import daily_forecasts

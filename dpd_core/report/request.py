@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 
 from dpd_core.inference.sequential import Schedule
-from dpd_core.inference.settings import Settings, check_gamma
-from dpd_core.models.spec import check_count, check_number
+from dpd_core.inference.settings import Settings
 from dpd_core.risk.backtesting import PAPER_GAMMAS
 from dpd_core.risk.forecasting import MAX_HORIZON
 from dpd_core.risk.measures import RiskRule
 from dpd_core.risk.selection import reference_settings
+from dpd_core.validation import check_count, check_gamma, check_number
 
 
 @dataclass(frozen=True)

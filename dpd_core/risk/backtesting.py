@@ -7,14 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from dpd_core.data import as_returns
+from dpd_core.data import History, as_history
 from dpd_core.errors import SettingsError, issue_warnings
 from dpd_core.inference.sequential import Schedule, Track, track_posterior
-from dpd_core.inference.settings import Progress, Settings, check_gamma, no_progress, part_of
-from dpd_core.models.spec import check_choice
+from dpd_core.inference.settings import Settings
+from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.risk.coverage import SIGNIFICANCE, binomial_at_least, coverage_table
 from dpd_core.risk.measures import RiskRule, daily_forecasts
 from dpd_core.risk.scores import CRITERIA, score_table
+from dpd_core.validation import check_choice, check_gamma
 
 PAPER_GAMMAS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0)
 
@@ -103,7 +104,7 @@ def default_test_size(length: int) -> int:
 
 
 def track_grid(
-    returns: pd.Series, gammas: tuple[float, ...], settings: Settings, schedule: Schedule, progress: Progress
+    returns: History | pd.Series, gammas: tuple[float, ...], settings: Settings, schedule: Schedule, progress: Progress
 ) -> dict[float, Track]:
     width = 1 / len(gammas)
     return {
@@ -129,7 +130,7 @@ def backtest(
 
     `options` are those of `fit`.
     """
-    series, rule = as_returns(returns), RiskRule(level, side, quantiles)
+    series, rule = as_history(returns), RiskRule(level, side, quantiles)
     schedule = Schedule(default_test_size(len(series)) if test_size is None else test_size, window, refit_every)
     result = Backtest(
         track_grid(series, check_gammas(gammas), Settings.from_options(**options), schedule, progress), rule

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from dpd_core.data import History
 from dpd_core.inference.sequential import Schedule, track_likelihood
-from dpd_core.inference.settings import Progress, no_progress
 from dpd_core.models.densities import DENSITIES
+from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.measures import RiskRule, daily_forecasts, daily_frame
 
 EWMA_DECAY = 0.94
@@ -35,9 +36,9 @@ def historical_simulation(returns: pd.Series, schedule: Schedule, rule: RiskRule
 
 
 def baselines(
-    returns: pd.Series, schedule: Schedule, rule: RiskRule, progress: Progress = no_progress
+    data: History | pd.Series, schedule: Schedule, rule: RiskRule, progress: Progress = no_progress
 ) -> dict[str, pd.DataFrame]:
-    returns = schedule.trim(returns)
+    returns = schedule.trim(History.of(data)).returns
     return {
         "Maximum-likelihood GARCH": daily_forecasts(track_likelihood(returns, schedule, progress), rule),
         "EWMA": ewma(returns, schedule, rule),

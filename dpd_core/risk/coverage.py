@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr, bdtrc, chdtrc, ndtr, xlogy
 
-from dpd_core.models.native import Array
+from dpd_core.arrays import Array
 
 SIGNIFICANCE = 0.05
 _LEAST_EXPECTED = 5  # Violations, below which a chi-squared p-value means little.

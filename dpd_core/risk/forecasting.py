@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from dpd_core.arrays import Array
 from dpd_core.data import frequency, future_index
 from dpd_core.inference.posterior import Fit
-from dpd_core.inference.settings import Progress, no_progress
-from dpd_core.models.native import Array
-from dpd_core.models.spec import check_count, check_number
 from dpd_core.models.twin import Filter
+from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.measures import RiskRule
+from dpd_core.validation import check_count, check_number
 
 MAX_HORIZON = 250
 FAN = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from dpd_core.arrays import Array
 from dpd_core.inference.sequential import Track
 from dpd_core.models.densities.base import Density, Shape
-from dpd_core.models.native import Array
-from dpd_core.models.spec import check_choice, check_number
+from dpd_core.validation import check_choice, check_number
 
 SIDES = ("long", "short")
 QUANTILES = ("model", "empirical")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from dpd_core.models.native import Array
+from dpd_core.arrays import Array
 from dpd_core.risk.coverage import Outcome, kupiec
 
 CRITERIA = {"rmse": "RMSE", "mae": "MAE", "qlike": "QLIKE", "quantile_loss": "VaR quantile loss"}

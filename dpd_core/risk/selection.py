@@ -7,16 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from dpd_core.data import MIN_RETURNS, as_returns
+from dpd_core.data import MIN_RETURNS, History, as_returns
 from dpd_core.errors import issue_warnings
 from dpd_core.inference.sequential import Schedule, Track, track_posterior
-from dpd_core.inference.settings import Progress, Settings, no_progress, part_of
-from dpd_core.models.spec import check_choice, check_count
+from dpd_core.inference.settings import Settings
+from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.risk.backtesting import PAPER_GAMMAS, Backtest, check_gammas, default_test_size, track_grid
 from dpd_core.risk.baselines import baselines
 from dpd_core.risk.coverage import SIGNIFICANCE
 from dpd_core.risk.measures import RiskRule, daily_forecasts
 from dpd_core.risk.scores import CRITERIA, league_table
+from dpd_core.validation import check_choice, check_count
 
 EOPE = "EOPE"
 
@@ -99,7 +100,7 @@ def select(
 def rehearsal(returns: pd.Series, schedule: Schedule, validation_size: int) -> tuple[pd.Series, Schedule]:
     """The validation backtest: the same protocol, on a series that ends where the test window begins."""
     check_count("validation_size", validation_size, 1)
-    Schedule(schedule.test_size + validation_size).trim(returns)  # Refuses a short series before any work.
+    Schedule(schedule.test_size + validation_size).trim(History(returns))  # Refuses a short series before any work.
     return returns.iloc[: -schedule.test_size], replace(schedule, test_size=validation_size)
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from dpd_core.arrays import Array
 from dpd_core.errors import SettingsError
-from dpd_core.models.native import Array
 from dpd_core.study.montecarlo import USED_NUTPIE, Study
 
 FORMAT = 1

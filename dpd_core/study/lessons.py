@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from dpd_core.arrays import Array
 from dpd_core.inference.posterior import Fit, preview_fit
-from dpd_core.inference.settings import Progress, Settings, no_progress
-from dpd_core.models.native import Array
+from dpd_core.inference.settings import Settings
+from dpd_core.progress import Progress, no_progress
 from dpd_core.study.simulation import Design
 
 CLEAN = Design((1.0, 0.2, 0.4), 500, contamination=0.0)

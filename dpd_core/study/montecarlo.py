@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dpd_core.arrays import Array
 from dpd_core.inference import importance, nuts
 from dpd_core.inference.posterior import INTERVAL
 from dpd_core.inference.sandwich import calibrate
-from dpd_core.inference.settings import Progress, Settings, check_gamma, no_progress, part_of
-from dpd_core.models.native import Array
+from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
 from dpd_core.models.prior import PriorChoice, check_prior
-from dpd_core.models.spec import Spec, check_choice, check_count
+from dpd_core.models.spec import Spec
+from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.study.simulation import Design
+from dpd_core.validation import check_choice, check_count, check_gamma
 
 ENGINES = ("importance", "nutpie")
 NAMES = ("omega", "alpha", "beta")

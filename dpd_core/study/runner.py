@@ -14,14 +14,14 @@ from typing import Any
 
 import pandas as pd
 
+from dpd_core.arrays import Array
 from dpd_core.errors import FitError, SettingsError
-from dpd_core.inference.settings import Progress, no_progress
-from dpd_core.models.native import Array
 from dpd_core.models.prior import PriorChoice
-from dpd_core.models.spec import check_count
+from dpd_core.progress import Progress, no_progress
 from dpd_core.study import checkpoint as checkpoints
 from dpd_core.study.montecarlo import Study, estimators
 from dpd_core.study.simulation import PAPER_THETAS, Design
+from dpd_core.validation import check_count
 
 Task = tuple[Study, int]
 Results = Generator[tuple[Task, Array], None, None]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dpd_core.data import MAX_RETURNS, MIN_RETURNS
 from dpd_core.errors import SettingsError
-from dpd_core.models.spec import check_choice, check_count, check_number
+from dpd_core.validation import check_choice, check_count, check_number
 
 PAPER_THETAS = ((1.0, 0.2, 0.4), (1.0, 0.15, 0.8))
 OUTLIERS = ("innovation", "additive")

@@ -17,7 +17,7 @@ from enum import Enum
 from typing import Any, Generic, TypeVar
 
 from dpd_core.errors import Cancelled, DpdError
-from dpd_core.inference.settings import Progress
+from dpd_core.progress import Progress
 
 T = TypeVar("T")
 UNEXPECTED = "Something went wrong inside dpd-garch. Your data is safe; the server's log has the details."

@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from dpd_core.arrays import Array
 from dpd_core.inference.point import PointEstimate, run_mdpde
 from dpd_core.inference.posterior import Fit, preview_fit, run_fit
 from dpd_core.inference.sequential import Schedule, Track, track_posterior
-from dpd_core.inference.settings import Progress, Settings
-from dpd_core.models.native import Array
+from dpd_core.inference.settings import Settings
 from dpd_core.models.spec import Spec
+from dpd_core.progress import Progress
 from dpd_core.risk.forecasting import run_forecast
 from dpd_core.risk.measures import RiskRule, daily_forecasts
 from dpd_core.study.montecarlo import Study

@@ -5,6 +5,7 @@ from arch import arch_model
 from scipy import optimize, stats
 
 import dpd_core as dpd
+from dpd_core.data import History
 from dpd_core.inference.nuts import Draws
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
@@ -16,7 +17,7 @@ def fixed(returns, thetas, spec=None):
     """A fit whose draws are exactly these."""
     spec = spec or Spec()
     draws = Draws(np.array(thetas, dtype=float).reshape(1, -1, len(spec.names)), np.zeros((1, 1)), None, None)
-    return dpd.Fit(returns, Settings(spec), Objective.of(returns.to_numpy(), spec, 0.2), draws, [])
+    return dpd.Fit(History(returns), Settings(spec), Objective.of(returns.to_numpy(), spec, 0.2), draws, [])
 
 
 def test_multi_step_variance_matches_the_closed_form(returns):

@@ -5,7 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from dpd_core.models.native import Array, Kernel, inline_in_order
+from dpd_core.arrays import Array
+from dpd_core.models.native import Kernel, inline_in_order
 from dpd_core.models.vector_math import exp_and_expm1, exp_in_range
 
 # A density's shape parameters in order: numbers, or arrays that broadcast against the argument.

@@ -5,8 +5,9 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
+from dpd_core.arrays import Array
 from dpd_core.models.densities.base import Density, Shape, dpd_term
-from dpd_core.models.native import Array, Kernel, Pointer
+from dpd_core.models.native import Kernel, Pointer
 
 _LOG_PEAK = -0.5 * math.log(2 * math.pi)
 

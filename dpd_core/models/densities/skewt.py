@@ -10,9 +10,10 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import stdtr
 
+from dpd_core.arrays import Array
 from dpd_core.models.densities.base import Density, Shape, dpd_term
 from dpd_core.models.densities.student import StudentT, log_peak, nu_link, student_constants
-from dpd_core.models.native import Array, Kernel, Pointer
+from dpd_core.models.native import Kernel, Pointer
 from dpd_core.models.recursions.links import logistic
 from dpd_core.models.vector_math import log
 

@@ -9,8 +9,9 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import gammaln, stdtrit
 
+from dpd_core.arrays import Array
 from dpd_core.models.densities.base import Density, Shape, dpd_term
-from dpd_core.models.native import Array, Kernel, Pointer, inline
+from dpd_core.models.native import Kernel, Pointer, inline
 from dpd_core.models.recursions.links import logistic
 from dpd_core.models.vector_math import log
 

@@ -9,7 +9,8 @@ import math
 import numpy as np
 from scipy.special import gamma as gamma_function
 
-from dpd_core.models.native import Array, Kernel, Pointer, inline, shift
+from dpd_core.arrays import Array
+from dpd_core.models.native import Kernel, Pointer, inline, shift
 from dpd_core.models.prior import Prior
 from dpd_core.models.recursions.base import MAX_ORDER, Parameters, Recursion
 from dpd_core.models.recursions.linear import begin, smooth, unsmooth

@@ -6,7 +6,8 @@ function of σ²_t. θ is laid out as ω, α (p values), β (q values), then the
 
 from abc import ABC, abstractmethod
 
-from dpd_core.models.native import Array, Kernel
+from dpd_core.arrays import Array
+from dpd_core.models.native import Kernel
 from dpd_core.models.prior import Prior
 
 MAX_ORDER = 3

@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from dpd_core.models.native import Array, Kernel, Pointer, shift
+from dpd_core.arrays import Array
+from dpd_core.models.native import Kernel, Pointer, shift
 from dpd_core.models.prior import Prior
 from dpd_core.models.recursions.base import Parameters, Recursion
 from dpd_core.models.recursions.links import FLOOR, SCALE, TYPICAL_BETA_LOGIT, share

@@ -3,7 +3,8 @@
 Prior: (α, β) uniform on α, β ≥ 0, Σα + Σβ < 1.
 """
 
-from dpd_core.models.native import Array, Kernel, Pointer, shift
+from dpd_core.arrays import Array
+from dpd_core.models.native import Kernel, Pointer, shift
 from dpd_core.models.recursions.base import Parameters, Recursion
 from dpd_core.models.recursions.linear import begin, smooth, unsmooth
 from dpd_core.models.recursions.links import stationary_link

@@ -5,7 +5,8 @@ Prior: uniform on α ≥ 0, α + λ ≥ 0, β ≥ 0, Σ(α + λ/2) + Σβ < 1. A
 
 import math
 
-from dpd_core.models.native import Array, Kernel, Pointer, shift
+from dpd_core.arrays import Array
+from dpd_core.models.native import Kernel, Pointer, shift
 from dpd_core.models.recursions.base import Parameters, Recursion
 from dpd_core.models.recursions.linear import begin, smooth, total, unsmooth
 from dpd_core.models.recursions.links import logistic, stationary_link

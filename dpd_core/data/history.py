@@ -1,0 +1,45 @@
+"""Returns with all that travels with them, through slices, windows and caches."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """What the engine works on. Every part has the returns' index, and row t is known at the close of t."""
+
+    returns: pd.Series
+    # Parkinson's variance from the period's high and low, in percent squared. NaN where it is unusable.
+    ranges: pd.Series | None = None
+    regressors: pd.DataFrame | None = None
+    # What reading found that bears on a fit.
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, data: "History | pd.Series") -> "History":
+        """For returns that are already checked; `as_history` takes what a user gives."""
+        return data if isinstance(data, History) else cls(data)
+
+    def __len__(self) -> int:
+        return len(self.returns)
+
+    def __getitem__(self, rows: slice) -> "History":
+        """By position, as with a list."""
+        return replace(
+            self,
+            returns=self.returns.iloc[rows],
+            ranges=None if self.ranges is None else self.ranges.iloc[rows],
+            regressors=None if self.regressors is None else self.regressors.iloc[rows],
+        )
+
+    @cached_property
+    def digest(self) -> str:
+        """Of every value, date and name, to key results by."""
+        names = None if self.regressors is None else list(self.regressors.columns)
+        digest = hashlib.sha256(repr((str(self.returns.index.dtype), names, self.warnings)).encode())
+        for part in (self.returns, self.ranges, self.regressors):
+            digest.update(b"-" if part is None else pd.util.hash_pandas_object(part).to_numpy().tobytes())
+        return digest.hexdigest()
