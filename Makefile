@@ -14,7 +14,7 @@ $(VENV)/.installed: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dpd-garch needs Python 3.11 or later. Name one with: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --editable ".[dev]"
-	$(BIN)/python -m dpd_core.ui.warmup
+	$(BIN)/python -m dpd_core.ui.startup.warmup
 	touch $@
 
 test: setup

@@ -1,7 +1,8 @@
 from dpd_core.charts.risk import score_charts
-from dpd_core.ui import controls, display
-from dpd_core.ui.shell import open_page
+from dpd_core.ui import display
+from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import backtest, export
+from dpd_core.ui.widgets import controls
 
 with open_page("Which γ forecasts best, and does its VaR hold?") as page:
     with page.controls:

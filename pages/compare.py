@@ -1,8 +1,9 @@
 from dpd_core.charts.series import volatility_chart
 from dpd_core.report import sentences
-from dpd_core.ui import controls, display
-from dpd_core.ui.shell import open_page
+from dpd_core.ui import display
+from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import compare, export
+from dpd_core.ui.widgets import controls
 
 with open_page("What does γ change on this series?") as page:
     with page.controls:

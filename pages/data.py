@@ -1,6 +1,6 @@
 import streamlit as st
 
-from dpd_core.ui.shell import open_page
+from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import loading, series
 
 with open_page("What am I fitting, and was it read correctly?", has_controls=False) as page:

@@ -2,9 +2,10 @@ import streamlit as st
 
 from dpd_core.charts.risk import fan_chart
 from dpd_core.report import sentences, tables
-from dpd_core.ui import controls, display
-from dpd_core.ui.shell import open_page
+from dpd_core.ui import display
+from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import export, forecast
+from dpd_core.ui.widgets import controls
 
 with open_page("What are volatility, VaR and ES from here?") as page:
     with page.controls:

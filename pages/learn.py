@@ -1,8 +1,9 @@
 import streamlit as st
 
-from dpd_core.ui import controls, display
-from dpd_core.ui.shell import open_page
+from dpd_core.ui import display
+from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import lessons, paper
+from dpd_core.ui.widgets import controls
 
 with open_page("How does it work, and does the paper hold up?", sidebar=lessons.glossary) as page:
     with page.controls:

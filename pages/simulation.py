@@ -1,8 +1,8 @@
 import streamlit as st
 
-from dpd_core.ui import controls
-from dpd_core.ui.shell import open_page
+from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import lab
+from dpd_core.ui.widgets import controls
 
 with open_page("When the truth is known, who recovers it?", sidebar=lab.design_sidebar) as page:
     one, many = st.tabs(["One path", "Monte Carlo study"], key="lab", on_change="rerun")

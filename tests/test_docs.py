@@ -10,7 +10,7 @@ import pytest
 import dpd_core as dpd
 from benchmarks.paper import page
 from dpd_core.cli import main
-from dpd_core.ui.state import FIELDS
+from dpd_core.ui.session.state import FIELDS
 
 ROOT = Path(__file__).resolve().parents[1]
 

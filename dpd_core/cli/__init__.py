@@ -17,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # A legacy console has no γ.
     try:
         if arguments.command is None:
-            from dpd_core.ui.launch import serve
+            from dpd_core.ui.startup.launch import serve
 
             serve(arguments.port, arguments.address, open_browser=not arguments.no_browser)
             return 0

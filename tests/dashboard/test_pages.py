@@ -11,7 +11,7 @@ from streamlit.testing.v1 import AppTest
 from dpd_core.charts import theme
 from dpd_core.report import sentences, tables
 from dpd_core.ui import display
-from dpd_core.ui.launch import app_path
+from dpd_core.ui.startup.launch import app_path
 
 QUICK = {"series": "simulated", "first": "1000", "draws": "400", "tune": "200"}
 

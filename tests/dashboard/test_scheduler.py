@@ -4,7 +4,7 @@ import time
 import pytest
 
 from dpd_core.errors import DataError
-from dpd_core.ui.scheduler import UNEXPECTED, Lane, Limits, Scheduler, Task
+from dpd_core.ui.background.scheduler import UNEXPECTED, Job, Lane, Limits, Scheduler
 
 WAIT = 30
 
@@ -23,8 +23,8 @@ def scheduler(closed_tabs):
     scheduler.close()
 
 
-def task(key, run=lambda progress: 1, lane=Lane.FIT):
-    return Task(key, str(key), lane, run)
+def job(key, run=lambda progress: 1, lane=Lane.FIT):
+    return Job(key, str(key), lane, run)
 
 
 class Endless:
@@ -32,8 +32,8 @@ class Endless:
 
     def __init__(self, scheduler, owner, lane=Lane.FIT):
         self.started, self.stopped = threading.Event(), threading.Event()
-        self.task = task(self, self.run, lane)
-        scheduler.want(owner, [self.task], only=False)
+        self.job = job(self, self.run, lane)
+        scheduler.want(owner, [self.job], only=False)
         assert self.started.wait(WAIT)
 
     def run(self, progress):
@@ -48,14 +48,14 @@ class Endless:
 
 def test_a_new_wish_cancels_the_stale_one(scheduler):
     stale = Endless(scheduler, "a")
-    scheduler.want("a", [task("new")], only=True)
-    assert scheduler.outcome("new", WAIT).value == 1
-    assert stale.stopped.is_set() and scheduler.outcome(stale) is None
+    scheduler.want("a", [job("new")], only=True)
+    assert scheduler.result("new", WAIT).value == 1
+    assert stale.stopped.is_set() and scheduler.result(stale) is None
 
 
 def test_shared_work_goes_on_while_anyone_wants_it(scheduler, closed_tabs):
     shared = Endless(scheduler, "a")
-    scheduler.want("b", [shared.task], only=True)
+    scheduler.want("b", [shared.job], only=True)
     scheduler.want("a", [], only=True)
     assert not shared.stopped.wait(0.2)
     closed_tabs.add("b")
@@ -67,18 +67,18 @@ def test_visitors_take_turns_and_see_their_place(scheduler):
     Endless(scheduler, "blocker")
     for owner in "ab":
         scheduler.want(
-            owner, [task((owner, n), lambda _, owner=owner: order.append(owner)) for n in range(3)], only=True
+            owner, [job((owner, n), lambda _, owner=owner: order.append(owner)) for n in range(3)], only=True
         )
     assert scheduler.queue_position("b", Lane.FIT)[0] == 2
     scheduler.want("blocker", [], only=True)
-    assert scheduler.outcome(("a", 2), WAIT) and scheduler.outcome(("b", 2), WAIT)
+    assert scheduler.result(("a", 2), WAIT) and scheduler.result(("b", 2), WAIT)
     assert "".join(order) in ("ababab", "bababa")
 
 
 def test_a_study_does_not_hold_up_a_fit(scheduler):
     study = Endless(scheduler, "a", Lane.BATCH)
-    scheduler.want("b", [task("fit")], only=True)
-    assert scheduler.outcome("fit", WAIT) and not study.stopped.is_set()
+    scheduler.want("b", [job("fit")], only=True)
+    assert scheduler.result("fit", WAIT) and not study.stopped.is_set()
 
 
 def test_prefetching_gives_way_to_any_real_request(scheduler):
@@ -89,29 +89,29 @@ def test_prefetching_gives_way_to_any_real_request(scheduler):
 
 def test_the_queue_is_bounded(scheduler):
     Endless(scheduler, "a")
-    assert [scheduler.want(owner, [task(owner)], only=True) for owner in "bcd"] == [True, True, False]
+    assert [scheduler.want(owner, [job(owner)], only=True) for owner in "bcd"] == [True, True, False]
     scheduler.want("a", [], only=True)
-    assert scheduler.outcome("b", WAIT)
-    assert scheduler.want("d", [task("d")], only=True)
+    assert scheduler.result("b", WAIT)
+    assert scheduler.want("d", [job("d")], only=True)
 
 
 @pytest.mark.parametrize(("size", "kept"), [(1, 10), (3000, 3)])
 def test_results_are_bounded_but_those_on_screen_stay(scheduler, size, kept):
-    scheduler.want("watcher", [task("shown", lambda _: bytes(size))], only=True)
-    assert scheduler.outcome("shown", WAIT)
+    scheduler.want("watcher", [job("shown", lambda _: bytes(size))], only=True)
+    assert scheduler.result("shown", WAIT)
     for number in range(30):
-        scheduler.want("a", [task(number, lambda _: bytes(size))], only=True)
-        assert scheduler.outcome(number, WAIT)
-    assert scheduler.outcome("shown")
-    assert [number for number in range(30) if scheduler.outcome(number)] == list(range(31 - kept, 30))
+        scheduler.want("a", [job(number, lambda _: bytes(size))], only=True)
+        assert scheduler.result(number, WAIT)
+    assert scheduler.result("shown")
+    assert [number for number in range(30) if scheduler.result(number)] == list(range(31 - kept, 30))
 
 
 def test_a_failure_spoils_nothing_else(scheduler):
     def refuse(progress):
         raise DataError("Too short.")
 
-    scheduler.want("a", [task("refused", refuse), task("bug", lambda _: 1 / 0), task("fine")], only=True)
-    assert [scheduler.outcome(key, WAIT).error for key in ("refused", "bug", "fine")] == [
+    scheduler.want("a", [job("refused", refuse), job("bug", lambda _: 1 / 0), job("fine")], only=True)
+    assert [scheduler.result(key, WAIT).error for key in ("refused", "bug", "fine")] == [
         "Too short.",
         UNEXPECTED,
         None,

@@ -181,7 +181,7 @@ def test_importing_and_previewing_leave_pymc_alone():
     script = (
         "import sys, dpd_core; assert 'pandas' not in sys.modules\n"
         "[getattr(dpd_core, name) for name in dpd_core.__all__]\n"
-        "from dpd_core.ui.warmup import load_kernels; load_kernels()\n"
+        "from dpd_core.ui.startup.warmup import load_kernels; load_kernels()\n"
         "print(sorted({'pymc', 'arviz', 'streamlit'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "[]"

@@ -10,12 +10,15 @@ from dpd_core.risk.backtesting import under_covers
 from dpd_core.risk.coverage import coverage_table
 from dpd_core.risk.scores import CRITERIA
 from dpd_core.risk.selection import Selection, rehearsal, select
-from dpd_core.ui import controls, display, state, tasks
-from dpd_core.ui.binding import bind, bind_segments, bind_select, mirror
-from dpd_core.ui.shell import Page
-from dpd_core.ui.tasks import Sample
+from dpd_core.ui import display
+from dpd_core.ui.background import jobs
+from dpd_core.ui.background.jobs import Sample
+from dpd_core.ui.background.work import PATIENCE
+from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.session import state
 from dpd_core.ui.views import pinned, series
-from dpd_core.ui.work import PATIENCE
+from dpd_core.ui.widgets import controls
+from dpd_core.ui.widgets.binding import bind, bind_segments, bind_select, mirror
 
 _KEY = (
     ("━", theme.EDPE, "robust (EDPE)"),
@@ -53,32 +56,30 @@ def selection(page: Page) -> Selection | None:
     request, count = page.request, len(page.request.gammas)
     earlier, earlier_schedule = rehearsal(page.series.returns, request.schedule, request.validation_size)
     windows = (Sample(earlier), earlier_schedule), (page.series, request.schedule)
-    wanted = [
-        tasks.track(sample, gamma, request.settings, plan) for sample, plan in windows for gamma in request.gammas
-    ]
+    wanted = [jobs.track(sample, gamma, request.settings, plan) for sample, plan in windows for gamma in request.gammas]
     if request.ordinary != request.settings:
-        wanted.append(tasks.track(page.series, 0.0, request.ordinary, request.schedule))
+        wanted.append(jobs.track(page.series, 0.0, request.ordinary, request.schedule))
     if not (tracks := page.work.get_all(wanted)):
         return None
     validation, test = (dict(zip(request.gammas, tracks[first:], strict=False)) for first in (0, count))
     reference = tracks[-1] if len(tracks) > 2 * count else test[0.0]
-    task = tasks.quick(
+    job = jobs.quick(
         "Scoring the forecasts",
         lambda progress: select(validation, test, reference, request.rule, request.criterion, progress),
-        *(task.key for task in wanted), request.rule, request.criterion,
+        *(job.key for job in wanted), request.rule, request.criterion,
     )  # fmt: skip
     page.work.notice = (
         f"{request.settings.spec.label}. Test: {sentences.span(page.series.returns.iloc[len(earlier) :])}."
     )
-    return page.work.get(task, 4 * PATIENCE)
+    return page.work.get(job, 4 * PATIENCE)
 
 
 def slider_forecasts(page: Page) -> pd.DataFrame | None:
     """The test window's forecasts at the slider's γ, which need not be on the grid."""
     request = page.request
-    task = tasks.track(page.series, request.gamma, request.settings, request.schedule)
-    track = page.work.get(task)
-    return page.work.get(tasks.daily(task, track, request.rule), PATIENCE) if track else None
+    job = jobs.track(page.series, request.gamma, request.settings, request.schedule)
+    track = page.work.get(job)
+    return page.work.get(jobs.daily(job, track, request.rule), PATIENCE) if track else None
 
 
 def key_and_buttons(choice: Selection) -> None:

@@ -9,17 +9,18 @@ from dpd_core.charts import posterior as charts
 from dpd_core.charts.theme import symbol
 from dpd_core.inference.prior_sampling import prior_draws
 from dpd_core.report import tables
-from dpd_core.ui import display, tasks
-from dpd_core.ui.scheduler import Lane
-from dpd_core.ui.shell import Page, Pair
-from dpd_core.ui.tasks import Sample
+from dpd_core.ui import display
+from dpd_core.ui.background import jobs
+from dpd_core.ui.background.jobs import Sample
+from dpd_core.ui.background.scheduler import Lane
+from dpd_core.ui.background.work import PATIENCE
+from dpd_core.ui.frame.shell import Page, Pair
 from dpd_core.ui.views import pinned
-from dpd_core.ui.work import PATIENCE
 
 
 def _estimates(page: Page, pair: Pair) -> None:
     robust = pair[1]
-    point = page.work.get(tasks.point(Sample(robust.returns), robust.gamma, robust.settings.spec), PATIENCE)
+    point = page.work.get(jobs.point(Sample(robust.returns), robust.gamma, robust.settings.spec), PATIENCE)
     display.table(
         tables.estimates(*pair, point),
         "estimates",
@@ -33,7 +34,7 @@ def _estimates(page: Page, pair: Pair) -> None:
 
 def _posteriors(page: Page, pair: Pair) -> None:
     robust = pair[1]
-    point = page.work.get(tasks.point(Sample(robust.returns), robust.gamma, robust.settings.spec), PATIENCE)
+    point = page.work.get(jobs.point(Sample(robust.returns), robust.gamma, robust.settings.spec), PATIENCE)
     display.chart_row(charts.posterior_charts(*pair, point), "posterior")
     st.caption(
         "In a long series the robust posterior nears the dashed normal. None is drawn for an MDPDE on a boundary."
@@ -50,8 +51,8 @@ def _joint(pair: Pair) -> None:
 
 def _prior(page: Page, pair: Pair) -> None:
     objective = pair[1].objective
-    task = tasks.quick("Drawing from the prior", lambda _: prior_draws(objective), objective.spec, objective.prior)
-    if (draws := page.work.get(task, PATIENCE)) is not None:
+    job = jobs.quick("Drawing from the prior", lambda _: prior_draws(objective), objective.spec, objective.prior)
+    if (draws := page.work.get(job, PATIENCE)) is not None:
         display.chart_row(charts.prior_charts(pair[1], draws), "prior")
         st.caption("Where the posterior looks like the prior, the data have said little about that parameter.")
 
@@ -88,7 +89,7 @@ def _discounted(pair: Pair) -> None:
 
 def _over_gamma(page: Page) -> None:
     request = page.request
-    wanted = [replace(tasks.fit(page.training, gamma, request.settings), lane=Lane.BATCH) for gamma in request.gammas]
+    wanted = [replace(jobs.fit(page.training, gamma, request.settings), lane=Lane.BATCH) for gamma in request.gammas]
     if len(fits := [fit for fit in page.work.get_each(wanted) if fit]) > 1:
         display.chart_row(charts.gamma_path_charts(fits), "path")
         st.caption("Posterior means inside their 95% intervals.")

@@ -6,10 +6,13 @@ import streamlit as st
 from dpd_core.charts.risk import horizon_chart, news_chart
 from dpd_core.data import frequency
 from dpd_core.report import sentences, tables
-from dpd_core.ui import controls, display, state, tasks
-from dpd_core.ui.binding import bind
-from dpd_core.ui.shell import Page, Pair
-from dpd_core.ui.work import PATIENCE
+from dpd_core.ui import display
+from dpd_core.ui.background import jobs
+from dpd_core.ui.background.work import PATIENCE
+from dpd_core.ui.frame.shell import Page, Pair
+from dpd_core.ui.session import state
+from dpd_core.ui.widgets import controls
+from dpd_core.ui.widgets.binding import bind
 
 Ahead = tuple[pd.DataFrame, pd.DataFrame]
 
@@ -22,7 +25,7 @@ def settings() -> None:
 
 
 def forecasts(page: Page, pair: Pair) -> Ahead | None:
-    wanted = [tasks.forecast(fit, page.request.horizon, page.request.rule) for fit in pair]
+    wanted = [jobs.forecast(fit, page.request.horizon, page.request.rule) for fit in pair]
     # Longer than other waits: without these the page would be blank for a moment.
     ready = page.work.get_all(wanted, 8 * PATIENCE)
     return (ready[0], ready[1]) if ready else None
@@ -46,7 +49,7 @@ def _what_if(page: Page, pair: Pair, ahead: Ahead) -> None:
         st.number_input(
             f"Suppose the return for {sentences.when(ahead[0].index[0])} is (%)", step=1.0, **bind("next_return")
         )
-        if after := page.work.get_all([tasks.forecast(fit, 1, request.rule, supposed) for fit in pair], 4 * PATIENCE):
+        if after := page.work.get_all([jobs.forecast(fit, 1, request.rule, supposed) for fit in pair], 4 * PATIENCE):
             display.table(tables.next_period((after[0], after[1]), request.rule, request.position), "what-if")
 
 

@@ -12,11 +12,15 @@ from dpd_core.report import sentences, tables
 from dpd_core.risk.backtesting import PAPER_GAMMAS
 from dpd_core.study.montecarlo import Study, estimators
 from dpd_core.study.simulation import PAPER_THETAS, Design
-from dpd_core.ui import controls, datasets, display, navigation, state, tasks
-from dpd_core.ui.binding import bind, bind_segments, bind_select, mirror_segments
-from dpd_core.ui.datasets import Dataset, Source
-from dpd_core.ui.shell import Page
-from dpd_core.ui.tasks import Sample
+from dpd_core.ui import display
+from dpd_core.ui.background import jobs
+from dpd_core.ui.background.jobs import Sample
+from dpd_core.ui.frame import navigation
+from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.session import datasets, state
+from dpd_core.ui.session.datasets import Dataset, Source
+from dpd_core.ui.widgets import controls
+from dpd_core.ui.widgets.binding import bind, bind_segments, bind_select, mirror_segments
 
 _THETA_FIELDS = ("true_omega", "true_alpha", "true_beta")
 _ENGINES = {"importance": "Importance sampling", "nutpie": "nutpie throughout"}
@@ -120,6 +124,6 @@ def study(page: Page) -> None:
             "lands from the truth. The curves fill in as paths finish."
         )
         return
-    batches = page.work.get_each(tasks.replications(wanted, state.get("replications"), batch=2))
+    batches = page.work.get_each(jobs.replications(wanted, state.get("replications"), batch=2))
     if done := {number: values for batch in batches if batch for number, values in batch.items()}:
         _results(page, wanted.summarise(done), wanted.engine)

@@ -11,9 +11,11 @@ from dpd_core.charts.theme import EDPE, EOPE
 from dpd_core.inference.point import run_mdpde
 from dpd_core.models.spec import Spec
 from dpd_core.study import lessons
-from dpd_core.ui import display, state, tasks
-from dpd_core.ui.shell import Page
-from dpd_core.ui.work import PATIENCE
+from dpd_core.ui import display
+from dpd_core.ui.background import jobs
+from dpd_core.ui.background.work import PATIENCE
+from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.session import state
 
 _WAIT = 4 * PATIENCE
 
@@ -46,10 +48,10 @@ def outlier(page: Page) -> None:
     )
     returns = lessons.with_outlier(size)
     fits = page.work.get_all(
-        [tasks.quick("Fitting", partial(lessons.lesson_fit, returns, g), size, g) for g in (0.0, gamma)], _WAIT
+        [jobs.quick("Fitting", partial(lessons.lesson_fit, returns, g), size, g) for g in (0.0, gamma)], _WAIT
     )
     pulls = page.work.get_all(
-        [tasks.quick("Fitting every size", partial(lessons.outlier_pull, g), g) for g in (0.0, gamma)], _WAIT
+        [jobs.quick("Fitting every size", partial(lessons.outlier_pull, g), g) for g in (0.0, gamma)], _WAIT
     )
     if fits and pulls:
         ordinary, robust = (pull[size] / pull[0] - 1 for pull in pulls)
@@ -102,7 +104,7 @@ def price(page: Page) -> None:
 def small_gamma(page: Page) -> None:
     gamma = state.get("gamma") or 0.2
     gammas = (0.0, round(gamma / 16, 4), round(gamma / 4, 4), gamma)
-    if fits := page.work.get(tasks.quick("Fitting", lambda p: lessons.fits_over_gamma(gammas, p), gammas), _WAIT):
+    if fits := page.work.get(jobs.quick("Fitting", lambda p: lessons.fits_over_gamma(gammas, p), gammas), _WAIT):
         gaps = [abs(fit.mean[0] - fits[0].mean[0]) for fit in fits]
         page.answer(
             f"As γ shrinks from {gamma:g} to {gammas[1]:g}, the gap between the robust and the ordinary ω "
@@ -121,13 +123,13 @@ def large_sample(page: Page) -> None:
         "Returns", [250, 500, 1000, 2000, 4000, 8000, 16_000], 2000, key="length", persist_state="session"
     )
     returns = lessons.clean_returns(n)
-    task = tasks.quick(
+    job = jobs.quick(
         "Fitting a longer path",
         lambda p: (lessons.lesson_fit(returns, gamma, p), run_mdpde(returns, gamma, Spec())),
         n,
         gamma,
     )
-    if result := page.work.get(task, _WAIT):
+    if result := page.work.get(job, _WAIT):
         fit, point = result
         gap = ((fit.summary["mean"] - point.summary["estimate"]) / fit.summary["sd"]).abs().max()
         page.answer(

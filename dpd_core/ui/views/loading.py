@@ -11,9 +11,10 @@ import streamlit as st
 from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, Guess, preview_rows
 from dpd_core.data.checks import Zeros
 from dpd_core.errors import AmbiguousData, DataError
-from dpd_core.ui import datasets, display, state
-from dpd_core.ui.binding import mirror_select
-from dpd_core.ui.datasets import Dataset, Source
+from dpd_core.ui import display
+from dpd_core.ui.session import datasets, state
+from dpd_core.ui.session.datasets import Dataset, Source
+from dpd_core.ui.widgets.binding import mirror_select
 
 PAPER_SOURCE = Source("download_returns", (PAPER_WINDOW.ticker, str(PAPER_WINDOW.start), str(PAPER_WINDOW.end)))
 

@@ -12,15 +12,16 @@ from dpd_core.report import paper
 from dpd_core.risk.backtesting import PAPER_GAMMAS, Backtest
 from dpd_core.risk.measures import RiskRule
 from dpd_core.study.runner import stack_tables
-from dpd_core.ui import display, tasks
-from dpd_core.ui.shell import Page
-from dpd_core.ui.tasks import Sample
+from dpd_core.ui import display
+from dpd_core.ui.background import jobs
+from dpd_core.ui.background.jobs import Sample
+from dpd_core.ui.frame.shell import Page
 from dpd_core.ui.views.loading import PAPER_SOURCE
 
 
 def _recomputed(page: Page, theta: str, contamination: float, seed: int) -> pd.DataFrame | None:
     wanted = {
-        study: tasks.replications(study, paper.REPLICATIONS, batch=5)
+        study: jobs.replications(study, paper.REPLICATIONS, batch=5)
         for study in paper.paper_studies(seed)
         if (study.design.theta_label, study.design.contamination) == (theta, contamination)
     }
@@ -89,7 +90,7 @@ def bitcoin(page: Page) -> None:
     ours, origin = (stored.table, f"Ours are stored results of `{stored.command}`; ± is the spread over ten seeds.")
     if sample := _bitcoin_returns():
         settings, schedule = Settings(prior="paper", seed=stored.seed), Schedule(PAPER_WINDOW.test_size)
-        if tracks := page.work.get_all([tasks.track(sample, gamma, settings, schedule) for gamma in PAPER_GAMMAS]):
+        if tracks := page.work.get_all([jobs.track(sample, gamma, settings, schedule) for gamma in PAPER_GAMMAS]):
             ours = paper.btc_table(Backtest(dict(zip(PAPER_GAMMAS, tracks, strict=True)), RiskRule()))
             origin = f"Ours are computed here from your data, with seed {stored.seed}."
     best = ours.set_index("gamma")[["rmse", "mae"]].idxmin()

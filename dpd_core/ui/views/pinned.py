@@ -7,9 +7,10 @@ from dpd_core.report import tables
 from dpd_core.risk.measures import daily_forecasts
 from dpd_core.risk.scores import CRITERIA, league_table
 from dpd_core.risk.selection import EOPE
-from dpd_core.ui import display, tasks
-from dpd_core.ui.shell import Page
-from dpd_core.ui.work import PATIENCE
+from dpd_core.ui import display
+from dpd_core.ui.background import jobs
+from dpd_core.ui.background.work import PATIENCE
+from dpd_core.ui.frame.shell import Page
 
 MOST_PINS = 6
 
@@ -35,19 +36,19 @@ def ranking(page: Page) -> None:
         st.caption(f"Pin up to {MOST_PINS} specifications, changing γ or the model in the sidebar between pins.")
         return
     entries = {EOPE: (0.0, request.ordinary), **pins}
-    wanted = [tasks.track(page.series, gamma, settings, request.schedule) for gamma, settings in entries.values()]
+    wanted = [jobs.track(page.series, gamma, settings, request.schedule) for gamma, settings in entries.values()]
     if not (tracks := page.work.get_all(wanted)):
         return
     rule, criterion = request.rule, request.criterion
-    task = tasks.quick(
+    job = jobs.quick(
         "Ranking",
         lambda _: league_table(
             {label: daily_forecasts(track, rule) for label, track in zip(entries, tracks, strict=True)},
             EOPE, criterion, rule.level,
         ),
-        *(task.key for task in wanted), rule, criterion,
+        *(job.key for job in wanted), rule, criterion,
     )  # fmt: skip
-    if (table := page.work.get(task, PATIENCE)) is not None:
+    if (table := page.work.get(job, PATIENCE)) is not None:
         display.table(
             tables.league(table.sort_values(criterion), criterion),
             "pinned",

@@ -10,10 +10,12 @@ from dpd_core.charts.series import data_chart
 from dpd_core.data import MIN_RETURNS, fit_warnings, frequency, suitability
 from dpd_core.errors import DataError
 from dpd_core.report import sentences
-from dpd_core.ui import datasets, display, state, tasks
-from dpd_core.ui.binding import mirror
-from dpd_core.ui.shell import Page
-from dpd_core.ui.work import PATIENCE
+from dpd_core.ui import display
+from dpd_core.ui.background import jobs
+from dpd_core.ui.background.work import PATIENCE
+from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.session import datasets, state
+from dpd_core.ui.widgets.binding import mirror
 
 
 def test_size_input(page: Page) -> None:
@@ -62,7 +64,7 @@ def checks(page: Page) -> None:
     returns = page.series.returns
     st.subheader("Does GARCH suit it?", anchor=False)
     if result := page.work.get(
-        tasks.quick("Testing the series", lambda _: suitability(returns), page.series.digest), PATIENCE
+        jobs.quick("Testing the series", lambda _: suitability(returns), page.series.digest), PATIENCE
     ):
         st.markdown(display.plain(result.sentence))
         display.table(result.table, "checks", also={"Returns in use": returns.rename("return").to_frame()})

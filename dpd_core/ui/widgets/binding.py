@@ -12,7 +12,7 @@ from typing import Any
 
 import streamlit as st
 
-from dpd_core.ui import state
+from dpd_core.ui.session import state
 
 Keywords = dict[str, Any]
 OnChange = Callable[[Any], None]

@@ -10,7 +10,7 @@ import streamlit as st
 import dpd_core as dpd
 from dpd_core.data import MIN_RETURNS, ReturnsData, as_returns
 from dpd_core.report.snippet import call
-from dpd_core.ui import state
+from dpd_core.ui.session import state
 
 # A sample opens on its last returns, which keeps the first fits quick.
 SAMPLE_LENGTH = 1500

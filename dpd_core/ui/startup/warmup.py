@@ -27,7 +27,9 @@ def load_kernels() -> None:
 
 def _warm_up() -> None:
     try:
-        import dpd_core.ui.shell  # noqa: F401
+        # What the first page needs, and with it pandas, plotly and SciPy.
+        import dpd_core.report.snippet
+        import dpd_core.report.tables  # noqa: F401
         from dpd_core.inference import nuts
         from dpd_core.models.spec import Spec
 

@@ -1,7 +1,7 @@
 """Background work for every visitor of one server.
 
-Each visitor states all the tasks they want now. A task that nobody wants any more is dropped or cancelled.
-Tasks run in separate lanes, so a study never holds up a fit; within a lane, visitors take turns.
+Each visitor states all the jobs they want now. A job that nobody wants any more is dropped or cancelled.
+Jobs run in separate lanes, so a study never holds up a fit; within a lane, visitors take turns.
 """
 
 import itertools
@@ -31,7 +31,7 @@ class Lane(Enum):
 
 
 @dataclass(frozen=True)
-class Task(Generic[T]):
+class Job(Generic[T]):
     """Equal keys must mean equal results, so a key holds a digest of any data: visitors share results."""
 
     key: Hashable
@@ -42,7 +42,7 @@ class Task(Generic[T]):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Result:
     value: Any = None
     error: str | None = None
     size: int = 0
@@ -67,11 +67,11 @@ class Scheduler:
     def __init__(self, is_alive: Callable[[str], bool], limits: Limits | None = None) -> None:
         self._is_alive, self._limits = is_alive, limits or Limits()
         self._changed = threading.Condition()
-        self._wants: dict[str, dict[Hashable, Task[Any]]] = {}
+        self._wants: dict[str, dict[Hashable, Job[Any]]] = {}
         self._turns: dict[tuple[str, Lane], int] = {}
         self._clock = itertools.count(1)
         self._running: dict[Hashable, _Running] = {}
-        self._results: OrderedDict[Hashable, Outcome] = OrderedDict()
+        self._results: OrderedDict[Hashable, Result] = OrderedDict()
         self._seconds = dict.fromkeys(Lane, 0.5)
         self._closed = False
         for lane in Lane:
@@ -79,21 +79,21 @@ class Scheduler:
                 threading.Thread(target=self._serve, args=(lane,), daemon=True).start()
         threading.Thread(target=self._reap, daemon=True).start()
 
-    def want(self, owner: str, tasks: Iterable[Task[Any]], *, only: bool) -> bool:
+    def want(self, owner: str, jobs: Iterable[Job[Any]], *, only: bool) -> bool:
         """Add to what a visitor wants, or with `only` replace it. False when the queue is full."""
         with self._changed:
             wanted = {} if only else self._wants.get(owner, {})
             if not self._pending(owner) and self.waiting_visitors() >= self._limits.visitors:
                 self._wants.pop(owner, None)
                 return False
-            for task in tasks:
-                if task.lane is not Lane.IDLE or task.key not in wanted:
-                    wanted[task.key] = task
+            for job in jobs:
+                if job.lane is not Lane.IDLE or job.key not in wanted:
+                    wanted[job.key] = job
             self._wants[owner] = wanted
             self._changed.notify_all()
             return True
 
-    def outcome(self, key: Hashable, timeout: float = 0) -> Outcome | None:
+    def result(self, key: Hashable, timeout: float = 0) -> Result | None:
         with self._changed:
             if not self._changed.wait_for(lambda: key in self._results, timeout):
                 return None
@@ -105,7 +105,7 @@ class Scheduler:
             self._results.pop(key, None)
 
     def share_done(self, key: Hashable) -> float | None:
-        """None while the task is still queued."""
+        """None while the job is still queued."""
         with self._changed:
             return 1.0 if key in self._results else self._running[key].share if key in self._running else None
 
@@ -129,20 +129,20 @@ class Scheduler:
             self._changed.notify_all()
             self._changed.wait_for(lambda: not self._running, 2)
 
-    def _pending(self, owner: str) -> list[Task[Any]]:
-        tasks = self._wants.get(owner, {}).values()
-        return [task for task in tasks if task.lane is not Lane.IDLE and task.key not in self._results]
+    def _pending(self, owner: str) -> list[Job[Any]]:
+        jobs = self._wants.get(owner, {}).values()
+        return [job for job in jobs if job.lane is not Lane.IDLE and job.key not in self._results]
 
-    def _ready(self, lane: Lane) -> dict[str, Task[Any]]:
-        """The next task of each visitor who has none running in this lane."""
+    def _ready(self, lane: Lane) -> dict[str, Job[Any]]:
+        """The next job of each visitor who has none running in this lane."""
         if lane is Lane.IDLE and any(map(self._pending, self._wants)):
             return {}
         busy = {run.owner for run in self._running.values() if run.lane is lane}
-        ready: dict[str, Task[Any]] = {}
+        ready: dict[str, Job[Any]] = {}
         for owner in self._wants.keys() - busy:
-            for key, task in self._wants[owner].items():
-                if task.lane is lane and key not in self._results and key not in self._running:
-                    ready[owner] = task
+            for key, job in self._wants[owner].items():
+                if job.lane is lane and key not in self._results and key not in self._running:
+                    ready[owner] = job
                     break
         return ready
 
@@ -158,37 +158,37 @@ class Scheduler:
                     return
                 ready = self._ready(lane)
                 owner = min(ready, key=lambda visitor: self._turns.get((visitor, lane), 0))
-                task, self._turns[owner, lane] = ready[owner], next(self._clock)
-                self._running[task.key] = _Running(owner, lane)
-            started, outcome = time.monotonic(), self._attempt(task)
+                job, self._turns[owner, lane] = ready[owner], next(self._clock)
+                self._running[job.key] = _Running(owner, lane)
+            started, result = time.monotonic(), self._attempt(job)
             with self._changed:
-                del self._running[task.key]
-                if outcome is not None:
+                del self._running[job.key]
+                if result is not None:
                     self._seconds[lane] += 0.2 * (min(time.monotonic() - started, 60) - self._seconds[lane])
-                    self._store(task.key, outcome)
+                    self._store(job.key, result)
                 self._changed.notify_all()
 
-    def _attempt(self, task: Task[Any]) -> Outcome | None:
+    def _attempt(self, job: Job[Any]) -> Result | None:
         def progress(share: float) -> None:
             with self._changed:
-                self._running[task.key].share = min(share, 0.999)
-                if not self._is_wanted(task.key):
+                self._running[job.key].share = min(share, 0.999)
+                if not self._is_wanted(job.key):
                     raise Cancelled
 
         try:
-            value = task.run(progress)
-            return Outcome(value, size=len(pickle.dumps(value)))
+            value = job.run(progress)
+            return Result(value, size=len(pickle.dumps(value)))
         except Cancelled:
             return None
         except DpdError as error:
-            return Outcome(error=str(error))
+            return Result(error=str(error))
         except BaseException:  # A panic in nutpie's Rust is no Exception, and must not end this worker.
-            logging.getLogger(__name__).exception("%s failed", task.label)
-            return Outcome(error=UNEXPECTED)
+            logging.getLogger(__name__).exception("%s failed", job.label)
+            return Result(error=UNEXPECTED)
 
-    def _store(self, key: Hashable, outcome: Outcome) -> None:
+    def _store(self, key: Hashable, result: Result) -> None:
         """Evict the least recently used results, but none that is on somebody's screen."""
-        self._results[key] = outcome
+        self._results[key] = result
         size = sum(result.size for result in self._results.values())
         for old in list(self._results):
             if size <= self._limits.result_bytes and len(self._results) <= self._limits.results:

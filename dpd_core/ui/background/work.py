@@ -10,8 +10,8 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dpd_core.inference import nuts
+from dpd_core.ui.background.scheduler import Job, Lane, Scheduler
 from dpd_core.ui.display import plain
-from dpd_core.ui.scheduler import Lane, Scheduler, Task
 
 T = TypeVar("T")
 PATIENCE = 0.25  # Seconds that a page waits for short work before drawing without it.
@@ -37,59 +37,59 @@ class Work:
         context = get_script_run_ctx()
         self._owner = context.session_id if context else ""
         self._stopped: set[Hashable] = st.session_state.setdefault("stopped", set())
-        self._tasks: dict[Hashable, Task[Any]] = {}
-        self._waiting: list[Task[Any]] = []
+        self._jobs: dict[Hashable, Job[Any]] = {}
+        self._waiting: list[Job[Any]] = []
         self._paused: list[Hashable] = []
         self._failed: dict[Hashable, str] = {}
-        self._guesses: list[Task[Any]] = []
+        self._guesses: list[Job[Any]] = []
         self._drawn_at = time.monotonic()
         self._was_complete = 0  # Finished parts of long work, for its progress bar.
         self.notice = ""  # Markdown about what is on screen.
 
-    def get(self, task: Task[T], wait: float = 0) -> T | None:
-        """The task's result if it is ready within `wait` seconds. Otherwise the page reruns when it is."""
-        return self.get_each([task], wait)[0]
+    def get(self, job: Job[T], wait: float = 0) -> T | None:
+        """The job's result if it is ready within `wait` seconds. Otherwise the page reruns when it is."""
+        return self.get_each([job], wait)[0]
 
-    def get_each(self, tasks: Sequence[Task[T]], wait: float = 0) -> list[T | None]:
-        wanted = [task for task in tasks if task.key not in self._stopped or SCHEDULER.outcome(task.key)]
-        self._tasks |= {task.key: task for task in wanted}
+    def get_each(self, jobs: Sequence[Job[T]], wait: float = 0) -> list[T | None]:
+        wanted = [job for job in jobs if job.key not in self._stopped or SCHEDULER.result(job.key)]
+        self._jobs |= {job.key: job for job in wanted}
         if wait:  # Otherwise they start when the page is drawn, and do not slow it.
             SCHEDULER.want(self._owner, wanted, only=False)
             # In a crowd, drawing a stale page only to draw it again would lengthen everybody's wait.
             wait += _PATIENCE_PER_VISITOR * _others_waiting()
         deadline, values = time.monotonic() + wait, []
-        for task in tasks:
-            is_wanted = task.key in self._tasks
-            outcome = SCHEDULER.outcome(task.key, max(0, deadline - time.monotonic())) if is_wanted else None
+        for job in jobs:
+            is_wanted = job.key in self._jobs
+            result = SCHEDULER.result(job.key, max(0, deadline - time.monotonic())) if is_wanted else None
             if not is_wanted:
-                self._paused.append(task.key)
-            elif outcome is None:
-                self._waiting.append(task)
-            elif outcome.error:
-                self._failed[task.key] = outcome.error
-            elif task.lane is Lane.BATCH:
+                self._paused.append(job.key)
+            elif result is None:
+                self._waiting.append(job)
+            elif result.error:
+                self._failed[job.key] = result.error
+            elif job.lane is Lane.BATCH:
                 self._was_complete += 1
-            values.append(outcome.value if outcome else None)
+            values.append(result.value if result else None)
         return values
 
-    def get_all(self, tasks: Sequence[Task[T]], wait: float = 0) -> list[T] | None:
-        ready = [value for value in self.get_each(tasks, wait) if value is not None]
-        return ready if len(ready) == len(tasks) else None
+    def get_all(self, jobs: Sequence[Job[T]], wait: float = 0) -> list[T] | None:
+        ready = [value for value in self.get_each(jobs, wait) if value is not None]
+        return ready if len(ready) == len(jobs) else None
 
-    def peek(self, task: Task[T]) -> T | None:
+    def peek(self, job: Job[T]) -> T | None:
         """The result if it is known already; starts nothing."""
-        outcome = SCHEDULER.outcome(task.key)
-        return outcome.value if outcome else None
+        result = SCHEDULER.result(job.key)
+        return result.value if result else None
 
-    def guess(self, task: Task[Any]) -> None:
-        self._guesses.append(task)
+    def guess(self, job: Job[Any]) -> None:
+        self._guesses.append(job)
 
     def _claim(self) -> bool:
-        wanted = [task for task in self._tasks.values() if task.key not in self._stopped or self.peek(task) is not None]
+        wanted = [job for job in self._jobs.values() if job.key not in self._stopped or self.peek(job) is not None]
         return SCHEDULER.want(self._owner, wanted + ([] if self._paused else self._guesses), only=True)
 
     def _stop(self) -> None:
-        self._stopped.update(task.key for task in self._waiting)
+        self._stopped.update(job.key for job in self._waiting)
         self._claim()
 
     def _retry(self) -> None:
@@ -97,21 +97,21 @@ class Work:
             SCHEDULER.forget(key)
 
     def _activity(self, shares: list[float | None]) -> str:
-        unfinished = [(task, share) for task, share in zip(self._waiting, shares, strict=True) if share != 1]
-        task, share = next(
+        unfinished = [(job, share) for job, share in zip(self._waiting, shares, strict=True) if share != 1]
+        job, share = next(
             (pair for pair in unfinished if pair[1] is not None), (unfinished or [(self._waiting[0], 1)])[0]
         )
-        if share is None and (place := SCHEDULER.queue_position(self._owner, task.lane))[0]:
+        if share is None and (place := SCHEDULER.queue_position(self._owner, job.lane))[0]:
             return f"Queued behind {place[0]} other{'s' * (place[0] > 1)}, about {place[1] + 0.5:.0f} s"
-        if task.compiles and not nuts.is_compiled(task.compiles):
+        if job.compiles and not nuts.is_compiled(job.compiles):
             return "Compiling the nutpie sampler (once a launch)"
-        return task.label
+        return job.label
 
     def _watch(self) -> None:
         # Claiming again restores the work of a tab that lost its connection for a moment.
         admitted = self._claim()
-        shares = [SCHEDULER.share_done(task.key) for task in self._waiting]
-        finished = [task.lane for task, share in zip(self._waiting, shares, strict=True) if share == 1]
+        shares = [SCHEDULER.share_done(job.key) for job in self._waiting]
+        finished = [job.lane for job, share in zip(self._waiting, shares, strict=True) if share == 1]
         is_due = time.monotonic() - self._drawn_at > _REDRAW_SECONDS or Lane.QUICK in finished
         context = get_script_run_ctx()
         # Never in the page's own run, which would lose a click that it has not handled yet.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dpd_core.errors import SettingsError
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(__file__).resolve().parents[2]
 
 
 def app_path() -> Path:
@@ -21,7 +21,7 @@ def serve(port: int | None, address: str | None, open_browser: bool) -> None:
     from streamlit.runtime.pages_manager import PagesManager
     from streamlit.web import cli
 
-    from dpd_core.ui import warmup
+    from dpd_core.ui.startup import warmup
 
     # Even a cold deep link then goes through app.py, which holds it until the warm-up's imports are done:
     # two threads that import the same packages can deadlock.

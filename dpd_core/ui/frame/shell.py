@@ -17,10 +17,16 @@ from dpd_core.report.request import Request
 from dpd_core.risk.backtesting import default_test_size
 from dpd_core.risk.measures import RiskRule
 from dpd_core.risk.selection import default_validation_size
-from dpd_core.ui import controls, datasets, display, navigation, state, tasks, warmup
-from dpd_core.ui.scheduler import UNEXPECTED
-from dpd_core.ui.tasks import Sample
-from dpd_core.ui.work import PATIENCE, Work
+from dpd_core.ui import display
+from dpd_core.ui.background import jobs
+from dpd_core.ui.background.jobs import Sample
+from dpd_core.ui.background.scheduler import UNEXPECTED
+from dpd_core.ui.background.work import PATIENCE, Work
+from dpd_core.ui.frame import navigation
+from dpd_core.ui.frame.sidebar import analysis_sidebar
+from dpd_core.ui.session import datasets, state
+from dpd_core.ui.startup import warmup
+from dpd_core.ui.widgets import controls
 
 Pair = tuple[Fit, Fit]  # Ordinary, robust.
 
@@ -93,12 +99,12 @@ class Page:
         ordinary, robust = settings or (self.request.ordinary, self.request.settings)
         gamma, work = state.get("gamma"), self.work
         wanted = [(sample, 0.0, ordinary), (sample, gamma, robust)]
-        best = [work.peek(tasks.fit(*one)) or work.get(tasks.preview(*one), PATIENCE) for one in wanted]
-        sampled = work.get_each([tasks.fit(*one) for one in wanted])
+        best = [work.peek(jobs.fit(*one)) or work.get(jobs.preview(*one), PATIENCE) for one in wanted]
+        sampled = work.get_each([jobs.fit(*one) for one in wanted])
         first, second = (full or rough for full, rough in zip(sampled, best, strict=True))
         for steps in (1, -1, 2, -2):
             if 0 <= (near := round(gamma + steps * controls.GAMMA_STEP, 4)) <= 1:
-                work.guess(tasks.prefetch(sample, near, robust))
+                work.guess(jobs.prefetch(sample, near, robust))
         shown = st.session_state.setdefault("shown", {})
         if first and second:
             shown[self.question] = first, second
@@ -111,7 +117,7 @@ class Page:
 
 @contextmanager
 def open_page(
-    question: str, has_controls: bool = True, sidebar: Callable[[], None] = controls.analysis_sidebar
+    question: str, has_controls: bool = True, sidebar: Callable[[], None] = analysis_sidebar
 ) -> Iterator[Page]:
     """The question stands at the top until the page has its answer."""
     navigation.ensure_navigation()

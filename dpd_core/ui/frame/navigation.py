@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from dpd_core.ui import warmup
-from dpd_core.ui.launch import app_path
+from dpd_core.ui.startup import warmup
+from dpd_core.ui.startup.launch import app_path
 
 _ICONS = {
     "compare": "compare_arrows",

@@ -1,4 +1,4 @@
-"""The library's calls as background tasks."""
+"""The library's calls as background jobs."""
 
 import hashlib
 from collections.abc import Callable
@@ -18,8 +18,8 @@ from dpd_core.progress import Progress
 from dpd_core.risk.forecasting import run_forecast
 from dpd_core.risk.measures import RiskRule, daily_forecasts
 from dpd_core.study.montecarlo import Study
-from dpd_core.ui import warmup
-from dpd_core.ui.scheduler import Lane, Task
+from dpd_core.ui.background.scheduler import Job, Lane
+from dpd_core.ui.startup import warmup
 
 T = TypeVar("T")
 
@@ -44,11 +44,11 @@ def _sampled(run: Callable[..., T], *arguments: Any) -> T:
     return run(*arguments)
 
 
-def quick(label: str, run: Callable[[Progress], T], *key: Any) -> Task[T]:
-    return Task((label, *key), label, Lane.QUICK, run)
+def quick(label: str, run: Callable[[Progress], T], *key: Any) -> Job[T]:
+    return Job((label, *key), label, Lane.QUICK, run)
 
 
-def preview(sample: Sample, gamma: float, settings: Settings) -> Task[Fit]:
+def preview(sample: Sample, gamma: float, settings: Settings) -> Job[Fit]:
     return quick(
         "Previewing",
         lambda progress: preview_fit(sample.returns, gamma, settings, progress),
@@ -58,8 +58,8 @@ def preview(sample: Sample, gamma: float, settings: Settings) -> Task[Fit]:
     )
 
 
-def fit(sample: Sample, gamma: float, settings: Settings) -> Task[Fit]:
-    return Task(
+def fit(sample: Sample, gamma: float, settings: Settings) -> Job[Fit]:
+    return Job(
         ("fit", sample.digest, gamma, settings),
         f"Sampling γ = {gamma:g} with nutpie",
         Lane.FIT,
@@ -68,16 +68,16 @@ def fit(sample: Sample, gamma: float, settings: Settings) -> Task[Fit]:
     )
 
 
-def prefetch(sample: Sample, gamma: float, settings: Settings) -> Task[Fit]:
+def prefetch(sample: Sample, gamma: float, settings: Settings) -> Job[Fit]:
     return replace(fit(sample, gamma, settings), lane=Lane.IDLE)
 
 
-def point(sample: Sample, gamma: float, spec: Spec) -> Task[PointEstimate]:
+def point(sample: Sample, gamma: float, spec: Spec) -> Job[PointEstimate]:
     return quick("Finding the MDPDE", lambda _: run_mdpde(sample.returns, gamma, spec), sample.digest, gamma, spec)
 
 
-def track(sample: Sample, gamma: float, settings: Settings, schedule: Schedule) -> Task[Track]:
-    return Task(
+def track(sample: Sample, gamma: float, settings: Settings, schedule: Schedule) -> Job[Track]:
+    return Job(
         ("track", sample.digest, gamma, settings, schedule),
         f"Backtesting γ = {gamma:g}",
         Lane.BATCH,
@@ -86,11 +86,11 @@ def track(sample: Sample, gamma: float, settings: Settings, schedule: Schedule) 
     )
 
 
-def daily(source: Task[Track], finished: Track, rule: RiskRule) -> Task[pd.DataFrame]:
+def daily(source: Job[Track], finished: Track, rule: RiskRule) -> Job[pd.DataFrame]:
     return quick("Scoring the VaR", lambda _: daily_forecasts(finished, rule), source.key, rule)
 
 
-def forecast(posterior: Fit, horizon: int, rule: RiskRule, next_return: float | None = None) -> Task[pd.DataFrame]:
+def forecast(posterior: Fit, horizon: int, rule: RiskRule, next_return: float | None = None) -> Job[pd.DataFrame]:
     return quick(
         "Simulating the forecast",
         lambda progress: run_forecast(posterior, horizon, rule, next_return, progress),
@@ -99,12 +99,12 @@ def forecast(posterior: Fit, horizon: int, rule: RiskRule, next_return: float | 
     )  # fmt: skip
 
 
-def replications(study: Study, count: int, batch: int) -> list[Task[dict[int, Array]]]:
-    def task(numbers: range) -> Task[dict[int, Array]]:
+def replications(study: Study, count: int, batch: int) -> list[Job[dict[int, Array]]]:
+    def job(numbers: range) -> Job[dict[int, Array]]:
         def run(progress: Progress) -> dict[int, Array]:
             return {number: study.replicate(number, progress) for number in numbers}
 
         # Keys are hashed on every look at the queue, and a string remembers its hash.
-        return Task(f"{study!r} {numbers}", "Running the study", Lane.BATCH, run)
+        return Job(f"{study!r} {numbers}", "Running the study", Lane.BATCH, run)
 
-    return [task(range(first, min(first + batch, count))) for first in range(0, count, batch)]
+    return [job(range(first, min(first + batch, count))) for first in range(0, count, batch)]

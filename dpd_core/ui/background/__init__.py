@@ -1,0 +1,1 @@
+"""Work that runs while pages are drawn, shared among all visitors."""

@@ -1,0 +1,1 @@
+"""What surrounds every page: navigation, the sidebar, the answer at the top, and warnings with their remedies."""

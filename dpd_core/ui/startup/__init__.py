@@ -1,0 +1,1 @@
+"""Starting the server, and getting the engine ready while the browser loads."""

@@ -1,0 +1,54 @@
+"""Widgets that several pages share."""
+
+import streamlit as st
+
+from dpd_core.ui.session import state
+from dpd_core.ui.widgets.binding import bind, bind_segments, mirror_select
+
+GAMMA_STEP = 0.05
+_LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995)
+
+
+def gamma_slider(disabled: bool = False) -> None:
+    st.slider(
+        "Robustness γ",
+        step=GAMMA_STEP,
+        disabled=disabled,
+        help="At 0 the fit is the ordinary one (EOPE). The larger γ is, the less the robust fit (EDPE) listens "
+        "to returns that are far out for their day, and the more precision it gives up on clean data.",
+        **bind("gamma"),
+    )
+
+
+def calibration_switch() -> None:
+    st.toggle(
+        "Calibrate the intervals",
+        help="Rescales the objective so that a 95% interval covers the truth about 95% of the time; "
+        "the paper's posterior (off) is wider than that and leans more on the prior.",
+        **bind("calibrate"),
+    )
+
+
+def risk_rule() -> None:
+    """Three widgets, for a horizontal container."""
+
+    def set_level(text: str) -> None:
+        try:
+            state.put(level=state.FIELDS["level"].parse(str(round(float(text.strip("% ").replace(",", ".")) / 100, 6))))
+        except ValueError:
+            st.toast("A VaR level is a percentage from 90 to 99.5.")
+
+    levels = {level: f"{100 * level:.4g}%" for level in sorted({*_LEVELS, state.get("level")})}
+    st.selectbox(
+        "VaR level", accept_new_options=True, width=115,
+        help="Value at risk (VaR) is the loss that should be exceeded only on the remaining share of days; expected "
+        "shortfall (ES) is the average loss on those days. Type any level from 90 to 99.5.",
+        **mirror_select("level-text", levels.values(), levels[state.get("level")], set_level),
+    )  # fmt: skip
+    st.segmented_control("Position", format_func=str.capitalize, **bind_segments("side"))
+    st.segmented_control(
+        "Quantiles", format_func=str.capitalize,
+        help="Model: from the innovation density. Empirical: from the past standardised residuals "
+        "(filtered historical simulation), which keeps the tail that a robust fit discounts.",
+        **bind_segments("quantiles"),
+    )  # fmt: skip
