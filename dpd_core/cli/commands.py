@@ -165,10 +165,9 @@ def report(arguments: Namespace) -> Output:
 
 
 def study(arguments: Namespace) -> Output:
-    from dpd_core.data.cache import cache_root
     from dpd_core.report.paper import paper_studies
     from dpd_core.risk.backtesting import PAPER_GAMMAS
-    from dpd_core.study.checkpoint import study_key
+    from dpd_core.study.checkpoint import default_path
     from dpd_core.study.montecarlo import Study, estimators
     from dpd_core.study.runner import run_studies
     from dpd_core.study.simulation import Design
@@ -180,7 +179,7 @@ def study(arguments: Namespace) -> Output:
         design = Design(arguments.theta, arguments.n, arguments.contamination, arguments.size, arguments.outliers)
         chosen = estimators(arguments.gammas or PAPER_GAMMAS, arguments.student, arguments.calibrate)
         studies = [Study(design, chosen, arguments.prior, arguments.seed, arguments.engine)]
-    scratch = cache_root() / "studies" / f"{dpd.__version__}-{study_key(*studies)}.jsonl"
+    scratch = default_path(studies)
     with _progress_bar("Replicating") as progress:
         table = run_studies(
             studies, arguments.replications, arguments.workers, arguments.scheduler,

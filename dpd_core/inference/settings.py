@@ -8,6 +8,10 @@ from dpd_core.models.prior import PriorChoice, check_prior
 from dpd_core.models.spec import Spec
 from dpd_core.validation import check_count
 
+MAX_CHAINS = 64
+MAX_DRAWS = 250_000
+MAX_STEPS = 1_000_000  # The sampler keeps every step in memory, those of tuning too.
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -21,9 +25,10 @@ class Settings:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "prior", check_prior(self.prior))
-        check_count("chains", self.chains, 1, 64)
-        check_count("tune", self.tune, 10)
-        check_count("draws", self.draws, 10)
+        check_count("chains", self.chains, 1, MAX_CHAINS)
+        check_count("tune", self.tune, 10, MAX_DRAWS)
+        check_count("draws", self.draws, 10, MAX_DRAWS)
+        check_count("chains × (tune + draws)", int(self.chains) * (int(self.tune) + int(self.draws)), 20, MAX_STEPS)
         check_count("seed", self.seed, 0)
 
     @classmethod

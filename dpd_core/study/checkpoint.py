@@ -8,14 +8,39 @@ from pathlib import Path
 import numpy as np
 
 from dpd_core.arrays import Array
+from dpd_core.data.cache import cache_root
 from dpd_core.errors import SettingsError
 from dpd_core.study.montecarlo import USED_NUTPIE, Study
 
 FORMAT = 1
+_FORMAT_SINCE = "0.1.0"  # Not the running version, or an upgrade would orphan an interrupted study.
+
+
+def _as_tuple(items: list[str]) -> str:
+    return f"({', '.join(items)}{',' if len(items) == 1 else ''})"
+
+
+def _describe(study: Study) -> str:
+    """The text behind every stored key, so no character may change. Append a new setting only where it is used."""
+    design = study.design
+    estimators = [
+        f"Estimator(gamma={one.gamma!r}, innovations={one.innovations!r}, calibrated={one.calibrated!r})"
+        for one in study.estimators
+    ]
+    return (
+        f"Study(design=Design(theta={design.theta!r}, n={design.n!r}, contamination={design.contamination!r}, "
+        f"size={design.size!r}, outliers={design.outliers!r}), estimators={_as_tuple(estimators)}, "
+        f"prior={study.prior!r}, seed={study.seed!r}, engine={study.engine!r})"
+    )
 
 
 def study_key(*studies: Study) -> str:
-    return hashlib.sha256(repr(studies).encode()).hexdigest()[:16]
+    return hashlib.sha256(_as_tuple([_describe(study) for study in studies]).encode()).hexdigest()[:16]
+
+
+def default_path(studies: Iterable[Study]) -> Path:
+    """Where `dpd study` keeps its work when no checkpoint is named."""
+    return cache_root() / "studies" / f"{_FORMAT_SINCE}-{study_key(*studies)}.jsonl"
 
 
 def load(path: Path, studies: Iterable[Study]) -> dict[Study, dict[int, Array]]:

@@ -33,6 +33,11 @@ class Estimator:
     calibrated: bool = False
 
     @property
+    def spec(self) -> Spec:
+        """The paper's start under every prior, so that replications in a checkpoint share one estimator."""
+        return Spec(innovations=self.innovations, start="first")
+
+    @property
     def family(self) -> str:
         if self.innovations != "normal":
             return f"{self.innovations} EOPE"
@@ -84,7 +89,7 @@ class Study:
         returns = self.design.path(self.seed, replication)["return"].to_numpy()
         rows, width = [], 1 / len(self.estimators)
         for done, estimator in enumerate(self.estimators):
-            objective = Objective.of(returns, Spec(innovations=estimator.innovations), estimator.gamma, self.prior)
+            objective = Objective.of(returns, estimator.spec, estimator.gamma, self.prior)
             if estimator.calibrated:
                 objective = calibrate(objective)[0]
             seed = self.seed + (replication << 32)

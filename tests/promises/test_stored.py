@@ -1,0 +1,70 @@
+"""What the release wrote to disk opens whole."""
+
+import shutil
+from dataclasses import fields
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dpd_core as dpd
+from dpd_core.study.montecarlo import Estimator, Study
+from dpd_core.study.simulation import Design
+from tests.data.canned_yahoo import CannedYahoo
+from tests.data.series import DATES, ISO, PRICES, assert_prices
+from tests.promises import program
+
+
+@pytest.fixture
+def released_cache(tmp_path):
+    return shutil.copytree(program.STORED / "cache", tmp_path / "cache")
+
+
+@pytest.fixture
+def nothing_is_run_again(monkeypatch):
+    monkeypatch.setattr(Study, "replicate", lambda *_: pytest.fail("The checkpoint was not used."))
+
+
+def assert_table(table, columns):
+    pd.testing.assert_frame_equal(table[list(columns)], pd.DataFrame(columns), rtol=1e-12, check_dtype=False)
+
+
+@pytest.mark.parametrize("name", program.STUDIES)
+def test_a_named_checkpoint_gives_the_released_table(released, name, tmp_path, nothing_is_run_again):
+    checkpoint = shutil.copy(program.STORED / "checkpoint.jsonl", tmp_path)
+    table = dpd.monte_carlo(replications=2, checkpoint=checkpoint, **program.STUDIES[name])
+    assert_table(table, released["tables"][name])
+
+
+def test_the_default_checkpoint_resumes_in_a_later_version(released, released_cache, nothing_is_run_again, monkeypatch):
+    monkeypatch.setattr(dpd, "__version__", "9.0.0")
+    assert_table(pd.DataFrame(program.run(program.INTERRUPTED)["rows"]), released["tables"]["interrupted"])
+    assert program.run("study --paper --replications 1 --workers 1")["rows"]
+    assert list((released_cache / "studies").iterdir()) == []
+
+
+@pytest.mark.parametrize("name", ["default", "varied"])
+def test_replications_added_to_a_checkpoint_come_from_the_same_estimator(released, name):
+    table, old = dpd.monte_carlo(replications=2, **program.STUDIES[name]), released["tables"][name]
+    for parameter in ("omega", "alpha", "beta"):
+        np.testing.assert_allclose(table[parameter], old[parameter], rtol=0.01)
+
+
+def test_the_key_knows_every_setting_of_a_study():
+    """A new field must enter `study_key`, and only where it differs from what the release did."""
+    assert [field.name for kind in (Study, Design, Estimator) for field in fields(kind)] == [
+        *("design", "estimators", "prior", "seed", "engine"),
+        *("theta", "n", "contamination", "size", "outliers"),
+        *("gamma", "innovations", "calibrated"),
+    ]
+
+
+def test_a_saved_download_opens(released_cache, tmp_path):
+    import yfinance
+
+    yfinance.set_tz_cache_location(str(tmp_path / "yfinance"))
+    offline = CannedYahoo(pd.Series())
+    offline.failure = "offline"
+    assert_prices(dpd.download_returns("ACME", ISO[0], ISO[-1], "1d", stale="keep", refresh=False, session=offline))
+    data = dpd.download_returns(ticker="ACME", start=ISO[5], end=ISO[-1], interval="1d", refresh=True, session=offline)
+    assert_prices(data, PRICES[5:], DATES[5:])
