@@ -1,72 +1,73 @@
 """What every fit checks about its input."""
 
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dpd_core.data.history import History
+from dpd_core.data.labels import plain_dates, read_dates, with_dates_as_index
 from dpd_core.data.limits import MAX_RETURNS, MIN_RETURNS
-from dpd_core.data.options import count
+from dpd_core.data.options import count, place, quoted
+from dpd_core.data.regressors import with_regressors
 from dpd_core.data.result import ReturnsData
-from dpd_core.data.spacing import frequency
+from dpd_core.data.units import SURELY_DECIMAL, yearly_volatility
+from dpd_core.data.zeros import Zeros
 from dpd_core.errors import DataError
 
 AMPLE_RETURNS = 500
-# Zeros make the DPD objective unbounded once they pass γ(1+γ)^(-3/2) of the sample, which is 2% at
-# γ = 0.02, and also through long runs.
-STALE_SHARE = 0.02
-STALE_RUN = 5
-# Yearly volatility in the series' own units. Little that trades moves under 1.25% or over 300% a year,
-# so below the first figure returns are decimal, and above the second they are percent.
-SURELY_DECIMAL = 1.25
-SURELY_PERCENT = 3.0
-
-
-@dataclass(frozen=True)
-class Zeros:
-    """The returns of a series that are exactly zero."""
-
-    number: int
-    share: float
-    longest_run: int
-
-    @classmethod
-    def of(cls, values: np.ndarray) -> "Zeros":
-        moves = np.flatnonzero(values)
-        number = len(values) - len(moves)
-        longest = int(np.diff(moves, prepend=-1, append=len(values)).max()) - 1
-        return cls(number, number / max(len(values), 1), longest)
-
-    @property
-    def stale(self) -> bool:
-        return (self.share >= STALE_SHARE and self.number >= STALE_RUN) or self.longest_run >= STALE_RUN
-
-    def warning(self) -> str:
-        return (
-            f"Stale prices: {self.number:,} returns ({self.share:.1%}) are exactly zero, with up to "
-            f"{self.longest_run:,} in a row. Zeros can pull a robust fit towards zero variance. "
-            "If they are days without trading, drop them: set stale to 'drop'."
-        )
-
-
-def yearly_volatility(series: pd.Series) -> float:
-    return float(series.to_numpy().std() * np.sqrt(frequency(series.index).periods_per_year))
 
 
 def as_returns(returns: Any) -> pd.Series:
     """Percent returns as a float Series that can be fitted, or a DataError that says why not.
 
-    Takes a ReturnsData, a Series, a one-column DataFrame, an array or a list.
+    Takes a ReturnsData, an array, a list, or a Series or table of pandas, polars or Arrow with one column of
+    numbers. Dates may be in the index or in columns, written in any way that a file may have them.
     """
+    return _checked(returns)[0].returns
+
+
+def as_history(data: Any, regressors: Any = None) -> History:
+    """The checked returns of `data`, with whatever it holds beside them.
+
+    `regressors` is a DataFrame, a Series, an array, or the name or names of `data.other_columns`. Each return
+    gets the latest row known at its close, by date, or by position where either has no dates.
+    """
+    history, dates = _checked(data)
+    own = None
+    if isinstance(data, History | ReturnsData):
+        index = history.returns.index
+        kept = data.regressors if isinstance(data, History) else None
+        own = _beside(data.other_columns if isinstance(data, ReturnsData) else kept, data.returns, index)
+        history = History(
+            history.returns,
+            _beside(data.ranges, data.returns, index),
+            None if kept is None else own,
+            (*data.warnings, *history.warnings),
+        )
+    return history if regressors is None else with_regressors(history, regressors, own, dates)
+
+
+def _beside(part: Any, returns: pd.Series, index: pd.Index) -> Any:
+    """A companion under the checked index, even if the returns were cut or replaced without it."""
+    if part is None:
+        return None
+    return part.set_axis(index) if part.index.equals(returns.index) else part.reindex(index)
+
+
+def _checked(returns: Any) -> tuple[History, pd.Index]:
+    """Also the index, with periods left as periods."""
     series = _as_series(returns)
     if len(series) < MIN_RETURNS:
         raise DataError(
             f"The series has {count(len(series), 'return')}, and a fit needs at least {MIN_RETURNS}. "
             "Use a longer period or a shorter interval."
         )
-    refuse_too_many(len(series))
+    if len(series) > MAX_RETURNS:
+        raise DataError(
+            f"The series has {len(series):,} returns, and the limit is {MAX_RETURNS:,}. "
+            "Use a shorter period or a longer interval."
+        )
     values = _as_floats(series)
     bad = ~np.isfinite(values)
     if bad.any():
@@ -79,24 +80,9 @@ def as_returns(returns: Any) -> pd.Series:
             f"The series is constant (every value is {values[0]:g}), so it has no volatility to model. "
             "Choose another column or period."
         )
-    return pd.Series(values, index=_checked_index(series.index), name=series.name)
-
-
-def as_history(data: Any) -> History:
-    """The checked returns of `data`, with whatever it holds beside them."""
-    if isinstance(data, History):
-        return replace(data, returns=as_returns(data.returns))
-    if isinstance(data, ReturnsData):
-        return History(as_returns(data), data.ranges, warnings=data.warnings)
-    return History(as_returns(data))
-
-
-def refuse_too_many(number: int) -> None:
-    if number > MAX_RETURNS:
-        raise DataError(
-            f"The series has {number:,} returns, and the limit is {MAX_RETURNS:,}. "
-            "Use a shorter period or a longer interval."
-        )
+    series, warnings = _in_order(pd.Series(values, index=series.index, name=series.name))
+    dates = series.index
+    return History(series.to_timestamp() if isinstance(dates, pd.PeriodIndex) else series, warnings=warnings), dates
 
 
 def fit_warnings(returns: pd.Series) -> list[str]:
@@ -126,14 +112,22 @@ def fit_warnings(returns: pd.Series) -> list[str]:
 
 
 def _as_series(returns: Any) -> pd.Series:
-    if isinstance(returns, ReturnsData):
+    if isinstance(returns, ReturnsData | History):
         return returns.returns
+    if not isinstance(returns, pd.Series | pd.DataFrame | np.ndarray | list):
+        from dpd_core.data.files.frames import as_pandas
+
+        returns = as_pandas(returns)
     if isinstance(returns, pd.Series):
         return returns
     if isinstance(returns, pd.DataFrame):
-        if returns.shape[1] != 1:
-            raise DataError(f"The table has {count(returns.shape[1], 'column')}. Pass one column of returns.")
-        return returns.iloc[:, 0]
+        table = with_dates_as_index(returns)
+        if table.shape[1] != 1:
+            raise DataError(
+                f"The table has {count(returns.shape[1], 'column')}. Pass one column of returns, "
+                "or read a table of prices with read_returns."
+            )
+        return table.iloc[:, 0]
     if isinstance(returns, np.ma.MaskedArray):
         returns = np.ma.filled(returns.astype(float), np.nan)
     try:
@@ -160,26 +154,29 @@ def _as_floats(series: pd.Series) -> np.ndarray:
     return series.to_numpy(dtype=np.float64, na_value=np.nan)
 
 
-def _checked_index(index: pd.Index) -> pd.Index:
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    elif index.inferred_type in ("date", "datetime", "string"):
-        index = _labels_as_dates(index)
-    if not isinstance(index, pd.DatetimeIndex):
-        positions = pd.api.types.is_integer_dtype(index) and index.is_monotonic_increasing and index.is_unique
-        return index if positions else pd.RangeIndex(len(index))
-    if index.hasnans:
+def _in_order(series: pd.Series) -> tuple[pd.Series, tuple[str, ...]]:
+    """The series under its dates or positions, and what was found on the way."""
+    index, dates = series.index, read_dates(series.index)
+    if dates is None:
+        if pd.api.types.is_integer_dtype(index) and index.is_monotonic_increasing and index.is_unique:
+            return series, ()
+        if index.is_unique:
+            return series.reset_index(drop=True), ()
+        return series.reset_index(drop=True), (
+            f"The index repeats its labels, such as {quoted(index[index.duplicated()][0])}, as that of several series "
+            "set end to end does. If it is one series, drop the index; if not, pass one.",
+        )
+    if dates.hasnans:
         raise DataError("Some returns have no date. Remove them, or drop the index.")
-    if not index.is_monotonic_increasing:
+    if not dates.is_unique:
+        raise DataError(
+            f"The date {place(dates[dates.duplicated()][0])} is repeated. Keep one return for each date: "
+            "if several series are stacked, pass one."
+        )
+    if dates.is_monotonic_increasing:
+        return series.set_axis(dates), ()
+    # Labels such as 31/01/2024 do not sort as their dates do, so their owner has no such remedy.
+    if plain_dates(index) is not None:
         raise DataError("The dates do not run oldest first. Sort the series with sort_index().")
-    if not index.is_unique:
-        raise DataError(f"The date {index[index.duplicated()][0]} is repeated. Keep one return for each date.")
-    return index
-
-
-def _labels_as_dates(index: pd.Index) -> pd.Index:
-    """`read_csv(index_col=0)` leaves dates as text, where newest first would pass unnoticed."""
-    try:
-        return pd.to_datetime(index, format="ISO8601")
-    except (ValueError, TypeError):
-        return index
+    order = "ran newest first" if dates.is_monotonic_decreasing else "were out of order"
+    return series.set_axis(dates).sort_index(), (f"The returns {order}, and were sorted by the dates in their index.",)

@@ -3,28 +3,42 @@
 import numpy as np
 import pandas as pd
 
-from dpd_core.data.checks import Zeros, refuse_too_many
-from dpd_core.data.options import DECIMAL, PRICES, Reading, ambiguity, count
+from dpd_core.data.limits import MAX_RETURNS
+from dpd_core.data.options import DECIMAL, PRICES, Reading, ambiguity, count, place
+from dpd_core.data.ranges import parkinson_ranges
 from dpd_core.data.result import ReturnsData
+from dpd_core.data.zeros import Zeros
 from dpd_core.errors import DataError
 
+_ORDERS = ("oldest first", "newest first")
 _SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
 
 
 def tidy(values: pd.Series, reading: Reading) -> pd.Series:
     """The values oldest first, with none missing and one for each date."""
-    dated = isinstance(values.index, pd.DatetimeIndex)
     missing = ~np.isfinite(values.to_numpy())
     if missing.any():
-        reading.note(f"Dropped {count(int(missing.sum()), 'row')} with a missing value.")
-        values = values[~missing]
-    if dated:
-        return _oldest_first(_one_for_each_date(values, reading), reading)
-    orders = ("oldest first", "newest first")
-    if reading.decide("row_order", orders[0], orders, "There are no dates to tell the order.") == orders[1]:
+        # A table of many series has empty cells before one begins and after it ends.
+        inside = np.trim_zeros(~missing)
+        text = f"Dropped {count(int(missing.sum()), 'row')} with a missing value."
+        reading.dropped(int((~inside).sum()), len(inside), text)
+    if isinstance(values.index, pd.DatetimeIndex):
+        return _oldest_first(_one_for_each_date(values[~missing], reading), reading)
+    if reading.decide("row_order", _ORDERS[0], _ORDERS, "There are no dates to tell the order.") == _ORDERS[1]:
         reading.note("The rows ran newest first and were reversed.")
-        values = values.iloc[::-1]
-    return values.reset_index(drop=True)
+        values, missing = values.iloc[::-1], missing[::-1]
+    return values.reset_index(drop=True)[~missing]
+
+
+def in_step(rows: pd.DataFrame, values: pd.Series, reading: Reading) -> pd.DataFrame:
+    """Other columns of the rows that `values` had before `tidy`, in its order and under its labels."""
+    if not isinstance(values.index, pd.DatetimeIndex):
+        return (rows.iloc[::-1] if reading.value_of("row_order") == _ORDERS[1] else rows).reset_index(drop=True)
+    if not rows.index.is_unique:
+        step = -1 if reading.value_of("duplicates") == "last" else 1
+        rows = rows.iloc[::step].iloc[np.argsort(~np.isfinite(values.to_numpy()[::step]), kind="stable")]
+        rows = rows[~rows.index.duplicated()]
+    return rows.sort_index()
 
 
 def to_returns(
@@ -35,8 +49,14 @@ def to_returns(
     column: str | int,
     name: str,
     preview: pd.DataFrame | None = None,
+    bars: pd.DataFrame | None = None,
+    others: pd.DataFrame | None = None,
 ) -> ReturnsData:
-    """Finish a reading, from values that `tidy` has put in order."""
+    """Finish a reading, from values that `tidy` has put in order.
+
+    `bars` has the columns high, low and, if it is known on their scale, close. It and `others` have one row
+    for each label, oldest first, as `in_step` leaves them.
+    """
     values = values.rename(column)
     prices = None
     if kind == PRICES:
@@ -50,25 +70,25 @@ def to_returns(
         raise DataError(
             f"The data give {count(len(returns), 'return')}, too few to use. Check the column, or use a longer period."
         )
-    refuse_too_many(len(returns))
+    if len(returns) > MAX_RETURNS:
+        raise DataError(
+            f"The series has {len(returns):,} returns, and the limit is {MAX_RETURNS:,}. Use a shorter period."
+        )
     if np.abs(returns.to_numpy()).max() > 1e12:
         raise DataError("The values are far too large to be returns. Check the column and what it holds.")
     if prices is not None:
         prices = prices[np.concatenate([[True], moved])]
+    ranges = None if bars is None else parkinson_ranges(bars["high"], bars["low"], bars.get("close"), prices)
+    ranges, others = (None if part is None else part.reindex(returns.index) for part in (ranges, others))
     if isinstance(returns.index, pd.DatetimeIndex):
         _note_gaps(values.index if prices is None else prices.index, reading)
     else:
-        returns = returns.reset_index(drop=True)
+        returns, ranges, others = (None if p is None else p.reset_index(drop=True) for p in (returns, ranges, others))
         # As with dates, a return shares its label with the price that it ends on.
         prices = None if prices is None else prices.set_axis(pd.RangeIndex(-1, len(returns)))
     _note_splits(returns, reading)
-    return ReturnsData(returns, column, kind, tuple(reading.notes), name, prices, reading.guesses, preview)
-
-
-def _place(label: pd.Timestamp | int) -> str:
-    if isinstance(label, pd.Timestamp):
-        return str(label.date() if label == label.normalize() else label)
-    return f"position {label}"
+    notes, warnings = tuple(reading.notes), tuple(reading.warnings)
+    return ReturnsData(returns, column, kind, notes, name, prices, reading.guesses, preview, ranges, others, warnings)
 
 
 def _one_for_each_date(values: pd.Series, reading: Reading) -> pd.Series:
@@ -85,7 +105,7 @@ def _one_for_each_date(values: pd.Series, reading: Reading) -> pd.Series:
     keep = reading.chosen("duplicates", choices)
     if keep is None:
         raise ambiguity(
-            f"The data give different values for {count(len(conflicts), 'date')}: {_place(first)} has "
+            f"The data give different values for {count(len(conflicts), 'date')}: {place(first)} has "
             f"{low[first]:.10g} and {high[first]:.10g}. Which row should be kept?",
             "duplicates",
             choices,
@@ -116,9 +136,9 @@ def _positive(prices: pd.Series, reading: Reading) -> pd.Series:
         )
     bad = prices <= 0
     if bad.any():
-        reading.note(
+        reading.warn(
             f"Dropped {count(int(bad.sum()), 'zero or negative price')}, the first at "
-            f"{_place(bad.idxmax())}. The next return spans each gap."
+            f"{place(bad.idxmax())}. The next return spans each gap."
         )
     return prices[~bad]
 
@@ -133,7 +153,7 @@ def _percent_log(values: pd.Series, kind: str, reading: Reading) -> pd.Series:
     ruin = values <= -100
     if ruin.any():
         raise DataError(
-            f"The simple return at {_place(ruin.idxmax())} is {values[ruin].iloc[0]:g}%, and a loss of 100% "
+            f"The simple return at {place(ruin.idxmax())} is {values[ruin].iloc[0]:g}%, and a loss of 100% "
             "or more has no log return. Check kind and compounding, or remove the row."
         )
     reading.note(f"Converted {count(len(values), 'simple return')} to log returns.")
@@ -165,7 +185,7 @@ def _note_gaps(dates: pd.DatetimeIndex, reading: Reading) -> None:
         worst = int(days.argmax())
         reading.note(
             f"Found {count(int(long.sum()), 'long gap')} in the dates, the longest of {days[worst]:,.0f} "
-            f"days up to {_place(dates[worst + 1])}. A gap counts as one period."
+            f"days up to {place(dates[worst + 1])}. A gap counts as one period."
         )
 
 
@@ -181,13 +201,13 @@ def _note_splits(returns: pd.Series, reading: Reading) -> None:
     if near.any():
         first, ratio = jumps[near][0], _SPLIT_RATIOS[distances[near][0].argmin()]
         moved = "fell" if returns.iloc[first] < 0 else "rose"
-        reading.note(
+        reading.warn(
             f"Kept {count(int(near.sum()), 'jump')} of the size of a split, the first at "
-            f"{_place(returns.index[first])}, where the price {moved} "
+            f"{place(returns.index[first])}, where the price {moved} "
             f"by a factor of about {ratio:g}. If it is a split, use adjusted prices."
         )
     if (extreme := jumps[~near & (sizes[jumps] > np.log(2))]).size:
-        reading.note(
+        reading.warn(
             f"Kept {count(len(extreme), 'jump')} in which the price more than doubled or halved, the first "
-            f"at {_place(returns.index[extreme[0]])}. Check the source for errors."
+            f"at {place(returns.index[extreme[0]])}. Check the source for errors."
         )

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import pandas as pd
 
+from dpd_core.data.window import Edge, rows_between
+
 
 @dataclass(frozen=True, eq=False)
 class History:
@@ -34,6 +36,10 @@ class History:
             ranges=None if self.ranges is None else self.ranges.iloc[rows],
             regressors=None if self.regressors is None else self.regressors.iloc[rows],
         )
+
+    def window(self, start: Edge = None, end: Edge = None) -> "History":
+        """Between two dates, both included, or between two positions, as in a slice."""
+        return self[rows_between(self.returns.index, start, end)]
 
     @cached_property
     def digest(self) -> str:

@@ -12,3 +12,8 @@ MAX_UNPACKED_BYTES = MAX_UNPACKED_MB * MEGABYTE
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 10_000_000
+
+MAX_REGRESSORS = 5
+# Of a file's other columns, only so many are read, so that a wide file is read as fast as a narrow one.
+MAX_OTHER_COLUMNS = 50
+MAX_OTHER_CELLS = 2_000_000

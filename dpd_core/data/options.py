@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+import pandas as pd
+
 from dpd_core.data.result import Guess
 from dpd_core.errors import AmbiguousData, DataError
 
@@ -52,6 +54,13 @@ def listing(values: Sequence[object], most: int = 8) -> str:
     return ", ".join(quoted(value) for value in values[:most]) + rest
 
 
+def place(label: object) -> str:
+    """A row's date or position, for a message."""
+    if isinstance(label, pd.Timestamp):
+        return str(label.date() if label == label.normalize() else label)
+    return str(label) if isinstance(label, str | pd.Period) else f"position {label}"
+
+
 def _loosely(value: str) -> str:
     return re.sub(r"[\s_-]+", " ", value).strip().casefold()
 
@@ -62,6 +71,7 @@ class Reading:
     def __init__(self, options: Mapping[str, str | int | None]) -> None:
         self.options = {keyword: value for keyword, value in options.items() if value is not None}
         self.notes: list[str] = []
+        self.warnings: list[str] = []
         self._guesses: dict[str, Guess] = {}
 
     @property
@@ -70,6 +80,19 @@ class Reading:
 
     def note(self, text: str) -> None:
         self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        """A note that bears on a fit, and so reaches the fit's warnings."""
+        self.note(text)
+        self.warnings.append(text)
+
+    def dropped(self, number: int, total: int, text: str) -> None:
+        """A note on lost rows, which is a warning once they are more than holidays explain."""
+        (self.warn if number > 0.1 * total else self.note)(text)
+
+    def value_of(self, option: str) -> str | None:
+        """What was decided for an option, if it came up."""
+        return self._guesses[option].value if option in self._guesses else None
 
     def respell(self, option: str, spellings: Mapping[str, str]) -> None:
         """Accept other spellings of an option's values, such as ";" for semicolon."""

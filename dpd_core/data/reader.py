@@ -9,7 +9,7 @@ from dpd_core.data.options import Reading
 from dpd_core.data.result import ReturnsData
 from dpd_core.errors import DataError
 
-Source = str | os.PathLike[str] | bytes | IO[Any]
+Source = str | os.PathLike[str] | bytes | IO[Any] | pd.DataFrame | pd.Series
 
 
 def read_returns(

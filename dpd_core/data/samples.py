@@ -19,9 +19,12 @@ def load_sample(key: str, *, stale: str = "keep") -> ReturnsData:
         raise DataError(f"There is no sample {quoted(key)}. Choose from {listing(list(SAMPLES))}.")
     table = pd.read_csv(_locate(key), index_col="Date", na_values=".")
     column = "Adj Close" if "Adj Close" in table else table.columns[0]
-    prices = table[column].set_axis(pd.to_datetime(table.index, format="%m/%d/%Y").rename("date"))
+    table = table.set_axis(pd.to_datetime(table.index, format="%m/%d/%Y").rename("date")).astype(float)
+    bars = table[["High", "Low", "Close"]].rename(columns=str.lower) if "High" in table else None
+    others = table.drop(columns=column) if table.shape[1] > 1 else None
     reading = Reading({"stale": None if stale == "keep" else stale})
-    return to_returns(tidy(prices, reading), PRICES, reading, column=column, name=SAMPLES[key])
+    prices = tidy(table[column], reading)
+    return to_returns(prices, PRICES, reading, column=column, name=SAMPLES[key], bars=bars, others=others)
 
 
 def _locate(key: str) -> Path:

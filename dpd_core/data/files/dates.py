@@ -257,5 +257,5 @@ def _undo_swaps(days: np.ndarray, fields: np.ndarray, reading: Reading) -> np.nd
     if converted[known].all() or _order_breaks(swapped[known]) > 0:
         return days
     changed = count(int((swapped != days)[known].sum()), "date")
-    reading.note(f"Swapped day and month back in {changed} that a spreadsheet had put out of sequence.")
+    reading.warn(f"Swapped day and month back in {changed} that a spreadsheet had put out of sequence.")
     return swapped

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from dpd_core.data.cleaning import tidy, to_returns
+from dpd_core.data.cleaning import in_step, tidy, to_returns
+from dpd_core.data.files.companions import bar_values, neighbours, other_values
 from dpd_core.data.files.dates import Stamps, to_index
 from dpd_core.data.files.grid import Grid
 from dpd_core.data.files.layout import find_table
+from dpd_core.data.files.numbers import POINT
 from dpd_core.data.files.series import choose_column, choose_rows
 from dpd_core.data.files.table import Column, Table
 from dpd_core.data.files.timeline import date_columns, read_timeline
@@ -26,11 +28,18 @@ def extract_returns(grid: Grid, name: str, reading: Reading) -> ReturnsData:
     numbers = read_values(table, column, dates, rows, reading)
     if np.isfinite(numbers).sum() < 2:
         raise DataError(f"Column {quoted(column.name)} has fewer than two numbers. Choose another column.")
-    series = pd.Series(numbers) if timeline is None else _dated(table, *timeline, rows, numbers, reading)
+    series = pd.Series(numbers)
+    if timeline is not None:
+        series, rows = _dated(table, *timeline, rows, numbers, reading), rows & np.isfinite(timeline[1].seconds)
     values = tidy(series, reading)
     kind = choose_kind(values, column, reading)
     label = column.name if column.named else column.position
-    return to_returns(values, kind, reading, column=label, name=name, preview=grid.preview())
+    beside, mark = neighbours(table, column, dates), reading.value_of("decimal") or POINT
+    bars, others = (
+        in_step(pd.DataFrame(part, series.index), series, reading) if part else None
+        for part in (bar_values(column, beside, rows, mark), other_values(beside, rows, mark))
+    )
+    return to_returns(values, kind, reading, column=label, name=name, preview=grid.preview(), bars=bars, others=others)
 
 
 def _dated(
@@ -45,7 +54,7 @@ def _dated(
                 f"Column {quoted(dates.name)} has {count(len(lost), 'cell')} that cannot be read as a date, "
                 f"such as {example}. Write all dates as YYYY-MM-DD, or set date_order or date_column."
             )
-        reading.note(f"Dropped {count(len(lost), 'row')} without a readable date: {example} is the first.")
+        reading.warn(f"Dropped {count(len(lost), 'row')} without a readable date: {example} is the first.")
     if empty := int((~known).sum()) - len(lost):
         reading.note(f"Dropped {count(empty, 'row')} with neither a date nor a value.")
     index = to_index(Stamps(stamps.seconds[rows][known], stamps.offsets[rows][known]), reading)

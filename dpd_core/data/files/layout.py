@@ -61,6 +61,16 @@ def find_table(grid: Grid, reading: Reading) -> Table:
     body = _body_rows(grid, rows, header, start, reading)
     header = _align(grid, cells, header, body)
     body = _without_cut_line(grid, body, reading)
+    return _to_table(grid, cells, header, body)
+
+
+def plain_table(grid: Grid) -> Table:
+    """For a grid that is known to have its names in the first row and data in all others."""
+    names = grid.row(0)
+    return _to_table(grid, _classify(grid), Header(0, names, list(map(role_of, names))), np.arange(1, grid.height))
+
+
+def _to_table(grid: Grid, cells: np.ndarray, header: Header, body: np.ndarray) -> Table:
     holds = _contents(cells[body])
     stored = np.zeros(cells.shape, dtype=bool) if grid.stored_numbers is None else grid.stored_numbers
     columns = [

@@ -34,6 +34,7 @@ MISSING = (
     rf"^[^{LETTERS}\d]*$|(?i)^(?:#.*|<?n[./]? ?[acdv]\.?>?|nan|nat|null|none|nil|missing|k\. ?a\.|s/d|н/д"
     r"|[-+]?inf(?:inity)?)$"
 )
+MISSING_CODES = (-99.0, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 
 
 def parse_numbers(cells: pa.Array, mark: str, stored: np.ndarray | None = None) -> np.ndarray:
@@ -44,7 +45,8 @@ def parse_numbers(cells: pa.Array, mark: str, stored: np.ndarray | None = None) 
         bare &= stored if stored is not None else False
     values[bare] = cells.filter(bare).cast(pa.float64()).to_numpy()
     rest = np.flatnonzero(~bare)
-    rest = rest[matches(cells.take(rest), _WRITTEN[mark])]
+    if len(rest):  # the pattern takes long to compile
+        rest = rest[matches(cells.take(rest), _WRITTEN[mark])]
     if len(rest):
         values[rest] = _parse_written(cells.take(rest), mark)
     return values
@@ -66,3 +68,10 @@ def votes(cells: pa.Array) -> dict[str, int]:
     """For each decimal mark, the number of cells that are a number only under it."""
     point, comma = (matches(cells, _WRITTEN[mark]) for mark in MARKS)
     return {POINT: int((point & ~comma).sum()), COMMA: int((comma & ~point).sum())}
+
+
+def likeliest_mark(cells: pa.Array, default: str = POINT) -> str:
+    if default == POINT and not pc.any(pc.match_substring(cells, ",")).as_py():
+        return POINT
+    tally = votes(cells)
+    return max(MARKS, key=lambda mark: (tally[mark], mark == default))

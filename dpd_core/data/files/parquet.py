@@ -1,12 +1,14 @@
 """Parquet files, as pandas and other tools write them."""
 
+import json
 import re
 
-import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from dpd_core.data import limits
-from dpd_core.data.files.grid import Grid, refuse_oversize, trimmed
+from dpd_core.data.files.frames import to_arrow, typed_grid
+from dpd_core.data.files.grid import Grid, refuse_oversize
 from dpd_core.errors import DataError
 
 
@@ -37,16 +39,24 @@ def _to_grid(table: pa.Table) -> Grid:
     positions = sorted(plain, key=lambda k: table.column_names[k] not in index)
     if not positions:
         raise DataError("The Parquet file has no plain columns. Save one column for each series.")
-    levels = [_name_levels(table.column_names[k]) for k in positions]
-    depth = max(map(len, levels))
-    columns, stored = [], np.zeros((depth + len(table), len(positions)), dtype=bool)
-    for place, (position, names) in enumerate(zip(positions, levels, strict=True)):
-        values = table.column(position).combine_chunks()
-        header = pa.array(names + [""] * (depth - len(names)))
-        columns.append(trimmed(pa.concat_arrays([header, values.cast(pa.string()).fill_null("")])))
-        numeric = (pa.types.is_floating, pa.types.is_integer, pa.types.is_decimal)
-        stored[depth:, place] = any(is_kind(values.type) for is_kind in numeric)
-    return Grid(columns, stored)
+    names = [_name_levels(table.column_names[k]) for k in positions]
+    return typed_grid(names, [_plain(table.field(k), table.column(k).combine_chunks()) for k in positions])
+
+
+def _plain(field: pa.Field, values: pa.Array) -> pa.Array:
+    """pandas stores periods as counts from 1970, under a type that Arrow knows only once pandas has told it."""
+    metadata = field.metadata or {}
+    if isinstance(field.type, pa.BaseExtensionType):
+        freq, values = getattr(field.type, "freq", None), values.storage
+    elif metadata.get(b"ARROW:extension:name") == b"pandas.period":
+        freq = json.loads(metadata[b"ARROW:extension:metadata"])["freq"]
+    else:
+        freq = None
+    if freq is None:
+        return to_arrow(values.to_pandas()) if pa.types.is_duration(field.type) else values
+    # Older versions of pandas wrote years as A, and hours, minutes and seconds in capitals.
+    freq = re.sub(r"^A\b", "Y", {"H": "h", "T": "min", "S": "s"}.get(freq, freq))
+    return to_arrow(pd.PeriodIndex.from_ordinals(values.fill_null(pd.NaT.value).to_numpy(), freq=freq))
 
 
 def _name_levels(name: str) -> list[str]:

@@ -7,9 +7,12 @@ import zipfile
 from pathlib import Path
 from typing import IO, Any
 
+import pandas as pd
+
 from dpd_core.data import limits
 from dpd_core.data.files.delimited import resplit_single_column, split_text
 from dpd_core.data.files.encoding import decode
+from dpd_core.data.files.frames import as_pandas, frame_grid
 from dpd_core.data.files.grid import Grid
 from dpd_core.data.files.parquet import read_parquet
 from dpd_core.data.files.workbook import read_workbook
@@ -33,6 +36,8 @@ def source_name(source: Any) -> str:
 
 
 def load_grid(source: Any, reading: Reading) -> Grid:
+    if isinstance(frame := as_pandas(source), pd.DataFrame | pd.Series):
+        return frame_grid(frame)
     content = _unpacked(_read_bytes(source))
     if not content.strip():
         raise DataError("The file is empty. Export it again.")
@@ -53,7 +58,7 @@ def _read_bytes(source: Any) -> bytes:
         _refuse_large(len(source))
         return bytes(source)
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
-        raise DataError(f"Pass a path, bytes or an open file, not {type(source).__name__}.")
+        raise DataError(f"Pass a path, bytes, an open file or a DataFrame, not {type(source).__name__}.")
     try:
         if hasattr(source, "read"):
             if getattr(source, "seekable", bool)():

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from dpd_core.data.files.grid import matches
-from dpd_core.data.files.numbers import MARKS, parse_numbers, votes
+from dpd_core.data.files.numbers import MISSING_CODES, POINT, likeliest_mark, parse_numbers
 from dpd_core.data.files.vocabulary import Role, words_of
 from dpd_core.data.options import listing, quoted
 from dpd_core.errors import DataError
@@ -33,12 +33,18 @@ class Column:
         rows = np.flatnonzero(~self.stored_numbers)
         return self.cells.take(rows[:: max(len(rows) // most, 1)] if most else rows)
 
+    def numbers(self, rows: np.ndarray, mark: str = POINT) -> np.ndarray:
+        """The flagged rows' values, or NaN. `mark` is the decimal mark to take if the column does not show its own."""
+        mark = likeliest_mark(self.written(_SAMPLE_ROWS), mark)
+        values = parse_numbers(self.cells.filter(rows), mark, self.stored_numbers[rows])
+        return np.where(np.isin(values, MISSING_CODES) | np.isinf(values), np.nan, values)
+
     @cached_property
     def sample(self) -> np.ndarray:
         """The values of the last rows that have any, to judge what sort of column this is."""
         rows = np.flatnonzero(matches(self.cells, r"\d"))[-_SAMPLE_ROWS:]
         cells = self.cells.take(rows)
-        values = parse_numbers(cells, max(MARKS, key=votes(cells).__getitem__), self.stored_numbers[rows])
+        values = parse_numbers(cells, likeliest_mark(cells), self.stored_numbers[rows])
         return values[np.isfinite(values)]
 
 

@@ -1,5 +1,6 @@
 """Which columns date the rows."""
 
+import bisect
 import contextlib
 
 import numpy as np
@@ -69,6 +70,20 @@ def read_timeline(
         times, offsets = parse_times(clock.cells)
         stamps = Stamps(stamps.seconds + times, offsets)
     return column, stamps
+
+
+def dated_alike(table: Table, candidates: list[Column], series: Column, columns: list[Column]) -> list[Column]:
+    """Those of `columns` that do not stand in another block, under dates of their own."""
+    blocks = [column for column in candidates if column.role not in (Role.MONTH, Role.DAY) and _variety(column) > 0.5]
+    if len(blocks) < 2:
+        return columns
+    starts = [column.position for column in blocks]
+
+    def dates_of(column: Column) -> Column:
+        return blocks[max(bisect.bisect(starts, column.position) - 1, 0)]
+
+    own = dates_of(series)
+    return [column for column in columns if dates_of(column) is own or dates_of(column).cells.equals(own.cells)]
 
 
 def runs_newest_first(table: Table) -> bool:

@@ -5,17 +5,16 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from dpd_core.data.checks import SURELY_DECIMAL, SURELY_PERCENT, yearly_volatility
 from dpd_core.data.files.grid import matches
-from dpd_core.data.files.numbers import COMMA, MARKS, MISSING, POINT, parse_numbers, votes
+from dpd_core.data.files.numbers import COMMA, MARKS, MISSING, MISSING_CODES, POINT, parse_numbers, votes
 from dpd_core.data.files.table import Column, Table
 from dpd_core.data.files.vocabulary import PRICE_ROLES, Role, says_percent
 from dpd_core.data.options import DECIMAL, KINDS, PERCENT, PRICES, Reading, ambiguity, count, quoted
+from dpd_core.data.units import SURELY_DECIMAL, SURELY_PERCENT, yearly_volatility
 from dpd_core.errors import DataError
 
 # Past this share, unreadable cells are a format that was not understood, and not slips.
 UNREADABLE_SHARE = 0.01
-_MISSING_CODES = (-99.0, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 _KIND_WORDS = {"price": PRICES, "percent": PERCENT, "decimal": DECIMAL}
 # Fewer values than this do not show whether each follows from the last.
 _ENOUGH_TO_JUDGE = 50
@@ -38,7 +37,7 @@ def read_values(table: Table, column: Column, dates: list[Column], rows: np.ndar
                 f"with a decimal {mark}, such as {example}. Correct them, or set decimal or column."
             )
         reading.note(f"Took {count(len(odd), 'cell')} without a readable number as missing, such as {example}.")
-    coded = np.isin(values, _MISSING_CODES)
+    coded = np.isin(values, MISSING_CODES)
     if coded.any():
         reading.note(f"Took {count(int(coded.sum()), 'value')} such as {values[coded][0]:g} as a code for missing.")
     return np.where(coded, np.nan, values)

@@ -26,6 +26,14 @@ class Role(Enum):
 PRICE_ROLES = (Role.ADJUSTED, Role.CLOSE, Role.PRICE, Role.OPEN_HIGH_LOW)
 CALENDAR_ROLES = (Role.DATE, Role.TIME, Role.YEAR, Role.MONTH, Role.DAY)
 
+_BAR_WORDS = {
+    "open": """open opening eröffnung eröffn eröffnungskurs erster ouverture ouv apertura abertura otwarcie açılış
+        откр открытие открытия 开盘 開盤 始値 시가""",
+    "high": """high hoch tageshoch haut máximo máxima massimo najwyższy hoog högsta yüksek макс максимум 最高 高値
+        고가""",
+    "low": "low tief tagestief bas mínimo mínima najniższy laag lägsta düşük мин минимум 最低 安値 저가",
+}
+_BAR_NAMES = {"o": "open", "h": "high", "max": "high", "l": "low", "min": "low"}
 # Words that count anywhere in a name. The first role that matches wins, so that "Adj Volume" is no
 # price and "Open Price" no close. An underscore joins the words of a phrase.
 _WORDS = {
@@ -39,10 +47,7 @@ _WORDS = {
         доходность 收益率 報酬率 涨跌幅 漲跌幅 収益率 騰落率 수익률 등락률""",
     Role.CHANGE: """change chg diff difference variation variación variação variazione veränderung änderung
         zmiana изм изменение fark 涨跌 漲跌 前日比 変化率 대비 변동""",
-    Role.OPEN_HIGH_LOW: """open opening high low eröffnung eröffn eröffnungskurs erster hoch tief tageshoch
-        tagestief ouverture ouv haut bas apertura máximo mínimo abertura máxima mínima massimo minimo otwarcie
-        najwyższy najniższy hoog laag högsta lägsta açılış yüksek düşük откр открытие открытия макс мин
-        максимум минимум 开盘 開盤 最高 最低 始値 高値 安値 시가 고가 저가""",
+    Role.OPEN_HIGH_LOW: " ".join(_BAR_WORDS.values()),
     Role.ADJUSTED: """adj adjusted adjclose closeadj ajustado ajustada ajusté ajustée bereinigt bereinigter
         angepasst angepasster aggiustata aggiustato rettificato rettificata skorygowane düzeltilmiş
         скорректированная 复权 復權 调整 調整 수정""",
@@ -97,9 +102,60 @@ _PATTERNS = {role: _pattern(words) for role, words in _WORDS.items()}
 _WHOLE_NAMES = {words_of(name): role for role, names in _NAMES.items() for name in names.split()}
 
 
+_BAR_PATTERNS = {field: _pattern(words) for field, words in _BAR_WORDS.items()}
+_FIELD_WORDS = re.compile(
+    "|".join(_PATTERNS[role].pattern for role in (*PRICE_ROLES, Role.RETURN)) + r"|^\d |^(?:[ohlc]|max|min)$|[价價]"
+)
+# Databases run a field's abbreviation together with a word for price, as in Opnprc, PXLAST or ASKHI.
+_SHORT_FIELDS = {
+    "previous": "pre(?:v|vious)?(?:close|clos|cls|cl)",
+    "open": "open(?:ing)?|opn|op",
+    "high": "high(?:est)?|hgh|hi",
+    "low": "low(?:est)?|lw|lo",
+    "close": "closing|close|clos|clse|cls|cl",
+    "last": "last|lst",
+    "adj": "adj(?:close|cls|cl)?",
+}
+_PRICE = "(?:price|pric|prc|pri|pr|px)"
+_RUN_TOGETHER = {
+    field: re.compile(rf"\b(?:(?:{short}) ?{_PRICE}|(?:{_PRICE}|(?P<side>bid|ask)) ?(?:{short}))\b")
+    for field, short in _SHORT_FIELDS.items()
+}
+# The names of Compustat, CSMAR and CRSP that no rule explains.
+_CODES = {
+    **{"prcod": "open", "prchd": "high", "prcld": "low", "prccd": "close"},
+    **{"prchm": "high", "prclm": "low", "prccm": "close", "askhi": "high", "bidlo": "low"},
+    **{f"{period}ret{kind}": "return" for period in "dwm" for kind in ("wd", "nd")},
+}
+
+
+def _spelt_out(name: str) -> str:
+    words = words_of(name[:200])
+    if words in _CODES:
+        return _CODES[words]
+    for field, pattern in _RUN_TOGETHER.items():
+        words = pattern.sub(rf"\g<side> {field}", words).strip()
+    return words
+
+
+@lru_cache(maxsize=4096)
+def bar_field(name: str) -> str | None:
+    """Which of open, high and low the column is."""
+    if role_of(name) != Role.OPEN_HIGH_LOW:
+        return None
+    words = _spelt_out(name)
+    return _BAR_NAMES.get(words) or next((field for field, p in _BAR_PATTERNS.items() if p.search(words)), None)
+
+
+@lru_cache(maxsize=4096)
+def subject_of(name: str) -> str:
+    """What is left of a name without its field: the ticker in "AAPL Adj Close", and nothing in "High"."""
+    return " ".join(_FIELD_WORDS.sub(" ", _spelt_out(name)).split())
+
+
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> Role | None:
-    words = words_of(name[:200])
+    words = _spelt_out(name)
     if words in _WHOLE_NAMES:
         return _WHOLE_NAMES[words]
     # A name pasted from a web page can drag its explanation along.

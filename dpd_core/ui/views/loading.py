@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, Guess, preview_rows
-from dpd_core.data.checks import Zeros
+from dpd_core.data.zeros import Zeros
 from dpd_core.errors import AmbiguousData, DataError
 from dpd_core.ui import display
 from dpd_core.ui.session import datasets, state

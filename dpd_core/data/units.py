@@ -1,0 +1,15 @@
+"""How the size of returns tells percent from decimal."""
+
+import numpy as np
+import pandas as pd
+
+from dpd_core.data.spacing import frequency
+
+# Yearly volatility in the series' own units. Little that trades moves under 1.25% or over 300% a year,
+# so below the first figure returns are decimal, and above the second they are percent.
+SURELY_DECIMAL = 1.25
+SURELY_PERCENT = 3.0
+
+
+def yearly_volatility(series: pd.Series) -> float:
+    return float(series.to_numpy().std() * np.sqrt(frequency(series.index).periods_per_year))
