@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 from dpd_core.errors import AmbiguousData, Cancelled, DataError, DpdError, DpdWarning, FitError, SettingsError
 
 if TYPE_CHECKING:
-    from dpd_core.data import ReturnsData, download_returns, load_sample, read_returns
+    from dpd_core.analysis.choice import choose_gamma
+    from dpd_core.data import ReturnsData, as_history, download_returns, load_sample, read_returns
     from dpd_core.inference.point import PointEstimate, mdpde
     from dpd_core.inference.posterior import Fit, fit
     from dpd_core.risk.backtesting import Backtest, backtest
     from dpd_core.risk.forecasting import forecast
-    from dpd_core.risk.selection import Selection, choose_gamma
+    from dpd_core.risk.selection import Selection
     from dpd_core.study.runner import monte_carlo
     from dpd_core.study.simulation import simulate
 
@@ -33,6 +34,7 @@ __all__ = [
     "ReturnsData",
     "Selection",
     "SettingsError",
+    "as_history",
     "backtest",
     "choose_gamma",
     "download_returns",
@@ -46,12 +48,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "data": ("ReturnsData", "download_returns", "load_sample", "read_returns"),
+    "analysis.choice": ("choose_gamma",),
+    "data": ("ReturnsData", "as_history", "download_returns", "load_sample", "read_returns"),
     "inference.point": ("PointEstimate", "mdpde"),
     "inference.posterior": ("Fit", "fit"),
     "risk.backtesting": ("Backtest", "backtest"),
     "risk.forecasting": ("forecast",),
-    "risk.selection": ("Selection", "choose_gamma"),
+    "risk.selection": ("Selection",),
     "study.runner": ("monte_carlo",),
     "study.simulation": ("simulate",),
 }

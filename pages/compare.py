@@ -8,8 +8,8 @@ from dpd_core.ui.widgets import controls
 with open_page("What does γ change on this series?") as page:
     with page.controls:
         controls.gamma_slider()
-    if pair := page.fit_pair(page.training):
-        page.answer(sentences.comparison(*pair))
-        display.chart(volatility_chart(*pair), "volatility")
-        compare.details(page, pair)
+    if shown := page.slider_fits(page.comparison):
+        page.answer(sentences.comparison(*shown.pair))
+        display.chart(volatility_chart(*shown.pair), "volatility")
+        compare.details(page, shown.pair)
     export.section(page)

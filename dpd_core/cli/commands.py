@@ -12,13 +12,13 @@ import pandas as pd
 from tqdm import tqdm
 
 import dpd_core as dpd
-from dpd_core.data import READ_OPTIONS, SAMPLES, ReturnsData, as_returns
+from dpd_core.data import READ_OPTIONS, SAMPLES, ReturnsData, as_history
 
 # The engine is imported inside each command, so that `dpd inspect` starts without it.
 if TYPE_CHECKING:
+    from dpd_core.analysis.request import Request
     from dpd_core.inference.settings import Settings
     from dpd_core.progress import Progress
-    from dpd_core.report.request import Request
 
 
 @dataclass(frozen=True)
@@ -64,10 +64,10 @@ def _read(arguments: Namespace) -> tuple[ReturnsData, str]:
     """The data, and the Python that reads it."""
     _check_outputs(arguments)
     if arguments.file in SAMPLES and not Path(arguments.file).exists():
-        return dpd.load_sample(arguments.file), f"dpd.load_sample({arguments.file!r}).returns"
+        return dpd.load_sample(arguments.file), f"dpd.load_sample({arguments.file!r})"
     options = {option: value for option in READ_OPTIONS if (value := getattr(arguments, option)) is not None}
     keywords = "".join(f", {option}={value!r}" for option, value in options.items())
-    return dpd.read_returns(arguments.file, **options), f"dpd.read_returns({arguments.file!r}{keywords}).returns"
+    return dpd.read_returns(arguments.file, **options), f"dpd.read_returns({arguments.file!r}{keywords})"
 
 
 def _settings(arguments: Namespace) -> "Settings":
@@ -76,24 +76,22 @@ def _settings(arguments: Namespace) -> "Settings":
     return Settings.from_options(**{option: getattr(arguments, option) for option in Settings().options()})
 
 
-def _request(arguments: Namespace, length: int, gamma: float = 0.0, **more: Any) -> "Request":
-    from dpd_core.inference.sequential import Schedule
-    from dpd_core.report.request import Request
-    from dpd_core.risk.backtesting import PAPER_GAMMAS, default_test_size
+def _request(arguments: Namespace, length: int, **more: Any) -> "Request":
+    from dpd_core.analysis.request import Request
+    from dpd_core.risk.backtesting import PAPER_GAMMAS
     from dpd_core.risk.measures import RiskRule
-    from dpd_core.risk.selection import default_validation_size
 
-    test_size, validation_size = arguments.test_size, arguments.validation_size
-    test_size = default_test_size(length) if test_size is None else test_size
-    return Request(
-        gamma,
-        Schedule(test_size, arguments.window, arguments.refit_every),
-        default_validation_size(length, test_size) if validation_size is None else validation_size,
-        _settings(arguments),
-        arguments.reference,
-        RiskRule(arguments.level, arguments.side, arguments.quantiles),
-        arguments.criterion,
-        arguments.gammas or PAPER_GAMMAS,
+    return Request.of(
+        length,
+        arguments.test_size,
+        arguments.validation_size,
+        arguments.window,
+        arguments.refit_every,
+        settings=_settings(arguments),
+        reference=arguments.reference,
+        rule=RiskRule(arguments.level, arguments.side, arguments.quantiles),
+        criterion=arguments.criterion,
+        gammas=arguments.gammas or PAPER_GAMMAS,
         **more,
     )
 
@@ -123,43 +121,50 @@ def fit(arguments: Namespace) -> Output:
 
 
 def backtest(arguments: Namespace) -> Output:
-    from dpd_core.report.analysis import choose
+    from dpd_core.analysis.choice import choice
+    from dpd_core.analysis.steps import run
 
     data = _read(arguments)[0]
-    returns = as_returns(data)
-    request = _request(arguments, len(returns))
+    history = as_history(data)
+    request = _request(arguments, len(history))
     with _progress_bar("Backtesting") as progress:
-        choice = choose(returns, request, progress)
-    _save_csv(arguments, choice.table)
-    tests = choice.test.coverage(choice.gamma)
+        selection = run(choice(history, request), progress)
+    _save_csv(arguments, selection.table)
+    tests = selection.test.coverage(selection.gamma)
     record = {
         "data": data.to_dict(),
         "settings": request.settings.options(),
         "test_size": request.schedule.test_size,
         "validation_size": request.validation_size,
-        "rows": _rows(choice.test.table),
-        "recommended_gamma": choice.gamma,
-        "hindsight_gamma": choice.hindsight,
-        "verdict": choice.sentence,
-        "forecasters": _rows(choice.table),
+        "rows": _rows(selection.test.table),
+        "recommended_gamma": selection.gamma,
+        "hindsight_gamma": selection.hindsight,
+        "verdict": selection.sentence,
+        "forecasters": _rows(selection.table),
         "coverage": _rows(tests),
-        "warnings": choice.warnings,
+        "warnings": selection.warnings,
     }
     verdicts = "\n".join(f"{name}: {verdict}" for name, verdict in tests["verdict"].items())
-    heading = f"{request.rule.label} at γ = {choice.gamma:g}"
-    return Output(record, "\n\n".join([choice.sentence, _text(choice.table), f"{heading}\n{verdicts}", *data.notes]))
+    heading = f"{request.rule.label} at γ = {selection.gamma:g}"
+    return Output(
+        record, "\n\n".join([selection.sentence, _text(selection.table), f"{heading}\n{verdicts}", *data.notes])
+    )
 
 
 def report(arguments: Namespace) -> Output:
-    from dpd_core.report.analysis import analyse
+    from dpd_core.analysis.full import full_analysis
+    from dpd_core.analysis.steps import run
     from dpd_core.report.html import render
+    from dpd_core.report.snippet import history_code
 
     data, source = _read(arguments)
-    returns = as_returns(data)
-    request = _request(arguments, len(returns), arguments.gamma, horizon=arguments.horizon, position=arguments.position)
+    history = as_history(data)
+    request = _request(
+        arguments, len(history), gamma=arguments.gamma, horizon=arguments.horizon, position=arguments.position
+    )
     with _progress_bar("Analysing") as progress:
-        analysis = analyse(returns, request, progress)
-    Path(arguments.output).write_text(render(data, returns, source, analysis), encoding="utf-8")
+        analysis = run(full_analysis(history, request), progress)
+    Path(arguments.output).write_text(render(data, history_code(source), analysis), encoding="utf-8")
     record = {"path": arguments.output, "verdict": analysis.selection.sentence, "warnings": analysis.warnings}
     return Output(record, f"{analysis.selection.sentence}\nWrote {arguments.output}.")
 

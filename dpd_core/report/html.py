@@ -14,10 +14,10 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 import dpd_core
+from dpd_core.analysis.full import Analysis
 from dpd_core.charts import posterior, risk, series
 from dpd_core.data import ReturnsData, frequency, suitability
 from dpd_core.report import sentences, tables
-from dpd_core.report.analysis import Analysis
 from dpd_core.report.snippet import snippet
 from dpd_core.risk.coverage import coverage_table
 
@@ -36,14 +36,15 @@ def _table(table: pd.DataFrame) -> Markup:
     return Markup(tables.readable(table).reset_index().to_html(index=False, border=0, escape=True))
 
 
-def render(data: ReturnsData, returns: pd.Series, source: str, analysis: Analysis) -> str:
-    """`returns` is the part of `data` that was analysed, and `source` the Python that reads it."""
+def render(data: ReturnsData, source: str, analysis: Analysis) -> str:
+    """`source` is the Python that gives the part of `data` that was analysed."""
     request, selection, forecasts = analysis.request, analysis.selection, analysis.forecasts
+    returns = analysis.history.returns
     rule, checks = request.rule, suitability(returns)
     settings = {
         "gamma": request.gamma,
         **request.settings.options(),
-        "EOPE innovations": request.ordinary.spec.innovations,
+        "EOPE innovations": request.ordinary.settings.spec.innovations,
         **asdict(request.schedule),
         "validation_size": request.validation_size,
         "criterion": request.criterion,

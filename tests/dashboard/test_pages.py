@@ -167,6 +167,7 @@ def test_pinned_models_are_ranked():
     next(box for box in app.selectbox if box.label == "Innovations").set_value("t(7)")
     click(finish(app, **state), "Pin ", **state)
     scores = shown_table(app, "Forecaster")[:, 0].astype(float)
+    assert not app.error
     assert len(scores) == 3 and list(scores) == sorted(scores)
 
 

@@ -14,10 +14,10 @@ from unittest import mock
 import pandas as pd
 import program
 import yfinance
+from dpd_core.ui.state import FIELDS
 from program import STORED
 
 import dpd_core as dpd
-from dpd_core.ui.state import FIELDS
 from tests.data.canned_yahoo import CannedYahoo
 from tests.data.series import DATES, ISO, PRICES
 

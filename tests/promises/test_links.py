@@ -7,10 +7,10 @@ from unittest import mock
 
 import pandas as pd
 import pytest
+from dpd_core.ui.launch import app_path
 from streamlit.testing.v1 import AppTest
 
 import dpd_core as dpd
-from dpd_core.ui.launch import app_path
 
 QUICK = {"series": "simulated", "first": "1200", "draws": "200", "tune": "150", "chains": "2"}
 

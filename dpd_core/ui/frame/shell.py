@@ -3,23 +3,20 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import streamlit as st
 
-from dpd_core.data import MIN_RETURNS, as_returns
+from dpd_core.analysis.fits import Lineup, comparison
+from dpd_core.analysis.request import Request
+from dpd_core.analysis.steps import Step
+from dpd_core.data import History, as_returns
 from dpd_core.errors import DpdError
 from dpd_core.inference.posterior import Fit
-from dpd_core.inference.sequential import Schedule
-from dpd_core.inference.settings import Settings
 from dpd_core.report import sentences
-from dpd_core.report.request import Request
-from dpd_core.risk.backtesting import default_test_size
-from dpd_core.risk.measures import RiskRule
-from dpd_core.risk.selection import default_validation_size
+from dpd_core.report.snippet import history_code
 from dpd_core.ui import display
-from dpd_core.ui.background import jobs
-from dpd_core.ui.background.jobs import Sample
 from dpd_core.ui.background.scheduler import UNEXPECTED
 from dpd_core.ui.background.work import PATIENCE, Work
 from dpd_core.ui.frame import navigation
@@ -39,6 +36,18 @@ _STYLE = """<style>
 [data-testid="stProgress"] * { transition: none !important; }
 @media (max-width: 640px) { [data-testid="stTable"] td p { width: max-content; max-width: 15rem; } }
 </style>"""
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """The fits on screen, and the steps that gave them, for what is computed from them."""
+
+    fits: tuple[Fit, ...]
+    steps: tuple[Step[Fit], ...]
+
+    @property
+    def pair(self) -> Pair:
+        return self.fits[0], self.fits[1]
 
 
 class Page:
@@ -65,54 +74,45 @@ class Page:
         return datasets.window(self.dataset)
 
     @cached_property
-    def series(self) -> Sample:
-        return Sample(self.dataset.data.returns.iloc[self.window])
+    def series(self) -> History:
+        return self.dataset.history[self.window]
 
     @cached_property
-    def training(self) -> Sample:
-        return Sample(self.series.returns.iloc[: -self.request.schedule.test_size])
+    def comparison(self) -> Lineup:
+        return comparison(self.series, self.request)
 
     @property
     def source_code(self) -> str:
-        is_whole = len(self.series.returns) == len(self.dataset.data.returns)
-        return self.dataset.source.code + ("" if is_whole else f".iloc[{self.window.start}:{self.window.stop}]")
+        is_whole = len(self.series) == len(self.dataset.history)
+        return history_code(self.dataset.source.code, None if is_whole else self.window)
 
     @cached_property
     def request(self) -> Request:
-        get, length = state.get, len(self.series.returns)
-        test_size = max(1, min(get("test_size") or default_test_size(length), length - MIN_RETURNS))
-        return Request(
-            get("gamma"),
-            Schedule(test_size, get("window"), get("refit_every") or None),
-            get("validation_size") or default_validation_size(length, test_size),
-            state.fit_settings(),
-            None if get("reference") == "same" else get("reference"),
-            RiskRule(get("level"), get("side"), get("quantiles")),
-            get("criterion"),
-            horizon=get("horizon"),
-            position=get("position"),
-        )
+        return state.request(len(self.series))
 
-    def fit_pair(self, sample: Sample, settings: tuple[Settings, Settings] | None = None) -> Pair | None:
-        """The best there is yet: nutpie's fits, else previews, else the last pair that this page showed."""
-        as_returns(sample.returns)
-        ordinary, robust = settings or (self.request.ordinary, self.request.settings)
-        gamma, work = state.get("gamma"), self.work
-        wanted = [(sample, 0.0, ordinary), (sample, gamma, robust)]
-        best = [work.peek(jobs.fit(*one)) or work.get(jobs.preview(*one), PATIENCE) for one in wanted]
-        sampled = work.get_each([jobs.fit(*one) for one in wanted])
-        first, second = (full or rough for full, rough in zip(sampled, best, strict=True))
-        for steps in (1, -1, 2, -2):
-            if 0 <= (near := round(gamma + steps * controls.GAMMA_STEP, 4)) <= 1:
-                work.guess(jobs.prefetch(sample, near, robust))
+    def fits(self, lineup: Lineup) -> Shown | None:
+        """The best there is yet: nutpie's fits, else previews, else the last that this page showed of them."""
+        as_returns(lineup.history.returns)
+        work, full, previews = self.work, lineup.fits, lineup.previews
+        rough = [work.peek(fit) or work.get(preview, PATIENCE) for fit, preview in zip(full, previews, strict=True)]
+        best = [fit for pair in zip(work.get_each(full), rough, strict=True) if (fit := pair[0] or pair[1])]
         shown = st.session_state.setdefault("shown", {})
-        if first and second:
-            shown[self.question] = first, second
-            sampled_notice = f":green-badge[nutpie] {robust.spec.label}. {sentences.span(sample.returns)}."
-            work.notice = ":orange-badge[Preview]" if first.is_preview or second.is_preview else sampled_notice
-        elif self.question in shown:
+        place = self.question, *(forecaster.name for forecaster in lineup.forecasters)
+        if len(best) == len(full):
+            steps = tuple((previews if fit.is_preview else full)[number] for number, fit in enumerate(best))
+            shown[place] = Shown(tuple(best), steps)
+            sampled = f":green-badge[nutpie] {best[-1].settings.spec.label}. {sentences.span(lineup.history.returns)}."
+            work.notice = ":orange-badge[Preview]" if any(fit.is_preview for fit in best) else sampled
+        elif place in shown:
             work.notice = ":gray-badge[Stale result]"
-        return shown.get(self.question)
+        return shown.get(place)
+
+    def slider_fits(self, lineup: Lineup) -> Shown | None:
+        """`fits`, for a lineup whose second forecaster follows the slider. Its next few stops are prepared too."""
+        for steps in (1, -1, 2, -2):
+            if 0 <= (near := round(state.get("gamma") + steps * controls.GAMMA_STEP, 4)) <= 1:
+                self.work.guess(replace(lineup.forecasters[1], gamma=near).fit(lineup.history))
+        return self.fits(lineup)
 
 
 @contextmanager

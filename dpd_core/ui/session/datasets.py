@@ -1,14 +1,14 @@
 """The series that a visitor has loaded, and the part of it that they analyse."""
 
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 import dpd_core as dpd
-from dpd_core.data import MIN_RETURNS, ReturnsData, as_returns
+from dpd_core.data import MIN_RETURNS, History, ReturnsData, as_history
 from dpd_core.report.snippet import call
 from dpd_core.ui.session import state
 
@@ -44,13 +44,17 @@ class Source:
     @property
     def code(self) -> str:
         expression = call(f"dpd.{self.function}", *self.arguments, **self.options)
-        return expression + ('["return"]' if self.function == "simulate" else ".returns")
+        return expression + ('["return"]' if self.function == "simulate" else "")
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
     source: Source
     data: ReturnsData
+
+    @cached_property
+    def history(self) -> History:
+        return as_history(self.data)
 
 
 @cache
@@ -71,7 +75,7 @@ def choose(key: str) -> None:
 
 def adopt(dataset: Dataset, key: str = state.OWN) -> None:
     """Make a series the visitor's own. One that cannot be fitted is refused, and the old one stays."""
-    as_returns(dataset.data)
+    as_history(dataset.data)
     loaded()[key] = dataset
     choose(key)
 
@@ -103,10 +107,10 @@ def locate(returns: pd.Series, first: str, last: str) -> slice:
 
 def window(dataset: Dataset) -> slice:
     """The positions in use. A range that does not fit the series is reported and forgotten."""
-    length = len(dataset.data.returns)
+    length = len(dataset.history)
     if state.get("first") or state.get("last"):
         try:
-            return locate(dataset.data.returns, state.get("first"), state.get("last"))
+            return locate(dataset.history.returns, state.get("first"), state.get("last"))
         except dpd.DataError:
             st.toast("The link's date range does not fit this series, so it is not used.", duration="long")
             state.put(first="", last="")

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from dpd_core.analysis.request import Request
 from dpd_core.data import MAX_RETURNS, MIN_RETURNS, SAMPLES
 from dpd_core.inference.sequential import WINDOWS
 from dpd_core.inference.settings import Settings
@@ -13,8 +14,9 @@ from dpd_core.models.densities import DENSITIES
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.models.recursions.base import MAX_ORDER
 from dpd_core.models.spec import MEANS, STARTS, Spec
+from dpd_core.risk.backtesting import default_test_size
 from dpd_core.risk.forecasting import MAX_HORIZON
-from dpd_core.risk.measures import QUANTILES, SIDES
+from dpd_core.risk.measures import QUANTILES, SIDES, RiskRule
 from dpd_core.risk.scores import CRITERIA
 from dpd_core.study.montecarlo import ENGINES
 from dpd_core.study.simulation import OUTLIERS
@@ -118,3 +120,18 @@ def fit_settings() -> Settings:
     spec = Spec(get("model"), (get("p"), get("q")), get("innovations"), get("mean"), get("start"))
     prior = (get("omega_mean"), get("omega_sd")) if get("prior") == OWN else get("prior")
     return Settings(spec, prior, *map(get, ("calibrate", "chains", "tune", "draws", "seed")))
+
+
+def request(length: int) -> Request:
+    """What the settings ask of a series of `length` returns."""
+    return Request.of(
+        length,
+        max(1, min(get("test_size") or default_test_size(length), length - MIN_RETURNS)),
+        get("validation_size") or None,
+        get("window"),
+        get("refit_every") or None,
+        settings=fit_settings(),
+        reference=None if get("reference") == "same" else get("reference"),
+        rule=RiskRule(get("level"), get("side"), get("quantiles")),
+        **{name: get(name) for name in ("gamma", "criterion", "horizon", "position")},
+    )

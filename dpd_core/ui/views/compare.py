@@ -5,22 +5,30 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
+from dpd_core.analysis.fits import Lineup
+from dpd_core.analysis.forecaster import Forecaster
+from dpd_core.analysis.steps import Effort
 from dpd_core.charts import posterior as charts
 from dpd_core.charts.theme import symbol
+from dpd_core.inference.point import PointEstimate
+from dpd_core.inference.posterior import Fit
 from dpd_core.inference.prior_sampling import prior_draws
 from dpd_core.report import tables
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
-from dpd_core.ui.background.jobs import Sample
-from dpd_core.ui.background.scheduler import Lane
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame.shell import Page, Pair
 from dpd_core.ui.views import pinned
 
 
+def _point(page: Page, fit: Fit) -> PointEstimate | None:
+    """Of the fit on screen, which may be a stale one."""
+    return page.work.get(Forecaster(fit.label, fit.gamma, fit.settings).point(fit.history), PATIENCE)
+
+
 def _estimates(page: Page, pair: Pair) -> None:
     robust = pair[1]
-    point = page.work.get(jobs.point(Sample(robust.returns), robust.gamma, robust.settings.spec), PATIENCE)
+    point = _point(page, robust)
     display.table(
         tables.estimates(*pair, point),
         "estimates",
@@ -33,8 +41,7 @@ def _estimates(page: Page, pair: Pair) -> None:
 
 
 def _posteriors(page: Page, pair: Pair) -> None:
-    robust = pair[1]
-    point = page.work.get(jobs.point(Sample(robust.returns), robust.gamma, robust.settings.spec), PATIENCE)
+    point = _point(page, pair[1])
     display.chart_row(charts.posterior_charts(*pair, point), "posterior")
     st.caption(
         "In a long series the robust posterior nears the dashed normal. None is drawn for an MDPDE on a boundary."
@@ -88,8 +95,8 @@ def _discounted(pair: Pair) -> None:
 
 
 def _over_gamma(page: Page) -> None:
-    request = page.request
-    wanted = [replace(jobs.fit(page.training, gamma, request.settings), lane=Lane.BATCH) for gamma in request.gammas]
+    grid = Lineup(page.comparison.history, tuple(page.request.grid.values()))
+    wanted = [replace(fit, effort=Effort.LONG) for fit in grid.fits]  # So that they never hold up the slider's.
     if len(fits := [fit for fit in page.work.get_each(wanted) if fit]) > 1:
         display.chart_row(charts.gamma_path_charts(fits), "path")
         st.caption("Posterior means inside their 95% intervals.")

@@ -3,13 +3,13 @@
 import pandas as pd
 import streamlit as st
 
+from dpd_core.analysis.fits import forecasts
 from dpd_core.charts.risk import horizon_chart, news_chart
 from dpd_core.data import frequency
 from dpd_core.report import sentences, tables
 from dpd_core.ui import display
-from dpd_core.ui.background import jobs
 from dpd_core.ui.background.work import PATIENCE
-from dpd_core.ui.frame.shell import Page, Pair
+from dpd_core.ui.frame.shell import Page, Shown
 from dpd_core.ui.session import state
 from dpd_core.ui.widgets import controls
 from dpd_core.ui.widgets.binding import bind
@@ -24,10 +24,9 @@ def settings() -> None:
         st.number_input("Periods ahead", step=10, width=150, **bind("horizon"))
 
 
-def forecasts(page: Page, pair: Pair) -> Ahead | None:
-    wanted = [jobs.forecast(fit, page.request.horizon, page.request.rule) for fit in pair]
+def outlook(page: Page, shown: Shown) -> Ahead | None:
     # Longer than other waits: without these the page would be blank for a moment.
-    ready = page.work.get_all(wanted, 8 * PATIENCE)
+    ready = page.work.get_all(forecasts(shown.steps, page.request.horizon, page.request.rule), 8 * PATIENCE)
     return (ready[0], ready[1]) if ready else None
 
 
@@ -39,22 +38,22 @@ def _holding(page: Page, ahead: Ahead) -> None:
     )
 
 
-def _what_if(page: Page, pair: Pair, ahead: Ahead) -> None:
+def _what_if(page: Page, shown: Shown, ahead: Ahead) -> None:
     curve, figures = st.columns([3, 2], gap="medium")
     supposed, request = state.get("next_return"), page.request
     with curve:
-        display.chart(news_chart(pair, supposed), "news")
+        display.chart(news_chart(shown.pair, supposed), "news")
         st.caption("The news impact curve. The parameters stay as fitted; only the volatility responds.")
     with figures:
         st.number_input(
             f"Suppose the return for {sentences.when(ahead[0].index[0])} is (%)", step=1.0, **bind("next_return")
         )
-        if after := page.work.get_all([jobs.forecast(fit, 1, request.rule, supposed) for fit in pair], 4 * PATIENCE):
+        if after := page.work.get_all(forecasts(shown.steps, 1, request.rule, supposed), 4 * PATIENCE):
             display.table(tables.next_period((after[0], after[1]), request.rule, request.position), "what-if")
 
 
-def details(page: Page, pair: Pair, ahead: Ahead) -> None:
-    display.warnings([*pair[0].warnings, *pair[1].warnings])
+def details(page: Page, shown: Shown, ahead: Ahead) -> None:
+    display.warnings(warning for fit in shown.fits for warning in fit.warnings)
     request = page.request
     if request.gamma and request.rule.quantiles == "model" and request.rule.level > 0.95:
         st.info(
@@ -62,5 +61,5 @@ def details(page: Page, pair: Pair, ahead: Ahead) -> None:
         )
     display.lazy_tabs(
         "forecast",
-        {"Longer holding periods": lambda: _holding(page, ahead), "What if": lambda: _what_if(page, pair, ahead)},
+        {"Longer holding periods": lambda: _holding(page, ahead), "What if": lambda: _what_if(page, shown, ahead)},
     )

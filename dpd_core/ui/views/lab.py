@@ -5,8 +5,11 @@ from dataclasses import asdict
 import pandas as pd
 import streamlit as st
 
+from dpd_core.analysis.fits import latest
+from dpd_core.analysis.request import Request
 from dpd_core.charts.series import simulated_chart
 from dpd_core.charts.teaching import coverage_chart, study_chart
+from dpd_core.data import History
 from dpd_core.inference.settings import Settings
 from dpd_core.report import sentences, tables
 from dpd_core.risk.backtesting import PAPER_GAMMAS
@@ -14,7 +17,6 @@ from dpd_core.study.montecarlo import Study, estimators
 from dpd_core.study.simulation import PAPER_THETAS, Design
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
-from dpd_core.ui.background.jobs import Sample
 from dpd_core.ui.frame import navigation
 from dpd_core.ui.frame.shell import Page
 from dpd_core.ui.session import datasets, state
@@ -66,12 +68,13 @@ def _design() -> Design:
 def one_path(page: Page) -> None:
     design, seed, prior = _design(), state.get("path_seed"), state.get("study_prior")
     path = design.path(seed)
-    pair = page.fit_pair(
-        Sample(path["return"]), (Settings(prior=prior), Settings(prior=prior, calibrate=state.get("calibrate")))
-    )
-    # A stale pair may belong to another path, whose truth this is not.
-    if not pair or not pair[1].returns.equals(path["return"]):
+    settings = Settings(prior=prior, calibrate=state.get("calibrate"))
+    request = Request.of(len(path), gamma=state.get("gamma"), settings=settings)
+    shown = page.slider_fits(latest(History(path["return"]), request))
+    # Stale fits may belong to another path, whose truth this is not.
+    if not shown or not shown.fits[1].returns.equals(path["return"]):
         return
+    pair = shown.pair
     page.answer(sentences.recovery(path, design.theta, *pair))
     display.chart(simulated_chart(path, *pair), "simulated")
     estimates = tables.estimates(*pair).iloc[:3]

@@ -3,8 +3,9 @@
 import pandas as pd
 import streamlit as st
 
+from dpd_core.analysis.forecaster import Forecaster
 from dpd_core.charts.teaching import bitcoin_charts, paper_chart
-from dpd_core.data import PAPER_WINDOW, read_returns
+from dpd_core.data import PAPER_WINDOW, History, read_returns
 from dpd_core.errors import DataError
 from dpd_core.inference.sequential import Schedule
 from dpd_core.inference.settings import Settings
@@ -14,7 +15,6 @@ from dpd_core.risk.measures import RiskRule
 from dpd_core.study.runner import stack_tables
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
-from dpd_core.ui.background.jobs import Sample
 from dpd_core.ui.frame.shell import Page
 from dpd_core.ui.views.loading import PAPER_SOURCE
 
@@ -69,7 +69,7 @@ def simulations(page: Page) -> None:
     display.table(paper.side_by_side(cells), "paper-simulation", caption)
 
 
-def _bitcoin_returns() -> Sample | None:
+def _bitcoin_returns() -> History | None:
     with st.expander("Recompute from the data"):
         file = st.file_uploader(f"Daily BTC-USD closes that cover {PAPER_WINDOW.start} to {PAPER_WINDOW.end}")
         try:
@@ -79,7 +79,7 @@ def _bitcoin_returns() -> Sample | None:
             elif file:
                 returns = read_returns(file.getvalue(), name=file.name).returns
             if returns is not None:
-                st.session_state["bitcoin"] = Sample(paper.btc_window(returns))
+                st.session_state["bitcoin"] = History(paper.btc_window(returns))
         except DataError as error:
             st.error(display.plain(error))
     return st.session_state.get("bitcoin")
@@ -88,9 +88,10 @@ def _bitcoin_returns() -> Sample | None:
 def bitcoin(page: Page) -> None:
     results, stored = st.container(), paper.stored("btc")
     ours, origin = (stored.table, f"Ours are stored results of `{stored.command}`; ± is the spread over ten seeds.")
-    if sample := _bitcoin_returns():
+    if history := _bitcoin_returns():
         settings, schedule = Settings(prior="paper", seed=stored.seed), Schedule(PAPER_WINDOW.test_size)
-        if tracks := page.work.get_all([jobs.track(sample, gamma, settings, schedule) for gamma in PAPER_GAMMAS]):
+        wanted = [Forecaster("EDPE", gamma, settings).track(history, schedule) for gamma in PAPER_GAMMAS]
+        if tracks := page.work.get_all(wanted):
             ours = paper.btc_table(Backtest(dict(zip(PAPER_GAMMAS, tracks, strict=True)), RiskRule()))
             origin = f"Ours are computed here from your data, with seed {stored.seed}."
     best = ours.set_index("gamma")[["rmse", "mae"]].idxmin()

@@ -20,14 +20,14 @@ from dpd_core.ui.widgets.binding import mirror
 
 def test_size_input(page: Page) -> None:
     st.number_input(
-        "Test returns", 1, max(1, len(page.series.returns) - MIN_RETURNS),
+        "Test returns", 1, max(1, len(page.series) - MIN_RETURNS),
         help="The last returns, held out of the Compare page's fit and forecast one at a time in the backtest.",
         **mirror("test-size", page.request.schedule.test_size, lambda size: state.put(test_size=size)),
     )  # fmt: skip
 
 
 def _range_inputs(page: Page) -> None:
-    whole, used = page.dataset.data.returns, page.series.returns.index
+    whole, used = page.dataset.history.returns, page.series.returns.index
     is_dated = isinstance(used, pd.DatetimeIndex)
     plain_label: Any = pd.Timestamp.date if is_dated else int
     widget: Any = st.date_input if is_dated else st.number_input

@@ -1,0 +1,88 @@
+"""`choose_gamma`: pick γ on a validation window, then score it on later days it has not seen."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from dpd_core.analysis.forecaster import Forecaster
+from dpd_core.analysis.request import Request
+from dpd_core.analysis.steps import Step, run
+from dpd_core.data import MIN_RETURNS, History, as_history
+from dpd_core.errors import DataError, issue_warnings
+from dpd_core.inference.sequential import Track
+from dpd_core.inference.settings import Settings
+from dpd_core.progress import Progress, no_progress
+from dpd_core.risk.backtesting import PAPER_GAMMAS
+from dpd_core.risk.measures import RiskRule
+from dpd_core.risk.scores import league_table
+from dpd_core.risk.selection import EOPE, Selection, select
+
+
+def _check_room(history: History, request: Request) -> None:
+    """Refuse a short series before any work, naming each window's own size."""
+    request.schedule.trim(history)
+    test_size = request.schedule.test_size
+    training = len(history) - test_size
+    if training - request.validation_size < MIN_RETURNS:
+        room = training - MIN_RETURNS
+        validation = f"{room:,} to choose γ on, not {request.validation_size:,}" if room else "none to choose γ on"
+        raise DataError(
+            f"Holding out {test_size:,} of {len(history):,} returns for the test, and keeping {MIN_RETURNS} to fit, "
+            f"leaves {validation}. Hold out fewer, or use a longer series."
+        )
+
+
+def validation_tracks(history: History, request: Request) -> dict[float, Step[Track]]:
+    """The test's protocol for each γ, on the series as it ends where the test window begins."""
+    _check_room(history, request)
+    earlier = history[: -request.schedule.test_size]
+    schedule = replace(request.schedule, test_size=request.validation_size)
+    return {gamma: forecaster.track(earlier, schedule) for gamma, forecaster in request.grid.items()}
+
+
+def choice(history: History, request: Request, rivals: Iterable[Forecaster] = ()) -> Step[Selection]:
+    """`rivals` are scored on the test window, beside the grid and the baselines."""
+    validation, schedule = validation_tracks(history, request), request.schedule
+    test = {gamma: forecaster.track(history, schedule) for gamma, forecaster in request.grid.items()}
+    reference = request.ordinary.track(history, schedule)
+    others = {rival.name: rival.track(history, schedule) for rival in rivals}
+    return Step("Scoring the forecasts", select, (validation, test, reference, others, request.rule, request.criterion))
+
+
+def ranking(history: History, request: Request, rivals: Iterable[Forecaster]) -> Step[pd.DataFrame]:
+    """The EOPE and `rivals` alone, scored on the test window."""
+    daily = {one.name: one.daily(history, request.schedule, request.rule) for one in (request.ordinary, *rivals)}
+    return Step("Ranking", league_table, (daily, EOPE, request.criterion, request.rule.level))
+
+
+def choose_gamma(
+    returns: Any,
+    gammas: Iterable[float] = PAPER_GAMMAS,
+    test_size: int | None = None,
+    validation_size: int | None = None,
+    criterion: str = "rmse",
+    *,
+    level: float = 0.95,
+    quantiles: str = "model",
+    side: str = "long",
+    window: str | int = "expanding",
+    refit_every: int | None = None,
+    reference: str | None = None,
+    progress: Progress = no_progress,
+    **options: Any,
+) -> Selection:
+    """Backtest the `validation_size` returns before the test window, then the test window. γ = 0 always runs.
+
+    `reference` gives the EOPE other innovations, such as "t(5)". `options` are those of `fit`.
+    """
+    history = as_history(returns)
+    request = Request.of(
+        len(history), test_size, validation_size, window, refit_every,
+        settings=Settings.from_options(**options), reference=reference, rule=RiskRule(level, side, quantiles),
+        criterion=criterion, gammas=gammas,
+    )  # fmt: skip
+    result = run(choice(history, request), progress)
+    issue_warnings(result.warnings)
+    return result

@@ -1,0 +1,77 @@
+"""What is asked of a series, as the dashboard, the command line and the library all describe it."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from dpd_core.analysis.forecaster import Forecaster
+from dpd_core.data import MIN_RETURNS
+from dpd_core.inference.sequential import Schedule
+from dpd_core.inference.settings import Settings
+from dpd_core.risk.backtesting import PAPER_GAMMAS, check_gammas, default_test_size
+from dpd_core.risk.forecasting import MAX_HORIZON
+from dpd_core.risk.measures import RiskRule
+from dpd_core.risk.scores import CRITERIA
+from dpd_core.risk.selection import EOPE
+from dpd_core.validation import check_choice, check_count, check_gamma, check_number
+
+
+def default_validation_size(length: int, test_size: int) -> int:
+    """As long as the test window, unless that would take over a quarter of the training part."""
+    training = length - test_size
+    return max(1, min(test_size, training // 4, training - MIN_RETURNS))
+
+
+@dataclass(frozen=True)
+class Request:
+    schedule: Schedule
+    validation_size: int
+    gamma: float = 0.0
+    settings: Settings = field(default_factory=Settings)
+    reference: str | None = None  # The EOPE's innovations, if not the EDPE's own.
+    rule: RiskRule = field(default_factory=RiskRule)
+    criterion: str = "rmse"
+    gammas: tuple[float, ...] = PAPER_GAMMAS  # Kept in order, and with 0.
+    horizon: int = 60
+    position: float = 100_000.0
+
+    def __post_init__(self) -> None:
+        check_gamma(self.gamma)
+        check_count("validation_size", self.validation_size, 1)
+        check_choice("criterion", self.criterion, CRITERIA)
+        check_count("horizon", self.horizon, 1, MAX_HORIZON)
+        check_number("position", self.position, 0, 1e15)
+        object.__setattr__(self, "gammas", tuple(sorted({0.0, *check_gammas(self.gammas)})))
+
+    @classmethod
+    def of(
+        cls,
+        length: int,
+        test_size: int | None = None,
+        validation_size: int | None = None,
+        window: str | int = "expanding",
+        refit_every: int | None = None,
+        **fields: Any,
+    ) -> "Request":
+        """For a series of `length` returns, from which the sizes that are not given follow."""
+        schedule = Schedule(default_test_size(length) if test_size is None else test_size, window, refit_every)
+        if validation_size is None:
+            validation_size = default_validation_size(length, schedule.test_size)
+        return cls(schedule, validation_size, **fields)
+
+    @property
+    def ordinary(self) -> Forecaster:
+        """What a robust fit is compared with: never calibrated, and with its own innovations."""
+        spec = replace(self.settings.spec, innovations=self.reference or self.settings.spec.innovations)
+        return Forecaster(EOPE, 0.0, replace(self.settings, spec=spec, calibrate=False))
+
+    @property
+    def robust(self) -> Forecaster:
+        return Forecaster("EDPE", self.gamma, self.settings)
+
+    @property
+    def pair(self) -> tuple[Forecaster, Forecaster]:
+        return self.ordinary, self.robust
+
+    @property
+    def grid(self) -> dict[float, Forecaster]:
+        return {gamma: replace(self.robust, gamma=gamma) for gamma in self.gammas}

@@ -1,0 +1,94 @@
+"""A call that has not been made yet, and the way to make it without a dashboard."""
+
+import inspect
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from dpd_core.data import History
+from dpd_core.models.spec import Spec
+from dpd_core.progress import Progress, no_progress, part_of
+
+T = TypeVar("T", covariant=True)
+
+
+class Effort(Enum):
+    """Roughly how long a step takes: its share of a progress bar, and its queue in the dashboard."""
+
+    QUICK = 1
+    FIT = 4
+    LONG = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Step(Generic[T]):
+    """`function(*arguments)`, where a step among the arguments, or in a tuple or dict there, stands for its result.
+
+    The function is defined at module level and depends on its arguments alone, which are histories, steps or
+    hashable values. It is given `progress` if it takes that keyword.
+    """
+
+    label: str
+    function: Callable[..., T]
+    arguments: tuple[Any, ...]
+    effort: Effort = Effort.QUICK
+    samples: Spec | None = None  # The model that it has nutpie sample, if any.
+
+    @cached_property
+    def key(self) -> Hashable:
+        """Steps with equal keys have equal results."""
+        return self.function, _key(self.arguments)
+
+    @cached_property
+    def needs(self) -> tuple["Step[Any]", ...]:
+        return tuple(_steps_in(self.arguments))
+
+    def call(self, results: Mapping[Hashable, Any], progress: Progress) -> T:
+        """`results` holds those of `needs`, by key."""
+        keywords = {"progress": progress} if "progress" in inspect.signature(self.function).parameters else {}
+        return self.function(*_filled(self.arguments, results), **keywords)
+
+
+def _key(argument: Any) -> Hashable:
+    if isinstance(argument, Step):
+        return argument.key
+    if isinstance(argument, History):
+        return argument.digest
+    if isinstance(argument, dict):
+        return _key(tuple(argument.items()))
+    return tuple(map(_key, argument)) if isinstance(argument, tuple) else argument
+
+
+def _steps_in(argument: Any) -> Iterator[Step[Any]]:
+    if isinstance(argument, Step):
+        yield argument
+    elif isinstance(argument, tuple | dict):
+        for part in argument.values() if isinstance(argument, dict) else argument:
+            yield from _steps_in(part)
+
+
+def _filled(argument: Any, results: Mapping[Hashable, Any]) -> Any:
+    if isinstance(argument, Step):
+        return results[argument.key]
+    if isinstance(argument, dict):
+        return {name: _filled(part, results) for name, part in argument.items()}
+    return tuple(_filled(part, results) for part in argument) if isinstance(argument, tuple) else argument
+
+
+def _in_order(step: Step[Any]) -> Iterator[Step[Any]]:
+    for need in step.needs:
+        yield from _in_order(need)
+    yield step
+
+
+def run(last: Step[T], progress: Progress = no_progress) -> T:
+    """Run a step after all that it needs, each once."""
+    steps = {step.key: step for step in _in_order(last)}
+    total, done = sum(step.effort.value for step in steps.values()), 0
+    results: dict[Hashable, Any] = {}
+    for key, step in steps.items():
+        results[key] = step.call(results, part_of(progress, done / total, step.effort.value / total))
+        done += step.effort.value
+    return results[last.key]
