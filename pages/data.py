@@ -1,13 +1,13 @@
 import streamlit as st
 
 from dpd_core.ui.frame.shell import open_page
-from dpd_core.ui.views import loading, series
+from dpd_core.ui.views import series, sources
 
-with open_page("What am I fitting, and was it read correctly?", has_controls=False) as page:
-    chart, sources = st.columns([2, 1], gap="medium")
-    with sources:
-        loading.sources()
+with open_page("What am I fitting, and was it read correctly?", has_controls=False, explains_loading=True) as page:
+    chart, loader = st.columns([2, 1], gap="medium")
+    with loader:
+        sources.loader()
     with chart:
         series.overview(page)
-    loading.reading()
+    sources.reading()
     series.checks(page)

@@ -78,6 +78,14 @@ def band(x: Any, lower: Any, upper: Any, name: str, colour: str, opacity: float 
     return line(*outline, name, colour, 0, **(style | more))
 
 
+def _unvalidated(traces: list[Trace], layout: dict[str, Any]) -> go.Figure:
+    """Validation would cost more than the preview fit itself. The tests validate every figure instead."""
+    try:
+        return go.Figure(traces, layout, _validate=False)
+    except (TypeError, ValueError):  # The keyword is private, so plotly may drop it.
+        return go.Figure(traces, layout)
+
+
 def _finish(traces: Sequence[Trace], layout: dict[str, Any], height: int) -> go.Figure:
     named: set[str] = set()
     for trace in traces:
@@ -86,8 +94,7 @@ def _finish(traces: Sequence[Trace], layout: dict[str, Any], height: int) -> go.
     legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "tracegroupgap": 0}
     # Margins that already fit spare plotly a second layout pass.
     frame = {"height": height, "margin": {"l": 58, "r": 10, "t": 30, "b": 46}, "legend": legend}
-    # Validation would cost more than the preview fit itself. The tests validate every figure instead.
-    return go.Figure(list(traces), frame | layout, _validate=False)
+    return _unvalidated(list(traces), frame | layout)
 
 
 def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 340, **more: Any) -> go.Figure:

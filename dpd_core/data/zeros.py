@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dpd_core.errors import Advice
+
 # Zeros make the DPD objective unbounded once they pass γ(1+γ)^(-3/2) of the sample, which is 2% at
 # γ = 0.02, and also through long runs.
 STALE_SHARE = 0.02
@@ -30,8 +32,10 @@ class Zeros:
         return (self.share >= STALE_SHARE and self.number >= STALE_RUN) or self.longest_run >= STALE_RUN
 
     def warning(self) -> str:
-        return (
+        return Advice.of(
             f"Stale prices: {self.number:,} returns ({self.share:.1%}) are exactly zero, with up to "
-            f"{self.longest_run:,} in a row. Zeros can pull a robust fit towards zero variance. "
-            "If they are days without trading, drop them: set stale to 'drop'."
+            f"{self.longest_run:,} in a row. Zeros can pull a robust fit towards zero variance.",
+            "If they are days without trading, drop them: set stale to 'drop'.",
+            "Drop the stale prices",
+            stale="drop",
         )

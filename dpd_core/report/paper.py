@@ -86,6 +86,11 @@ def simulation_cells(ours: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(cells, ignore_index=True)
 
 
+def simulation_numbers(cells: pd.DataFrame) -> pd.DataFrame:
+    """What `side_by_side` shows, with a column for each number."""
+    return cells.set_index(_CELL)
+
+
 def side_by_side(cells: pd.DataFrame) -> pd.DataFrame:
     """One of the four tables, each cell as "paper / ours ± error", starred when they disagree."""
     text = [
@@ -121,6 +126,11 @@ def btc_table(test: Backtest) -> pd.DataFrame:
     estimates = pd.DataFrame([track.thetas[0] for track in test.tracks.values()], test.table.index, NAMES)
     scores = test.table[["rmse", "mae", "violation_rate"]].assign(root_rmse=np.sqrt(test.table["rmse"]))
     return estimates.join(scores).reset_index()
+
+
+def btc_numbers(ours: pd.DataFrame) -> pd.DataFrame:
+    """What `btc_side_by_side` shows, with a column for each number."""
+    return published("btc").set_index("gamma").add_prefix("paper_").join(ours.set_index("gamma").add_prefix("our_"))
 
 
 def btc_side_by_side(ours: pd.DataFrame) -> pd.DataFrame:

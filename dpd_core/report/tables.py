@@ -38,7 +38,7 @@ def to_csv(table: pd.DataFrame) -> bytes:
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
-    """Every cell as text, with four significant digits."""
+    """Every cell as text, with four significant digits. Columns "X lower" and "X upper" become one, "X interval"."""
 
     def show(value: Any) -> str:
         if pd.isna(value):
@@ -47,10 +47,18 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
             return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
         return str(value)
 
-    return table.astype(object).map(show)
+    cells = table.astype(object).map(show)
+    for lower in table.columns:
+        stem = str(lower).removesuffix(" lower")
+        if stem != lower and (upper := f"{stem} upper") in table:
+            cells[lower] = list(map(_interval, table[lower], table[upper]))
+            cells = cells.drop(columns=upper).rename(columns={lower: f"{stem} interval"})
+    return cells
 
 
 def _interval(lower: float, upper: float) -> str:
+    if pd.isna(lower) and pd.isna(upper):
+        return ""
     return " to ".join(f"{limit:,.0f}" if abs(limit) >= 1000 else f"{limit:.3g}" for limit in (lower, upper))
 
 
@@ -63,8 +71,8 @@ def estimates(ordinary: Fit, robust: Fit, point: PointEstimate | None = None) ->
     for fit, name in ((ordinary, "EOPE"), (robust, "EDPE")):
         labels = [*map(symbol, fit.summary.index), *derived]
         rows = np.vstack([fit.summary[["mean", "lower", "upper"]], fit.derived])
-        columns[name] = dict(zip(labels, rows[:, 0], strict=True))
-        columns[f"{name} 95% interval"] = {label: _interval(*row[1:]) for label, row in zip(labels, rows, strict=True)}
+        for heading, values in zip((name, f"{name} 95% lower", f"{name} 95% upper"), rows.T, strict=True):
+            columns[heading] = dict(zip(labels, values, strict=True))
     if point is not None:
         named = point.summary.rename(symbol)
         columns |= {"MDPDE": named["estimate"].to_dict(), "MDPDE standard error": named["se"].to_dict()}

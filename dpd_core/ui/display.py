@@ -48,15 +48,24 @@ def _download(frame: pd.DataFrame, name: str, label: str) -> None:
     )  # fmt: skip
 
 
-def table(frame: pd.DataFrame, name: str, caption: str = "", also: Mapping[str, pd.DataFrame] | None = None) -> None:
-    """Rounded on screen but not in its download. `also` offers fuller tables, by label."""
+def table(
+    frame: pd.DataFrame,
+    name: str,
+    caption: str = "",
+    also: Mapping[str, pd.DataFrame] | None = None,
+    numbers: pd.DataFrame | None = None,
+) -> None:
+    """Rounded on screen but not in its download. `also` offers fuller tables, by label.
+
+    A frame whose cells are numbers written up as text gives `numbers` to download in its place.
+    """
     with st.container(key=f"table-{name}", gap="xsmall"):
         cells = readable(frame).reset_index().map(plain).rename(columns=plain)
         st.table(cells, border="horizontal", hide_index=True)
         if caption:
             st.caption(caption)
         with st.container(horizontal=True, gap="medium"):
-            _download(frame, name, "CSV")
+            _download(frame if numbers is None else numbers, name, "CSV")
             for label, fuller in (also or {}).items():
                 _download(fuller, f"{name}-{label.lower().replace(' ', '-')}", label)
 

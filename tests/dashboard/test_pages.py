@@ -1,6 +1,8 @@
 import re
 import sys
+import threading
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -8,10 +10,13 @@ import plotly.graph_objects as go
 import pytest
 from streamlit.testing.v1 import AppTest
 
+import dpd_core as dpd
 from dpd_core.charts import theme
+from dpd_core.errors import Advice
 from dpd_core.report import sentences, tables
 from dpd_core.ui import display
 from dpd_core.ui.startup.launch import app_path
+from dpd_core.ui.views import series
 
 QUICK = {"series": "simulated", "first": "1000", "draws": "400", "tune": "200"}
 
@@ -217,3 +222,99 @@ def test_long_series_keep_their_extremes():
     trace = theme.series(values, "x", theme.GREY)
     assert len(trace["y"]) <= theme.MOST_POINTS + 2
     assert {*values.nlargest(5), *values.nsmallest(5), values.iloc[0], values.iloc[-1]} <= {*trace["y"]}
+
+
+def advise(monkeypatch, **change):
+    advice = Advice.of("Something is off.", "Set it in Python.", "Put it right", **change)
+    monkeypatch.setattr(series, "fit_warnings", lambda returns: [advice, "A plain *warning*."])
+
+
+def count_in(app):
+    return int(re.search(r": ([\d,]+) returns", answer(app))[1].replace(",", ""))
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({"calibrate": True, "quantiles": "empirical"}, {"calibrate": True, "quantiles": "empirical"}),
+        ({"order": (2, 0), "prior": (3.0, 0.5)}, {"p": 2, "q": 0, "prior": "own", "omega_mean": 3, "omega_sd": 0.5}),
+    ],
+)
+def test_advice_is_a_button_that_changes_the_settings(monkeypatch, change, expected):
+    advise(monkeypatch, **change)
+    app = open_page("data")
+    assert unescaped(app.warning[0].value) == "Something is off.\n\nA plain *warning*."
+    click(app, "Put it right")
+    assert app.session_state["settings"].items() >= expected.items()
+    assert "Put it right" not in [button.label for button in app.button]
+
+
+@pytest.mark.parametrize("change", [{"draws": 10**6}, {"no_such_setting": 1}, {"stale": "drop"}])
+def test_advice_that_cannot_be_applied_keeps_its_words(monkeypatch, change):
+    advise(monkeypatch, **change)
+    app = open_page("data", series="simulated")
+    assert "Set it in Python" in app.warning[0].value
+    assert "Put it right" not in [button.label for button in app.button]
+
+
+@pytest.fixture
+def stale_prices(returns):
+    steps = np.where(np.arange(len(returns)) % 7 < 2, 0, returns)
+    dates = pd.bdate_range("2020-01-01", periods=len(steps) + 1, name="Date")
+    return pd.Series(100 * np.exp(np.r_[0, steps.cumsum()] / 100), dates, name="Close").to_csv().encode()
+
+
+@pytest.fixture
+def yahoo(monkeypatch, stale_prices):
+    """Stands in for the download, which waits for `reply` and then raises `error`, if there is one."""
+    mock = SimpleNamespace(reply=threading.Event(), error=None)
+
+    def download_returns(ticker, start, end, interval="1d", *, stale="keep"):
+        mock.reply.wait()
+        if mock.error:
+            raise mock.error
+        return dpd.read_returns(stale_prices, name=ticker, stale=stale)
+
+    monkeypatch.setitem(vars(dpd), "download_returns", download_returns)
+    yield mock
+    mock.reply.set()
+
+
+@pytest.mark.parametrize("origin", ["upload", "yahoo"])
+def test_stale_prices_are_dropped_from_any_page_and_the_split_stays(origin, stale_prices, yahoo):
+    yahoo.reply.set()
+    app = open_page("data", draws="200", tune="200")
+    if origin == "upload":
+        app.file_uploader[0].set_value(("stale.csv", stale_prices, "text/csv"))
+    else:
+        click(app, "Download")
+    assert count_in(finish(app)) == 700
+    next(box for box in app.number_input if box.label == "Test returns").set_value(40)
+    click(finish(finish(app).switch_page("pages/compare.py")), "Drop")
+    assert "of 460 returns" in answer(app)
+
+
+def test_a_sample_drops_stale_prices_through_its_link_and_leaves_an_upload_alone(monkeypatch, price_file):
+    advise(monkeypatch, stale="drop")
+    app = open_page("data")
+    app.file_uploader[0].set_value(("prices.csv", price_file.read_bytes(), "text/csv"))
+    finish(app).sidebar.selectbox[0].set_value("wti")
+    click(finish(app), "Put it right")
+    kept = len(dpd.load_sample("wti", stale="drop").returns)
+    assert kept < len(dpd.load_sample("wti").returns) and f"(of {kept:,})" in answer(app)
+    assert "Yours: prices.csv" in app.sidebar.selectbox[0].options
+    assert answer(open_page("data", **app.query_params)) == answer(app)
+
+
+def test_a_download_can_be_cancelled_fail_and_be_tried_again(yahoo):
+    app = open_page("data")
+    before = answer(app)
+    next(button for button in app.button if button.label == "Download").click().run()
+    assert "Downloading BTC-USD" in unescaped(app.get("progress")[0].proto.text) and answer(app) == before
+    assert answer(click(app, "Cancel")) == before and not app.error
+
+    yahoo.error = dpd.DataError("Yahoo is down.")
+    yahoo.reply.set()
+    assert answer(click(app, "Download")) == before and "Yahoo is down" in app.error[0].value
+    yahoo.error = None
+    assert "BTC-USD: 700 returns" in answer(click(app, "Download")) and not app.error

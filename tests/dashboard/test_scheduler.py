@@ -4,6 +4,7 @@ import time
 import pytest
 
 from dpd_core.errors import DataError
+from dpd_core.ui.background import jobs
 from dpd_core.ui.background.scheduler import UNEXPECTED, Job, Lane, Limits, Scheduler
 
 WAIT = 30
@@ -116,3 +117,19 @@ def test_a_failure_spoils_nothing_else(scheduler):
         UNEXPECTED,
         None,
     ]
+
+
+def test_downloads_wait_for_nobody_and_a_cancelled_one_frees_its_visitor(scheduler):
+    reply = threading.Event()
+    try:
+        for owner in "ab":
+            asked = threading.Event()
+            stuck = jobs.download("Stuck", lambda asked=asked: asked.set() or reply.wait(), owner)
+            scheduler.want(owner, [stuck], only=True)
+            assert asked.wait(WAIT)
+        for owner in "ca":
+            prompt = jobs.download("Prompt", lambda: "prices", f"{owner} again")
+            scheduler.want(owner, [prompt], only=True)
+            assert scheduler.result(prompt.key, WAIT).value == "prices"
+    finally:
+        reply.set()

@@ -27,6 +27,7 @@ class Lane(Enum):
     QUICK = "previews and other short work"
     FIT = "single fits"
     BATCH = "backtests and studies"
+    DOWNLOAD = "waiting on the network, for which nobody queues"
     IDLE = "guesses at what will be wanted next"
 
 
@@ -75,7 +76,7 @@ class Scheduler:
         self._seconds = dict.fromkeys(Lane, 0.5)
         self._closed = False
         for lane in Lane:
-            for _ in range(1 if lane is Lane.IDLE else self._limits.workers):
+            for _ in range(1 if lane in (Lane.IDLE, Lane.DOWNLOAD) else self._limits.workers):
                 threading.Thread(target=self._serve, args=(lane,), daemon=True).start()
         threading.Thread(target=self._reap, daemon=True).start()
 
@@ -111,6 +112,8 @@ class Scheduler:
 
     def queue_position(self, owner: str, lane: Lane) -> tuple[int, float]:
         """How many visitors come first, and about how many seconds they will take."""
+        if lane is Lane.DOWNLOAD:
+            return 0, 0.0
         with self._changed:
             turn = self._turns.get((owner, lane), 0)
             queued = sum(self._turns.get((other, lane), 0) <= turn for other in self._ready(lane) if other != owner)
@@ -160,13 +163,19 @@ class Scheduler:
                 owner = min(ready, key=lambda visitor: self._turns.get((visitor, lane), 0))
                 job, self._turns[owner, lane] = ready[owner], next(self._clock)
                 self._running[job.key] = _Running(owner, lane)
-            started, result = time.monotonic(), self._attempt(job)
-            with self._changed:
-                del self._running[job.key]
-                if result is not None:
-                    self._seconds[lane] += 0.2 * (min(time.monotonic() - started, 60) - self._seconds[lane])
-                    self._store(job.key, result)
-                self._changed.notify_all()
+            if lane is Lane.DOWNLOAD:
+                threading.Thread(target=self._execute, args=(job,), daemon=True).start()
+            else:
+                self._execute(job)
+
+    def _execute(self, job: Job[Any]) -> None:
+        started, result = time.monotonic(), self._attempt(job)
+        with self._changed:
+            del self._running[job.key]
+            if result is not None:
+                self._seconds[job.lane] += 0.2 * (min(time.monotonic() - started, 60) - self._seconds[job.lane])
+                self._store(job.key, result)
+            self._changed.notify_all()
 
     def _attempt(self, job: Job[Any]) -> Result | None:
         def progress(share: float) -> None:

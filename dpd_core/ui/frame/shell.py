@@ -21,7 +21,7 @@ from dpd_core.ui.background.scheduler import UNEXPECTED
 from dpd_core.ui.background.work import PATIENCE, Work
 from dpd_core.ui.frame import navigation
 from dpd_core.ui.frame.sidebar import analysis_sidebar
-from dpd_core.ui.session import datasets, state
+from dpd_core.ui.session import datasets, loading, state
 from dpd_core.ui.startup import warmup
 from dpd_core.ui.widgets import controls
 
@@ -117,7 +117,10 @@ class Page:
 
 @contextmanager
 def open_page(
-    question: str, has_controls: bool = True, sidebar: Callable[[], None] = analysis_sidebar
+    question: str,
+    has_controls: bool = True,
+    sidebar: Callable[[], None] = analysis_sidebar,
+    explains_loading: bool = False,
 ) -> Iterator[Page]:
     """The question stands at the top until the page has its answer."""
     navigation.ensure_navigation()
@@ -126,6 +129,10 @@ def open_page(
     with st.sidebar:
         st.markdown("### dpd-garch")
     try:
+        with page.status:
+            failure = loading.advance(page.work)
+        if failure and not explains_loading:
+            st.toast(f"{display.plain(failure.error)} {loading.KEPT}", duration="long")
         yield page
     except DpdError as error:
         st.error(display.plain(error))

@@ -50,7 +50,9 @@ def _model() -> None:
     )
     st.selectbox("Mean", format_func=str.capitalize, **bind_select("mean"))
     starts = {"first": "First squared return", "variance": "Sample variance"}
-    st.selectbox("Start of the recursion", format_func=starts.__getitem__, **bind_select("start"))
+    st.selectbox(
+        "Start of the recursion", format_func=lambda key: starts.get(key, key.capitalize()), **bind_select("start")
+    )
 
 
 def _prior_and_sampler() -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
+from inspect import signature
 from typing import Any
 
 import pandas as pd
@@ -14,6 +15,8 @@ from dpd_core.ui.session import state
 
 # A sample opens on its last returns, which keeps the first fits quick.
 SAMPLE_LENGTH = 1500
+# The settings that say which part of a series is used, and so lapse with it.
+SPLIT = ("first", "last", "test_size", "validation_size")
 # Changing one of these changes which columns there are, so the choices made among the old ones lapse.
 _LAYOUT_OPTIONS = ("sheet", "encoding", "separator", "header_row")
 
@@ -32,6 +35,12 @@ class Source:
         if option in _LAYOUT_OPTIONS:
             kept = {name: old for name, old in kept.items() if name in _LAYOUT_OPTIONS}
         return replace(self, options=kept | {option: value})
+
+    def takes(self, option: str) -> bool:
+        """Whether it can be read again with one of the reader's options."""
+        if self.function == "load_sample" and option not in state.FIELDS:
+            return False
+        return self.function == "read_returns" or option in signature(getattr(dpd, self.function)).parameters
 
     def load(self) -> ReturnsData:
         if self.content is not None:
@@ -58,10 +67,11 @@ class Dataset:
 
 
 @cache
-def built_in(key: str) -> Dataset:
-    source = (
-        Source("simulate", options={"n": SAMPLE_LENGTH}) if key == state.SIMULATED else Source("load_sample", (key,))
-    )
+def built_in(key: str, stale: str) -> Dataset:
+    if key == state.SIMULATED:
+        source = Source("simulate", options={"n": SAMPLE_LENGTH})
+    else:
+        source = Source("load_sample", (key,), {} if stale == "keep" else {"stale": stale})
     return Dataset(source, source.load())
 
 
@@ -70,7 +80,7 @@ def loaded() -> dict[str, Dataset]:
 
 
 def choose(key: str) -> None:
-    state.put(series=key, first="", last="", test_size=0, validation_size=0)
+    state.put(series=key, **{name: state.FIELDS[name].default for name in ("stale", *SPLIT)})
 
 
 def adopt(dataset: Dataset, key: str = state.OWN) -> None:
@@ -82,7 +92,7 @@ def adopt(dataset: Dataset, key: str = state.OWN) -> None:
 
 def current() -> Dataset:
     if state.get("series") not in (state.OWN, state.SENT):
-        return built_in(state.get("series"))
+        return built_in(state.get("series"), state.get("stale"))
     if dataset := loaded().get(state.get("series")):
         return dataset
     st.toast("A link carries settings, not data. Load your series on the Data page.", duration="long")

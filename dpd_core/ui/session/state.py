@@ -1,6 +1,6 @@
 """A visitor's settings. They outlive pages, and those that differ from the defaults are in the URL."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,6 +47,7 @@ class Field:
 # The names are the URL's, so they cannot change. Zero and the empty string mean automatic.
 FIELDS = {
     "series": Field("sp500", (*SAMPLES, SIMULATED, OWN, SENT)),
+    "stale": Field("keep", ("keep", "drop")),  # Of a sample. A visitor's own series keeps its options with it.
     "first": Field(""),
     "last": Field(""),
     "test_size": Field(0, bounds=(0, MAX_RETURNS)),
@@ -108,6 +109,25 @@ def get(name: str) -> Any:
 
 def put(**changes: Any) -> None:
     _values().update(changes)
+
+
+def allows(name: str, value: Any) -> bool:
+    try:
+        return bool(FIELDS[name].parse(str(value)) == value)
+    except (KeyError, ValueError):
+        return False
+
+
+def from_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The library's keywords as settings. Most have the same name and value."""
+    settings = dict(options)
+    if "order" in settings:
+        settings["p"], settings["q"] = settings.pop("order")
+    if isinstance(settings.get("prior"), tuple):
+        settings["prior"], (settings["omega_mean"], settings["omega_sd"]) = OWN, settings["prior"]
+    return {
+        name: FIELDS[name].default if value is None and name in FIELDS else value for name, value in settings.items()
+    }
 
 
 def write_url() -> None:

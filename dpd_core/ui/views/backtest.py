@@ -5,6 +5,7 @@ import streamlit as st
 from dpd_core.analysis.choice import choice
 from dpd_core.charts import theme
 from dpd_core.charts.risk import var_chart
+from dpd_core.errors import Advice
 from dpd_core.report import sentences, tables
 from dpd_core.risk.backtesting import under_covers
 from dpd_core.risk.coverage import coverage_table
@@ -12,6 +13,7 @@ from dpd_core.risk.scores import CRITERIA
 from dpd_core.risk.selection import Selection
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
+from dpd_core.ui.frame import advice
 from dpd_core.ui.frame.shell import Page
 from dpd_core.ui.session import state
 from dpd_core.ui.views import pinned, series
@@ -80,12 +82,12 @@ def _violations(page: Page, chosen: Selection) -> None:
     if (daily := page.work.get(request.robust.daily(page.series, request.schedule, rule), PATIENCE)) is None:
         return
     if gamma and rule.quantiles == "model" and under_covers(daily, rule):
-        st.warning(
+        cause = (
             f"At γ = {gamma:g} the {rule.label} is violated too often. A robust fit discounts the very days that VaR "
-            "is about, so the model's quantiles understate the tail.",
-            icon=":material/warning:",
+            "is about, so the model's quantiles understate the tail."
         )
-        st.button("Use empirical quantiles", on_click=state.put, kwargs={"quantiles": "empirical"})
+        remedy = "Use empirical quantiles"
+        advice.warnings([Advice.of(cause, f"{remedy}.", remedy, quantiles="empirical")], "violations")
     display.chart(var_chart(chosen.reference, daily, gamma, rule), "var")
     for name, days in (("EDPE", daily), ("EOPE", chosen.reference)):
         verdicts = tables.verdicts(coverage_table(days, rule.level)).rename_axis(f"{name} test")
@@ -103,7 +105,7 @@ def _scores(chosen: Selection) -> None:
 
 
 def details(page: Page, chosen: Selection) -> None:
-    display.warnings([*chosen.validation.fit_warnings, *chosen.test.fit_warnings])
+    advice.warnings([*chosen.validation.fit_warnings, *chosen.test.fit_warnings], "fits")
     display.lazy_tabs(
         "backtest",
         {

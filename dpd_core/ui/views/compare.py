@@ -17,6 +17,7 @@ from dpd_core.report import tables
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.background.work import PATIENCE
+from dpd_core.ui.frame import advice
 from dpd_core.ui.frame.shell import Page, Pair
 from dpd_core.ui.views import pinned
 
@@ -37,7 +38,8 @@ def _estimates(page: Page, pair: Pair) -> None:
         "period later.",
         {"Full summary": pd.concat({"EOPE": pair[0].summary, "EDPE": robust.summary}, names=["fit", "parameter"])},
     )
-    display.warnings(warning for warning in (point.warnings if point else []) if warning not in robust.warnings)
+    if point:
+        advice.warnings([warning for warning in point.warnings if warning not in robust.warnings], "point")
 
 
 def _posteriors(page: Page, pair: Pair) -> None:
@@ -103,7 +105,7 @@ def _over_gamma(page: Page) -> None:
 
 
 def details(page: Page, pair: Pair) -> None:
-    display.warnings([*pair[0].warnings, *pair[1].warnings])
+    advice.warnings([*pair[0].warnings, *pair[1].warnings], "fits")
     display.lazy_tabs(
         "compare",
         {

@@ -9,6 +9,7 @@ from dpd_core.data import frequency
 from dpd_core.report import sentences, tables
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
+from dpd_core.ui.frame import advice
 from dpd_core.ui.frame.shell import Page, Shown
 from dpd_core.ui.session import state
 from dpd_core.ui.widgets import controls
@@ -53,7 +54,7 @@ def _what_if(page: Page, shown: Shown, ahead: Ahead) -> None:
 
 
 def details(page: Page, shown: Shown, ahead: Ahead) -> None:
-    display.warnings(warning for fit in shown.fits for warning in fit.warnings)
+    advice.warnings([warning for fit in shown.fits for warning in fit.warnings], "fits")
     request = page.request
     if request.gamma and request.rule.quantiles == "model" and request.rule.level > 0.95:
         st.info(

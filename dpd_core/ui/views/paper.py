@@ -5,7 +5,7 @@ import streamlit as st
 
 from dpd_core.analysis.forecaster import Forecaster
 from dpd_core.charts.teaching import bitcoin_charts, paper_chart
-from dpd_core.data import PAPER_WINDOW, History, read_returns
+from dpd_core.data import PAPER_WINDOW, History
 from dpd_core.errors import DataError
 from dpd_core.inference.sequential import Schedule
 from dpd_core.inference.settings import Settings
@@ -16,7 +16,9 @@ from dpd_core.study.runner import stack_tables
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.views.loading import PAPER_SOURCE
+from dpd_core.ui.session import loading
+from dpd_core.ui.session.datasets import Source
+from dpd_core.ui.views.sources import PAPER_SOURCE
 
 
 def _recomputed(page: Page, theta: str, contamination: float, seed: int) -> pd.DataFrame | None:
@@ -66,20 +68,24 @@ def simulations(page: Page) -> None:
         "Each cell is the paper's figure / ours ± our Monte Carlo error. A star marks a gap of over "
         "three standard errors."
     )
-    display.table(paper.side_by_side(cells), "paper-simulation", caption)
+    display.table(paper.side_by_side(cells), "paper-simulation", caption, numbers=paper.simulation_numbers(cells))
 
 
-def _bitcoin_returns() -> History | None:
+def _bitcoin_returns(page: Page) -> History | None:
+    def queue(source: Source) -> None:
+        st.session_state["loading-bitcoin"] = loading.Pending(source)
+
+    def uploaded() -> None:
+        if file := st.session_state["bitcoin-file"]:
+            queue(Source("read_returns", (file.name,), content=file.getvalue()))
+
     with st.expander("Recompute from the data"):
-        file = st.file_uploader(f"Daily BTC-USD closes that cover {PAPER_WINDOW.start} to {PAPER_WINDOW.end}")
+        label = f"Daily BTC-USD closes that cover {PAPER_WINDOW.start} to {PAPER_WINDOW.end}"
+        st.file_uploader(label, key="bitcoin-file", on_change=uploaded)
+        st.button("Download them from Yahoo", on_click=queue, args=(PAPER_SOURCE,))
         try:
-            returns = None
-            if st.button("Download them from Yahoo"):
-                returns = PAPER_SOURCE.load().returns
-            elif file:
-                returns = read_returns(file.getvalue(), name=file.name).returns
-            if returns is not None:
-                st.session_state["bitcoin"] = History(paper.btc_window(returns))
+            if "loading-bitcoin" in st.session_state and (data := loading.fetch("loading-bitcoin", page.work)):
+                st.session_state["bitcoin"] = History(paper.btc_window(data.returns))
         except DataError as error:
             st.error(display.plain(error))
     return st.session_state.get("bitcoin")
@@ -88,7 +94,7 @@ def _bitcoin_returns() -> History | None:
 def bitcoin(page: Page) -> None:
     results, stored = st.container(), paper.stored("btc")
     ours, origin = (stored.table, f"Ours are stored results of `{stored.command}`; ± is the spread over ten seeds.")
-    if history := _bitcoin_returns():
+    if history := _bitcoin_returns(page):
         settings, schedule = Settings(prior="paper", seed=stored.seed), Schedule(PAPER_WINDOW.test_size)
         wanted = [Forecaster("EDPE", gamma, settings).track(history, schedule) for gamma in PAPER_GAMMAS]
         if tracks := page.work.get_all(wanted):
@@ -101,7 +107,6 @@ def bitcoin(page: Page) -> None:
     )
     with results:
         display.chart_row(bitcoin_charts(paper.published("btc"), ours), "bitcoin")
-        display.table(
-            paper.btc_side_by_side(ours), "paper-bitcoin", f"Each cell is the paper's figure / ours. {origin}"
-        )
+        caption = f"Each cell is the paper's figure / ours. {origin}"
+        display.table(paper.btc_side_by_side(ours), "paper-bitcoin", caption, numbers=paper.btc_numbers(ours))
         st.markdown(paper.BTC_DIFFERENCES)

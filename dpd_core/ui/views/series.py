@@ -13,6 +13,7 @@ from dpd_core.report import sentences
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.background.work import PATIENCE
+from dpd_core.ui.frame import advice
 from dpd_core.ui.frame.shell import Page
 from dpd_core.ui.session import datasets, state
 from dpd_core.ui.widgets.binding import mirror
@@ -57,7 +58,7 @@ def overview(page: Page) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _range_inputs(page)
         test_size_input(page)
-    display.warnings(fit_warnings(returns))
+    advice.warnings([*page.series.warnings, *fit_warnings(returns)], "series")
 
 
 def checks(page: Page) -> None:

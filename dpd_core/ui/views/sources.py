@@ -1,0 +1,118 @@
+"""The Data page's ways to load a series, and to correct how it was read."""
+
+from datetime import date, timedelta
+from functools import partial
+
+import streamlit as st
+
+from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, Guess
+from dpd_core.errors import Advice, AmbiguousData
+from dpd_core.ui import display
+from dpd_core.ui.session import datasets, loading
+from dpd_core.ui.session.datasets import Source
+from dpd_core.ui.widgets.binding import mirror_select
+
+PAPER_SOURCE = Source("download_returns", (PAPER_WINDOW.ticker, str(PAPER_WINDOW.start), str(PAPER_WINDOW.end)))
+
+
+def _override(source: Source, option: str, value: object) -> None:
+    loading.reread(source, {option: value})
+
+
+def _upload() -> None:
+    def uploaded() -> None:
+        if file := st.session_state["upload"]:
+            loading.queue(Source("read_returns", (file.name,), content=file.getvalue()))
+
+    st.file_uploader("CSV, text, Excel or Parquet: prices or returns", key="upload", on_change=uploaded)
+
+
+def _paste() -> None:
+    def pasted() -> None:
+        loading.queue(Source("read_returns", ("pasted.txt",), content=st.session_state["pasted"].encode()))
+
+    with st.form("paste", border=False):
+        st.text_area("Cells copied from a spreadsheet", height=150, key="pasted")
+        st.form_submit_button("Read", on_click=pasted)
+
+
+def _yahoo() -> None:
+    def asked() -> None:
+        query = (str(st.session_state[f"yahoo-{part}"]) for part in ("ticker", "start", "end", "interval"))
+        loading.queue(Source("download_returns", tuple(query)))
+
+    earliest, today = date(1900, 1, 1), date.today()
+    with st.form("yahoo", border=False):
+        left, right = st.columns(2)
+        left.text_input("Ticker", "BTC-USD", key="yahoo-ticker")
+        right.selectbox("Interval", list(INTERVALS), format_func=INTERVALS.__getitem__, key="yahoo-interval")
+        left.date_input("Start", today - timedelta(days=5 * 365), earliest, today, key="yahoo-start")
+        right.date_input("End", today, earliest, today, key="yahoo-end")
+        st.form_submit_button("Download", on_click=asked)
+    st.button(
+        "The paper's BTC-USD window", help="September 2021 to December 2024, with its split and prior.",
+        on_click=partial(loading.queue, PAPER_SOURCE, test_size=PAPER_WINDOW.test_size, prior="paper"),
+    )  # fmt: skip
+
+
+def loader() -> None:
+    failure = loading.last_failure()
+    with st.container():
+        if failure:
+            st.error(f"{display.plain(failure.error)}\n\n{loading.KEPT}")
+            if isinstance(failure.error, AmbiguousData):
+                with st.container(horizontal=True):
+                    for number, choice in enumerate(failure.error.alternatives[:12]):
+                        settled = failure.source, failure.error.option, choice
+                        st.button(display.plain(choice), f"settle-{number}", on_click=_override, args=settled)
+            st.button("Dismiss", type="tertiary", on_click=loading.dismiss)
+    for tab, draw in zip(st.tabs(["Upload", "Paste", "Yahoo"]), (_upload, _paste, _yahoo), strict=True):
+        with tab:
+            draw()
+
+
+def _guesses(source: Source, guesses: tuple[Guess, ...]) -> None:
+    for number, guess in enumerate(guesses):
+        if number % 2 == 0:
+            columns = st.columns(2)
+        with columns[number % 2]:
+            keywords = mirror_select(
+                f"guess-{guess.option}-{hash(guess.alternatives)}",
+                guess.alternatives,
+                guess.value,
+                partial(_override, source, guess.option),
+            )
+            st.selectbox(guess.label, **keywords)
+            st.caption(display.plain(guess.reason))
+
+
+def _any_option(source: Source) -> None:
+    """A file that was refused may have got too little of the way to leave guesses."""
+    option = st.selectbox("Read it again with", list(READ_OPTIONS))
+    st.caption(READ_OPTIONS[option])
+    value = st.text_input("Set to")
+    if st.button("Read again") and value:
+        _override(source, option, value)
+        st.rerun()
+
+
+def reading() -> None:
+    """Every guess beside the raw rows: those of a file that was refused, or else of the series in use."""
+    failure, dataset = loading.last_failure(), datasets.current()
+    source, guesses, preview = dataset.source, dataset.data.guesses, dataset.data.preview
+    if failure and failure.preview is not None:
+        st.subheader("The file that was refused", anchor=False)
+        source, guesses, preview = failure.source, failure.guesses, failure.preview
+    elif guesses or dataset.data.notes:
+        st.subheader("How it was read", anchor=False)
+        notes = (note.cause if isinstance(note, Advice) else note for note in dataset.data.notes)
+        st.markdown("\n".join(f"- {display.plain(note)}" for note in notes))
+    choices, rows = st.columns(2, gap="medium")
+    with choices:
+        _guesses(source, guesses)
+        if failure and failure.preview is not None:
+            _any_option(source)
+    if preview is not None:
+        with rows:
+            st.caption("The first rows, as they are in the file")
+            st.dataframe(preview)
