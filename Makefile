@@ -2,25 +2,31 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run setup test lint bench
+.PHONY: run setup tools test lint bench
 
 run: setup
 	$(BIN)/dpd $(ARGS)
 
 setup: $(VENV)/.installed
 
+tools: $(VENV)/.tools
+
 # The last step compiles the kernels into their cache, so that the first launch need not.
 $(VENV)/.installed: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dpd-garch needs Python 3.11 or later. Name one with: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --editable ".[dev]"
+	$(BIN)/python -m pip install --editable .
 	$(BIN)/python -m dpd_core.ui.startup.warmup
 	touch $@
 
-test: setup
+$(VENV)/.tools: $(VENV)/.installed
+	$(BIN)/python -m pip install --editable ".[dev]"
+	touch $@
+
+test: tools
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
 
-lint: setup
+lint: tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

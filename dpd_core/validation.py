@@ -1,9 +1,13 @@
 """Checks of arguments, each raising a SettingsError that names what is allowed."""
 
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from itertools import islice
+from typing import Any
 
 from dpd_core.errors import SettingsError
+
+MAX_GRID = 250  # Values of γ or ν in one run.
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
@@ -21,6 +25,14 @@ def check_number(name: str, value: object, least: float, most: float) -> float:
     if not isinstance(value, numbers.Real) or not least <= float(value) <= most:
         raise SettingsError(f"{name} is {value!r}. Give a number from {least:g} to {most:g}.")
     return float(value)
+
+
+def check_grid(name: str, values: object) -> list[Any]:
+    if not isinstance(values, Iterable) or isinstance(values, str):
+        raise SettingsError(f"{name} is {values!r}. Give a list of numbers.")
+    if len(grid := list(islice(values, MAX_GRID + 1))) > MAX_GRID:
+        raise SettingsError(f"{name} has too many values. Give at most {MAX_GRID}.")
+    return grid
 
 
 def check_gamma(gamma: object) -> float:

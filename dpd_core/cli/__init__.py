@@ -6,15 +6,14 @@ import warnings
 from collections.abc import Sequence
 
 from dpd_core.cli.arguments import build_parser
+from dpd_core.cli.console import spell_out_what_cannot_be_shown
 from dpd_core.errors import AmbiguousData, DpdError, DpdWarning
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 for a result, 2 for bad input, 130 when interrupted."""
+    spell_out_what_cannot_be_shown()
     arguments = build_parser().parse_args(argv)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")  # A legacy console has no γ.
     try:
         if arguments.command is None:
             from dpd_core.ui.startup.launch import serve
@@ -26,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DpdWarning)  # They are part of the output.
             output = getattr(commands, arguments.command)(arguments)
-    except (DpdError, OSError) as error:
+    except (DpdError, OSError, MemoryError) as error:
         print(f"dpd: {_explain(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
@@ -43,4 +42,6 @@ def _explain(error: Exception) -> str:
         return f"{error} The flag is --{error.option.replace('_', '-')}."
     if isinstance(error, OSError):
         return f"{error}. Check the path and its permissions."
+    if isinstance(error, MemoryError):
+        return "The memory ran out. Use fewer draws, workers or returns."
     return str(error)

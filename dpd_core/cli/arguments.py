@@ -1,9 +1,9 @@
 """The command's flags. Their values are checked by the library, so both give the same messages."""
 
 import argparse
-import os
 
 import dpd_core
+from dpd_core.cores import usable_cores
 from dpd_core.data import READ_OPTIONS, SAMPLES
 
 
@@ -72,7 +72,7 @@ def _study(parser: argparse.ArgumentParser) -> None:
     add("--replications", type=int, default=200, help="default 200")
     add("--seed", type=int, default=0, help="default 0")
     add("--engine", default="importance", help="importance (default; nutpie where its check fails) or nutpie")
-    add("--workers", type=int, default=min(os.cpu_count() or 1, 8), help="local processes (one a core, at most 8)")
+    add("--workers", type=int, default=min(usable_cores(), 8), help="local processes (one a core, at most 8)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
     add("--checkpoint", metavar="FILE", help="keep finished replications here (else in the cache, until the end)")
 

@@ -3,13 +3,14 @@
 import contextlib
 import hashlib
 import json
-import os
 import tempfile
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
+
+from dpd_core.folders import cache_root
 
 MAX_ENTRIES = 200
 MAX_BYTES = 100 * 1024 * 1024
@@ -31,12 +32,6 @@ class Download:
     prices: pd.Series
     fetched: pd.Timestamp
     notes: tuple[str, ...] = ()
-
-
-def cache_root() -> Path:
-    import platformdirs
-
-    return Path(os.environ.get("DPD_CACHE_DIR") or platformdirs.user_cache_dir("dpd-garch"))
 
 
 def directory() -> Path:

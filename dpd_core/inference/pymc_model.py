@@ -24,6 +24,7 @@ from pytensor.graph import Apply, Op
 from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache_key
 
 from dpd_core.arrays import Array
+from dpd_core.cores import usable_cores
 from dpd_core.models import kernels
 from dpd_core.models.native import call, source_version
 
@@ -85,6 +86,7 @@ def compile_model(size: int) -> Any:
 
 
 def start_sampler(compiled: Any, packed: Array, **options: Any) -> Any:
+    options["cores"] = min(options["chains"], usable_cores())
     return nutpie.sample(
         compiled.with_data(packed=packed), blocking=False, progress_bar=False, return_raw_trace=True, **options
     )

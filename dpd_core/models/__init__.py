@@ -1,1 +1,5 @@
 """Volatility recursions, innovation densities, priors, and the DPD objective that joins them."""
+
+from dpd_core.folders import redirect_library_caches
+
+redirect_library_caches()  # Every way to numba, PyTensor and ArviZ passes here first.

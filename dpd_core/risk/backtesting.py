@@ -15,7 +15,7 @@ from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.risk.coverage import SIGNIFICANCE, binomial_at_least, coverage_table
 from dpd_core.risk.measures import RiskRule, daily_forecasts
 from dpd_core.risk.scores import CRITERIA, score_table
-from dpd_core.validation import check_choice, check_gamma
+from dpd_core.validation import check_choice, check_gamma, check_grid
 
 PAPER_GAMMAS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0)
 
@@ -93,7 +93,7 @@ class Backtest:
 
 
 def check_gammas(gammas: Iterable[float]) -> tuple[float, ...]:
-    if not isinstance(gammas, Iterable) or not (grid := tuple(dict.fromkeys(map(check_gamma, gammas)))):
+    if not (grid := tuple(dict.fromkeys(map(check_gamma, check_grid("gammas", gammas))))):
         raise SettingsError(f"gammas is {gammas!r}. Give a list of values from 0 to 1, such as [0, 0.2].")
     return grid
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from dpd_core.arrays import Array
-from dpd_core.data.cache import cache_root
 from dpd_core.errors import SettingsError
+from dpd_core.folders import writable_cache
 from dpd_core.study.montecarlo import USED_NUTPIE, Study
 
 FORMAT = 1
@@ -40,7 +40,7 @@ def study_key(*studies: Study) -> str:
 
 def default_path(studies: Iterable[Study]) -> Path:
     """Where `dpd study` keeps its work when no checkpoint is named."""
-    return cache_root() / "studies" / f"{_FORMAT_SINCE}-{study_key(*studies)}.jsonl"
+    return writable_cache("studies") / f"{_FORMAT_SINCE}-{study_key(*studies)}.jsonl"
 
 
 def load(path: Path, studies: Iterable[Study]) -> dict[Study, dict[int, Array]]:
@@ -63,7 +63,10 @@ def load(path: Path, studies: Iterable[Study]) -> dict[Study, dict[int, Array]]:
 
 def append(path: Path, study: Study, replication: int, values: Array) -> None:
     record = {"format": FORMAT, "study": study_key(study), "replication": replication, "values": values.tolist()}
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("a", encoding="utf-8") as file:
-        # The line break goes first, to part this record from one that a kill cut short.
-        file.write(("\n" if file.tell() else "") + json.dumps(record))
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("a", encoding="utf-8") as file:
+            # The line break goes first, to part this record from one that a kill cut short.
+            file.write(("\n" if file.tell() else "") + json.dumps(record))
+    except OSError as error:
+        raise SettingsError(f"Cannot write the checkpoint {path} ({error.strerror}). Name another file.") from error

@@ -1,5 +1,6 @@
 """The Monte Carlo study: what one replication does, and how replications become a table."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +18,7 @@ from dpd_core.models.prior import PriorChoice, check_prior
 from dpd_core.models.spec import Spec
 from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.study.simulation import Design
-from dpd_core.validation import check_choice, check_count, check_gamma
+from dpd_core.validation import check_choice, check_count, check_gamma, check_grid, check_number
 
 ENGINES = ("importance", "nutpie")
 NAMES = ("omega", "alpha", "beta")
@@ -47,10 +48,10 @@ class Estimator:
 def estimators(
     gammas: Iterable[float], student: Iterable[float] = (), calibrated: bool = False
 ) -> tuple[Estimator, ...]:
-    grid = sorted(set(map(check_gamma, gammas)))
+    grid = sorted(set(map(check_gamma, check_grid("gammas", gammas))))
     return (
         *(Estimator(gamma) for gamma in grid),
-        *(Estimator(0.0, f"t({nu:g})") for nu in student),
+        *(Estimator(0.0, f"t({check_number('student', nu, 2, math.inf):g})") for nu in check_grid("student", student)),
         *(Estimator(gamma, calibrated=True) for gamma in grid if calibrated and gamma),
     )
 

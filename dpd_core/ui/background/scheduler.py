@@ -6,7 +6,6 @@ Jobs run in separate lanes, so a study never holds up a fit; within a lane, visi
 
 import itertools
 import logging
-import os
 import pickle
 import threading
 import time
@@ -16,6 +15,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Generic, TypeVar
 
+from dpd_core.cores import usable_cores
 from dpd_core.errors import Cancelled, DpdError
 from dpd_core.progress import Progress
 
@@ -58,7 +58,7 @@ class _Running:
 
 @dataclass(frozen=True)
 class Limits:
-    workers: int = max(2, (os.cpu_count() or 1) // 2)  # In each lane.
+    workers: int = max(2, usable_cores() // 2)  # In each lane.
     results: int = 2000
     result_bytes: int = 64 * 2**20
     visitors: int = 64  # With work waiting.
