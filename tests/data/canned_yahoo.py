@@ -6,14 +6,20 @@ from urllib.parse import urlsplit
 import pandas as pd
 from curl_cffi import requests
 
+ISIN = "JP0000000001"
+HIGH, LOW = 1.02, 0.99  # Of each close.
+
 
 class CannedYahoo(requests.Session):
-    """Serves `closes` for the ticker ACME. Set `failure` to "offline", "limited" or "down"."""
+    """Serves `closes` for the ticker ACME.
+
+    Set `failure` to "offline", "silent", "limited" or "down", or to the status and JSON of every chart reply.
+    """
 
     def __init__(self, closes: pd.Series) -> None:
         super().__init__()
         self.closes = closes
-        self.failure: str | None = None
+        self.failure: str | tuple[int, dict] | None = None
         self.requests_seen = 0
 
     def request(self, method, url, params=None, **_):
@@ -21,12 +27,18 @@ class CannedYahoo(requests.Session):
         path = urlsplit(url).path
         if self.failure == "offline":
             raise requests.exceptions.ConnectionError("Could not connect")
+        if self.failure == "silent":
+            raise requests.exceptions.Timeout("Operation timed out")
         if self.failure == "limited":
             return _reply(url, 429, "Too Many Requests")
         if path.endswith("/getcrumb"):
             return _reply(url, 200, "crumb")
         if self.failure == "down":
             return _reply(url, 503, "<html>Service unavailable</html>")
+        if isinstance(self.failure, tuple) and "/chart/" in path:
+            return _reply(url, self.failure[0], json.dumps(self.failure[1]))
+        if path.endswith("/finance/search"):
+            return _reply(url, 200, json.dumps({"quotes": [{"symbol": "ACME"}] if params["q"] == ISIN else []}))
         if path.endswith("/chart/ACME"):
             return _reply(url, 200, json.dumps({"chart": {"result": [self._chart(params)], "error": None}}))
         if "/chart/" in path:
@@ -58,7 +70,8 @@ class CannedYahoo(requests.Session):
         }
         if not adjusted:
             return {"meta": meta, "indicators": {"quote": [{}], "adjclose": [{}]}}
-        quote = {**dict.fromkeys(("open", "high", "low", "close"), raw), "volume": [100] * len(raw)}
+        quote = {"open": raw, "close": raw, "volume": [100] * len(raw)}
+        quote |= {"high": [close and close * HIGH for close in raw], "low": [close and close * LOW for close in raw]}
         indicators = {"quote": [quote], "adjclose": [{"adjclose": adjusted}]}
         return {"meta": meta, "timestamp": seconds[wanted].tolist(), "indicators": indicators}
 

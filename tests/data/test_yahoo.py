@@ -1,32 +1,31 @@
 """The real yfinance, over a canned transport."""
 
+import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 import pytest
 import yfinance
-from yfinance.data import SingletonMeta, YfData
 
-from dpd_core.data import cache, download_returns, yahoo
+import dpd_core as dpd
+from dpd_core.data import download_returns
+from dpd_core.data.options import Reading
+from dpd_core.data.yahoo import cache, client
+from dpd_core.data.yahoo.repair import in_one_unit
 from dpd_core.errors import DataError
-from tests.data.canned_yahoo import CannedYahoo
-from tests.data.series import DATES, ISO, PRICES, N, assert_prices, noted
+from tests.data.canned_yahoo import HIGH, ISIN, LOW, CannedYahoo
+from tests.data.series import DATES, ISO, PRICES, N, assert_prices, log_returns, noted
 
+RANGE = (100 * np.log(HIGH / LOW)) ** 2 / (4 * np.log(2))
 ZONE = "Asia/Tokyo"
 
 
-def restart_yfinance():
-    SingletonMeta._instances.pop(YfData, None)
-    YfData.cache_get.cache_clear()
-
-
 @pytest.fixture
-def transport(tmp_path, monkeypatch):
-    monkeypatch.setenv("DPD_CACHE_DIR", str(tmp_path / "cache"))
-    yfinance.set_tz_cache_location(str(tmp_path / "yfinance"))
-    restart_yfinance()
+def transport():
     # Before nine in Tokyo it is still the day before in UTC.
-    yield CannedYahoo(pd.Series(PRICES, (DATES + pd.Timedelta(hours=8)).tz_localize(ZONE)))
-    restart_yfinance()
+    return CannedYahoo(pd.Series(PRICES, (DATES + pd.Timedelta(hours=8)).tz_localize(ZONE)))
 
 
 def download(transport, ticker="acme", start=ISO[0], end=ISO[-1], **options):
@@ -34,7 +33,9 @@ def download(transport, ticker="acme", start=ISO[0], end=ISO[-1], **options):
 
 
 def set_clock(monkeypatch, local_time):
-    monkeypatch.setattr(yahoo, "_now", lambda: pd.Timestamp(local_time, tz=ZONE).tz_convert("UTC"))
+    monkeypatch.setattr(
+        "dpd_core.data.yahoo.download._now", lambda: pd.Timestamp(local_time, tz=ZONE).tz_convert("UTC")
+    )
 
 
 def test_adjusted_closes_on_local_dates_with_the_end_included(transport):
@@ -83,6 +84,7 @@ def test_failure_has_its_own_message_and_a_retry_can_succeed(transport, failure,
     [
         ({"ticker": "NOPE"}, "does not know the ticker NOPE"),
         ({"start": "2001-01-01", "end": "2001-06-01"}, "no 1d prices for ACME from 2001-01-01"),
+        ({"ticker": "US0000000002"}, "does not know the ticker US0000000002"),
         ({"ticker": "A, B"}, "not a ticker"),
         ({"start": ISO[5], "end": ISO[0]}, "after the end"),
         ({"start": "2999-01-01", "end": "2999-02-01"}, "in the future"),
@@ -97,7 +99,6 @@ def test_bad_request_has_its_own_message(transport, arguments, message):
 
 def test_saved_download_needs_no_request(transport):
     download(transport)
-    restart_yfinance()
     transport.requests_seen = 0
     assert_prices(download(transport))
     assert transport.requests_seen == 0
@@ -136,3 +137,129 @@ def test_cache_is_bounded(transport, monkeypatch):
 def test_unwritable_cache_does_not_fail_a_download(transport, tmp_path):
     (tmp_path / "cache").write_text("a file where the folder should be")
     assert_prices(download(transport))
+
+
+def test_an_isin_is_looked_up(transport):
+    assert_prices(download(transport, ISIN))
+
+
+def test_highs_and_lows_give_ranges_and_are_saved(transport):
+    for data in (download(transport), download(transport)):
+        np.testing.assert_allclose(data.ranges, np.full(N - 1, RANGE))
+    (entry,) = cache.directory().iterdir()
+    assert json.loads(entry.read_bytes())["format"] == 2
+
+
+@pytest.mark.parametrize("factor", [100, 0.01, 1000])
+@pytest.mark.parametrize("rows", [[0], [50], [N - 1], [10, 12, 14, 15], range(40, 70), range(100, N), range(30)])
+def test_a_change_of_unit_is_repaired(transport, factor, rows):
+    transport.closes.iloc[list(rows)] *= factor
+    data = download(transport)
+    np.testing.assert_allclose(data.prices, PRICES)
+    np.testing.assert_allclose(data.returns, log_returns(PRICES), atol=1e-9)
+    np.testing.assert_allclose(data.ranges, np.full(N - 1, RANGE))
+    assert noted(data, f"Repaired {len(rows)} price") and noted(data, ISO[rows[0]])
+
+
+def test_a_repair_reaches_the_fit_and_can_be_declined(transport):
+    transport.closes.iloc[50] *= 100
+    assert any("Repaired 1 price" in warning for warning in dpd.mdpde(download(transport)).warnings)
+    assert download(transport, repair=False).returns.max() > 450
+
+
+def test_a_glitch_in_only_some_of_a_bar_leaves_its_range():
+    sound = pd.DataFrame({"close": PRICES, "high": PRICES * HIGH, "low": PRICES * LOW}, DATES)
+    bars = sound.copy()
+    for column in range(3):
+        bars.iloc[20 * column + 5, column] /= 100
+    pd.testing.assert_frame_equal(in_one_unit(bars, Reading({})), sound)
+
+
+@pytest.mark.parametrize("falls", [[0.5, 0.2, 0.01, 0.3, 0.6], [0.03], [0.02]])
+def test_a_collapse_is_not_taken_for_a_change_of_unit(transport, falls):
+    for day, fall in enumerate(falls, 80):
+        transport.closes.iloc[day:] *= fall
+    np.testing.assert_allclose(download(transport).prices, transport.closes)
+
+
+def test_refresh_asks_again(transport):
+    download(transport)
+    transport.closes = transport.closes * 2
+    np.testing.assert_allclose(download(transport, refresh=True).prices, 2 * PRICES)
+
+
+def test_a_reply_of_nulls_does_not_stick(transport):
+    closes, transport.closes = transport.closes, transport.closes * np.nan
+    with pytest.raises(DataError, match="holds no prices"):
+        download(transport)
+    transport.closes = closes
+    assert_prices(download(transport))
+
+
+def complaint(service, code):
+    return {service: {"result": None, "error": {"code": code, "description": "No data found"}}}
+
+
+@pytest.mark.parametrize(
+    ("failure", "message"),
+    [
+        ((500, complaint("chart", "Internal Server Error")), "HTTP 500"),
+        ((502, complaint("chart", "Not Found")), "HTTP 502"),
+        ((401, complaint("finance", "Unauthorized")), "refused the request"),
+        ((403, {}), "refused the request"),
+        ((404, {}), "may be down"),
+        ((200, complaint("chart", "Internal Server Error")), "may be down"),
+        ((200, {"chart": {"result": None, "error": None}}), "may be down"),
+        ((200, []), "may be down"),
+    ],
+)
+def test_a_fault_at_yahoo_is_not_blamed_on_the_request(transport, failure, message):
+    download(transport, start=ISO[70])
+    transport.failure = failure
+    with pytest.raises(DataError, match=message):
+        download(transport, end=ISO[60])
+    data = download(transport, start=ISO[70], refresh=True)
+    assert_prices(data, PRICES[70:], DATES[70:])
+    assert any(message in warning and "Using the copy saved" in warning for warning in data.warnings)
+
+
+def test_dates_that_yahoo_rejects_are_named(transport):
+    transport.failure = (422, complaint("chart", "Unprocessable Entity"))
+    with pytest.raises(DataError, match="only the last 60 days"):
+        download(transport, interval="5m")
+
+
+def test_yfinances_damaged_cache_is_not_an_outage(transport, tmp_path):
+    for name in ("tkr-tz.db", "cookies.db"):
+        (tmp_path / name).write_bytes(b"not a database" * 100)
+    yfinance.set_tz_cache_location(str(tmp_path))
+    assert_prices(download(transport))
+
+
+def test_visitors_do_not_wait_for_each_other(transport, monkeypatch):
+    together, answer = threading.Barrier(10, timeout=20), transport.request
+
+    def request(*arguments, **options):
+        together.wait()  # Every request of all ten, the handshake's too, must be in flight at once.
+        return answer(*arguments, **options)
+
+    monkeypatch.setattr(transport, "request", request)
+    with ThreadPoolExecutor(10) as visitors:
+        for first, data in enumerate(visitors.map(lambda start: download(transport, start=start), ISO[:10])):
+            assert_prices(data, PRICES[first:], DATES[first:])
+    assert yfinance.config.debug.hide_exceptions
+
+
+@pytest.mark.parametrize("refresh", [False, True])
+def test_a_timeout_is_remembered_briefly(transport, monkeypatch, refresh):
+    transport.failure = "silent"
+    with pytest.raises(DataError, match="did not answer in time"):
+        download(transport)
+    transport.failure, transport.requests_seen = None, 0
+    with pytest.raises(DataError, match="asked again after 30 s"):
+        download(transport, "OTHER")
+    assert transport.requests_seen == 0
+    if not refresh:
+        later = client.time.monotonic() + 31
+        monkeypatch.setattr(client.time, "monotonic", lambda: later)
+    assert_prices(download(transport, refresh=refresh))

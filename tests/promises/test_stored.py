@@ -59,12 +59,10 @@ def test_the_key_knows_every_setting_of_a_study():
     ]
 
 
-def test_a_saved_download_opens(released_cache, tmp_path):
-    import yfinance
-
-    yfinance.set_tz_cache_location(str(tmp_path / "yfinance"))
+def test_a_saved_download_opens(released_cache):
     offline = CannedYahoo(pd.Series())
     offline.failure = "offline"
     assert_prices(dpd.download_returns("ACME", ISO[0], ISO[-1], "1d", stale="keep", refresh=False, session=offline))
     data = dpd.download_returns(ticker="ACME", start=ISO[5], end=ISO[-1], interval="1d", refresh=True, session=offline)
     assert_prices(data, PRICES[5:], DATES[5:])
+    assert data.ranges is None and "Using the copy saved" in data.notes[0]

@@ -10,18 +10,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from dpd_core.data.yahoo.query import Query
 from dpd_core.folders import cache_root
 
+FORMAT = 2
+# The bars' columns in each format, and their keys in the file. Format 1 does not state its number.
+_COLUMNS = {1: {"close": "prices"}, 2: {"close": "prices", "high": "highs", "low": "lows"}}
 MAX_ENTRIES = 200
 MAX_BYTES = 100 * 1024 * 1024
-
-
-@dataclass(frozen=True)
-class Query:
-    ticker: str
-    start: date
-    end: date
-    interval: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +25,7 @@ class Download:
     """Finished bars in the exchange's local time. `fetched` is in UTC."""
 
     query: Query
-    prices: pd.Series
+    bars: pd.DataFrame
     fetched: pd.Timestamp
     notes: tuple[str, ...] = ()
 
@@ -48,7 +44,7 @@ def load_closest(query: Query) -> Download | None:
     saved = [_read(path, query) for path in directory().glob(f"{_series_key(query)}_*.json")]
 
     def coverage(download: Download) -> int:
-        return len(download.prices.loc[str(query.start) : str(query.end)])
+        return len(download.bars.loc[str(query.start) : str(query.end)])
 
     useful = [download for download in saved if download is not None and coverage(download) > 2]
     return max(useful, key=lambda download: (coverage(download), download.fetched), default=None)
@@ -57,12 +53,13 @@ def load_closest(query: Query) -> Download | None:
 def store(download: Download) -> None:
     path = _path(download.query)
     entry = {
+        "format": FORMAT,
         "start": str(download.query.start),
         "end": str(download.query.end),
         "fetched": download.fetched.isoformat(),
         "notes": download.notes,
-        "seconds": download.prices.index.as_unit("s").asi8.tolist(),
-        "prices": download.prices.tolist(),
+        "seconds": download.bars.index.as_unit("s").asi8.tolist(),
+        **{key: download.bars[column].tolist() for column, key in _COLUMNS[FORMAT].items()},
     }
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -87,9 +84,10 @@ def _read(path: Path, query: Query) -> Download | None:
         entry = json.loads(path.read_bytes())
         dates = pd.DatetimeIndex(pd.to_datetime(entry["seconds"], unit="s"), name="date")
         start, end = date.fromisoformat(entry["start"]), date.fromisoformat(entry["end"])
+        columns = _COLUMNS[entry.get("format", 1)]
         download = Download(
             Query(query.ticker, start, end, query.interval),
-            pd.Series(entry["prices"], index=dates, dtype=float),
+            pd.DataFrame({column: pd.Series(entry[key], dates, float) for column, key in columns.items()}),
             pd.Timestamp(entry["fetched"]).tz_convert("UTC"),
             tuple(map(str, entry["notes"])),
         )
