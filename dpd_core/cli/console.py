@@ -19,8 +19,10 @@ def _spell(character: str) -> str:
         name = greek[2].replace("LAMDA", "LAMBDA")
         return name.lower() if greek[1] == "SMALL" else name.title()
     plain = "".join(part for part in unicodedata.normalize("NFKD", character) if not unicodedata.combining(part))
+    if plain != character:
+        return "".join(part if part.isascii() else _spell(part) for part in plain)
     # A name in another script keeps its escapes, which at least tell two names apart.
-    return (plain if plain.isascii() else character).encode("ascii", "backslashreplace").decode()
+    return character.encode("ascii", "backslashreplace").decode()
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
