@@ -2,4 +2,4 @@
 
 from dpd_core.folders import redirect_library_caches
 
-redirect_library_caches()  # Every way to numba, PyTensor and ArviZ passes here first.
+redirect_library_caches()  # Before numba looks for its cache.
