@@ -80,13 +80,14 @@ def _checked(returns: Any) -> tuple[History, pd.Index]:
             f"The series is constant (every value is {values[0]:g}), so it has no volatility to model. "
             "Choose another column or period."
         )
-    series, warnings = _in_order(pd.Series(values, index=series.index, name=series.name))
+    own_index = len(getattr(returns, "columns", ())) < 2
+    series, warnings = _in_order(pd.Series(values, index=series.index, name=series.name), own_index)
     dates = series.index
     return History(series.to_timestamp() if isinstance(dates, pd.PeriodIndex) else series, warnings=warnings), dates
 
 
-def fit_warnings(returns: pd.Series) -> list[str]:
-    """Reasons to doubt a fit to these returns, which have passed `as_returns`."""
+def fit_warnings(returns: pd.Series, gamma: float | None = None) -> list[str]:
+    """Reasons to doubt a fit to these returns, which have passed `as_returns`. Without γ, at any usual one."""
     values = returns.to_numpy()
     warnings = []
     if len(values) < AMPLE_RETURNS:
@@ -105,9 +106,8 @@ def fit_warnings(returns: pd.Series) -> list[str]:
             f"The series looks like decimal returns: as percent, its volatility is {volatility:.2g}% a year. "
             "A robust fit depends on the units, so if 0.01 means 1%, multiply by 100."
         )
-    zeros = Zeros.of(values)
-    if zeros.stale:
-        warnings.append(zeros.warning())
+    if stale := Zeros.of(values).warning(gamma):
+        warnings.append(stale)
     return warnings
 
 
@@ -154,7 +154,7 @@ def _as_floats(series: pd.Series) -> np.ndarray:
     return series.to_numpy(dtype=np.float64, na_value=np.nan)
 
 
-def _in_order(series: pd.Series) -> tuple[pd.Series, tuple[str, ...]]:
+def _in_order(series: pd.Series, own_index: bool) -> tuple[pd.Series, tuple[str, ...]]:
     """The series under its dates or positions, and what was found on the way."""
     index, dates = series.index, read_dates(series.index)
     if dates is None:
@@ -175,8 +175,8 @@ def _in_order(series: pd.Series) -> tuple[pd.Series, tuple[str, ...]]:
         )
     if dates.is_monotonic_increasing:
         return series.set_axis(dates), ()
-    # Labels such as 31/01/2024 do not sort as their dates do, so their owner has no such remedy.
-    if plain_dates(index) is not None:
+    # That remedy would not work for dates in a column, or for labels such as 31/01/2024.
+    if own_index and plain_dates(index) is not None:
         raise DataError("The dates do not run oldest first. Sort the series with sort_index().")
     order = "ran newest first" if dates.is_monotonic_decreasing else "were out of order"
-    return series.set_axis(dates).sort_index(), (f"The returns {order}, and were sorted by the dates in their index.",)
+    return series.set_axis(dates).sort_index(), (f"The returns {order}, and were sorted by their dates.",)

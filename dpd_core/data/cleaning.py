@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from dpd_core.data.limits import MAX_RETURNS
-from dpd_core.data.options import DECIMAL, PRICES, Reading, ambiguity, count, place
+from dpd_core.data.options import DECIMAL, NONE, PRICES, Reading, ambiguity, count, place
 from dpd_core.data.ranges import parkinson_ranges
 from dpd_core.data.result import ReturnsData
+from dpd_core.data.shortening import interval_ends, labels_after, latest_count
 from dpd_core.data.zeros import Zeros
 from dpd_core.errors import DataError
 
@@ -58,37 +58,47 @@ def to_returns(
     for each label, oldest first, as `in_step` leaves them.
     """
     values = values.rename(column)
-    prices = None
-    if kind == PRICES:
-        prices = _positive(values, reading)
-        returns = (100 * np.log(prices).diff()).iloc[1:]
-    else:
-        returns = _percent_log(values, kind, reading)
+    returns, prices = _over_intervals(values, kind, reading)
     moved = _keep_or_drop_zeros(returns, reading)
-    returns = returns[moved]
+    kept = latest_count(returns[moved], reading)
+    returns = returns[moved].iloc[moved.sum() - kept :]
     if len(returns) < 2:
         raise DataError(
             f"The data give {count(len(returns), 'return')}, too few to use. Check the column, or use a longer period."
         )
-    if len(returns) > MAX_RETURNS:
-        raise DataError(
-            f"The series has {len(returns):,} returns, and the limit is {MAX_RETURNS:,}. Use a shorter period."
-        )
     if np.abs(returns.to_numpy()).max() > 1e12:
         raise DataError("The values are far too large to be returns. Check the column and what it holds.")
     if prices is not None:
-        prices = prices[np.concatenate([[True], moved])]
-    ranges = None if bars is None else parkinson_ranges(bars["high"], bars["low"], bars.get("close"), prices)
-    ranges, others = (None if part is None else part.reindex(returns.index) for part in (ranges, others))
-    if isinstance(returns.index, pd.DatetimeIndex):
-        _note_gaps(values.index if prices is None else prices.index, reading)
-    else:
-        returns, ranges, others = (None if p is None else p.reset_index(drop=True) for p in (returns, ranges, others))
+        prices = prices[np.concatenate([[True], moved])].iloc[-kept - 1 :]
+    ranges = None
+    # Without prices, the rows of a longer interval cannot be put on one scale.
+    if bars is not None and (prices is not None or reading.value_of("resample") in (None, NONE)):
+        ranges = parkinson_ranges(bars["high"], bars["low"], bars.get("close"), prices)
+    dated = isinstance(returns.index, pd.DatetimeIndex)
+    index = labels_after(returns.index, reading) if dated else pd.RangeIndex(kept)
+    ranges, others = (None if p is None else p.reindex(returns.index).set_axis(index) for p in (ranges, others))
+    returns = returns.set_axis(index)
+    if prices is not None:
         # As with dates, a return shares its label with the price that it ends on.
-        prices = None if prices is None else prices.set_axis(pd.RangeIndex(-1, len(returns)))
+        prices = prices.set_axis(labels_after(prices.index, reading) if dated else pd.RangeIndex(-1, kept))
+    if dated:
+        _note_gaps(index if prices is None else prices.index, reading)
     _note_splits(returns, reading)
     notes, warnings = tuple(reading.notes), tuple(reading.warnings)
     return ReturnsData(returns, column, kind, notes, name, prices, reading.guesses, preview, ranges, others, warnings)
+
+
+def _over_intervals(values: pd.Series, kind: str, reading: Reading) -> tuple[pd.Series, pd.Series | None]:
+    """The returns, resampled if that was asked for, and the prices that they run between."""
+    values = _positive(values, reading) if kind == PRICES else _percent_log(values, kind, reading)
+    ends = interval_ends(values.index, reading)
+    if kind == PRICES:
+        prices = values if ends is None else values.iloc[ends]
+        return (100 * np.log(prices).diff()).iloc[1:], prices
+    if ends is None:
+        return values, None
+    sums = np.add.reduceat(values.to_numpy(), np.append(0, ends[:-1] + 1))
+    return pd.Series(sums, values.index[ends], name=values.name), None
 
 
 def _one_for_each_date(values: pd.Series, reading: Reading) -> pd.Series:
@@ -127,9 +137,13 @@ def _oldest_first(values: pd.Series, reading: Reading) -> pd.Series:
     return values.sort_index()
 
 
+def could_be_prices(values: pd.Series) -> bool:
+    return int((values < 0).sum()) <= max(0.2 * len(values), 1)
+
+
 def _positive(prices: pd.Series, reading: Reading) -> pd.Series:
     negative = int((prices < 0).sum())
-    if negative > max(0.2 * len(prices), 1):
+    if not could_be_prices(prices):
         raise DataError(
             f"{negative:,} of the {len(prices):,} values are negative, so they cannot be prices. "
             "Set kind to 'percent returns' or 'decimal returns', or choose another column."
@@ -172,8 +186,9 @@ def _keep_or_drop_zeros(returns: pd.Series, reading: Reading) -> np.ndarray:
     if choice == "drop" and zeros.number:
         reading.note(f"Dropped {count(zeros.number, 'zero return')} ({zeros.share:.1%}) as stale prices.")
         return values != 0
-    if zeros.stale:
-        reading.note(zeros.warning())
+    # A note and no warning, since each fit judges the zeros for its own γ and window.
+    if stale := zeros.warning():
+        reading.note(str(stale))
     return np.ones(len(values), dtype=bool)
 
 

@@ -21,7 +21,7 @@ class Option(NamedTuple):
 OPTIONS = {
     "column": Option("Column", "The column to read: its name, or its position counted from 0."),
     "kind": Option("The column holds", "What the column holds: prices, percent returns or decimal returns."),
-    "sheet": Option("Sheet", "The name of the workbook's sheet to read."),
+    "sheet": Option("Sheet", "The workbook's sheet to read, or the table in an R or JSON file."),
     "ticker": Option("Ticker", "The series to read from a table with a ticker column."),
     "date_column": Option("Date column", "The column of dates: its name, its position from 0, or none."),
     "encoding": Option("Text encoding", "The text encoding, such as utf-8, cp1252 or gb18030."),
@@ -33,6 +33,8 @@ OPTIONS = {
     "compounding": Option("Returns are", "Whether the file's returns are log or simple returns."),
     "duplicates": Option("Repeated dates", "Which of a date's conflicting values to keep: first or last."),
     "stale": Option("Stale prices", "What to do with unchanged prices (zero returns): keep or drop."),
+    "resample": Option("Resample to", "A longer interval to take returns over, such as 5min, 1h, 1d, 1wk or 1mo."),
+    "latest": Option("Returns kept", "How many of the latest returns to keep, or all."),
 }
 
 READ_OPTIONS: dict[str, str] = {keyword: option.help for keyword, option in OPTIONS.items()}
@@ -72,6 +74,7 @@ class Reading:
         self.options = {keyword: value for keyword, value in options.items() if value is not None}
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self._suggestions: dict[str, tuple[str, str]] = {}
         self._guesses: dict[str, Guess] = {}
 
     @property
@@ -118,8 +121,19 @@ class Reading:
         self._guesses[option] = Guess(option, OPTIONS[option].label, value, choices, reason)
         return value
 
+    def revise(self, option: str, value: str, reason: str) -> None:
+        self.record(option, value, self._guesses[option].alternatives, reason)
+
+    def suggest(self, option: str, value: str, reason: str) -> None:
+        """Leave evidence for a later stage, which takes it unless the user has chosen."""
+        self._suggestions[option] = value, reason
+
+    def suggested(self, option: str) -> tuple[str, str] | None:
+        return self._suggestions.get(option)
+
     def decide(self, option: str, default: str, alternatives: Sequence[str], reason: str) -> str:
-        """Record and return the user's choice, or else `default`."""
+        """Record and return the user's choice, or else what was suggested, or else `default`."""
+        default, reason = self.suggested(option) or (default, reason)
         return self.record(option, self.chosen(option, alternatives) or default, alternatives, reason)
 
 

@@ -1,7 +1,7 @@
 """A file → percent log returns."""
 
 import os
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
@@ -9,7 +9,7 @@ from dpd_core.data.options import Reading
 from dpd_core.data.result import ReturnsData
 from dpd_core.errors import DataError
 
-Source = str | os.PathLike[str] | bytes | IO[Any] | pd.DataFrame | pd.Series
+Source: TypeAlias = str | os.PathLike[str] | bytes | IO[Any] | pd.DataFrame | pd.Series
 
 
 def read_returns(
@@ -30,8 +30,12 @@ def read_returns(
     compounding: str | None = None,
     duplicates: str | None = None,
     stale: str | None = None,
+    resample: str | None = None,
+    latest: str | int | None = None,
 ) -> ReturnsData:
-    """Read one series from delimited text, a workbook or Parquet: a path, bytes or an open file.
+    """Read one series from a path, bytes, an open file or a DataFrame.
+
+    A file may be delimited text, a workbook, Parquet, Feather, JSON, Stata or R data.
 
     An option left as None is decided from the file and listed in the result's `guesses`; `READ_OPTIONS`
     describes each. `name` only labels the result, since the file's kind is told from its content.
@@ -57,6 +61,8 @@ def read_returns(
             "compounding": compounding,
             "duplicates": duplicates,
             "stale": stale,
+            "resample": resample,
+            "latest": latest,
         }
     )
     try:
@@ -80,7 +86,7 @@ def preview_rows(source: Source, name: str | None = None, **options: str | int |
 
     for attempt in (options, {}) if options else ({},):
         try:
-            return load_grid(source, Reading(attempt)).preview()
+            return load_grid(source, Reading(attempt), top_only=True).preview()
         except ValueError:
             continue
     return None

@@ -13,8 +13,10 @@ from dpd_core.errors import DataError
 SAMPLES: dict[str, str] = {"sp500": "S&P 500", "nasdaq": "NASDAQ Composite", "wti": "WTI crude oil"}
 
 
-def load_sample(key: str, *, stale: str = "keep") -> ReturnsData:
-    """Daily returns of one of `SAMPLES`."""
+def load_sample(
+    key: str, *, stale: str = "keep", resample: str | None = None, latest: str | int | None = None
+) -> ReturnsData:
+    """Daily returns of one of `SAMPLES`. The options are those of `read_returns`."""
     if key not in SAMPLES:
         raise DataError(f"There is no sample {quoted(key)}. Choose from {listing(list(SAMPLES))}.")
     table = pd.read_csv(_locate(key), index_col="Date", na_values=".")
@@ -22,7 +24,7 @@ def load_sample(key: str, *, stale: str = "keep") -> ReturnsData:
     table = table.set_axis(pd.to_datetime(table.index, format="%m/%d/%Y").rename("date")).astype(float)
     bars = table[["High", "Low", "Close"]].rename(columns=str.lower) if "High" in table else None
     others = table.drop(columns=column) if table.shape[1] > 1 else None
-    reading = Reading({"stale": None if stale == "keep" else stale})
+    reading = Reading({"stale": None if stale == "keep" else stale, "resample": resample, "latest": latest})
     prices = tidy(table[column], reading)
     return to_returns(prices, PRICES, reading, column=column, name=SAMPLES[key], bars=bars, others=others)
 

@@ -1,6 +1,7 @@
 """When a regressor's rows became known, on the same clock as the closes of the returns."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from dpd_core.data.spacing import DAY, frequency
 from dpd_core.errors import DataError
 
-Dates = pd.DatetimeIndex | pd.PeriodIndex
+Dates: TypeAlias = pd.DatetimeIndex | pd.PeriodIndex
 _PERIODS = {"month": "M", "quarter": "Q", "year": "Y"}
 
 

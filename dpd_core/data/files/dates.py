@@ -33,6 +33,8 @@ class Stamps:
 def parse_dates(cells: pa.Array, reading: Reading) -> Stamps:
     if matches(cells, r"^\d{1,2}\.\d{4}$").mean() > 0.9:
         cells = pc.replace_substring(cells, ".", "/")
+    elif (months := spell_year_months(cells)) is not None:
+        cells = months
     numbers = as_plain_numbers(cells)
     numeric = np.isfinite(numbers)
     if numeric.sum() > 0.5 * filled(cells).sum() and (spelt := _spell_compact(numbers)) is not None:
@@ -49,6 +51,40 @@ def as_plain_numbers(cells: pa.Array) -> np.ndarray:
     if matches(cells, r"^\d{5},\d+$").any():  # an Excel serial with a time of day
         numbers = np.where(np.isnan(numbers), parse_numbers(cells, COMMA), numbers)
     return numbers
+
+
+def spell_year_months(cells: pa.Array) -> pa.Array | None:
+    """Rewrite 2001.01 to 2001.12, 2001.1 to 2001.4, or years with fractions as text months, if they are such."""
+    pattern = r"^(?P<year>(?:1[6-9]|20)\d\d)(?:[.,](?P<part>\d+))?$"
+    if matches(cells[:200], pattern).mean() < 0.5:
+        return None
+    found = matches(cells, pattern)
+    fields = pc.extract_regex(cells.filter(found), pattern)
+    years, parts = fields.field("year").cast(pa.int64()).to_numpy(), fields.field("part").to_pylist()
+    fractions = np.array([float(f"0.{part}") for part in parts])
+    if found.sum() < 0.95 * filled(cells).sum() or not fractions.any() or (months := _months(fractions)) is None:
+        return None
+    spelt = np.full(len(cells), "", dtype=object)
+    spelt[found] = [f"{year}-{month:02.0f}" for year, month in zip(years, months, strict=True)]
+    return pc.if_else(found, pa.array(spelt, pa.string()), cells)
+
+
+def _months(fractions: np.ndarray) -> np.ndarray | None:
+    hundredths = np.round(100 * fractions, 3)
+    if np.isin(hundredths, range(1, 13)).all():
+        return hundredths
+    if np.isin(hundredths, (10, 20, 30, 40)).all():
+        return 3 * hundredths / 10 - 2
+    if np.isin(hundredths, (11, 12, *range(10, 100, 10))).all() and 11 in hundredths:
+        # Without a leading zero, January and October are the same number, and only their neighbours differ.
+        months = np.where(hundredths % 10, hundredths, hundredths / 10)
+        around = np.pad(months, 1)
+        return np.where((months == 1) & (np.isin(around[:-2], (9, 11)) | np.isin(around[2:], (9, 11))), 10, months)
+    for middle in (0, 0.5):  # a fraction of the year marks the start of a month, or its middle
+        months = 12 * fractions - middle
+        if np.abs(months - np.round(months)).max() < 0.07:
+            return np.round(months) + 1
+    return None
 
 
 def could_be_dates(numbers: np.ndarray) -> bool:
@@ -200,11 +236,11 @@ def _to_days(fields: np.ndarray) -> np.ndarray:
     years, months, days = fields.T
     short = (years < 100) & (months > 0)
     if short.any():
-        years = np.where(short, _full_years(years, np.unique(years[short])), years)
+        years = np.where(short, full_years(years, np.unique(years[short])), years)
     return days_since_1970(years, months, days)
 
 
-def _full_years(years: np.ndarray, used: np.ndarray) -> np.ndarray:
+def full_years(years: np.ndarray, used: np.ndarray) -> np.ndarray:
     """Give two-digit years the centuries that keep them together, beginning no later than this year."""
     now = datetime.date.today().year
     gaps = np.diff(used, prepend=used[-1] - 100)

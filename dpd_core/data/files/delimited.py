@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from dpd_core.data.files.date_text import DATE, TIME
 from dpd_core.data.files.grid import Grid, filled, matches, refuse_oversize, trimmed
+from dpd_core.data.files.mixed_spacing import with_tabs
 from dpd_core.data.files.numbers import NUMBER
 from dpd_core.data.options import NONE, Reading
 from dpd_core.errors import DataError
@@ -24,6 +25,7 @@ _BETWEEN_SPACES = re.compile(
     re.I,
 )
 _CHUNK_ROWS = 5_000
+_LONG_TEXT = 1_000_000
 
 
 def split_text(text: str, reading: Reading) -> Grid:
@@ -35,7 +37,11 @@ def split_text(text: str, reading: Reading) -> Grid:
     reading.respell("separator", {mark: name for name, mark in SEPARATORS.items()} | {"\\t": "tab"})
     separator = reading.chosen("separator", list(SEPARATORS)) or _detect(text.split("\n"))
     reading.record("separator", separator, SEPARATORS, "This separator leaves the numbers and dates whole.")
+    if separator == "tab":
+        text = with_tabs(text, reading)
     try:
+        if separator != "spaces" and '"' not in text and len(text) > _LONG_TEXT:
+            return _from_rows(_split_unquoted(text, SEPARATORS[separator]), separator)
         if separator != "spaces":
             try:
                 return _to_grid(_records(text, SEPARATORS[separator]), separator)
@@ -79,9 +85,22 @@ def _to_grid(records: Iterable[list[str]], separator: str) -> Grid:
         height, width = height + len(chunk), max(width, *map(len, chunk))
         refuse_oversize(height, width)
         chunks.append(pa.array(chunk, pa.list_(pa.string())))
-    rows = pa.concat_arrays(chunks)
+    return _from_rows(pa.concat_arrays(chunks), separator)
+
+
+def _split_unquoted(text: str, delimiter: str) -> pa.Array:
+    """As the csv module would, many times faster."""
+    lines = pc.split_pattern(pa.array([text]), "\n").values
+    if pc.max(pc.binary_length(lines)).as_py() > csv.field_size_limit() and delimiter not in text:
+        raise csv.Error("a cell is too long")
+    refuse_oversize(len(lines), pc.max(pc.count_substring(lines, delimiter)).as_py() + 1)
+    return pc.split_pattern(lines, delimiter)
+
+
+def _from_rows(rows: pa.Array, separator: str) -> Grid:
     offsets = rows.offsets.to_numpy()
     widths = np.diff(offsets)
+    width = int(widths.max(initial=1))
     cells = pa.concat_arrays([rows.values, pa.array([""])])
     blank = len(cells) - 1
     columns = [trimmed(cells.take(np.where(k < widths, offsets[:-1] + k, blank))) for k in range(width)]

@@ -8,8 +8,9 @@ from dpd_core.data.files.companions import bar_values, neighbours, other_values
 from dpd_core.data.files.dates import Stamps, to_index
 from dpd_core.data.files.grid import Grid
 from dpd_core.data.files.layout import find_table
+from dpd_core.data.files.lookalikes import Rivals
 from dpd_core.data.files.numbers import POINT
-from dpd_core.data.files.series import choose_column, choose_rows
+from dpd_core.data.files.series import choose_column, choose_rows, reconsider
 from dpd_core.data.files.table import Column, Table
 from dpd_core.data.files.timeline import date_columns, read_timeline
 from dpd_core.data.files.values import UNREADABLE_SHARE, choose_kind, read_values
@@ -25,6 +26,9 @@ def extract_returns(grid: Grid, name: str, reading: Reading) -> ReturnsData:
     timeline = read_timeline(table, dates, column, reading)
     times = None if timeline is None else timeline[1].seconds
     rows = choose_rows(table, column, dates, times, reading)
+    column = reconsider(column, Rivals(table, neighbours(table, column, dates), rows, times, reading), reading)
+    beside = neighbours(table, column, dates)
+    Rivals(table, beside, rows, times, reading).describe(column)
     numbers = read_values(table, column, dates, rows, reading)
     if np.isfinite(numbers).sum() < 2:
         raise DataError(f"Column {quoted(column.name)} has fewer than two numbers. Choose another column.")
@@ -34,7 +38,7 @@ def extract_returns(grid: Grid, name: str, reading: Reading) -> ReturnsData:
     values = tidy(series, reading)
     kind = choose_kind(values, column, reading)
     label = column.name if column.named else column.position
-    beside, mark = neighbours(table, column, dates), reading.value_of("decimal") or POINT
+    mark = reading.value_of("decimal") or POINT
     bars, others = (
         in_step(pd.DataFrame(part, series.index), series, reading) if part else None
         for part in (bar_values(column, beside, rows, mark), other_values(beside, rows, mark))

@@ -1,31 +1,21 @@
 """Find the table in a grid: where its rows start and end among titles, blank rows and footers."""
 
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
-import pyarrow as pa
 
-from dpd_core.data.files.date_text import DATE, TIME
-from dpd_core.data.files.grid import Grid, filled, matches
+from dpd_core.data.files.alignment import align
+from dpd_core.data.files.cells import Cell, classify, describe, is_key
+from dpd_core.data.files.grid import Grid, matches
 from dpd_core.data.files.header import Header, name_columns
-from dpd_core.data.files.numbers import MISSING, NUMBER
+from dpd_core.data.files.parts import with_parts
 from dpd_core.data.files.table import Column, Table
-from dpd_core.data.files.vocabulary import CALENDAR_ROLES, role_of
+from dpd_core.data.files.vocabulary import role_of
 from dpd_core.data.options import NONE, Reading, count, quoted
 from dpd_core.errors import DataError
 
 # This many data rows together are the table, and not figures in a preamble.
 _RUN = 8
-
-
-class Cell(IntEnum):
-    BLANK = 0
-    MISSING = 1
-    NUMBER = 2
-    DATE = 3
-    TIME = 4
-    TEXT = 5
 
 
 _HOLDS = {Cell.NUMBER: "numbers", Cell.DATE: "dates", Cell.TIME: "times", Cell.TEXT: "text"}
@@ -41,7 +31,7 @@ class _Rows:
 
 
 def find_table(grid: Grid, reading: Reading) -> Table:
-    cells = _classify(grid)
+    cells = classify(grid)
     dates = cells == Cell.DATE
     if dates.sum(axis=1).max(initial=0) > max(dates.sum(axis=0).max(initial=0), _RUN):
         reading.note(f"The dates run across {count(len(grid.columns), 'column')}, so rows were read as columns.")
@@ -59,7 +49,7 @@ def find_table(grid: Grid, reading: Reading) -> Table:
     start = _first_data_row(grid, cells, rows)
     header, start = _choose_header(grid, cells, rows, start, numeric, reading)
     body = _body_rows(grid, rows, header, start, reading)
-    header = _align(grid, cells, header, body)
+    header = align(grid, cells, header, body)
     body = _without_cut_line(grid, body, reading)
     return _to_table(grid, cells, header, body)
 
@@ -67,7 +57,7 @@ def find_table(grid: Grid, reading: Reading) -> Table:
 def plain_table(grid: Grid) -> Table:
     """For a grid that is known to have its names in the first row and data in all others."""
     names = grid.row(0)
-    return _to_table(grid, _classify(grid), Header(0, names, list(map(role_of, names))), np.arange(1, grid.height))
+    return _to_table(grid, classify(grid), Header(0, names, list(map(role_of, names))), np.arange(1, grid.height))
 
 
 def _to_table(grid: Grid, cells: np.ndarray, header: Header, body: np.ndarray) -> Table:
@@ -85,21 +75,7 @@ def _to_table(grid: Grid, cells: np.ndarray, header: Header, body: np.ndarray) -
         )
         for k, column in enumerate(grid.columns)
     ]
-    return Table(columns, body + 1, grid.separator)
-
-
-def _classify(grid: Grid) -> np.ndarray:
-    patterns = ((Cell.NUMBER, NUMBER), (Cell.DATE, DATE), (Cell.TIME, TIME), (Cell.MISSING, MISSING))
-    # All columns at once: compiling a pattern costs more than matching a short column.
-    texts = pa.concat_arrays(grid.columns) if grid.columns else pa.array([], pa.string())
-    kinds = np.zeros(len(texts), dtype=np.int8)
-    open_cells = np.flatnonzero(filled(texts))
-    for kind, pattern in patterns:
-        found = matches(texts.take(open_cells), pattern)
-        kinds[open_cells[found]] = kind
-        open_cells = open_cells[~found]
-    kinds[open_cells] = Cell.TEXT
-    return kinds.reshape(len(grid.columns), grid.height).T
+    return with_parts(Table(columns, body + 1, grid.separator))
 
 
 def _contents(cells: np.ndarray) -> np.ndarray:
@@ -120,7 +96,7 @@ def _flag_rows(grid: Grid, cells: np.ndarray, holds: np.ndarray) -> _Rows:
     first = int(main.argmax())
     if dated.any():
         data = (date | number)[:, dated].any(axis=1)
-    elif main.sum() > 1 and _is_key(grid, cells, first):
+    elif main.sum() > 1 and is_key(grid, cells, first):
         data = (date | number)[:, first]
     else:
         # Words in a column that is otherwise empty label a total.
@@ -130,14 +106,6 @@ def _flag_rows(grid: Grid, cells: np.ndarray, holds: np.ndarray) -> _Rows:
         data = (number[:, main].any(axis=1) | missing) & ~words[:, first] & ~labelled
     heading = words[:, main].sum(axis=1) >= max(main.sum() / 2, 1)
     return _Rows(blank, data, heading & ~data)
-
-
-def _is_key(grid: Grid, cells: np.ndarray, position: int) -> bool:
-    """Whether a numeric column numbers or dates the rows, so that a row without it holds no data."""
-    numbers = grid.columns[position].filter(cells[:, position] == Cell.NUMBER)
-    whole = numbers.filter(matches(numbers, r"^\d+(?:\.0)?$")).cast(pa.float64()).to_numpy()
-    signs = np.sign(np.diff(whole))
-    return len(whole) > 0.9 * len(numbers) and bool(abs(signs.sum()) > 0.8 * np.count_nonzero(signs))
 
 
 def _first_data_row(grid: Grid, cells: np.ndarray, rows: _Rows) -> int:
@@ -198,23 +166,25 @@ def _body_rows(grid: Grid, rows: _Rows, header: Header, start: int, reading: Rea
     _refuse_lost_rows(grid, np.concatenate([strays, below[below < end]]), rows, len(body))
     for skipped, place in ((strays, "without data among the data"), (below, "below the table")):
         if len(skipped):
-            reading.note(f"Skipped {count(len(skipped), 'row')} {place}, from {_describe(grid, skipped[0])}.")
+            lost = skipped is strays and len(_with_numbers(grid, strays[~rows.heading[strays]])) > 0
+            tell = reading.warn if lost else reading.note
+            tell(f"Skipped {count(len(skipped), 'row')} {place}, from {describe(grid, skipped[0])}.")
     return body
 
 
-def _describe(grid: Grid, row: int) -> str:
-    return f"row {row + 1} ({quoted(' '.join(grid.row(row)))})"
+def _with_numbers(grid: Grid, rows: np.ndarray) -> np.ndarray:
+    return rows[np.any([matches(column.take(rows), r"^\W{0,3}\d") for column in grid.columns], axis=0)]
 
 
 def _refuse_lost_rows(grid: Grid, skipped: np.ndarray, rows: _Rows, kept: int) -> None:
     """Many skipped rows that hold numbers are data that was not understood, not remarks."""
     skipped = skipped[~rows.heading[skipped]]
     if len(skipped) > max(10, 0.02 * kept):
-        lost = skipped[np.any([matches(column.take(skipped), r"^\W{0,3}\d") for column in grid.columns], axis=0)]
+        lost = _with_numbers(grid, skipped)
         if len(lost) > max(10, 0.02 * kept):
             raise DataError(
                 f"{len(lost):,} rows hold numbers but no date or do not fit the table, the first being "
-                f"{_describe(grid, lost[0])}. Write every row alike, with dates as YYYY-MM-DD."
+                f"{describe(grid, lost[0])}. Write every row alike, with dates as YYYY-MM-DD."
             )
 
 
@@ -235,36 +205,9 @@ def _start_of_next_table(grid: Grid, rows: _Rows, header: Header, start: int) ->
     return grid.height
 
 
-def _align(grid: Grid, cells: np.ndarray, header: Header, body: np.ndarray) -> Header:
-    """Check that the cells of a text file fall under their names."""
-    if grid.row_widths is None:
-        return header
-    widths = grid.row_widths[body]
-    expected = int(np.percentile(widths, 5, method="lower") if header.row is None else grid.row_widths[header.row])
-    spilt = (cells[body, expected:] == Cell.NUMBER).any(axis=1)
-    if header.row is not None and np.mean(widths == expected + 1) > 0.95:
-        timed = np.flatnonzero(cells[body[0]] == Cell.TIME)
-        if grid.separator == "spaces" and len(timed):
-            return header.with_gap(int(timed[0]))
-        # R and pandas leave out the name of the row labels. Decimal commas add a cell too.
-        halves = [matches(column.take(body), r"^-?\d*$").all() for column in grid.columns[expected - 1 :]]
-        labelled = cells[body[0], 0] != Cell.NUMBER or _is_key(grid, cells, 0)
-        if labelled and header.roles[0] not in CALENDAR_ROLES and not (grid.separator == "comma" and all(halves)):
-            return header.with_gap(0)
-    if grid.separator == "spaces":
-        spilt |= (widths != expected) & (widths > 1) & (body != body[-1])
-    if grid.separator in ("comma", "spaces") and spilt.any():
-        row = body[spilt.argmax()]
-        raise DataError(
-            f"There are {grid.row_widths[row]} cells in {_describe(grid, row)}, not {expected}. "
-            "If numbers or names contain the separator, put them in quotes, or export with tabs."
-        )
-    return header
-
-
 def _without_cut_line(grid: Grid, body: np.ndarray, reading: Reading) -> np.ndarray:
     """A download that broke off ends in a short line, whose last number may have lost digits."""
     if grid.row_widths is None or len(body) < 3 or grid.row_widths[body[-1]] >= grid.row_widths[body[:-1]].min():
         return body
-    reading.note(f"Dropped 1 row that is cut short, {_describe(grid, body[-1])}.")
+    reading.note(f"Dropped 1 row that is cut short, {describe(grid, body[-1])}.")
     return body[:-1]

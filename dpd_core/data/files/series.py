@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from dpd_core.data.files.grid import distinct
+from dpd_core.data.files.lookalikes import Rivals, is_database_return, of_ticker
 from dpd_core.data.files.numbers import MARKS, parse_numbers, votes
 from dpd_core.data.files.table import Column, Table
 from dpd_core.data.files.timeline import runs_newest_first
-from dpd_core.data.files.vocabulary import CALENDAR_ROLES, Role, role_of, words_of
+from dpd_core.data.files.vocabulary import CALENDAR_ROLES, Role, role_of
 from dpd_core.data.limits import MIN_RETURNS
 from dpd_core.data.options import Reading, ambiguity, count, quoted
 from dpd_core.errors import DataError
@@ -29,7 +30,7 @@ def choose_column(table: Table, dates: list[Column], reading: Reading) -> Column
             raise DataError(f"Column {quoted(column.name)} holds {column.holds}. Choose a column of numbers.")
     elif not numeric:
         raise DataError("The file has dates but no column of numbers. Check the separator and date_column.")
-    elif found := _default_column(_of_ticker(numeric, reading) or numeric, table):
+    elif found := _default_column(of_ticker(numeric, reading) or numeric, table):
         column, reason = found
     else:
         problem = "No column looks like prices or returns; volumes and row numbers are never taken unasked."
@@ -38,15 +39,22 @@ def choose_column(table: Table, dates: list[Column], reading: Reading) -> Column
     return column
 
 
-def _of_ticker(columns: list[Column], reading: Reading) -> list[Column]:
-    """In a wide table, the columns whose names hold the ticker that was asked for."""
-    ticker = words_of(str(reading.options.get("ticker", "")))
-    return [column for column in columns if ticker and f" {ticker} " in f" {words_of(column.name)} "]
+def reconsider(column: Column, rivals: Rivals, reading: Reading) -> Column:
+    """Once the rows and their order are known, values can overrule names."""
+    if "column" not in reading.options and (found := rivals.better_than(column)):
+        reading.revise("column", found[0].name, found[1])
+        return found[0]
+    return column
 
 
 def _default_column(columns: list[Column], table: Table) -> tuple[Column, str] | None:
     allowed = [column for column in columns if column.role not in _NEVER]
+    # Returns with dividends come before those without.
+    returns = [column for column in allowed if column.role == Role.RETURN and is_database_return(column, table)]
+    returns.sort(key=lambda column: column.name.lower().endswith(("x", "nd")))
     for role, reason in _PREFERRED.items():
+        if role == Role.CLOSE and returns and len(returns[0].sample) > 2:
+            return returns[0], "This database's returns allow for splits and dividends, and its prices do not."
         for column in allowed:
             if column.role == role and len(column.sample) > 2 and column.sample.any():
                 return column, reason
@@ -145,7 +153,7 @@ def _default_ticker(labels: list[str], sizes: np.ndarray) -> str:
 def _is_ticker(table: Table, series: Column, reading: Reading) -> bool:
     """Whether the series' name, or the first row of a one-ticker table, has the ticker that was asked for."""
     first_row = [column.cells[0].as_py().casefold() for column in table.columns]
-    return bool(_of_ticker([series], reading)) or str(reading.options["ticker"]).casefold() in first_row
+    return bool(of_ticker([series], reading)) or str(reading.options["ticker"]).casefold() in first_row
 
 
 def _labels(column: Column) -> tuple[list[str], np.ndarray]:

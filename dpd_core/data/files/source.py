@@ -1,9 +1,13 @@
 """Get a file's bytes within the limits, tell its kind from its content, and make a grid of it."""
 
+import bz2
 import gzip
 import io
+import lzma
 import os
+import re
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
@@ -12,22 +16,24 @@ import pandas as pd
 from dpd_core.data import limits
 from dpd_core.data.files.delimited import resplit_single_column, split_text
 from dpd_core.data.files.encoding import decode
+from dpd_core.data.files.formats import choose_table, read_typed, refuse_document
 from dpd_core.data.files.frames import as_pandas, frame_grid
 from dpd_core.data.files.grid import Grid
+from dpd_core.data.files.json_tables import is_json, json_tables
+from dpd_core.data.files.length import refuse_long_series
 from dpd_core.data.files.parquet import read_parquet
 from dpd_core.data.files.workbook import read_workbook
 from dpd_core.data.options import Reading, count, quoted
 from dpd_core.errors import DataError
 
-_REMEDY = "Save the table as CSV, xlsx or Parquet."
-_OTHER_KINDS = {
-    b"%PDF": "a PDF document",
-    b"\x89PNG": "an image",
-    b"\xff\xd8\xff": "an image",
-    b"{\\rtf": "a rich-text document",
-    b"ARROW1": "a Feather file",
-    b"SQLite format": "a database",
+_STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ\0": lzma.open,
 }
+# Zip and OLE containers, and the bare xls of Excel 2 to 4.
+_WORKBOOK = rb"PK\x03\x04|\xd0\xcf\x11\xe0|\x09[\0\x02\x04\x08][\x04-\x10]\0"
+_PREVIEW_CHARACTERS = 500_000
 
 
 def source_name(source: Any) -> str:
@@ -35,21 +41,26 @@ def source_name(source: Any) -> str:
     return Path(name).name if isinstance(name, str | os.PathLike) else "data"
 
 
-def load_grid(source: Any, reading: Reading) -> Grid:
+def load_grid(source: Any, reading: Reading, *, top_only: bool = False) -> Grid:
+    """`top_only` spares a preview the parsing of a long text."""
     if isinstance(frame := as_pandas(source), pd.DataFrame | pd.Series):
         return frame_grid(frame)
     content = _unpacked(_read_bytes(source))
     if not content.strip():
         raise DataError("The file is empty. Export it again.")
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if re.match(_WORKBOOK, content):
         return resplit_single_column(read_workbook(content, reading), reading)
     if content.startswith(b"PAR1"):
         return read_parquet(content)
-    for mark, kind in _OTHER_KINDS.items():
-        if content.startswith(mark):
-            raise DataError(f"The file is {kind}, which cannot be read. {_REMEDY}")
+    if (grid := read_typed(content, reading)) is not None:
+        return grid
     text = decode(content, reading)
     _refuse_markup(text[:1000].lstrip().lower())
+    if is_json(text):
+        return choose_table(json_tables(text), reading)
+    if top_only:
+        text = text[:_PREVIEW_CHARACTERS]
+    refuse_long_series(text, reading)
     return resplit_single_column(split_text(text, reading), reading)
 
 
@@ -75,7 +86,7 @@ def _read_bytes(source: Any) -> bytes:
         raise DataError(f"Cannot open {quoted(source_name(source))}: {cause}. Check the path.") from error
 
 
-def _read_limited(file: IO[Any] | gzip.GzipFile) -> bytes:
+def _read_limited(file: IO[Any]) -> bytes:
     content = bytearray()
     while chunk := file.read(limits.MEGABYTE):
         content += chunk.encode() if isinstance(chunk, str) else chunk
@@ -92,18 +103,18 @@ def _refuse_large(size: int) -> None:
 
 
 def _unpacked(content: bytes) -> bytes:
-    """The file inside a gzip or a one-file zip archive, as some vendors send it."""
+    """The file inside a compressed file or a one-file zip archive, as some vendors send it."""
     try:
-        if content.startswith(b"\x1f\x8b"):
-            return _read_limited(gzip.GzipFile(fileobj=io.BytesIO(content)))
+        for mark, unpack in _STREAMS.items():
+            if re.match(mark, content):
+                return _read_limited(unpack(io.BytesIO(content)))
         if not content.startswith(b"PK\x03\x04"):
             return content
         archive = zipfile.ZipFile(io.BytesIO(content))
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
-        if "xl/workbook.xml" in names:
+        if "xl/workbook.xml" in names or ("mimetype" in names and b"spreadsheet" in archive.open("mimetype").read(99)):
             return content
-        if "[Content_Types].xml" in names or "mimetype" in names:
-            raise DataError(f"The file is an office document, but not an xlsx or xls workbook. {_REMEDY}")
+        refuse_document(names)
         if len(names) != 1:
             raise DataError(f"The archive holds {count(len(names), 'file')}. Unpack it and choose one.")
         return _read_limited(archive.open(names[0]))
@@ -119,5 +130,3 @@ def _refuse_markup(opening: str) -> None:
             "The file is a web page or XML, not a table. If a download failed, repeat it; "
             "otherwise open the file in a spreadsheet and save it as xlsx or CSV."
         )
-    if "".join(opening.split()).startswith(('{"', "[{", "[[")):
-        raise DataError(f"The file is JSON, which cannot be read. {_REMEDY}")

@@ -1,13 +1,14 @@
 """The body of a file, under its column names."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from dpd_core.data.files.grid import matches
+from dpd_core.data.files.grid import filled, matches
 from dpd_core.data.files.numbers import MISSING_CODES, POINT, likeliest_mark, parse_numbers
 from dpd_core.data.files.vocabulary import Role, words_of
 from dpd_core.data.options import listing, quoted
@@ -40,6 +41,12 @@ class Column:
         return np.where(np.isin(values, MISSING_CODES) | np.isinf(values), np.nan, values)
 
     @cached_property
+    def variety(self) -> float:
+        """Different cells for each row that has one. An expiry or report date has few."""
+        used = int(filled(self.cells).sum())
+        return len(pc.unique(self.cells)) / used if used > 1 else 0.0
+
+    @cached_property
     def sample(self) -> np.ndarray:
         """The values of the last rows that have any, to judge what sort of column this is."""
         rows = np.flatnonzero(matches(self.cells, r"\d"))[-_SAMPLE_ROWS:]
@@ -55,6 +62,8 @@ class Table:
     columns: Sequence[Column]
     rows: np.ndarray
     separator: str | None
+    # The columns that hold a date's year, month, hour and so on, by that unit.
+    parts: Mapping[str, Column] = field(default_factory=dict)
 
     def holding(self, *contents: str) -> list[Column]:
         return [column for column in self.columns if column.holds in contents]

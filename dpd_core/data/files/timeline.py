@@ -4,21 +4,20 @@ import bisect
 import contextlib
 
 import numpy as np
-import pyarrow.compute as pc
 
-from dpd_core.data.files.date_text import month_names
 from dpd_core.data.files.dates import (
     Stamps,
     as_plain_numbers,
     could_be_dates,
-    days_since_1970,
     parse_dates,
     parse_times,
+    spell_year_months,
 )
-from dpd_core.data.files.grid import distinct, filled, matches
+from dpd_core.data.files.grid import filled, matches
+from dpd_core.data.files.parts import completed, days_from_parts
 from dpd_core.data.files.table import Column, Table
-from dpd_core.data.files.vocabulary import CALENDAR_ROLES, Role, fold
-from dpd_core.data.options import NONE, Reading, quoted
+from dpd_core.data.files.vocabulary import CALENDAR_ROLES, Role
+from dpd_core.data.options import NONE, Reading, listing, quoted
 from dpd_core.data.spacing import DAY
 from dpd_core.errors import AmbiguousData
 
@@ -26,7 +25,7 @@ from dpd_core.errors import AmbiguousData
 def date_columns(table: Table) -> list[Column]:
     """The columns that may hold dates, as text or as numbers."""
     numeric = table.holding("numbers")
-    written = [column for column in table.holding("dates") if _variety(column) > 0]
+    written = [column for column in table.holding("dates") if column.variety > 0]
     suspects = [
         column
         for column in numeric
@@ -34,14 +33,15 @@ def date_columns(table: Table) -> list[Column]:
     ]
     # Row numbers may come before the dates.
     leading = [] if written else numeric[: 2 if len(numeric) > 2 else 1]
-    monthly = any(column.role == Role.MONTH for column in table.columns)
     counted = [
         column
         for column in suspects
-        if _counts_time(column, first=column in leading)
-        # A year that repeats only labels the rows, unless months complete it.
-        and (column.role != Role.YEAR or monthly or _variety(column) > 0.5)
+        if column not in table.parts.values()
+        and _counts_time(column, first=column in leading)
+        # A year that repeats only labels the rows, unless other parts complete it.
+        and (column.role != Role.YEAR or column.variety > 0.5)
     ]
+    counted += [table.parts["year"]] if "year" in table.parts else []
     return sorted(written + counted, key=lambda column: column.position)
 
 
@@ -60,21 +60,28 @@ def read_timeline(
         column = _nearest(table, candidates, series)
     else:
         _refuse_unread_dates(table, series)
+        _warn_of_lost_dates(table, series, reading)
         return None
     reading.record("date_column", column.name if column else NONE, names, "It holds the dates of the series.")
     if column is None:
         return None
-    stamps = _from_parts(table, column) or parse_dates(column.cells, reading)
+    stamps = _dates_in(table, column, reading)
     clock = _time_column(table, column, series)
     if clock is not None and not np.any(np.nan_to_num(stamps.seconds) % DAY):
         times, offsets = parse_times(clock.cells)
         stamps = Stamps(stamps.seconds + times, offsets)
-    return column, stamps
+    return column, Stamps(completed(stamps.seconds, table), stamps.offsets) if table.parts else stamps
+
+
+def _dates_in(table: Table, column: Column, reading: Reading) -> Stamps:
+    if column is table.parts.get("year"):
+        return Stamps(days_from_parts(table), np.zeros(len(table.rows)))
+    return parse_dates(column.cells, reading)
 
 
 def dated_alike(table: Table, candidates: list[Column], series: Column, columns: list[Column]) -> list[Column]:
     """Those of `columns` that do not stand in another block, under dates of their own."""
-    blocks = [column for column in candidates if column.role not in (Role.MONTH, Role.DAY) and _variety(column) > 0.5]
+    blocks = [column for column in candidates if column.role not in (Role.MONTH, Role.DAY) and column.variety > 0.5]
     if len(blocks) < 2:
         return columns
     starts = [column.position for column in blocks]
@@ -89,7 +96,7 @@ def dated_alike(table: Table, candidates: list[Column], series: Column, columns:
 def runs_newest_first(table: Table) -> bool:
     for column in date_columns(table)[:1]:
         with contextlib.suppress(AmbiguousData):
-            return _mostly_falls(parse_dates(column.cells[:2000], Reading({})).seconds)
+            return _mostly_falls(_dates_in(table, column, Reading({})).seconds)
     return False
 
 
@@ -105,24 +112,22 @@ def _counts_time(column: Column, *, first: bool) -> bool:
         onward = max((steps > 0).sum(), (steps < 0).sum())
         if onward < max(0.9 * np.count_nonzero(steps), 2) or (numbers.max() < 1e8 and not first):
             return False
-        if numbers.max() < 10_000 and len(numbers) > 250:  # too many for years
+        if numbers.max() < 10_000 and len(numbers) > 250 and not np.any(numbers % 1):  # too many for years
             return False
     if column.role and matches(column.cells, r"^\d\d?\.\d{4}$").all():  # month.year
+        return True
+    if (first or column.role) and spell_year_months(column.cells) is not None:
         return True
     # All rows, since the end of a long run of row numbers looks like Excel's serial numbers.
     return could_be_dates(as_plain_numbers(column.cells))
 
 
-def _variety(column: Column) -> float:
-    """Different dates for each row that has one. An expiry or report date has few."""
-    used = int(filled(column.cells).sum())
-    return len(pc.unique(column.cells)) / used if used > 1 else 0.0
-
-
 def _nearest(table: Table, candidates: list[Column], series: Column) -> Column:
     """Series set side by side each have their own dates, just left of them."""
     covering = [c for c in candidates if filled(c.cells)[filled(series.cells)].mean() > 0.5] or candidates
-    variety = {column: _variety(column) for column in covering}
+    variety = {column: column.variety for column in covering}
+    if table.parts.get("year") in variety:
+        variety[table.parts["year"]] = len(np.unique(days_from_parts(table))) / len(table.rows)
     floor = 0.5 * max(variety.values())
     varied = [column for column in covering if variety[column] >= floor]
     left = [column for column in varied if column.position < series.position]
@@ -133,27 +138,15 @@ def _nearest(table: Table, candidates: list[Column], series: Column) -> Column:
     return min(varied, key=lambda column: (column.holds != "dates", column.role != Role.DATE))
 
 
-def _from_parts(table: Table, column: Column) -> Stamps | None:
-    """Dates spread over columns of years, months and days."""
-    parts = {other.role: other for other in reversed(table.holding("numbers", "text"))}
-    if column.role != Role.YEAR or Role.MONTH not in parts:
-        return None
-    years, months = as_plain_numbers(column.cells), as_plain_numbers(parts[Role.MONTH].cells)
-    if parts[Role.MONTH].holds == "text":
-        texts, positions = distinct(parts[Role.MONTH].cells)
-        names = month_names(texts)
-        months = np.array([names.get(fold(text).strip("."), 0) for text in texts])[positions]
-    days = as_plain_numbers(parts[Role.DAY].cells) if Role.DAY in parts else np.ones(len(years))
-    return Stamps(days_since_1970(years, months, days) * DAY, np.zeros(len(years)))
-
-
 def _time_column(table: Table, dates: Column, series: Column) -> Column | None:
     for column in sorted(table.columns, key=lambda column: abs(column.position - dates.position - 0.5)):
-        if column is dates or column is series:
+        if column is dates or column is series or column in table.parts.values():
             continue
         if column.holds == "times":
             return column
-        beside = abs(column.position - dates.position) == 1 and column.holds == "numbers"
+        beside = column.holds == "numbers" and any(
+            abs(column.position - c.position) == 1 for c in (dates, *table.parts.values())
+        )
         if beside and column.role == Role.TIME and len(column.sample) and column.sample.max() <= 240_000:
             return column
     return None
@@ -172,7 +165,7 @@ def _refuse_unread_dates(table: Table, series: Column) -> None:
             dated = column.role in CALENDAR_ROLES and _mostly_falls(column.sample)
         else:
             pattern = r"\d" if column.role in CALENDAR_ROLES else r"(?:^|\D)(?:19|20)\d\d(?:\D|$)|\d[-/]\d"
-            dated = matches(column.cells, pattern).mean() > 0.8 and _variety(column) > 0.1
+            dated = matches(column.cells, pattern).mean() > 0.8 and column.variety > 0.1
         if dated and column is not series:
             example = quoted(column.cells.filter(filled(column.cells))[0].as_py())
             raise AmbiguousData(
@@ -181,3 +174,22 @@ def _refuse_unread_dates(table: Table, series: Column) -> None:
                 "date_column",
                 [NONE],
             )
+
+
+def _warn_of_lost_dates(table: Table, series: Column, reading: Reading) -> None:
+    def counts_years(column: Column) -> bool:
+        years = column.sample
+        steady = len(years) > 2 and abs(np.sign(np.diff(years)).sum()) == np.count_nonzero(np.diff(years)) > 0
+        return steady and years.min() >= 1800 and years.max() <= 2100
+
+    suspects = [
+        column.name
+        for column in table.holding("numbers", "text", "times", "dates")[:50]
+        if column is not series
+        and (column.role in CALENDAR_ROLES or column.holds in ("times", "dates") or counts_years(column))
+    ]
+    if suspects:
+        reading.warn(
+            f"No whole dates could be made from {listing(suspects, 4)}, so the rows were taken in order, without "
+            "dates. Write dates as YYYY-MM-DD, or check row_order and set date_column to 'none'."
+        )

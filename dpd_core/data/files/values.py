@@ -5,7 +5,9 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from dpd_core.data.cleaning import could_be_prices
 from dpd_core.data.files.grid import matches
+from dpd_core.data.files.lookalikes import DATABASE_MISSING, is_database_price, is_database_return
 from dpd_core.data.files.numbers import COMMA, MARKS, MISSING, MISSING_CODES, POINT, parse_numbers, votes
 from dpd_core.data.files.table import Column, Table
 from dpd_core.data.files.vocabulary import PRICE_ROLES, Role, says_percent
@@ -37,7 +39,10 @@ def read_values(table: Table, column: Column, dates: list[Column], rows: np.ndar
                 f"with a decimal {mark}, such as {example}. Correct them, or set decimal or column."
             )
         reading.note(f"Took {count(len(odd), 'cell')} without a readable number as missing, such as {example}.")
-    coded = np.isin(values, MISSING_CODES)
+    coded = np.isin(values, MISSING_CODES + DATABASE_MISSING * is_database_return(column, table))
+    if is_database_price(column) and (negative := int((values < 0).sum())):
+        reading.note(f"Dropped the sign of {count(negative, 'price')}: CRSP marks a bid-ask midpoint with a minus.")
+        return np.abs(values)
     if coded.any():
         reading.note(f"Took {count(int(coded.sum()), 'value')} such as {values[coded][0]:g} as a code for missing.")
     return np.where(coded, np.nan, values)
@@ -86,7 +91,7 @@ def choose_kind(values: pd.Series, column: Column, reading: Reading) -> str:
     reading.respell("kind", _KIND_WORDS)
     if chosen := reading.chosen("kind", KINDS):
         return reading.record("kind", chosen, KINDS, "")
-    kind, reason = _detect_kind(values, column)
+    kind, reason = reading.suggested("kind") or _detect_kind(values, column)
     return reading.record("kind", kind, KINDS, reason)
 
 
@@ -104,10 +109,14 @@ def _detect_kind(values: pd.Series, column: Column) -> tuple[str, str]:
         return PRICES, "The values are positive and stay near the one before."
     if persistence > 0.8:
         problem = f"{name} is negative or in percent, as returns are, but drifts as a level or a yield does."
-        raise ambiguity(problem, "kind", KINDS)
+        raise ambiguity(problem, "kind", _possible_kinds(values))
     if signed:
         return PERCENT, "The cells carry a percent sign."
     return _scale_of_returns(values, column)
+
+
+def _possible_kinds(values: pd.Series) -> tuple[str, ...]:
+    return KINDS if could_be_prices(values) else (PERCENT, DECIMAL)
 
 
 def _persistence(values: pd.Series) -> float:
@@ -135,7 +144,7 @@ def _scale_of_returns(values: pd.Series, column: Column) -> tuple[str, str]:
         return DECIMAL, reason
     if values.std() > 40 and np.abs(values).median() > 15:
         problem = f"Column {quoted(column.name)} is too large for returns: price changes, or basis points?"
-        raise ambiguity(f"{problem} Convert it to percent, or choose another column.", "kind", KINDS)
+        raise ambiguity(f"{problem} Convert it to percent, or choose another column.", "kind", _possible_kinds(values))
     if volatility > SURELY_PERCENT or (labelled and volatility > SURELY_DECIMAL):
         return PERCENT, reason
     raise ambiguity(f"Column {quoted(column.name)} holds returns, and {readings}.", "kind", (PERCENT, DECIMAL))

@@ -61,7 +61,7 @@ _WORDS = {
     Role.TICKER: """ticker symbol symbole símbolo simbolo isin cusip sedol permno gvkey ric secid tic wkn
         тикер 代码 代碼 コード 종목코드""",
     Role.DATE: """date dates datetime timestamp datum fecha dato tarih tanggal ngày päivämäärä pvm tradedate
-        datadate caldt unix epoch дата ημερομηνία 日期 日付 年月日 날짜 일자 التاريخ تاريخ תאריך""",
+        trddt trdmnt datadate caldt unix epoch дата ημερομηνία 日期 日付 年月日 날짜 일자 التاريخ تاريخ תאריך""",
     Role.TIME: "time zeit uhrzeit heure hora czas godzina tijd saat время 时间 時間 時刻 시간",
 }
 # Words that count only as the whole name.
@@ -70,7 +70,7 @@ _NAMES = {
     Role.YEAR: "year yr jahr année año ano anno rok год 年",
     Role.MONTH: "month monat mois mes mese miesiąc месяц 月",
     Role.DAY: "day tag jour día giorno dzień день 日",
-    Role.TICKER: "code stock asset security instrument series coin pair stock_id asset_id series_id",
+    Role.TICKER: "stkcd code stock asset security instrument series coin pair stock_id asset_id series_id",
     Role.ROW_NUMBER: "id no nr n row rownames row_names obs observation unnamed_0 sr_no s_no",
     Role.PRICE: "mid",
     Role.NOT_A_SERIES: "v amount size per",
@@ -130,7 +130,7 @@ _CODES = {
 
 
 def _spelt_out(name: str) -> str:
-    words = words_of(name[:200])
+    words = re.sub(r"^(?:dly|mth) ?(?=\w{3})", "", words_of(name[:200]))
     if words in _CODES:
         return _CODES[words]
     for field, pattern in _RUN_TOGETHER.items():

@@ -1,4 +1,4 @@
-"""Excel workbooks, read with calamine."""
+"""Excel and OpenDocument workbooks."""
 
 import datetime
 import io
@@ -6,6 +6,8 @@ import re
 import subprocess
 import sys
 import zipfile
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -29,24 +31,66 @@ except python_calamine.CalamineError:
 """
 
 
-def read_workbook(content: bytes, reading: Reading) -> Grid:
-    from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+Rows = list[list[Any]]
+# Each sheet's name and a way to get its rows, visible sheets first.
+Sheets = dict[str, Callable[[], Rows]]
 
-    try:
-        if content.startswith(b"PK"):
-            _refuse_oversize_sheets(zipfile.ZipFile(io.BytesIO(content)))
-        else:
-            _try_in_another_process(content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        sheets.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
-        return _choose_sheet(book, [sheet.name for sheet in sheets], reading)
-    except (DataError, KeyboardInterrupt, SystemExit):
-        raise
-    except PasswordError as error:
-        raise DataError("The workbook has a password. Save a copy without one.") from error
-    except BaseException as error:  # a panic in calamine's Rust code is not an Exception
-        raise DataError("The file is damaged or is not a workbook. Save it again as xlsx or CSV.") from error
+
+def read_workbook(content: bytes, reading: Reading) -> Grid:
+    from python_calamine import PasswordError
+
+    failure = None
+    # xlrd follows the oddly built xls files of some vendors, which calamine does not.
+    for open_sheets in (_with_calamine,) if content.startswith(b"PK") else (_with_calamine, _with_xlrd):
+        try:
+            return _choose_sheet(open_sheets(content), reading)
+        except (DataError, KeyboardInterrupt, SystemExit):
+            raise
+        except PasswordError as error:
+            raise DataError("The workbook has a password. Save a copy without one.") from error
+        except BaseException as error:  # a panic in calamine's Rust code is not an Exception
+            failure = error
+    raise DataError("The file is damaged or is not a workbook. Save it again as xlsx or CSV.") from failure
+
+
+def _with_calamine(content: bytes) -> Sheets:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    def rows(name: str) -> Rows:
+        sheet = book.get_sheet_by_name(name)
+        if sheet.end is None:
+            return []
+        refuse_oversize(sheet.end[0] + 1, sheet.end[1] + 1)
+        # Empty margins stay, so that messages give the row numbers that the spreadsheet shows.
+        return sheet.to_python(skip_empty_area=False)
+
+    if content.startswith(b"PK"):
+        _refuse_oversize_sheets(zipfile.ZipFile(io.BytesIO(content)))
+    else:
+        _try_in_another_process(content)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    sheets.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
+    return {sheet.name: partial(rows, sheet.name) for sheet in sheets}
+
+
+def _with_xlrd(content: bytes) -> Sheets:
+    import xlrd
+
+    def value(cell: Any) -> object:
+        if cell.ctype != xlrd.XL_CELL_DATE:
+            return "#N/A" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+        moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return moment.time() if cell.value < 1 else moment
+
+    def rows(sheet: Any) -> Rows:
+        refuse_oversize(sheet.nrows, sheet.ncols)
+        return [[*map(value, row), *[""] * (sheet.ncols - len(row))] for row in sheet.get_rows()]
+
+    book = xlrd.open_workbook(
+        file_contents=content, logfile=io.StringIO(), ragged_rows=True, ignore_workbook_corruption=True
+    )
+    return {sheet.name: partial(rows, sheet) for sheet in sorted(book.sheets(), key=lambda sheet: sheet.visibility)}
 
 
 def _try_in_another_process(content: bytes) -> None:
@@ -64,7 +108,9 @@ def _refuse_oversize_sheets(archive: zipfile.ZipFile) -> None:
     # calamine allocates the whole rectangle around a sheet's cells, so that one stray cell in a far
     # corner would exhaust the memory and end the process.
     for name in archive.namelist():
-        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+        if name == "content.xml":
+            _refuse_oversize_ods(archive.read(name))
+        elif name.startswith("xl/worksheets/") and name.endswith(".xml"):
             xml = archive.read(name)
             rows = re.findall(rb' r="[A-Z]+(\d{4,7})"[^>/]*>', xml) or [b"1"]
             letters = set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>/]*>', xml)) or {b"A"}
@@ -72,11 +118,25 @@ def _refuse_oversize_sheets(archive: zipfile.ZipFile) -> None:
             refuse_oversize(max(map(int, rows)), width)
 
 
-def _choose_sheet(book: Any, names: list[str], reading: Reading) -> Grid:
+def _refuse_oversize_ods(xml: bytes) -> None:
+    """An ods file writes a run of rows or cells once, with a count. Empty runs at the end cost nothing."""
+    for sheet in re.split(rb"<table:table[ >]", xml):
+        row = column = height = width = 0
+        for tag, attributes in re.findall(rb"<table:(?:covered-)?table-(row|cell)\b([^>]*)>", sheet):
+            repeated = re.search(rb'-repeated="(\d+)"', attributes)
+            run = int(repeated[1]) if repeated else 1
+            row, column = (row + run, 0) if tag == b"row" else (row, column + run)
+            if b"value-type" in attributes:
+                height, width = row, max(width, column)
+        refuse_oversize(height, width)
+
+
+def _choose_sheet(sheets: Sheets, reading: Reading) -> Grid:
+    names = list(sheets)
     chosen = reading.chosen("sheet", names)
     best, best_name, most = Grid([]), chosen or "", 0
     for name in [chosen] if chosen else names:
-        grid = _read_sheet(book.get_sheet_by_name(name))
+        grid = _read_sheet(sheets[name]())
         rows = max((int(matches(column, r"^\D{0,12}\d").sum()) for column in grid.columns), default=0)
         if rows > most:
             best, best_name, most = grid, name, rows
@@ -93,12 +153,10 @@ def _choose_sheet(book: Any, names: list[str], reading: Reading) -> Grid:
     return best
 
 
-def _read_sheet(sheet: Any) -> Grid:
-    if sheet.end is None:
+def _read_sheet(rows: Rows) -> Grid:
+    if not rows:
         return Grid([])
-    refuse_oversize(sheet.end[0] + 1, sheet.end[1] + 1)
-    # Empty margins stay, so that messages give the row numbers that the spreadsheet shows.
-    columns = list(zip(*sheet.to_python(skip_empty_area=False), strict=True))
+    columns = list(zip(*rows, strict=True))
     stored = np.array([[type(cell) in (int, float) for cell in column] for column in columns]).T
     return Grid([trimmed(pa.array([_as_text(cell) for cell in column])) for column in columns], stored)
 
