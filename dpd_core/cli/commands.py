@@ -63,10 +63,13 @@ def _save_csv(arguments: Namespace, table: pd.DataFrame) -> None:
 def _read(arguments: Namespace) -> tuple[ReturnsData, str]:
     """The data, and the Python that reads it."""
     _check_outputs(arguments)
-    if arguments.file in SAMPLES and not Path(arguments.file).exists():
-        return dpd.load_sample(arguments.file), f"dpd.load_sample({arguments.file!r})"
     options = {option: value for option in READ_OPTIONS if (value := getattr(arguments, option)) is not None}
+    sample = arguments.file in SAMPLES and not Path(arguments.file).exists()
+    if sample:
+        options = {option: options[option] for option in ("stale", "resample", "latest") if option in options}
     keywords = "".join(f", {option}={value!r}" for option, value in options.items())
+    if sample:
+        return dpd.load_sample(arguments.file, **options), f"dpd.load_sample({arguments.file!r}{keywords})"
     return dpd.read_returns(arguments.file, **options), f"dpd.read_returns({arguments.file!r}{keywords})"
 
 

@@ -188,7 +188,7 @@ def _keep_or_drop_zeros(returns: pd.Series, reading: Reading) -> np.ndarray:
         return values != 0
     # A note and no warning, since each fit judges the zeros for its own γ and window.
     if stale := zeros.warning():
-        reading.note(str(stale))
+        reading.note(stale)
     return np.ones(len(values), dtype=bool)
 
 

@@ -17,7 +17,7 @@ def rows_between(index: pd.Index, start: Edge, end: Edge) -> slice:
 
 def _position(index: pd.Index, edge: Edge, side: str) -> int | None:
     if edge is None or isinstance(edge, Integral):
-        return None if edge is None else int(edge)  # type: ignore[arg-type]
+        return None if edge is None else int(edge)
     if not isinstance(index, pd.DatetimeIndex):
         raise DataError(f"The series has no dates to find {edge} among. Give the window as positions.")
     # As text, a day covers all of its bars, and a time without a zone is on the series' own clock.

@@ -54,7 +54,7 @@ def run_mdpde(data: History | pd.Series, gamma: float, spec: Spec) -> PointEstim
         bool(pieces.on_edge),
         [
             *history.warnings,
-            *fit_warnings(history.returns),
+            *fit_warnings(history.returns, gamma),
             *estimate_warnings(objective, pieces.theta),
             *_doubts(pieces),
         ],

@@ -127,7 +127,7 @@ def prepare(history: History, gamma: float, settings: Settings) -> tuple[Objecti
     """The posterior that the settings ask for, and what to warn of before sampling it."""
     objective = Objective.of(history.returns.to_numpy(), settings.spec, check_gamma(gamma), settings.prior)
     objective, notes = calibrate_objective(objective) if settings.calibrate else (objective, [])
-    return objective, [*history.warnings, *fit_warnings(history.returns), *notes]
+    return objective, [*history.warnings, *fit_warnings(history.returns, gamma), *notes]
 
 
 def run_fit(data: History | pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:

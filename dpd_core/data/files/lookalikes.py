@@ -94,8 +94,10 @@ class Rivals:
     def _latest_price(self, column: Column) -> tuple[Column, str] | None:
         """Of several prices of one asset, the close is the one that the next row's prices stay nearest to."""
         possible = [c for c in self.columns if c.role in (None, Role.PRICE, Role.OPEN_HIGH_LOW)]
+        if not possible:
+            return None
         group = [column, *sorted(possible, key=lambda c: abs(c.position - column.position))[:8]]
-        prices = np.array([self.values(c)[-_COMPARED_ROWS:] for c in group] if possible else [[]])
+        prices = np.array([self.values(c)[-_COMPARED_ROWS:] for c in group])
         logs = np.log(np.where(prices > 0, prices, np.nan))
         step = _typical(np.diff(logs[0]))
         if not step < 0.2 or (prices[0] < 0).mean() > 0.01:  # not prices

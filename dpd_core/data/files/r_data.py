@@ -13,7 +13,7 @@ Attributes = Mapping[str, Any]
 def r_tables(content: bytes) -> dict[str, pd.DataFrame]:
     from rdata import conversion, parser
 
-    constructors = {
+    constructors: dict[Any, Any] = {
         **conversion.DEFAULT_CLASS_MAP,
         **dict.fromkeys(("Date", "IDate"), _dates),
         **dict.fromkeys(("ts", "mts"), _regular_series),
@@ -34,7 +34,7 @@ def _as_frame(value: Any) -> pd.DataFrame | None:
     if hasattr(value, "to_pandas") and value.ndim <= 2:
         value = value.to_pandas()
     if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "if":
-        value = value.astype(float).filled(np.nan)
+        value = _floats(value)
     return pd.DataFrame(value) if isinstance(value, pd.DataFrame | pd.Series | np.ndarray) and value.ndim <= 2 else None
 
 

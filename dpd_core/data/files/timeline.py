@@ -180,7 +180,7 @@ def _warn_of_lost_dates(table: Table, series: Column, reading: Reading) -> None:
     def counts_years(column: Column) -> bool:
         years = column.sample
         steady = len(years) > 2 and abs(np.sign(np.diff(years)).sum()) == np.count_nonzero(np.diff(years)) > 0
-        return steady and years.min() >= 1800 and years.max() <= 2100
+        return bool(steady and years.min() >= 1800 and years.max() <= 2100)
 
     suspects = [
         column.name

@@ -24,7 +24,7 @@ def _upload() -> None:
         if file := st.session_state["upload"]:
             loading.queue(Source("read_returns", (file.name,), content=file.getvalue()))
 
-    st.file_uploader("CSV, text, Excel or Parquet: prices or returns", key="upload", on_change=uploaded)
+    st.file_uploader("CSV, spreadsheet, Parquet, JSON, Stata or R: prices or returns", key="upload", on_change=uploaded)
 
 
 def _paste() -> None:
