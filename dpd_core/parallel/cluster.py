@@ -1,5 +1,6 @@
 """Workers on a Dask cluster. Dask itself would wait for ever on one that cannot do the work."""
 
+import asyncio
 import logging
 import math
 import os
@@ -53,6 +54,10 @@ def _envelope() -> Callable[[str, bytes], tuple[str, Any]]:
     return run
 
 
+async def _fetch(sent: Any) -> Any:
+    return await sent
+
+
 class Cluster:
     def __init__(self, address: str, work: Callable[[Any, Progress], Any]) -> None:
         self._address, self._work, self._patience = address, work, _patience()
@@ -69,7 +74,6 @@ class Cluster:
         # Dask logs a traceback for each call that a lost scheduler breaks. One error is raised in their place.
         self._without_tracebacks = lambda record: not record.exc_info
         _CLIENT_LOG.addFilter(self._without_tracebacks)
-        self._executor = self._client.get_executor(pure=False)
         self._run, self._threads = _envelope(), 0
         self._checked, self._staffed = -math.inf, time.monotonic()
 
@@ -101,7 +105,9 @@ class Cluster:
     def submit(self, job: Any) -> Future:
         packed = pickle.dumps((self._work, job, no_progress))
         with self._talking():
-            return self._executor.submit(self._run, import_module("dpd_core").__version__, packed)
+            sent = self._client.submit(self._run, import_module("dpd_core").__version__, packed, pure=False)
+            # Dask's own executor logs a failed fetch, and never finishes that future.
+            return asyncio.run_coroutine_threadsafe(_fetch(sent), self._client.loop.asyncio_loop)
 
     def result(self, future: Future) -> Any:
         from distributed import KilledWorker

@@ -3,15 +3,16 @@
 import sys
 import time
 from collections import defaultdict
+from pathlib import Path
 from unittest import mock
 
 import pandas as pd
 import pytest
-from dpd_core.ui.launch import app_path
 from streamlit.testing.v1 import AppTest
 
 import dpd_core as dpd
 
+APP = Path(__file__).resolve().parents[2] / "app.py"
 QUICK = {"series": "simulated", "first": "1200", "draws": "200", "tune": "150", "chains": "2"}
 
 
@@ -23,7 +24,7 @@ def keep_main():
 
 
 def follow(path, query, until=lambda app: True, **state):
-    app = AppTest.from_file(app_path(), default_timeout=120)
+    app = AppTest.from_file(APP, default_timeout=120)
     app.query_params.update(query)
     app.switch_page(f"pages/{path}.py")
     deadline = time.monotonic() + 120
