@@ -160,12 +160,7 @@ def _in_order(series: pd.Series, own_index: bool) -> tuple[pd.Series, tuple[str,
     if dates is None:
         if pd.api.types.is_integer_dtype(index) and index.is_monotonic_increasing and index.is_unique:
             return series, ()
-        if index.is_unique:
-            return series.reset_index(drop=True), ()
-        return series.reset_index(drop=True), (
-            f"The index repeats its labels, such as {quoted(index[index.duplicated()][0])}, as that of several series "
-            "set end to end does. If it is one series, drop the index; if not, pass one.",
-        )
+        return series.reset_index(drop=True), _doubts_about(index)
     if dates.hasnans:
         raise DataError("Some returns have no date. Remove them, or drop the index.")
     if not dates.is_unique:
@@ -180,3 +175,21 @@ def _in_order(series: pd.Series, own_index: bool) -> tuple[pd.Series, tuple[str,
         raise DataError("The dates do not run oldest first. Sort the series with sort_index().")
     order = "ran newest first" if dates.is_monotonic_decreasing else "were out of order"
     return series.set_axis(dates).sort_index(), (f"The returns {order}, and were sorted by their dates.",)
+
+
+def _doubts_about(labels: pd.Index) -> tuple[str, ...]:
+    """What labels that are no dates still say against taking the rows in order."""
+    if not labels.is_unique:
+        return (
+            f"The index repeats its labels, such as {quoted(labels[labels.duplicated()][0])}, as that of several "
+            "series set end to end does. If it is one series, drop the index; if not, pass one.",
+        )
+    if pd.api.types.is_numeric_dtype(labels) and labels.is_monotonic_decreasing and labels[-1] >= 1800:
+        # Positions count down by ones once a newest-first table has been turned round.
+        countdown = labels[0] > 2100 and np.mean(np.diff(labels) == -1) > 0.9
+        if not countdown:
+            return (
+                f"The index falls from {labels[0]:g} to {labels[-1]:g}. If it counts time, the returns run newest "
+                "first: sort them with sort_index(). If not, drop the index.",
+            )
+    return ()

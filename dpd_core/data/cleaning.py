@@ -216,13 +216,18 @@ def _note_splits(returns: pd.Series, reading: Reading) -> None:
     if near.any():
         first, ratio = jumps[near][0], _SPLIT_RATIOS[distances[near][0].argmin()]
         moved = "fell" if returns.iloc[first] < 0 else "rose"
-        reading.warn(
+        # A rise by half is a takeover bid far more often than a reverse split.
+        bids = returns.iloc[jumps[near]].between(0, 50).all()
+        (reading.note if bids else reading.warn)(
             f"Kept {count(int(near.sum()), 'jump')} of the size of a split, the first at "
             f"{place(returns.index[first])}, where the price {moved} "
             f"by a factor of about {ratio:g}. If it is a split, use adjusted prices."
         )
     if (extreme := jumps[~near & (sizes[jumps] > np.log(2))]).size:
-        reading.warn(
+        # A wrong price is undone at once, or leaves the next days calm. A mania or a crash does neither.
+        calm = sizes[extreme] > 10 * np.pad(sizes, (0, 5))[extreme[:, None] + np.arange(1, 6)].mean(axis=1)
+        undone = np.abs(returns + returns.shift(-1)).to_numpy()[extreme] / 100 < 0.25 * sizes[extreme]
+        (reading.warn if (undone | calm).any() else reading.note)(
             f"Kept {count(len(extreme), 'jump')} in which the price more than doubled or halved, the first "
             f"at {place(returns.index[extreme[0]])}. Check the source for errors."
         )

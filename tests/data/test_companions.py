@@ -166,3 +166,14 @@ REFUSED = {
 def test_regressors_are_refused(cause, regressors):
     with pytest.raises(DataError, match=cause):
         as_history(RETURNS, regressors)
+
+
+@pytest.mark.parametrize(
+    ("moves", "warned"), [([461, -461], True), ([-85], True), ([150, -40, 50, -30, 20], False), ([40], False)]
+)
+def test_a_jump_is_a_warning_unless_it_looks_like_a_mania_or_a_bid(moves, warned):
+    returns = RETURNS.copy()
+    returns.iloc[100 : 100 + len(moves)] = moves
+    data = read_returns(np.exp(returns.cumsum() / 100))
+    assert any("jump" in note for note in data.notes)
+    assert bool(data.warnings) == warned

@@ -89,3 +89,8 @@ def test_tables_with_a_column_of_dates(library, dates):
     assert_dated(read_returns(table).returns)
     np.testing.assert_array_equal(as_returns(table["r"]), VALUES[::-1])
     np.testing.assert_array_equal(as_history(SERIES, table).regressors["r"], VALUES)
+
+
+def test_falling_numbers_that_may_count_time_are_warned_of():
+    assert "newest first" in as_history(pd.Series(VALUES, 2020 - np.arange(200) / 260)).warnings[0]
+    assert as_history(pd.Series(VALUES, np.arange(5000, 4800, -1))).warnings == ()

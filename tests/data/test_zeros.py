@@ -49,5 +49,5 @@ def test_a_halt_at_the_end_pulls_the_forecast_down():
 def test_no_warning_on_the_panel(shared):
     for path in sorted((shared / "panel").glob("*.csv")):
         data = dpd.read_returns(path)
-        assert not any("Stale" in note for note in data.notes), path.name
+        assert not data.warnings and not any("Stale" in note for note in data.notes), path.name
         assert [fit_warnings(data.returns, gamma) for gamma in (0, 0.05, 0.2)] == [[]] * 3, path.name

@@ -110,7 +110,7 @@ class Rivals:
         others = listing([group[k].name for k in alike if group[k] is not best], 4)
         text = f"Took column {quoted(best.name)} for the close, a guess among look-alikes. Set column to read {others}."
         # A name, or a full bar whose next row opens at this price, leaves little doubt.
-        sure = (best.role == Role.PRICE and best is column) or (
+        sure = (best is column and (best.role == Role.PRICE or best.name.lower() == "c")) or (
             len(alike) > 3 and min(misses) < 0.9 * sorted(misses)[1]
         )
         (self.reading.note if sure else self.reading.warn)(text)

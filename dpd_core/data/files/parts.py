@@ -8,7 +8,7 @@ from dpd_core.data.files.date_text import month_names
 from dpd_core.data.files.dates import as_plain_numbers, days_since_1970, full_years
 from dpd_core.data.files.grid import distinct, matches
 from dpd_core.data.files.table import Column, Table
-from dpd_core.data.files.vocabulary import CALENDAR_ROLES, Role, fold, role_of, words_of
+from dpd_core.data.files.vocabulary import Role, fold, role_of, words_of
 from dpd_core.data.spacing import DAY
 
 # Each part's least and greatest value, and its names. Short names have other meanings, so values must agree.
@@ -17,7 +17,7 @@ _PARTS = {
     "month": (1, 12, "m mm mo mon mth mnth month months period maand månad ay 월 月份"),
     "quarter": (1, 4, "q qq qtr quarter period quartal trimestre"),
     "week": (1, 53, "w ww wk week woche kw semaine semana"),
-    "day": (1, 366, "d dd dy da day days dom mday doy yday dag gün 일"),
+    "day": (1, 366, "d dd dy da day days dom dayofmonth dayofyear mday doy yday dag gün 일"),
     "hour": (0, 24, "h hh hr hrs hour hours stunde heure hora ora time 时 時 시"),
     "minute": (0, 59, "m mm mi mn min mins minute minutes minuto 分 분"),
     "second": (0, 60, "s ss sec secs second seconds sekunde seconde segundo 秒 초"),
@@ -74,8 +74,10 @@ def completed(seconds: np.ndarray, table: Table) -> np.ndarray:
 
 def _units_named(column: Column) -> list[str]:
     words = [word for word in words_of(column.name[:40]).split() if word not in _FILLERS] if column.named else []
-    if len(words) == 2 and role_of(words[1]) in CALENDAR_ROLES:  # "day of month"
-        del words[1]
+    if len(words) == 2 and words[1] in ("month", "year", "day", "hour"):  # "day of month"
+        words = [words[0].removesuffix("of")]
+    if words_of(column.name) == "date":  # beside a year and a month, it can be the day alone
+        return ["day"]
     if len(words) != 1:
         return []
     role = role_of(words[0])

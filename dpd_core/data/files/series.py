@@ -135,7 +135,9 @@ def choose_rows(
     reason = f"Column {quoted(column.name)} lists {len(tickers):,} series, and this is the first long one."
     ticker = reading.decide("ticker", default, tickers, reason)
     rows = codes == labels.index(ticker)
-    reading.note(
+    # Numbers under an unknown name may be a part of the time that was not understood.
+    doubtful = column.holds == "numbers" and column.role != Role.TICKER and "ticker" not in reading.options
+    (reading.warn if doubtful else reading.note)(
         f"Kept the {count(int(rows.sum()), 'row')} of {quoted(ticker)}, "
         f"and left out {int((~rows).sum()):,} of other series."
     )

@@ -67,6 +67,7 @@ _WORDS = {
 # Words that count only as the whole name.
 _NAMES = {
     Role.DATE: "data dt ts period période periodo week quarter",
+    Role.TIME: "hhmm hhmmss hms tm tod",
     Role.YEAR: "year yr jahr année año ano anno rok год 年",
     Role.MONTH: "month monat mois mes mese miesiąc месяц 月",
     Role.DAY: "day tag jour día giorno dzień день 日",
