@@ -17,7 +17,7 @@ from dpd_core.progress import Progress, no_progress
 
 _ANSWER_SECONDS = 10
 _CHECK_SECONDS = 1
-_CLIENT_LOG = logging.getLogger("distributed.client")
+_DASK_LOGS = [logging.getLogger(f"distributed.{part}") for part in ("client", "batched", "core", "comm.tcp")]
 _INSTALL = "Install the same dpd-garch on every worker."
 
 
@@ -73,7 +73,8 @@ class Cluster:
             ) from error
         # Dask logs a traceback for each call that a lost scheduler breaks. One error is raised in their place.
         self._without_tracebacks = lambda record: not record.exc_info
-        _CLIENT_LOG.addFilter(self._without_tracebacks)
+        for log in _DASK_LOGS:
+            log.addFilter(self._without_tracebacks)
         self._run, self._threads = _envelope(), 0
         self._checked, self._staffed = -math.inf, time.monotonic()
 
@@ -131,4 +132,5 @@ class Cluster:
     def close(self) -> None:
         with suppress(OSError):
             self._client.close(timeout=_ANSWER_SECONDS)
-        _CLIENT_LOG.removeFilter(self._without_tracebacks)
+        for log in _DASK_LOGS:
+            log.removeFilter(self._without_tracebacks)
