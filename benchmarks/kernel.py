@@ -5,10 +5,10 @@ from typing import Any
 
 import numba
 import numpy as np
+from dpd_core.models.native import call
 
 from benchmarks.common import btc_training, show, timed
 from dpd_core.models import kernels
-from dpd_core.models.native import call
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec
 

@@ -54,6 +54,13 @@ class Advice(str):
         return advice
 
 
+def prefixed(prefix: str, warning: str) -> str:
+    """A warning with words before it, which keeps any remedy that it carries."""
+    if not isinstance(warning, Advice):
+        return prefix + warning
+    return Advice.of(prefix + warning.cause, warning[len(warning.cause) + 1 :], warning.action, **warning.change)
+
+
 def issue_warnings(messages: Iterable[str]) -> None:
     """Warn the caller of the public function that calls this."""
     for message in messages:

@@ -35,5 +35,10 @@ def check_grid(name: str, values: object) -> list[Any]:
     return grid
 
 
+def check_switch(name: str, value: object) -> None:
+    if value not in (True, False):
+        raise SettingsError(f"{name} is {value!r}. Give True or False.")
+
+
 def check_gamma(gamma: object) -> float:
     return check_number("gamma", gamma, 0, 1)

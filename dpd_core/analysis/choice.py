@@ -11,11 +11,12 @@ from dpd_core.analysis.request import Request
 from dpd_core.analysis.steps import Step, run
 from dpd_core.data import MIN_RETURNS, History, as_history
 from dpd_core.errors import DataError, issue_warnings
+from dpd_core.inference.presets import quantiles_under
 from dpd_core.inference.sequential import Track
 from dpd_core.inference.settings import Settings
+from dpd_core.models.risk_rule import RiskRule
 from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.backtesting import PAPER_GAMMAS
-from dpd_core.risk.measures import RiskRule
 from dpd_core.risk.scores import league_table
 from dpd_core.risk.selection import EOPE, Selection, select
 
@@ -65,10 +66,12 @@ def choose_gamma(
     criterion: str = "rmse",
     *,
     level: float = 0.95,
-    quantiles: str = "model",
+    quantiles: str | None = None,
     side: str = "long",
     window: str | int = "expanding",
     refit_every: int | None = None,
+    horizon: int = 1,
+    regressors: Any = None,
     reference: str | None = None,
     progress: Progress = no_progress,
     **options: Any,
@@ -77,11 +80,11 @@ def choose_gamma(
 
     `reference` gives the EOPE other innovations, such as "t(5)". `options` are those of `fit`.
     """
-    history = as_history(returns)
+    history, settings = as_history(returns, regressors), Settings.from_options(**options)
+    rule = RiskRule(level, side, quantiles_under(settings.preset, quantiles), horizon)
     request = Request.of(
         len(history), test_size, validation_size, window, refit_every,
-        settings=Settings.from_options(**options), reference=reference, rule=RiskRule(level, side, quantiles),
-        criterion=criterion, gammas=gammas,
+        settings=settings, reference=reference, rule=rule, criterion=criterion, gammas=gammas,
     )  # fmt: skip
     result = run(choice(history, request), progress)
     issue_warnings(result.warnings)

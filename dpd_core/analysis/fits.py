@@ -10,8 +10,8 @@ from dpd_core.analysis.request import Request
 from dpd_core.analysis.steps import Step
 from dpd_core.data import History
 from dpd_core.inference.posterior import Fit
+from dpd_core.models.risk_rule import RiskRule
 from dpd_core.risk.forecasting import run_forecast
-from dpd_core.risk.measures import RiskRule
 
 
 @dataclass(frozen=True, eq=False)

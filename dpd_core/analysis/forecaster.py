@@ -10,7 +10,8 @@ from dpd_core.inference.point import PointEstimate, run_mdpde
 from dpd_core.inference.posterior import Fit, preview_fit, run_fit
 from dpd_core.inference.sequential import Schedule, Track, track_posterior
 from dpd_core.inference.settings import Settings
-from dpd_core.risk.measures import RiskRule, daily_forecasts
+from dpd_core.models.risk_rule import RiskRule
+from dpd_core.risk.measures import daily_forecasts
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from dpd_core.analysis.forecaster import Forecaster
 from dpd_core.data import MIN_RETURNS
 from dpd_core.inference.sequential import Schedule
 from dpd_core.inference.settings import Settings
+from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
 from dpd_core.risk.backtesting import PAPER_GAMMAS, check_gammas, default_test_size
-from dpd_core.risk.forecasting import MAX_HORIZON
-from dpd_core.risk.measures import RiskRule
+from dpd_core.risk.measures import holding_starts
 from dpd_core.risk.scores import CRITERIA
 from dpd_core.risk.selection import EOPE
 from dpd_core.validation import check_choice, check_count, check_gamma, check_number
@@ -40,6 +40,7 @@ class Request:
         check_choice("criterion", self.criterion, CRITERIA)
         check_count("horizon", self.horizon, 1, MAX_HORIZON)
         check_number("position", self.position, 0, 1e15)
+        holding_starts(min(self.schedule.test_size, self.validation_size), self.rule.horizon)
         object.__setattr__(self, "gammas", tuple(sorted({0.0, *check_gammas(self.gammas)})))
 
     @classmethod

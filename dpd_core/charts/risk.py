@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 from dpd_core.charts import theme
 from dpd_core.charts.theme import EDPE, EOPE, GREEN, GREY, PURPLE, axis, band, dots, line, series, time_axis
 from dpd_core.inference.posterior import Fit
+from dpd_core.models.risk_rule import RiskRule
 from dpd_core.risk.forecasting import news_impact
-from dpd_core.risk.measures import RiskRule
 from dpd_core.risk.selection import EOPE as EOPE_ROW
 from dpd_core.risk.selection import Selection
 

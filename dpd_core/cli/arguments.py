@@ -36,7 +36,7 @@ def _model(parser: argparse.ArgumentParser) -> None:
     add("--order", type=order, default=(1, 1), metavar="P,Q", help="lags of shocks and of variances (1,1)")
     add("--innovations", default="normal", help="normal (default), t, skewt, or with fixed degrees of freedom: 't(5)'")
     add("--mean", default="zero", help="zero (default) or constant")
-    add("--start", default="first", help="start of the recursion: first (default) or variance")
+    add("--start", help="start of the recursion: robust (default), first (with --prior paper) or variance")
     add("--prior", type=prior, default="auto", help="auto (default), paper, or MEAN,SD for omega")
     add("--calibrate", action="store_true", help="make the intervals match the estimator's real spread")
     for name, default in (("chains", 4), ("tune", 500), ("draws", 1000), ("seed", 0)):

@@ -76,13 +76,13 @@ def _read(arguments: Namespace) -> tuple[ReturnsData, str]:
 def _settings(arguments: Namespace) -> "Settings":
     from dpd_core.inference.settings import Settings
 
-    return Settings.from_options(**{option: getattr(arguments, option) for option in Settings().options()})
+    return Settings.from_options(**{option: getattr(arguments, option, None) for option in Settings().options()})
 
 
 def _request(arguments: Namespace, length: int, **more: Any) -> "Request":
     from dpd_core.analysis.request import Request
+    from dpd_core.models.risk_rule import RiskRule
     from dpd_core.risk.backtesting import PAPER_GAMMAS
-    from dpd_core.risk.measures import RiskRule
 
     return Request.of(
         length,

@@ -1,19 +1,26 @@
-"""Plain-language warnings about a fit."""
+"""Plain-language warnings about an estimate, its volatility path and its sampler."""
 
 import numpy as np
+import pandas as pd
+from scipy.ndimage import maximum_filter1d, median_filter
 
 from dpd_core.arrays import Array
-from dpd_core.inference.nuts import MOST_DIVERGENT, MOST_R_HAT, Draws
+from dpd_core.data.options import place
+from dpd_core.errors import Advice
+from dpd_core.inference.draws import LEAST_ESS, MOST_DIVERGENT, MOST_R_HAT, Draws
 from dpd_core.models.objective import Objective
 
-_LEAST_ESS = 400
+# A volatility is implausible at this multiple of the largest return within so many periods either side.
+_TOO_HIGH, _NEARBY = 1.5, 125
+# And when most of so many returns in a row are this multiple of it.
+_TOO_LOW, _RUN = 10, 5
 
 
-def _floor_warnings(objective: Objective, theta: Array) -> list[str]:
+def _floor_warnings(objective: Objective, theta: Array, variance: Array) -> list[str]:
     spec, prior = objective.spec, objective.prior
-    parts = spec.unpack(theta)
+    parts = objective.model.with_regressors(spec.unpack(theta))
     omega_is_low = parts["omega"] < 2 * spec.recursion.omega_floor(parts, prior)
-    if not omega_is_low and objective.variance(theta).min() > 2 * prior.floor:
+    if not omega_is_low and variance.min() > 2 * prior.floor:
         return []
     zeros = np.mean(objective.returns == 0)
     cause = (
@@ -24,9 +31,39 @@ def _floor_warnings(objective: Objective, theta: Array) -> list[str]:
     return [f"The fit sits on the floor that keeps ω, and so the variance, above zero. {cause}"]
 
 
-def estimate_warnings(objective: Objective, theta: Array) -> list[str]:
-    spec = objective.spec
-    return _floor_warnings(objective, theta) + spec.density.doubts(spec.shape(spec.unpack(theta)))
+def path_warnings(objective: Objective, returns: pd.Series, variance: Array, first: int = 0) -> list[str]:
+    """Of volatilities that the returns around them cannot explain. `variance` begins at return `first`."""
+    spec, scale, sizes = objective.spec, objective.prior.scale, np.abs(returns.to_numpy())
+    sd, periods = np.sqrt(variance), np.minimum(first + np.arange(len(variance)), len(sizes) - 1)
+    largest = np.maximum(maximum_filter1d(sizes, 2 * _NEARBY + 1), 2 * np.sqrt(scale))[periods]
+    excess, shortfall = np.nan_to_num(sd / largest, nan=np.inf), median_filter(sizes[periods] / sd, _RUN, mode="mirror")
+    if excess.max() > _TOO_HIGH:
+        at = excess.argmax()
+        capped = ", the ceiling that stops an overflow" * bool(variance[at] > 0.99 * spec.recursion.ceiling * scale)
+        cause = (
+            f"The volatility path is implausible: it explodes to {sd[at]:,.1f}%{capped} at "
+            f"{place(returns.index[periods[at]])}, though no return near then passes {largest[at]:.3g}%. "
+            "Volatility and VaR around then are wrong."
+        )
+    elif shortfall.max() > _TOO_LOW:
+        at = shortfall.argmax()
+        cause = (
+            f"The volatility path is implausible: it stays near {sd[at]:.2g}% at {place(returns.index[periods[at]])}, "
+            f"while several returns in a row are over {_TOO_LOW} times that. Volatility and VaR then are too low."
+        )
+    else:
+        return []
+    if spec.bounded or spec.recursion.is_linear or not objective.gamma:
+        return [f"{cause} Check those days' data, or try {'a smaller γ' if objective.gamma else 'the garch model'}."]
+    cause += " The fit discounts a wild day, but that day still enters the recursion in full."
+    return [Advice.of(cause, "Set bounded to True, or use the gjr model.", "Bound the news", bounded=True)]
+
+
+def estimate_warnings(objective: Objective, theta: Array, returns: pd.Series | None = None) -> list[str]:
+    """The path is checked too if its `returns` are given."""
+    spec, variance = objective.spec, objective.variance(theta)
+    path = [] if returns is None else path_warnings(objective, returns, variance)
+    return _floor_warnings(objective, theta, variance) + path + spec.density.doubts(spec.shape(spec.unpack(theta)))
 
 
 def _likely_cause(objective: Objective, draws: Draws) -> str:
@@ -42,15 +79,21 @@ def _likely_cause(objective: Objective, draws: Draws) -> str:
 
 
 def sampler_warnings(objective: Objective, draws: Draws) -> list[str]:
+    if draws.source is not None:
+        cause = (
+            f"The estimates are rough: importance sampling did not cover this posterior (Pareto k "
+            f"{draws.source.pareto_k:.2f}, {draws.source.ess:,.0f} effective draws)."
+        )
+        return [] if draws.converged else [Advice.of(cause, "Set engine to 'nutpie'.", "Use nutpie", engine="nutpie")]
     names, problems = objective.spec.names, []
     if not np.all(draws.r_hat <= MOST_R_HAT):
         worst = draws.r_hat.argmax()
         problems.append(f"the chains disagree on {names[worst]} (R-hat {draws.r_hat[worst]:.3f}, above {MOST_R_HAT})")
     if draws.diverged.mean() >= MOST_DIVERGENT:
         problems.append(f"{draws.diverged.mean():.1%} of the draws diverged")
-    if not np.all(draws.ess >= _LEAST_ESS):
+    if not np.all(draws.ess >= LEAST_ESS):
         worst = draws.ess.argmin()
-        problems.append(f"{names[worst]} has only {draws.ess[worst]:.0f} effective draws (want {_LEAST_ESS})")
+        problems.append(f"{names[worst]} has only {draws.ess[worst]:.0f} effective draws (want {LEAST_ESS})")
     if not problems:
         return []
     return [f"The estimates are rough: {'; '.join(problems)}. {_likely_cause(objective, draws)}"]

@@ -3,14 +3,14 @@
 It gives previews and simulation studies their posteriors, and nutpie its whitened coordinates.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
 from scipy.special import gammaincinv, ndtri
 
 from dpd_core.arrays import Array
-from dpd_core.inference.optimise import find_mode, laplace_root, starting_points
+from dpd_core.inference.optimise import Peak, find_peaks, laplace_root, starting_points
 from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
 from dpd_core.models.objective import Objective
 from dpd_core.progress import Progress, no_progress
@@ -18,6 +18,7 @@ from dpd_core.progress import Progress, no_progress
 _DEGREES_OF_FREEDOM = 4
 _ADAPTATION_POINTS = 512
 _LEAST_EFFECTIVE_SIZE = 200
+_ATTEMPT_POINTS = (4096, 8192, 32768)
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Proposal:
 
     centre: Array
     root: Array
+    peaks: list[Peak] = field(default_factory=list)  # The modes found on the way, highest first.
 
     def place(self, z: Array) -> Array:
         # einsum, here and elsewhere: BLAS would start threads that fight the sampler's.
@@ -72,7 +74,9 @@ class WeightedSample:
         covariance = np.einsum("ij,ik->jk", self.weights[:, None] * spread, spread)
         covariance = trust * covariance + (1 - trust) * proposal.root @ proposal.root.T
         variances, axes = np.linalg.eigh(covariance)
-        return Proposal(trust * centre + (1 - trust) * proposal.centre, axes * np.sqrt(np.abs(variances)))
+        return Proposal(
+            trust * centre + (1 - trust) * proposal.centre, axes * np.sqrt(np.abs(variances)), proposal.peaks
+        )
 
 
 @lru_cache(maxsize=32)
@@ -100,10 +104,20 @@ def draw(objective: Objective, proposal: Proposal, count: int, progress: Progres
     return WeightedSample(us, np.nan_to_num(thetas, posinf=0, neginf=0), weights[0], float(pareto_k[0]))
 
 
+def draw_enough(objective: Objective, proposal: Proposal, progress: Progress = no_progress) -> WeightedSample:
+    """A sample that passes its checks, or else the largest tried."""
+    for points in _ATTEMPT_POINTS:
+        sample = draw(objective, proposal, points, progress)
+        if sample.is_reliable:
+            break
+        proposal = sample.refine(proposal)
+    return sample
+
+
 def adapt(objective: Objective, progress: Progress = no_progress) -> Proposal:
     """Start from the Laplace approximation, and move to the posterior's own mean and covariance."""
-    mode = find_mode(objective, starting_points(objective))
-    proposal = Proposal(mode, laplace_root(objective, mode))
+    peaks = find_peaks(objective, starting_points(objective))
+    proposal = Proposal(peaks[0].u, laplace_root(objective, peaks[0].u), peaks)
     for _ in range(2 if objective.size <= 4 else 4):
         proposal = draw(objective, proposal, _ADAPTATION_POINTS, lambda _: progress(0.0)).refine(proposal)
     return proposal

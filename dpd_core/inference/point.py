@@ -1,33 +1,70 @@
 """The minimum density power divergence estimator (MDPDE), with sandwich standard errors."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dpd_core.data import History, as_history, fit_warnings
+from dpd_core.arrays import Array
+from dpd_core.data import History, as_history
 from dpd_core.errors import issue_warnings
+from dpd_core.inference.fitted import Fitted
 from dpd_core.inference.health import estimate_warnings
+from dpd_core.inference.posterior import data_warnings
 from dpd_core.inference.sandwich import Sandwich, sandwich
+from dpd_core.inference.sensitivity import start_warnings
+from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec
 from dpd_core.validation import check_gamma
 
 
-@dataclass(frozen=True, eq=False)
-class PointEstimate:
-    gamma: float
+@dataclass(frozen=True, eq=False, repr=False)
+class PointEstimate(Fitted):
+    """The maximiser of the objective: maximum likelihood at γ = 0."""
+
     summary: pd.DataFrame
     covariance: pd.DataFrame
     on_boundary: bool
     warnings: list[str]
     # From the curvature alone, J⁻¹/n: the plain posterior's sd in large samples.
     curvature_sd: pd.Series
+    converged: bool
+
+    def __repr__(self) -> str:
+        return f"{self.label}: {self.objective.spec.label}\n{self.summary.round(4)}"
+
+    @property
+    def label(self) -> str:
+        return f"MDPDE (γ = {self.gamma:g})" if self.gamma else "Maximum likelihood"
+
+    @property
+    def thetas(self) -> Array:
+        return self.summary["estimate"].to_numpy()[None]
+
+    @property
+    def log_likelihood(self) -> float | None:
+        """None above γ = 0, where the estimate does not maximise it. So are `aic` and `bic`."""
+        return None if self.gamma else float(self.objective.total(self.mean))
+
+    def _criterion(self, penalty: float) -> float | None:
+        return None if (value := self.log_likelihood) is None else penalty * self.objective.size - 2 * value
+
+    @property
+    def aic(self) -> float | None:
+        return self._criterion(2.0)
+
+    @property
+    def bic(self) -> float | None:
+        return self._criterion(math.log(len(self.returns)))
 
 
 def _doubts(pieces: Sandwich) -> list[str]:
     doubts = []
+    if not pieces.converged:
+        doubts.append("The search stopped short of a maximum, so the MDPDE is rough. Try a simpler model, or `fit`.")
     if pieces.on_edge:
         doubts.append(
             f"The MDPDE is on the boundary of the parameter region for {', '.join(pieces.on_edge)}. Its standard "
@@ -41,37 +78,47 @@ def _doubts(pieces: Sandwich) -> list[str]:
     return doubts
 
 
-def run_mdpde(data: History | pd.Series, gamma: float, spec: Spec) -> PointEstimate:
+def run_mdpde(data: History | pd.Series, gamma: float, spec: Spec, settings: Settings | None = None) -> PointEstimate:
+    """`settings` matter only to what is forecast from the estimate."""
     history = History.of(data)
-    objective = Objective.of(history.returns.to_numpy(), spec, check_gamma(gamma))
-    pieces = sandwich(objective)
+    objective = Objective.of(history, spec, check_gamma(gamma))
+    pieces, names = sandwich(objective), objective.spec.names
     defined = np.nan if pieces.flat_count else 1.0
     covariance = pieces.covariance * defined
+    warnings = data_warnings(history, objective) + estimate_warnings(objective, pieces.theta, history.returns)
     return PointEstimate(
-        objective.gamma,
-        pd.DataFrame({"estimate": pieces.theta, "se": np.sqrt(np.diag(covariance))}, index=spec.names),
-        pd.DataFrame(covariance, index=spec.names, columns=spec.names),
+        history,
+        (settings or Settings()).for_spec(objective.spec),
+        objective,
+        pd.DataFrame({"estimate": pieces.theta, "se": np.sqrt(np.diag(covariance))}, index=names),
+        pd.DataFrame(covariance, index=names, columns=names),
         bool(pieces.on_edge),
-        [
-            *history.warnings,
-            *fit_warnings(history.returns, gamma),
-            *estimate_warnings(objective, pieces.theta),
-            *_doubts(pieces),
-        ],
-        pd.Series(np.sqrt((pieces.axes**2 / pieces.curvatures).sum(axis=1)) * defined, spec.names),
+        warnings + start_warnings(pieces.objective, pieces.peak.u) + _doubts(pieces),
+        pd.Series(np.sqrt((pieces.axes**2 / pieces.curvatures).sum(axis=1)) * defined, names),
+        pieces.converged,
     )
 
 
 def mdpde(
     returns: Any,
     gamma: float = 0.2,
-    model: str = "garch",
-    order: tuple[int, int] = (1, 1),
-    innovations: str = "normal",
-    mean: str = "zero",
-    start: str = "first",
+    model: str | None = None,
+    order: tuple[int, int] | None = None,
+    innovations: str | None = None,
+    mean: str | None = None,
+    start: str | None = None,
+    *,
+    preset: str | None = None,
+    regressors: Any = None,
+    bounded: bool | None = None,
+    use_range: bool | None = None,
+    rescale: bool | None = None,
 ) -> PointEstimate:
     """Maximise the DPD objective over the stationary region. γ = 0 is maximum likelihood."""
-    result = run_mdpde(as_history(returns), gamma, Spec(model, order, innovations, mean, start))
+    settings = Settings.from_options(
+        preset=preset, model=model, order=order, innovations=innovations, mean=mean, start=start,
+        bounded=bounded, use_range=use_range, rescale=rescale,
+    )  # fmt: skip
+    result = run_mdpde(as_history(returns, regressors), gamma, settings.spec, settings)
     issue_warnings(result.warnings)
     return result

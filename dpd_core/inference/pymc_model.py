@@ -13,7 +13,6 @@ with warnings.catch_warnings():
     warnings.simplefilter("ignore", FutureWarning)  # ArviZ 0.23 advertises its successor.
     import arviz
 
-import numba
 import numpy as np
 import nutpie
 import pyarrow
@@ -25,14 +24,12 @@ from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache
 
 from dpd_core.arrays import Array
 from dpd_core.cores import usable_cores
-from dpd_core.models import kernels
-from dpd_core.models.native import call, source_version
-
-_WHITENED = kernels.WHITENED
+from dpd_core.kernels import bridge
+from dpd_core.kernels.gradient import BoundGradient
 
 
 class DpdLogDensity(Op):
-    """(z, `Objective.packed`) → the log posterior density of z and its gradient, in one pass."""
+    """(z, `bridge.pack` of an objective) → the log posterior density of z and its gradient, in one pass."""
 
     __props__ = ()
 
@@ -41,9 +38,7 @@ class DpdLogDensity(Op):
         return Apply(self, vectors, [pt.dscalar(), vectors[0].type()])
 
     def perform(self, node: Apply, inputs: list[Array], outputs: list[list[Any]]) -> None:
-        gradient = np.empty(len(inputs[0]))
-        value = kernels.whitened(*map(np.ascontiguousarray, inputs), len(inputs[1]), gradient)
-        outputs[0][0], outputs[1][0] = np.array(value), gradient
+        outputs[0][0], outputs[1][0] = bridge.call_packed(*map(np.ascontiguousarray, inputs))
 
     def pullback(self, inputs: list[Any], outputs: list[Any], cotangents: list[Any]) -> list[Any]:
         return [cotangents[0] * outputs[1], pytensor.gradient.grad_undefined(self, 1, inputs[1])]
@@ -54,14 +49,7 @@ class DpdLogDensity(Op):
 
 @register_funcify_default_op_cache_key(DpdLogDensity)
 def _to_numba(op: DpdLogDensity, **_: Any) -> tuple[Any, int]:
-    @numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
-    def log_density(z: Array, packed: Array) -> tuple[Array, Array]:
-        value, gradient = np.empty(()), np.empty(len(z))
-        value[()] = call(packed[_WHITENED], (z, packed, len(packed), gradient))
-        return value, gradient
-
-    source = Path(__file__).read_bytes() + source_version().encode()
-    return log_density, int(hashlib.sha256(source).hexdigest()[:12], 16)
+    return bridge.call_packed, int(hashlib.sha256(Path(bridge.__file__).read_bytes()).hexdigest()[:12], 16)
 
 
 def build_model(size: int) -> pm.Model:
@@ -85,10 +73,14 @@ def compile_model(size: int) -> Any:
                 return nutpie.compile_pymc_model(build_model(size))
 
 
-def start_sampler(compiled: Any, packed: Array, **options: Any) -> Any:
+def start_sampler(compiled: Any, density: BoundGradient, **options: Any) -> Any:
     options["cores"] = min(options["chains"], usable_cores())
     return nutpie.sample(
-        compiled.with_data(packed=packed), blocking=False, progress_bar=False, return_raw_trace=True, **options
+        compiled.with_data(packed=bridge.pack(density)),
+        blocking=False,
+        progress_bar=False,
+        return_raw_trace=True,
+        **options,
     )
 
 

@@ -5,31 +5,39 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dpd_core.arrays import Array
-from dpd_core.inference.optimise import derivative, find_mode, starting_points
+from dpd_core.inference.optimise import Peak, derivative, find_peaks, starting_points
 from dpd_core.models.objective import Objective
 
 # A coordinate whose pull on θ has shrunk to this share of its usual one is within about 0.1% of an edge.
 _EDGE = 4e-3
 # A direction counts as flat when its curvature, per unit of score variance, is this far below the typical one.
 _FLAT = 0.02
+_STILL_CLIMBING = 0.1
 
 
-def maximise(objective: Objective) -> Array:
-    """The coordinates of the MDPDE."""
+def maximise(objective: Objective) -> Peak:
+    """The MDPDE, in coordinates."""
     starts = starting_points(objective)
-    # The prior keeps its mode off the edges, where these coordinates go flat and would trap the search.
-    return find_mode(replace(objective, use_prior=False), [find_mode(objective, starts), starts[0]], 1e-7)
+    # The prior keeps its modes off the edges, where these coordinates go flat and would trap the search.
+    modes = {round(peak.height, 1): peak.u for peak in find_peaks(objective, starts)}
+    return find_peaks(replace(objective, use_prior=False), [*modes.values(), starts[0]], 1e-7)[0]
 
 
 @dataclass(frozen=True)
 class Sandwich:
     """J and I at the MDPDE, along the directions in which it is free to move and well determined."""
 
+    objective: Objective  # Without its prior.
+    peak: Peak
     theta: Array
     on_edge: list[str]
     flat_count: int
     axes: Array  # Parameters × directions. Along these, I is the identity and J is diagonal.
     curvatures: Array  # J's diagonal.
+
+    @property
+    def converged(self) -> bool:
+        return self.peak.slope < _STILL_CLIMBING
 
     @property
     def covariance(self) -> Array:
@@ -43,26 +51,33 @@ class Sandwich:
         return float(1 / np.mean(1 / self.curvatures)) if len(self.curvatures) else None
 
 
+def _steps(objective: Objective, us: Array, moves: Array) -> Array:
+    """θ a move either side of each row of coordinates."""
+    return objective.theta(np.array([us + moves, us - moves]))
+
+
 def sandwich(objective: Objective) -> Sandwich:
-    u = maximise(objective)
-    theta, tangent = objective.theta(u), derivative(objective.theta, u, 1e-4)
-    centred = [derivative(objective.theta, u * others, 1e-4)[k] for k, others in enumerate(1 - np.eye(len(u)))]
+    peak, bare, step = maximise(objective), replace(objective, use_prior=False), 1e-4
+    u, moves = peak.u, step * np.eye(objective.size)
+    theta, around = objective.theta(u), _steps(objective, u, moves)
+    tangent, centred = (
+        np.subtract(*pair) / (2 * step) for pair in (around, _steps(objective, u * (moves == 0), moves))
+    )
     is_free = np.linalg.norm(tangent, axis=1) > _EDGE * np.linalg.norm(centred, axis=1)
     on_edge = [name for name, free in zip(objective.spec.names, is_free, strict=True) if not free]
     tangent = tangent[is_free]
     if not len(tangent):
-        return Sandwich(theta, on_edge, 0, tangent.T, np.empty(0))
+        return Sandwich(bare, peak, theta, on_edge, 0, tangent.T, np.empty(0))
 
-    origin = np.zeros(len(tangent))
-    scores = derivative(lambda move: objective.terms(theta + move @ tangent, objective.first), origin, 1e-5)
-    slopes = derivative(lambda move: tangent @ objective.value_and_gradient(theta + move @ tangent)[1], origin, 1e-5)
+    scores = np.subtract(*objective.terms(around[:, is_free], objective.first)) / (2 * step)
+    slopes = derivative(lambda point: bare.log_posterior(point)[1], u, step)[is_free][:, is_free] / objective.weight
     variances, axes = np.linalg.eigh(np.nan_to_num(np.einsum("it,jt->ij", scores, scores)))
     informed = variances > 1e-10 * variances.max()
     whiten = axes[:, informed] / np.sqrt(variances[informed])
     curvatures, rotation = np.linalg.eigh(-whiten.T @ np.nan_to_num(slopes + slopes.T) @ whiten / 2)
     kept = curvatures > _FLAT * np.median(np.abs(curvatures)) if len(curvatures) else np.zeros(0, bool)
     directions = tangent.T @ whiten @ rotation[:, kept]
-    return Sandwich(theta, on_edge, len(tangent) - int(kept.sum()), directions, curvatures[kept])
+    return Sandwich(bare, peak, theta, on_edge, len(tangent) - int(kept.sum()), directions, curvatures[kept])
 
 
 def calibrate(objective: Objective) -> tuple[Objective, list[str]]:

@@ -7,18 +7,21 @@ the returns before the window, so nothing looks ahead.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.data import MIN_RETURNS, History, as_history
-from dpd_core.errors import DataError, SettingsError
-from dpd_core.inference import nuts
-from dpd_core.inference.health import estimate_warnings, sampler_warnings
-from dpd_core.inference.posterior import prepare
+from dpd_core.errors import DataError, SettingsError, prefixed
+from dpd_core.inference import importance
+from dpd_core.inference.draws import Draws
+from dpd_core.inference.health import estimate_warnings, path_warnings, sampler_warnings
+from dpd_core.inference.posterior import prepare, sample
 from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
 from dpd_core.inference.sandwich import maximise
+from dpd_core.inference.sensitivity import calibration_gap, start_warnings
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec
@@ -62,8 +65,7 @@ class Schedule:
 
     def before(self, day: int, whole: Objective) -> Objective:
         """The objective as it stands before test day `day`."""
-        stop = len(whole.returns) - self.test_size + day
-        return replace(whole, returns=whole.returns[:stop], first=self.first_scored(day))
+        return whole.window(self.first_scored(day), len(whole.returns) - self.test_size + day)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,36 +75,70 @@ class Track:
     schedule: Schedule
     thetas: Array  # Test days × parameters.
     refits: int
-    warnings: list[str]
+    fit_warnings: list[str]
+    rescale: bool = False
+    prior_rules: bool = False  # Calibration would move the first estimate materially.
+    converged: bool = True
 
     @property
     def returns(self) -> pd.Series:
         return self.history.returns
 
+    @cached_property
+    def predicted(self) -> Array:
+        """Each test day's mean and variance, before any rescaling."""
+        whole, split, blocks = self.objective, len(self.history) - len(self.thetas), []
+        for first in range(0, len(self.thetas), _BLOCK_DAYS):
+            thetas = self.thetas[first : first + _BLOCK_DAYS]
+            span = split + first, split + first + len(thetas)
+            blocks.append([path(thetas, *span).diagonal() for path in (whole.expected, whole.variance)])
+        return np.hstack(blocks)
 
-def _means(draws: nuts.Draws, weights: Array) -> Array:
-    """For each row of weights. The balance comes after the Pareto check, which its long tail would trip."""
-    balanced = weights * draws.balance
-    by_parameter = np.ascontiguousarray(draws.pooled.T)
-    return np.einsum("di,ki->dk", balanced, by_parameter) / balanced.sum(axis=1, keepdims=True)
+    @cached_property
+    def warnings(self) -> list[str]:
+        split = len(self.history) - len(self.thetas)
+        found = path_warnings(self.objective, self.returns, self.predicted[1], split)
+        return self.fit_warnings + [prefixed(f"γ = {self.objective.gamma:g}: ", warning) for warning in found]
 
 
-def _reweighted_means(whole: Objective, draws: nuts.Draws, schedule: Schedule, day: int, stop: int) -> Iterator[Array]:
+@dataclass(frozen=True, eq=False)
+class _Cloud:
+    """Draws that new terms can reweight. The balance comes after the Pareto check, which its long tail would trip."""
+
+    thetas: Array
+    weights: Array
+    balance: Array | float
+
+    @classmethod
+    def of(cls, draws: Draws) -> "_Cloud":
+        if draws.source is None:
+            return cls(draws.pooled, np.full(len(draws.pooled), 1 / len(draws.pooled)), draws.balance)
+        counts = draws.source.weights > 1e-12
+        return cls(draws.source.thetas[counts], draws.source.weights[counts], 1.0)
+
+    def means(self, weights: Array) -> Array:
+        """For each row of weights."""
+        balanced = weights * self.balance
+        return np.einsum("di,ki->dk", balanced, np.ascontiguousarray(self.thetas.T)) / balanced.sum(
+            axis=1, keepdims=True
+        )
+
+
+def _reweighted_means(whole: Objective, cloud: _Cloud, schedule: Schedule, day: int, stop: int) -> Iterator[Array]:
     """Posterior means for the days after `day` and before `stop`, in blocks, while the weights hold."""
-    split = len(whole.returns) - schedule.test_size
-    thetas = draws.pooled
-    so_far = np.zeros(len(thetas))
+    split, so_far = len(whole.returns) - schedule.test_size, np.log(cloud.weights)
+    least_size = _LEAST_EFFECTIVE_SHARE * effective_size(cloud.weights)
     for first in range(day, stop - 1, _BLOCK_DAYS):
         last = min(first + _BLOCK_DAYS, stop - 1)
-        terms = whole.terms(thetas, split + first, split + last)
+        terms = whole.terms(cloud.thetas, split + first, split + last)
         if schedule.window != "expanding":
-            terms -= whole.terms(thetas, first, last)
-        log_weights = so_far + whole.weight * np.ascontiguousarray(terms.cumsum(axis=1).T)
+            terms -= whole.terms(cloud.thetas, first, last)
+        log_weights = so_far + whole.weight * np.nan_to_num(terms.T, nan=-1e300).cumsum(axis=0)
         so_far = log_weights[-1]
         weights, pareto_k = smooth_weights(log_weights)
-        holds = (pareto_k < RELIABLE_PARETO_K) & (effective_size(weights) >= _LEAST_EFFECTIVE_SHARE * len(thetas))
+        holds = (pareto_k < RELIABLE_PARETO_K) & (effective_size(weights) >= least_size)
         usable = len(holds) if holds.all() else holds.argmin()
-        yield _means(draws, weights[:usable])
+        yield cloud.means(weights[:usable])
         if usable < len(holds):
             return
 
@@ -112,35 +148,38 @@ def track_posterior(
 ) -> Track:
     history, days = schedule.trim(History.of(data)), schedule.test_size
     training, warnings = prepare(as_history(history[:-days]), gamma, settings)
-    whole = replace(training, returns=np.ascontiguousarray(history.returns, dtype=float))
+    whole, every = training.over(history), schedule.refit_every or days
     means: list[Array] = []
-    doubts, refits = [], -1
+    doubts, refits, failures, prior_rules = [], -1, 0, False
     while (day := len(means)) < days:
-        objective = schedule.before(day, whole)
-        today = replace(settings, seed=settings.seed + (day << 32))
-        draws = nuts.sample(objective, today, part_of(progress, day / days, 1 / days), balanced=True)
-        refits += 1
-        thetas = draws.pooled
-        means.extend(_means(draws, np.ones((1, len(thetas)))))
-        if found := estimate_warnings(objective, np.median(thetas, axis=0)) + sampler_warnings(objective, draws):
+        objective, report = schedule.before(day, whole), part_of(progress, day / days, 1 / days)
+        proposal, today = importance.adapt(objective, report), replace(settings, seed=settings.seed + (day << 32))
+        # Smaller steps cost several times as much, so they are given up once they have failed.
+        draws = sample(objective, proposal, today, report, balanced=True, retry=not failures)
+        cloud, refits, failures = _Cloud.of(draws), refits + 1, failures + (not draws.converged)
+        means.extend(cloud.means(cloud.weights[None]))
+        if not day:
+            warnings += start_warnings(objective, proposal.peaks[0].u)
+            prior_rules = calibration_gap(objective, draws.pooled) is not None
+        if found := estimate_warnings(objective, means[-1]) + sampler_warnings(objective, draws):
             doubts.append(found)
-        every = schedule.refit_every or days
-        for block in _reweighted_means(whole, draws, schedule, day, min(days, (day // every + 1) * every)):
+        for block in _reweighted_means(whole, cloud, schedule, day, min(days, (day // every + 1) * every)):
             means.extend(block)
             progress(len(means) / days)
     if doubts:
-        warnings += [f"γ = {gamma:g}, in {len(doubts)} of {refits + 1} fits: {doubt}" for doubt in doubts[0]]
-    return Track(history, whole, schedule, np.array(means), refits, warnings)
+        warnings += [prefixed(f"γ = {gamma:g}, in {len(doubts)} of {refits + 1} fits: ", doubt) for doubt in doubts[0]]
+    return Track(
+        history, whole, schedule, np.array(means), refits, warnings, settings.rescale, prior_rules, not failures
+    )
 
 
-def track_likelihood(data: History | pd.Series, schedule: Schedule, progress: Progress = no_progress) -> Track:
-    """Gaussian GARCH(1,1) by maximum likelihood, re-estimated every 20 periods."""
-    history, days = schedule.trim(History.of(data)), schedule.test_size
-    training = Objective.of(history.returns.to_numpy()[:-days], Spec(), 0.0)
-    whole = replace(training, returns=np.ascontiguousarray(history.returns, dtype=float))
-    estimates = []
+def track_likelihood(history: History, spec: Spec, schedule: Schedule, progress: Progress = no_progress) -> Track:
+    """By maximum likelihood, re-estimated every 20 periods."""
+    history, days = schedule.trim(history), schedule.test_size
+    whole = Objective.of(history[:-days], spec, 0.0).over(history)
+    estimates: list[Array] = []
     for day in range(0, days, LIKELIHOOD_REFIT_EVERY):
         progress(day / days)
-        estimates.append(whole.theta(maximise(schedule.before(day, whole))))
+        estimates.append(whole.theta(maximise(schedule.before(day, whole)).u))
     thetas = np.repeat(estimates, LIKELIHOOD_REFIT_EVERY, axis=0)[:days]
     return Track(history, whole, schedule, thetas, len(estimates) - 1, [])

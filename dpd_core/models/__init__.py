@@ -1,5 +1,1 @@
-"""Volatility recursions, innovation densities, priors, and the DPD objective that joins them."""
-
-from dpd_core.folders import redirect_library_caches
-
-redirect_library_caches()  # Before numba looks for its cache.
+"""Means, recursions and densities, their priors, and the objective that joins them."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from dpd_core.arrays import Array
 from dpd_core.errors import SettingsError
+from dpd_core.kernels.expressions import Value
 
 PriorChoice = str | tuple[float, float]
 
@@ -20,12 +21,12 @@ _NORMAL_MEDIAN_SIZE = 0.6744897501960817
 class Prior:
     """ω ~ N(mean, sd²), truncated below at `floor`. `scale` is the data's robust variance."""
 
-    mean: float
-    sd: float
-    scale: float
+    mean: Value
+    sd: Value
+    scale: Value
 
     @property
-    def floor(self) -> float:
+    def floor(self) -> Value:
         return FLOOR_SHARE * self.scale
 
 

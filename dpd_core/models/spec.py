@@ -1,21 +1,27 @@
 """A model specification: mean, recursion and density, and the layout of its parameter vector."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from dpd_core.arrays import Array
+from dpd_core.data import History
 from dpd_core.errors import SettingsError
+from dpd_core.kernels.expressions import Value
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.densities.base import Density, Shape
+from dpd_core.models.means import MEANS
+from dpd_core.models.means.base import Mean
+from dpd_core.models.parameters import Layout, Parameters
 from dpd_core.models.recursions import RECURSIONS
-from dpd_core.models.recursions.base import MAX_ORDER, Parameters, Recursion
-from dpd_core.validation import check_choice, check_count
+from dpd_core.models.recursions.base import MAX_ORDER, Recursion
+from dpd_core.models.start import STARTS
+from dpd_core.validation import check_choice, check_count, check_switch
 
-MEANS = ("zero", "constant")
-STARTS = ("first", "variance")
+RANGE_SHARE, COEFFICIENTS = "range_share", "coefficients"
 
 
 def _parse_innovations(text: str) -> tuple[Density, tuple[float, ...]]:
@@ -24,42 +30,67 @@ def _parse_innovations(text: str) -> tuple[Density, tuple[float, ...]]:
     check_choice("innovations", name, DENSITIES)
     density = DENSITIES[name]
     values = rest.removesuffix(")").split(",") if rest else []
-    ranges = list(density.shapes.values())
-    if len(values) > len(ranges) or not all(
-        re.fullmatch(r"\s*-?\d+(\.\d*)?\s*", value) and low < float(value) < high
-        for value, (low, high) in zip(values, ranges, strict=False)
+    if len(values) > len(density.shapes) or not all(
+        re.fullmatch(r"\s*-?\d+(\.\d*)?\s*", value) and shape.low < float(value) < shape.high
+        for value, shape in zip(values, density.shapes.values(), strict=False)
     ):
-        allowed = ", ".join(f"{low:g} < {shape} < {high:g}" for shape, (low, high) in density.shapes.items())
+        allowed = ", ".join(f"{shape.low:g} < {symbol} < {shape.high:g}" for symbol, shape in density.shapes.items())
         raise SettingsError(f"innovations is {text!r}. In brackets, {name} takes: {allowed or 'nothing'}.")
     return density, tuple(map(float, values))
 
 
+def _usual_spelling(mean: object) -> object:
+    """ "ARMA(1, 0)" is "ar(1)"."""
+    if not isinstance(mean, str):
+        return mean
+    text = mean.replace(" ", "").lower().replace("arma(0,0)", "constant")
+    return re.sub(r"^arma\(0,(\d)\)$", r"ma(\1)", re.sub(r"^arma\((\d),0\)$", r"ar(\1)", text))
+
+
 @dataclass(frozen=True)
 class Spec:
-    """θ holds the recursion's parameters, then the density's free ones, then μ."""
+    """θ holds the recursion's parameters, the range's share, the regressors', the density's, then the mean's."""
 
     model: str = "garch"
     order: tuple[int, int] = (1, 1)
     innovations: str = "normal"
     mean: str = "zero"
-    start: str = "first"
+    start: str = "robust"
+    bounded: bool = False
+    use_range: bool = False
+    regressors: tuple[str, ...] = ()  # Set by `fitted_to`.
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "mean", _usual_spelling(self.mean))
         check_choice("model", self.model, RECURSIONS)
         check_choice("mean", self.mean, MEANS)
         check_choice("start", self.start, STARTS)
+        check_switch("bounded", self.bounded)
+        check_switch("use_range", self.use_range)
         _parse_innovations(self.innovations)
         if not isinstance(self.order, tuple | list) or len(self.order) != 2:
             raise SettingsError(f"order is {self.order!r}. Give (p, q): lags of shocks, then of variances.")
         check_count("p in order", self.order[0], 1, MAX_ORDER)
         check_count("q in order", self.order[1], 0, MAX_ORDER)
         object.__setattr__(self, "order", tuple(map(int, self.order)))
+        if self.order not in (orders := self.recursion.orders):
+            raise SettingsError(f"order is {self.order}. The {self.model} model takes {' or '.join(map(str, orders))}.")
+
+    def fitted_to(self, history: History) -> "Spec":
+        """With that series' regressors, and without the range if it has none."""
+        has_ranges = history.ranges is not None and bool((history.ranges > 0).any())
+        regressors = () if history.regressors is None else tuple(history.regressors.columns)
+        return replace(self, use_range=self.use_range and has_ranges, regressors=regressors)
 
     @property
     def recursion(self) -> Recursion:
         return RECURSIONS[self.model]
 
     @property
+    def mean_model(self) -> Mean:
+        return MEANS[self.mean]
+
+    @cached_property
     def density(self) -> Density:
         return _parse_innovations(self.innovations)[0]
 
@@ -68,44 +99,59 @@ class Spec:
         return _parse_innovations(self.innovations)[1]
 
     @cached_property
-    def _lag_counts(self) -> dict[str, int | None]:
-        p, q = self.order
-        return {
-            "omega": None,
-            "alpha": p,
-            "beta": q,
-            **dict.fromkeys(self.recursion.per_shock_lag, p),
-            **dict.fromkeys(self.recursion.scalars),
-            **dict.fromkeys(self.free_shapes),
-            **({"mu": None} if self.mean == "constant" else {}),
-        }
-
-    @cached_property
     def free_shapes(self) -> list[str]:
         return list(self.density.shapes)[len(self.fixed_shape) :]
 
     @cached_property
+    def layout(self) -> Layout:
+        return {
+            **self.recursion.layout(*self.order),
+            **({RANGE_SHARE: None} if self.use_range else {}),
+            COEFFICIENTS: len(self.regressors),
+            **dict.fromkeys(self.free_shapes),
+            **self.mean_model.layout,
+        }
+
+    @cached_property
     def names(self) -> list[str]:
         names = []
-        for name, count in self._lag_counts.items():
-            names += [name] if count is None or count == 1 else [f"{name}{lag + 1}" for lag in range(count)]
+        for name, count in self.layout.items():
+            if name == COEFFICIENTS:
+                names += [f"x[{regressor}]" for regressor in self.regressors]
+            else:
+                names += [name] if count is None or count == 1 else [f"{name}{lag + 1}" for lag in range(count)]
         return names
 
     @property
     def label(self) -> str:
         p, q = self.order
-        innovations = self.innovations if self.fixed_shape else self.density.label
-        mean = ", constant mean" if self.mean == "constant" else ""
-        return f"{self.recursion.label}({p},{q}), {innovations}{mean}"
+        count = len(self.regressors)
+        parts = [
+            self.recursion.label + f"({p},{q})" * (len(self.recursion.orders) > 1),
+            self.innovations if self.fixed_shape else self.density.label,
+            f"{self.mean_model.label} mean" * (self.mean != "zero"),
+            "bounded news" * self.bounded,
+            "daily range" * self.use_range,
+            f"{count} regressor{'s' * (count > 1)}" * (count > 0),
+        ]
+        return ", ".join(filter(None, parts))
 
-    def unpack(self, theta: Array) -> Parameters:
-        """Name the parts of θ, or of an array of draws × θ. `mu` is always present."""
-        rows, at = theta.T, 0
-        parts = {"mu": np.zeros(rows.shape[1:])}
-        for name, count in self._lag_counts.items():
-            parts[name] = rows[at] if count is None else rows[at : at + count]
+    def name_parts(self, values: Sequence[Value] | Array) -> Parameters:
+        """One value for each of `names` → parameters by name."""
+        parts, at = {}, 0
+        for name, count in self.layout.items():
+            parts[name] = values[at] if count is None else values[at : at + count]
             at += 1 if count is None else count
         return parts
+
+    def in_order(self, theta: Parameters) -> list[Value]:
+        """The inverse of `name_parts`."""
+        groups = ([theta[name]] if count is None else theta[name] for name, count in self.layout.items())
+        return [value for group in groups for value in group]
+
+    def unpack(self, theta: Array) -> Parameters:
+        """Name the parts of θ, or of an array of draws × θ."""
+        return self.name_parts(np.moveaxis(theta, -1, 0))
 
     def shape(self, theta: Parameters) -> Shape:
         return (*self.fixed_shape, *(theta[name] for name in self.free_shapes))

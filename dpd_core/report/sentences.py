@@ -5,7 +5,7 @@ import pandas as pd
 
 from dpd_core.data import frequency
 from dpd_core.inference.posterior import Fit
-from dpd_core.risk.measures import RiskRule
+from dpd_core.models.risk_rule import RiskRule
 
 # Below this weight a return counts as discounted.
 DISCOUNTED = 0.5

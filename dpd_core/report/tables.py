@@ -9,8 +9,8 @@ from dpd_core.charts.theme import symbol
 from dpd_core.data import frequency, ljung_box
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
+from dpd_core.models.risk_rule import RiskRule
 from dpd_core.report.sentences import when
-from dpd_core.risk.measures import RiskRule
 from dpd_core.risk.scores import CONFIDENCE_SET_SIZE, CRITERIA
 from dpd_core.study.montecarlo import NAMES
 

@@ -8,12 +8,15 @@ from typing import Any
 import pandas as pd
 
 from dpd_core.data import History, as_history
-from dpd_core.errors import SettingsError, issue_warnings
+from dpd_core.errors import Advice, SettingsError, issue_warnings
+from dpd_core.inference.presets import quantiles_under
+from dpd_core.inference.sensitivity import calibration_advice
 from dpd_core.inference.sequential import Schedule, Track, track_posterior
 from dpd_core.inference.settings import Settings
+from dpd_core.models.risk_rule import RiskRule
 from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.risk.coverage import SIGNIFICANCE, binomial_at_least, coverage_table
-from dpd_core.risk.measures import RiskRule, daily_forecasts
+from dpd_core.risk.measures import daily_forecasts, holding_starts
 from dpd_core.risk.scores import CRITERIA, score_table
 from dpd_core.validation import check_choice, check_gamma, check_grid
 
@@ -61,28 +64,47 @@ class Backtest:
         return self._by_gamma("es")
 
     @property
+    def converged(self) -> bool:
+        return all(track.converged for track in self.tracks.values())
+
+    @property
     def fit_warnings(self) -> list[str]:
-        return list(dict.fromkeys(warning for track in self.tracks.values() for warning in track.warnings))
+        found = list(dict.fromkeys(warning for track in self.tracks.values() for warning in track.warnings))
+        ruled = [f"{gamma:g}" for gamma, track in self.tracks.items() if track.prior_rules]
+        return found + [calibration_advice(f"at γ = {', '.join(ruled)}")] * bool(ruled)
 
     @property
     def warnings(self) -> list[str]:
+        track, periods, level = next(iter(self.tracks.values())), len(self.returns), self.rule.level
+        found = self.fit_warnings + self.rule.support_warnings(len(track.history) - track.schedule.test_size)
+        if periods * (1 - level) < 1 - 1e-9:
+            found.append(
+                f"{periods:,} holding periods cannot test a {self.rule.label}: {periods * (1 - level):.2g} "
+                "violations are expected, so seeing none says nothing. Hold out more, or lower the level or horizon."
+            )
         exposed = [f"{gamma:g}" for gamma, daily in self.daily.items() if gamma and under_covers(daily, self.rule)]
-        if not exposed or self.rule.quantiles != "model":
-            return self.fit_warnings
-        return [
-            *self.fit_warnings,
-            f"The {self.rule.label} is violated too often at γ = {', '.join(exposed)}. A robust fit discounts the "
-            "very days that VaR is about, so the model's quantiles understate the tail. Use empirical quantiles.",
-        ]
+        if exposed and self.rule.quantiles == "model":
+            cause = (
+                f"The {self.rule.label} is violated too often at γ = {', '.join(exposed)}. A robust fit discounts the "
+                "very days that VaR is about, so the model's quantiles understate the tail."
+            )
+            found.append(Advice.of(cause, "Use empirical quantiles.", "Use empirical quantiles", quantiles="empirical"))
+        return found
 
     def best(self, criterion: str = "rmse") -> float:
         """The γ with the lowest score on these very days."""
         check_choice("criterion", criterion, CRITERIA)
         return float(self.table[criterion].idxmin())
 
-    def at(self, level: float | None = None, side: str | None = None, quantiles: str | None = None) -> "Backtest":
+    def at(
+        self,
+        level: float | None = None,
+        side: str | None = None,
+        quantiles: str | None = None,
+        horizon: int | None = None,
+    ) -> "Backtest":
         """The same forecasts under another VaR rule. Nothing is refitted."""
-        changes: dict[str, Any] = {"level": level, "side": side, "quantiles": quantiles}
+        changes: dict[str, Any] = {"level": level, "side": side, "quantiles": quantiles, "horizon": horizon}
         return Backtest(self.tracks, replace(self.rule, **{k: v for k, v in changes.items() if v is not None}))
 
     def coverage(self, gamma: float) -> pd.DataFrame:
@@ -118,11 +140,13 @@ def backtest(
     gammas: Iterable[float] = PAPER_GAMMAS,
     test_size: int | None = None,
     level: float = 0.95,
-    quantiles: str = "model",
+    quantiles: str | None = None,
     *,
     side: str = "long",
     window: str | int = "expanding",
     refit_every: int | None = None,
+    horizon: int = 1,
+    regressors: Any = None,
     progress: Progress = no_progress,
     **options: Any,
 ) -> Backtest:
@@ -130,10 +154,10 @@ def backtest(
 
     `options` are those of `fit`.
     """
-    series, rule = as_history(returns), RiskRule(level, side, quantiles)
+    series, settings = as_history(returns, regressors), Settings.from_options(**options)
+    rule = RiskRule(level, side, quantiles_under(settings.preset, quantiles), horizon)
     schedule = Schedule(default_test_size(len(series)) if test_size is None else test_size, window, refit_every)
-    result = Backtest(
-        track_grid(series, check_gammas(gammas), Settings.from_options(**options), schedule, progress), rule
-    )
+    holding_starts(schedule.test_size, horizon)  # Refuses a long horizon before any work.
+    result = Backtest(track_grid(series, check_gammas(gammas), settings, schedule, progress), rule)
     issue_warnings(result.warnings)
     return result

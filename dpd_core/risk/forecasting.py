@@ -1,71 +1,97 @@
 """`forecast`: volatility, VaR and ES from the end of a fit's series, by its posterior predictive."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice, repeat
 
 import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.data import frequency, future_index
-from dpd_core.inference.posterior import Fit
+from dpd_core.errors import SettingsError, issue_warnings
+from dpd_core.inference.fitted import Fitted
+from dpd_core.models.model import Observation
+from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
+from dpd_core.models.simulation import Past, expected_variances, has_exact_variances, walk
 from dpd_core.models.twin import Filter
 from dpd_core.progress import Progress, no_progress
-from dpd_core.risk.measures import RiskRule
+from dpd_core.risk import steadiness
 from dpd_core.validation import check_count, check_number
 
-MAX_HORIZON = 250
 FAN = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
-_PATHS = 40_000
+_PATHS, _TAIL_PATHS, _DRAWS = 40_000, 400, 4000
+_MEASURES = ("var", "es", "var_share", "es_share")
 
 
-def _innovations(fit: Fit, state: Filter, residuals: Array | None, rng: np.random.Generator, is_first: bool) -> Array:
-    density, shape = fit.settings.spec.density, fit.settings.spec.shape(state.theta)
-    if not is_first:
-        return density.sample(rng, _PATHS, shape) if residuals is None else rng.choice(residuals, _PATHS)
-    # Evenly spaced quantiles take nearly all the simulation noise out of the next period's VaR.
-    probabilities = (rng.permutation(_PATHS) + 0.5) / _PATHS
-    if residuals is None:
-        return density.quantile(probabilities, shape)
-    return np.sort(residuals)[(probabilities * len(residuals)).astype(int)]
+def _tail(total: Array, rule: RiskRule) -> tuple[list[float], list[float]]:
+    """`_MEASURES`, and the relative simulation error of each."""
+    var, es = rule.of_sample(total)
+    losses = rule.sign * total
+    beyond = losses[losses >= var]
+    money, share = rule.to_money(beyond), float(rule.to_money(var))
+    by_var = steadiness.quantile_error(beyond, total.std())
+    errors = [by_var, steadiness.tail_error(beyond, total.std()), by_var, steadiness.tail_error(money, 0.0)]
+    return [var, es, share, float(money.mean())], errors
+
+
+def _unclipped(past: Past, state: Filter, rule: RiskRule, seed: int) -> Iterator[float]:
+    """What the ES would gain if clipped days came back at full size, on the same random numbers."""
+    if not past.tails.is_clipped.any():
+        yield from repeat(0.0)
+    both = (replace(past, rescale=clips, empirical=True) for clips in (True, False))
+    totals = np.zeros((2, len(state.theta["omega"])))
+    for steps in zip(*(walk(one, state, np.random.default_rng(seed)) for one in both), strict=True):
+        totals += [values for values, _ in steps]
+        yield rule.of_sample(totals[1])[1] - rule.of_sample(totals[0])[1]
 
 
 def run_forecast(
-    fit: Fit, horizon: int, rule: RiskRule, next_return: float | None = None, progress: Progress = no_progress
+    fit: Fitted, horizon: int, rule: RiskRule, next_return: float | None = None, progress: Progress = no_progress
 ) -> pd.DataFrame:
+    """Its warnings are in `attrs["warnings"]`."""
     check_count("horizon", horizon, 1, MAX_HORIZON)
-    objective = fit.objective
+    past, paths = fit.past(rule.quantiles), max(_PATHS, round(_TAIL_PATHS / (1 - rule.level)))
+    draws = Filter.after(fit.objective, fit.thetas[:: -(-len(fit.thetas) // _DRAWS)])
     if next_return is not None:
-        objective = replace(
-            objective, returns=np.append(objective.returns, check_number("next_return", next_return, -1000, 1000))
+        draws = draws.observe(
+            Observation(check_number("next_return", next_return, -1000, 1000), 0.0, past.regressors(0))
         )
-    state = Filter.after(objective, fit.thetas[:: 1 + len(fit.thetas) // _PATHS]).tiled(_PATHS)
-    residuals = fit.residuals.to_numpy() if rule.quantiles == "empirical" else None
-    rng = np.random.default_rng(fit.settings.seed)
-    total, rows = np.zeros(_PATHS), []
-    for step in range(horizon):
-        progress(step / horizon)
-        variance = state.next_variance()
-        sd = np.sqrt(variance)
-        shock = sd * _innovations(fit, state, residuals, rng, is_first=step == 0)
-        state = state.observe(shock, variance)
-        total += state.theta["mu"] + shock
-        var, es = rule.of_sample(total)
-        losses = rule.sign * total
-        shares = float(rule.to_money(var)), float(rule.to_money(losses[losses >= var]).mean())
-        fan = np.sort(sd)[[int(probability * _PATHS) for probability in FAN.values()]]
-        rows.append((step + 1, np.sqrt(variance.mean()), *fan, var, es, *shares))
+    state, factor = draws.tiled(paths), past.tails.factor
+    exact = expected_variances(past, draws) if has_exact_variances(past) else None
+    gains = _unclipped(past, state, rule, fit.settings.seed)
+    total, rows, errors = np.zeros(paths), [], []
+    with np.errstate(over="ignore", invalid="ignore"):
+        for step, (values, variance) in enumerate(
+            islice(walk(past, state, np.random.default_rng(fit.settings.seed)), horizon)
+        ):
+            progress(step / horizon)
+            total += values
+            means, (measures, noise) = variance if exact is None else next(exact), _tail(total, rule)
+            fan = np.sqrt(factor * np.sort(variance)[[int(probability * paths) for probability in FAN.values()]])
+            rows.append((step + 1, np.sqrt(factor * means.mean()), *fan, *measures, measures[1] + next(gains)))
+            # The first period's shocks are evenly spaced, not drawn.
+            errors.append((steadiness.mean_error(means) / 2, *(np.array(noise) * (step > 0))))
 
     dates = future_index(fit.returns.index, horizon + (next_return is not None))[-horizon:]
-    table = pd.DataFrame(rows, dates, ["step", "volatility", *FAN, "var", "es", "var_share", "es_share"])
+    table = pd.DataFrame(rows, dates, ["step", "volatility", *FAN, *_MEASURES, "es_unclipped"])
+    table, doubts = steadiness.vetted(table, pd.DataFrame(errors, dates, ["volatility", *_MEASURES]))
     table.insert(2, "annualised", table["volatility"] * np.sqrt(frequency(fit.returns.index).periods_per_year))
+    if not fit.settings.rescale:
+        del table["es_unclipped"]
+    table.attrs["warnings"] = [
+        *steadiness.missing_means(fit.objective.spec, rule, horizon),
+        *doubts,
+        *rule.support_warnings(len(fit.returns)),
+    ]
     return table.rename_axis("date" if isinstance(dates, pd.DatetimeIndex) else "period")
 
 
 def forecast(
-    fit: Fit,
+    fit: Fitted,
     horizon: int = 1,
     level: float = 0.95,
-    quantiles: str = "model",
+    quantiles: str | None = None,
     *,
     side: str = "long",
     next_return: float | None = None,
@@ -76,10 +102,14 @@ def forecast(
     `var` and `es` are losses over all periods up to it: in percent log return, and (`_share`) as a share of the
     position. `next_return` supposes one more return first, without refitting.
     """
-    return run_forecast(fit, horizon, RiskRule(level, side, quantiles), next_return)
+    if not isinstance(fit, Fitted):
+        raise SettingsError(f"forecast takes the result of fit or mdpde, not a {type(fit).__name__}. Fit first.")
+    table = run_forecast(fit, horizon, fit.rule(level, side, quantiles), next_return)
+    issue_warnings(table.attrs["warnings"])
+    return table
 
 
-def news_impact(fit: Fit, returns: Array) -> Array:
+def news_impact(fit: Fitted, returns: Array) -> Array:
     """The volatility of the period after next, at the posterior mean, for each supposed next return."""
-    state = Filter.after(fit.objective, fit.mean)
-    return np.sqrt(state.observe(returns - state.theta["mu"], state.next_variance()).next_variance())
+    state = Filter.after(fit.objective, fit.mean).observe(Observation(returns, 0.0, fit.past("model").regressors(0)))
+    return np.sqrt(fit.variance_factor * state.predict()[1])

@@ -1,80 +1,81 @@
-"""VaR and ES. Both are losses in percent log return: positive numbers, for a long or a short position."""
+"""A track's forecasts of variance, VaR and ES, beside what happened."""
 
-from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
+from dpd_core.errors import SettingsError
 from dpd_core.inference.sequential import Track
-from dpd_core.models.densities.base import Density, Shape
-from dpd_core.validation import check_choice, check_number
+from dpd_core.models.risk_rule import RiskRule
+from dpd_core.models.simulation import Past, expected_variances, has_exact_variances, walk
+from dpd_core.models.tails import Tails
+from dpd_core.models.twin import Filter
+from dpd_core.progress import Progress, no_progress
 
-SIDES = ("long", "short")
-QUANTILES = ("model", "empirical")
+_BLOCK_VALUES = 2_000_000  # Bounds memory at days × returns.
+_PATHS, _TAIL_PATHS = 10_000, 200
 
 
-@dataclass(frozen=True)
-class RiskRule:
-    level: float = 0.95
-    side: str = "long"
-    quantiles: str = "model"
-
-    def __post_init__(self) -> None:
-        check_number("level", self.level, 0.9, 0.995)
-        check_choice("side", self.side, SIDES)
-        check_choice("quantiles", self.quantiles, QUANTILES)
-
-    @property
-    def label(self) -> str:
-        return f"{100 * self.level:.4g}% VaR"
-
-    @property
-    def sign(self) -> int:
-        """Loss = sign × return."""
-        return -1 if self.side == "long" else 1
-
-    def of_density(self, density: Density, shape: Shape) -> tuple[Array, Array]:
-        """VaR and ES of one innovation."""
-        cut = density.quantile(1 - self.level if self.side == "long" else self.level, shape)
-        # The mean is zero, so the upper tail's partial mean is minus the lower one's.
-        return self.sign * cut, -density.partial_mean(cut, shape) / (1 - self.level)
-
-    def of_sample(self, values: Array) -> tuple[float, float]:
-        """VaR and ES of a sample. The VaR is exceeded by a further draw with probability 1 - level."""
-        rank = min(self.level * (len(values) + 1), len(values)) - 1
-        below = min(int(rank), len(values) - 2)
-        losses = np.partition(self.sign * values, below)
-        tail = losses[below + 1 :]
-        return float(losses[below] + (rank - below) * (tail.min() - losses[below])), float(tail.mean())
-
-    def to_money(self, loss: Array | float, position: float = 1.0) -> Array:
-        """What a position of this value loses at a given log-return loss."""
-        return self.sign * position * np.expm1(np.minimum(self.sign * loss / 100, 700))
+def holding_starts(test_size: int, horizon: int) -> range:
+    """The test days on which holding periods begin. They do not overlap, and the last ends with the series."""
+    if horizon > test_size:
+        raise SettingsError(
+            f"horizon is {horizon}, but the test window has only {test_size:,} periods. Shorten the horizon, or raise "
+            "test_size: a verdict needs a hundred holding periods or so."
+        )
+    return range(test_size % horizon, test_size, horizon)
 
 
 def daily_frame(
     returns: pd.Series, rule: RiskRule, mean: Array, variance: Array, var: Array, es: Array
 ) -> pd.DataFrame:
-    """One forecaster's forecasts for the last days of `returns`, beside what happened."""
-    tested = returns.iloc[-len(variance) :]
-    loss = rule.sign * tested.to_numpy()
-    columns = {"return": tested, "mean": mean, "variance": variance, "var": var, "es": es}
-    return pd.DataFrame(columns | {"loss": loss, "violated": loss > var}, index=tested.index)
+    """One forecaster's forecasts for the last holding periods of `returns`, each dated by its last day."""
+    days = returns.iloc[-len(variance) * rule.horizon :]
+    tested = days.to_numpy().reshape(-1, rule.horizon).sum(axis=1)
+    columns = {"return": tested, "mean": mean, "variance": variance, "var": var, "es": es, "loss": rule.sign * tested}
+    return pd.DataFrame(columns | {"violated": rule.sign * tested > var}, days.index[rule.horizon - 1 :: rule.horizon])
 
 
-def daily_forecasts(track: Track, rule: RiskRule) -> pd.DataFrame:
-    """Each day's plug-in forecast. Empirical quantiles come from the residuals of that day's window."""
-    whole, days = track.objective, len(track.thetas)
-    split, parts = len(whole.returns) - days, whole.spec.unpack(track.thetas)
-    variance, tails = np.empty(days), np.empty((2, days))
-    for day, theta in enumerate(track.thetas):
-        first = split + day if rule.quantiles == "model" else track.schedule.first_scored(day)
-        path = whole.variance(theta, first, split + day)
-        variance[day] = path[-1]
-        if rule.quantiles == "empirical":
-            tails[:, day] = rule.of_sample((whole.returns[first : split + day] - parts["mu"][day]) / np.sqrt(path[:-1]))
-    if rule.quantiles == "model":
-        tails[0], tails[1] = rule.of_density(whole.spec.density, whole.spec.shape(parts))
-    var, es = rule.sign * parts["mu"] + np.sqrt(variance) * tails
-    return daily_frame(track.returns, rule, parts["mu"], variance, var, es)
+def _one_period(track: Track, rule: RiskRule, progress: Progress) -> Array:
+    whole, days, spec = track.objective, len(track.thetas), track.objective.spec
+    split, (mean, variance) = len(whole.returns) - days, track.predicted
+    sizes = np.zeros((5, days))
+    if rule.quantiles == "model" and not track.rescale:
+        sizes[0] = 1.0
+        sizes[1], sizes[2] = rule.of_density(spec.density, spec.shape(spec.unpack(track.thetas)))
+    else:
+        block = max(1, _BLOCK_VALUES // len(whole.returns))
+        for first in range(0, days, block):
+            progress(first / days)
+            for day, residuals in enumerate(whole.residuals(track.thetas[first : first + block]), first):
+                tails = Tails(residuals[track.schedule.first_scored(day) : split + day], track.rescale)
+                shape = spec.shape(spec.unpack(track.thetas[day]))
+                sizes[:, day] = tails.factor, *tails.measures(rule, spec.density, shape), tails.is_clipped.sum()
+    return np.array([mean, sizes[0] * variance, *(rule.sign * mean + np.sqrt(variance) * sizes[1:4]), sizes[4]])
+
+
+def _held(track: Track, rule: RiskRule, day: int) -> tuple[float, ...]:
+    """Over one holding period, from paths simulated at the estimate of the day before it."""
+    known, theta = track.schedule.before(day, track.objective), track.thetas[day]
+    past, start = Past(known, theta, track.rescale, rule.quantiles == "empirical"), Filter.after(known, theta[None])
+    state = start.tiled(max(_PATHS, round(_TAIL_PATHS / (1 - rule.level))))
+    total = sum(values for values, _ in islice(walk(past, state, np.random.default_rng(day)), rule.horizon))
+    mean, variance = (np.mean(total), np.var(total)) if known.spec.mean_model.layout else (0.0, np.var(total))
+    if has_exact_variances(past) and known.spec.mean in ("zero", "constant"):
+        variance = past.tails.factor * np.sum(list(islice(expected_variances(past, start), rule.horizon)))
+    return float(mean), float(variance), *rule.of_sample(np.asarray(total))
+
+
+def daily_forecasts(track: Track, rule: RiskRule, progress: Progress = no_progress) -> pd.DataFrame:
+    """Each holding period's plug-in forecast. Rescaling and empirical quantiles use the residuals before it."""
+    if rule.horizon == 1:
+        *forecasts, es_unclipped, clipped = _one_period(track, rule, progress)
+        daily = daily_frame(track.returns, rule, *forecasts)
+        return daily.assign(es_unclipped=es_unclipped, clipped=clipped.astype(int)) if track.rescale else daily
+    rows = []
+    for day in holding_starts(len(track.thetas), rule.horizon):
+        progress(day / len(track.thetas))
+        rows.append(_held(track, rule, day))
+    return daily_frame(track.returns, rule, *np.array(rows).T)

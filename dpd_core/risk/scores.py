@@ -11,7 +11,7 @@ from scipy.special import stdtr
 from dpd_core.arrays import Array
 from dpd_core.risk.coverage import Outcome, kupiec
 
-CRITERIA = {"rmse": "RMSE", "mae": "MAE", "qlike": "QLIKE", "quantile_loss": "VaR quantile loss"}
+CRITERIA = {"rmse": "RMSE", "mae": "MAE", "qlike": "QLIKE", "quantile_loss": "VaR quantile loss", "fz0": "FZ0"}
 CONFIDENCE_SET_SIZE = 0.1
 LEAST_DAYS_TO_COMPARE = 20
 
@@ -20,11 +20,14 @@ def daily_losses(daily: pd.DataFrame, level: float) -> dict[str, Array]:
     """By criterion. The squared return stands in for the unseen variance; RMSE's loss is the squared error."""
     square, expected = daily["return"].to_numpy() ** 2, (daily["variance"] + daily["mean"] ** 2).to_numpy()
     overshoot = (daily["loss"] - daily["var"]).to_numpy()
+    # FZ0 is Patton, Ziegel and Chen's joint loss for VaR and ES. It needs a positive ES.
+    es = daily["es"].where(daily["es"] > 0).to_numpy()
     return {
         "rmse": (expected - square) ** 2,
         "mae": np.abs(expected - square),
         "qlike": np.log(expected) + square / expected,
         "quantile_loss": overshoot * (level - (overshoot <= 0)),
+        "fz0": (np.maximum(overshoot, 0) / (1 - level) + daily["var"].to_numpy()) / es + np.log(es) - 1,
     }
 
 
@@ -62,7 +65,7 @@ def confidence_set_p_values(losses: pd.DataFrame) -> pd.Series:
 
     # Identical forecasters would divide by zero, so each is tested once.
     distinct, position = np.unique(losses.to_numpy(), axis=1, return_inverse=True)
-    if len(losses) < LEAST_DAYS_TO_COMPARE or distinct.shape[1] < 2:
+    if len(losses) < LEAST_DAYS_TO_COMPARE or distinct.shape[1] < 2 or not np.isfinite(distinct).all():
         return pd.Series(np.nan, losses.columns)
     test = MCS(distinct, CONFIDENCE_SET_SIZE, reps=1000, seed=0)
     test.compute()

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from dpd_core.inference.sequential import Track
+from dpd_core.models.risk_rule import RiskRule
 from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.backtesting import Backtest
 from dpd_core.risk.baselines import baselines
 from dpd_core.risk.coverage import SIGNIFICANCE
-from dpd_core.risk.measures import RiskRule, daily_forecasts
+from dpd_core.risk.measures import daily_forecasts
 from dpd_core.risk.scores import CRITERIA, league_table
 
 EOPE = "EOPE"

@@ -2,52 +2,72 @@
 
 import pickle
 from dataclasses import replace
+from itertools import product
 
 import arch.univariate as arch
-import numba
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, stats
 
 import dpd_core as dpd
+from dpd_core.data import History
 from dpd_core.inference.optimise import derivative
 from dpd_core.inference.prior_sampling import prior_draws
-from dpd_core.models import twin, vector_math
+from dpd_core.models import twin
 from dpd_core.models.densities import DENSITIES
-from dpd_core.models.native import Kernel, Pointer
+from dpd_core.models.means import MEANS
 from dpd_core.models.objective import Objective
-from dpd_core.models.prior import Prior
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.models.spec import Spec
 
 every_model = pytest.mark.parametrize("model", RECURSIONS)
 every_density = pytest.mark.parametrize("innovations", DENSITIES)
-every_form = pytest.mark.parametrize(
-    ("order", "mean", "start"),
-    [
-        ((1, 1), "zero", "first"),
-        ((3, 3), "constant", "variance"),
-        ((2, 0), "constant", "first"),
-        ((1, 2), "zero", "variance"),
-    ],
-)
-SHAPES = {"normal": [()], "t": [(3.5,), (30.0,)], "skewt": [(4.0, -0.4), (12.0, 0.7)]}
+FORMS = [
+    ((1, 1), "zero", "first"),
+    ((3, 3), "constant", "variance"),
+    ((2, 0), "constant", "first"),
+    ((1, 2), "zero", "robust"),
+]
+# Each recursion in each form that it has, with the densities taken in turn: kernels are compiled for each case.
+CASES = [
+    Spec(
+        model,
+        order if order in recursion.orders else (1, 1),
+        list(DENSITIES)[(row + column) % len(DENSITIES)],
+        mean,
+        start,
+    )
+    for row, (model, recursion) in enumerate(RECURSIONS.items())
+    for column, (order, mean, start) in enumerate(FORMS)
+]
+EXTRAS = [
+    *(Spec(model, mean="ar(1)", bounded=True, use_range=True, regressors=("a", "b")) for model in RECURSIONS),
+    *(Spec(mean=mean) for mean in MEANS),
+    *(Spec(innovations=name) for name in ("t(5)", "skewt(6)", "ged(1.2)")),
+]
+SHAPES = {"normal": [()], "t": [(3.5,), (30.0,)], "skewt": [(4.0, -0.4), (12.0, 0.7)], "ged": [(1.1,), (2.6,)]}
 every_shape = pytest.mark.parametrize(
     ("name", "shape"), [(name, shape) for name in DENSITIES for shape in SHAPES[name]]
 )
-ARCH_DENSITIES = {"normal": arch.Normal, "t": arch.StudentsT, "skewt": arch.SkewStudent}
+ARCH_DENSITIES = {"normal": arch.Normal, "t": arch.StudentsT, "skewt": arch.SkewStudent, "ged": arch.GeneralizedError}
 
 
 def somewhere(returns, spec, gamma):
     values = returns.to_numpy()[:301].copy()
     values[[40, 41, 200]] = 0.0
-    objective = Objective.of(values, spec, gamma)
+    rng = np.random.default_rng(1)
+    ranges = pd.Series(rng.gamma(2.5, 0.4, 301)).mask(rng.random(301) < 0.1)
+    regressors = pd.DataFrame(rng.gamma(2, 1, (301, 2)), columns=["a", "b"]) if spec.regressors else None
+    objective = Objective.of(History(pd.Series(values), ranges, regressors), spec, gamma)
     return objective, np.random.default_rng(0).normal(0, 0.4, objective.size)
 
 
 def arch_process(spec, theta):
     """arch's volatility process and its parameters, which it orders differently."""
     p, q = spec.order
+    if spec.model == "figarch":
+        return arch.FIGARCH(), np.array([theta[name] for name in ("omega", "phi", "d", "beta")])
     own = [[theta["omega"]], theta["alpha"], theta.get("leverage", []), theta["beta"]]
     process = {
         "garch": arch.GARCH(p, 0, q),
@@ -59,57 +79,94 @@ def arch_process(spec, theta):
     return process, np.concatenate([*own, [theta["delta"]] if "delta" in theta else []])
 
 
-@every_model
-@every_density
-@every_form
-@pytest.mark.parametrize("gamma", [0.0, 0.3, 1.0])
-def test_kernel_matches_its_twin(returns, model, innovations, order, mean, start, gamma):
-    objective, u = somewhere(returns, Spec(model, order, innovations, mean, start), gamma)
-    theta = objective.theta(u)
-    expected = twin.terms(objective, theta)
-    np.testing.assert_allclose(objective.terms(theta), expected, rtol=1e-11, atol=1e-11)
-    assert objective.value_and_gradient(theta)[0] == pytest.approx(expected.sum(), rel=1e-11)
+def each(specs):
+    return pytest.mark.parametrize("spec", specs, ids=lambda spec: f"{spec.label}, {spec.start}")
 
 
-@every_model
-@pytest.mark.parametrize("innovations", [*DENSITIES, "t(5)", "skewt(6)"])
-@every_form
-@pytest.mark.parametrize(("gamma", "first"), [(0.0, 0), (0.4, 0), (0.4, 57)])
-def test_gradient_matches_finite_differences(returns, model, innovations, order, mean, start, gamma, first):
-    objective, u = somewhere(returns, Spec(model, order, innovations, mean, start), gamma)
-    objective = replace(objective, first=first, weight=1.7)
-    numerical = derivative(lambda point: objective.log_posterior(point)[0], u, 1e-6)
+@each(CASES + EXTRAS)
+def test_kernels_match_their_twin(returns, spec):
+    for gamma in (0.0, 0.3, 1.0):
+        objective, u = somewhere(returns, spec, gamma)
+        theta, log_prior = objective.evaluate(u, with_data=False)
+        expected = twin.terms(objective, theta)
+        np.testing.assert_allclose(objective.terms(theta), expected, rtol=1e-11, atol=1e-11)
+        assert objective.log_posterior(u)[0] == pytest.approx(log_prior[0] + expected.sum(), rel=1e-11)
+
+
+@each(CASES + EXTRAS)
+def test_gradient_matches_finite_differences(returns, spec):
+    for gamma, first in ((0.0, 0), (0.4, 0), (0.4, 57)):
+        objective, u = somewhere(returns, spec, gamma)
+        objective = replace(objective, first=first, weight=1.7)
+        numerical = derivative(lambda point, objective=objective: objective.log_posterior(point)[0], u, 1e-5)
+        np.testing.assert_allclose(objective.log_posterior(u)[1], numerical, rtol=1e-6, atol=1e-5)
+
+
+def test_gradient_through_a_long_delay(returns):
+    objective = Objective.of(np.tile(returns, 2), Spec("figarch", mean="constant"), 0.2)
+    u = np.array([0.2, -0.3, 0.1, 0.4, 0.1])
+    numerical = derivative(lambda point: objective.log_posterior(point)[0], u, 1e-5)
     np.testing.assert_allclose(objective.log_posterior(u)[1], numerical, rtol=1e-6, atol=1e-5)
-
-
-@every_model
-@every_density
-@every_form
-def test_variance_and_likelihood_match_arch(returns, model, innovations, order, mean, start):
-    spec = Spec(model, order, innovations, mean, start)
-    objective, u = somewhere(returns, spec, 0.0)
     theta = objective.theta(u)
-    parts = spec.unpack(theta)
-    shocks = objective.returns - parts["mu"]
-    presample = shocks[0] ** 2 if start == "first" else np.mean(shocks**2)
-    presample = max(presample, spec.recursion.start_floor * objective.prior.scale)
+    np.testing.assert_allclose(objective.variance(theta), twin.paths(objective, theta)[1], rtol=1e-10)
+
+
+def arch_variance(spec, parts, shocks, presample):
     process, parameters = arch_process(spec, parts)
     variance, bounds = np.empty(len(shocks)), np.tile([1e-12, 1e12], (len(shocks), 1))
     process.compute_variance(
-        parameters, shocks, variance, np.log(presample) if model == "egarch" else presample, bounds
+        parameters, shocks, variance, np.log(presample) if spec.model == "egarch" else presample, bounds
     )
+    return variance
+
+
+@each([spec for spec in CASES if spec.model in ("garch", "gjr", "tgarch", "aparch", "egarch")])
+def test_variance_and_likelihood_match_arch(returns, spec):
+    objective, u = somewhere(returns, spec, 0.0)
+    theta = objective.theta(u)
+    parts = spec.unpack(theta)
+    shocks = objective.returns - parts.get("mu", 0)
+    presample = {"first": shocks[0] ** 2, "variance": np.mean(shocks**2), "robust": objective.model.start.spread}[
+        spec.start
+    ]
+    variance = arch_variance(spec, parts, shocks, max(presample, spec.recursion.start_floor * objective.prior.scale))
     np.testing.assert_allclose(objective.variance(theta)[:-1], variance, rtol=1e-10)
-    likelihood = ARCH_DENSITIES[innovations]().loglikelihood(np.array(spec.shape(parts)), shocks, variance)
-    assert objective.value_and_gradient(theta)[0] == pytest.approx(likelihood, rel=1e-10)
+    likelihood = ARCH_DENSITIES[spec.innovations]().loglikelihood(np.array(spec.shape(parts)), shocks, variance)
+    assert objective.terms(theta).sum() == pytest.approx(likelihood, rel=1e-10)
 
 
-@every_model
-@every_density
+@pytest.mark.parametrize("theta", [(0.1, 0.2, 0.45, 0.55), (0.05, 0.05, 0.1, 0.1), (0.02, 0.03, 0.9, 0.85)])
+def test_figarch_matches_archs_thousand_lags(returns, theta):
+    spec, values = Spec("figarch", start="variance"), np.tile(returns, 3)
+    expected = arch_variance(spec, spec.unpack(np.array(theta)), values, np.mean(values**2))
+    np.testing.assert_allclose(Objective.of(values, spec, 0).variance(np.array(theta))[:-1], expected, rtol=1e-3)
+
+
+def test_an_order_above_the_limit_would_still_be_right(returns):
+    spec = Spec()
+    object.__setattr__(spec, "order", (5, 4))
+    objective = Objective.of(returns.to_numpy(), Spec(), 0)
+    model = replace(objective.model, spec=spec)
+    theta = np.r_[0.1, np.full(5, 0.03), np.full(4, 0.2)]
+    expected = arch_variance(spec, spec.unpack(theta), objective.returns, model.start.spread)
+    np.testing.assert_allclose(twin.paths(replace(objective, model=model), theta)[1, :-1], expected, rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("model", "innovations"),
+    [
+        *product(("garch", "gjr", "tgarch", "aparch", "egarch"), ("normal", "skewt")),
+        ("gjr", "t"),
+        ("gjr", "ged"),
+        ("figarch", "normal"),
+    ],
+)
 def test_recovers_what_arch_simulated(model, innovations):
     spec = Spec(model, (1, 1), innovations, start="variance")
     known = {"omega": 0.06, "alpha": 0.12, "beta": 0.8, "leverage": 0.1, "delta": 1.5, "nu": 7.0, "skew": -0.2}
     if model in ("tgarch", "aparch"):
         known["leverage"] = 0.4  # There it multiplies α.
+    known |= {"nu": 1.4} if innovations == "ged" else {"phi": 0.2, "d": 0.5, "beta": 0.55} if model == "figarch" else {}
     truth = np.array([known[name] for name in spec.names])
     process, parameters = arch_process(spec, spec.unpack(truth))
     noise = ARCH_DENSITIES[innovations](seed=0).simulate(list(spec.shape(spec.unpack(truth))))
@@ -136,6 +193,8 @@ def test_density_against_quadrature(name, shape):
     for gamma in (0.05, 0.5, 1.0):
         numerical = integral(lambda z, gamma=gamma: f(z) ** (1 + gamma), density, shape)
         assert density.power_integral(gamma, shape) == pytest.approx(numerical, rel=1e-8)
+    falls = integral(lambda z: z * z * f(z), density, shape, 0.0)
+    assert density.downside_variance(shape) == pytest.approx(falls, abs=1e-7)
     for probability in (0.005, 0.1, 0.6, 0.99):
         cut = float(density.quantile(probability, shape))
         assert integral(f, density, shape, cut) == pytest.approx(probability, abs=1e-8)
@@ -162,16 +221,18 @@ def test_objective_is_continuous_at_zero(returns, innovations):
 @every_model
 @pytest.mark.parametrize("order", [(1, 1), (3, 2), (2, 0)])
 def test_prior_stays_in_the_stationary_region(returns, model, order):
-    spec = Spec(model, order)
+    spec = Spec(model, order if order in RECURSIONS[model].orders else (1, 1))
     objective = Objective.of(returns.to_numpy(), spec, 0.2)
     parts = spec.unpack(objective.theta(np.random.default_rng(0).uniform(-6, 6, (2000, objective.size))))
     assert (spec.recursion.persistence(parts) < 1).all()
     assert (parts["omega"] >= spec.recursion.omega_floor(parts, objective.prior) * (1 - 1e-12)).all()
 
 
-@pytest.mark.parametrize(("model", "order"), [("garch", (1, 1)), ("garch", (3, 2)), ("gjr", (2, 1))])
+@pytest.mark.parametrize(
+    ("model", "order"), [("garch", (1, 1)), ("garch", (3, 2)), ("gjr", (2, 1)), ("cgarch", (1, 1)), ("figarch", (1, 1))]
+)
 def test_jacobian_gives_the_stated_prior(returns, model, order):
-    objective = replace(Objective.of(returns.to_numpy(), Spec(model, order), 0.2), prior=Prior(0.7, 0.4, 1.3))
+    objective = Objective.of(returns.to_numpy(), Spec(model, order), 0.2, (0.7, 0.4))
     constants = []
     for u in np.random.default_rng(0).normal(size=(5, objective.size)):
         theta, log_density = objective.evaluate(u, with_data=False)
@@ -202,37 +263,9 @@ def test_absurd_coordinates_give_no_nan(returns, model):
     assert (values < np.inf).all()
 
 
-def test_inline_exp_and_log_match_libm():
-    rng = np.random.default_rng(0)
-
-    exp, log = numba.njit(lambda x: vector_math.exp(x)), numba.njit(lambda x: vector_math.log(x))
-    powers = np.r_[rng.uniform(-690, 690, 2000), rng.normal(size=2000), 0]
-    np.testing.assert_allclose([exp(x) for x in powers], np.exp(powers), rtol=1e-13)
-    np.testing.assert_allclose([log(x) for x in np.exp(powers)], powers, rtol=1e-13, atol=1e-14)
-
-
 def test_a_pickled_objective_carries_no_addresses(returns):
     objective, u = somewhere(returns, Spec(), 0.2)
     value = objective.log_posterior(u)[0]
     copy = pickle.loads(pickle.dumps(objective))
-    assert "plan" not in vars(copy)
+    assert "_posterior" not in vars(copy)
     assert copy.log_posterior(u)[0] == value
-
-
-def test_a_damaged_kernel_cache_is_rebuilt(tmp_path, monkeypatch):
-
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-
-    def fresh():
-        def double(values: Pointer) -> float:
-            return 2 * values[0]
-
-        return Kernel(double)
-
-    assert fresh()(np.array([2.0])) == 4
-    files = list(tmp_path.rglob("*.nb?"))
-    assert len(files) == 2
-    for file in files:
-        file.write_bytes(b"damaged")
-    assert fresh()(np.array([3.0])) == 6
-    assert all(file.read_bytes() != b"damaged" for file in files)

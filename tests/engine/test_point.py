@@ -30,7 +30,7 @@ def test_calibration_weight_matches_its_limit(gamma):
     returns = dpd.simulate((0.5, 0.05, 0.45), 100_000, contamination=0, seed=0)["return"].to_numpy()
     curvature = (2 + gamma**2) / (1 + gamma) ** 2.5
     score_variance = (2 + 4 * gamma**2) / (1 + 2 * gamma) ** 2.5 - gamma**2 / (1 + gamma) ** 3
-    weight = calibrate(Objective.of(returns, Spec(), gamma))[0].weight
+    weight = calibrate(Objective.of(returns, Spec(start="first"), gamma))[0].weight
     assert weight == pytest.approx((2 * np.pi) ** (gamma / 2) * curvature / score_variance, rel=0.08)
 
 

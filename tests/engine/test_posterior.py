@@ -14,6 +14,7 @@ from dpd_core.inference.optimise import derivative
 from dpd_core.inference.posterior import preview_fit
 from dpd_core.inference.psis import smooth_weights
 from dpd_core.inference.settings import Settings
+from dpd_core.kernels import bridge
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec
 from dpd_core.report.export import netcdf
@@ -44,8 +45,9 @@ def integrate_posterior(x, gamma, mean, sd):
 def test_posterior_matches_numerical_integration(returns, gamma, prior):
     means, sds = integrate_posterior(returns.to_numpy()[:400], gamma, *prior)
     for fit in (
-        dpd.fit(returns[:400], gamma, prior, draws=4000),
-        preview_fit(returns[:400], gamma, Settings(prior=prior)),
+        dpd.fit(returns[:400], gamma, prior, draws=4000, start="first"),
+        preview_fit(returns[:400], gamma, Settings.from_options(prior=prior, start="first")),
+        dpd.fit(returns[:400], gamma, prior, start="first", engine="importance"),
     ):
         np.testing.assert_array_less(np.abs(fit.summary["mean"] - means), 0.08 * sds)
         np.testing.assert_allclose(fit.summary["sd"], sds, rtol=0.1)
@@ -91,7 +93,8 @@ def test_the_pymc_model_has_the_objectives_density_and_gradient(returns):
     objective = Objective.of(returns.to_numpy(), Spec(), 0.2)
     centre, root, z = np.array([0.1, 0.2, -0.3]), np.tril(np.ones((3, 3))) / 5, np.array([0.3, -0.2, 0.5])
     model = pymc_model.build_model(3)
-    model["packed"].set_value(objective.packed(centre, root))
+    density = objective.whitened(centre, root)
+    model["packed"].set_value(bridge.pack(density))
     assert model.compile_logp(mode="FAST_COMPILE")({"z": z}) == pytest.approx(
         objective.log_posterior(centre + root @ z)[0]
     )
@@ -124,7 +127,7 @@ def test_too_few_draws_warn(returns):
     [
         {"gamma": -0.1}, {"gamma": 1.1}, {"gamma": float("nan")}, {"gamma": "0.2"}, {"prior": "flat"},
         {"prior": (1, 0)},
-        {"model": "figarch"}, {"order": (0, 1)}, {"order": (1, 4)}, {"order": 1}, {"innovations": "t(2)"},
+        {"model": "harch"}, {"order": (0, 1)}, {"order": (1, 4)}, {"order": 1}, {"innovations": "t(2)"},
         {"innovations": "normal(3)"}, {"mean": "ar"}, {"start": "x"}, {"draws": 0}, {"seed": -1},
     ],
     ids=str,
@@ -146,7 +149,7 @@ def test_progress_can_cancel_the_sampler(returns):
             raise dpd.Cancelled
 
     with pytest.raises(dpd.Cancelled):
-        dpd.fit(returns, draws=2_000_000, progress=stop_once_under_way)
+        dpd.fit(returns, draws=200_000, progress=stop_once_under_way)
 
 
 def test_arviz_opens_the_export(returns, tmp_path):

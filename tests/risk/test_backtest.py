@@ -8,8 +8,9 @@ from scipy import stats
 import dpd_core as dpd
 from dpd_core.inference import nuts
 from dpd_core.inference.sequential import Schedule
+from dpd_core.models.risk_rule import RiskRule
+from dpd_core.models.start import make_start
 from dpd_core.risk.baselines import baselines
-from dpd_core.risk.measures import RiskRule
 
 
 @pytest.fixture(scope="module")
@@ -115,7 +116,9 @@ def test_baselines_match_independent_versions(returns):
     np.testing.assert_allclose(made["EWMA"]["variance"], ewma[-100:], rtol=1e-9)
     history = returns.rolling(250).apply(lambda window: -np.quantile(window, 0.05, method="weibull")).shift()
     np.testing.assert_allclose(made["Historical simulation"]["var"], history[-100:])
-    likelihood = arch_model(returns[:600], mean="Zero").fit(disp="off", backcast=returns[0] ** 2, tol=1e-12)
+    likelihood = arch_model(returns[:600], mean="Zero").fit(
+        disp="off", backcast=make_start("robust", returns.to_numpy()).spread, tol=1e-12
+    )
     assert made["Maximum-likelihood GARCH"]["variance"].iloc[0] == pytest.approx(
         likelihood.forecast().variance.iloc[-1, 0], rel=2e-3
     )

@@ -4,8 +4,9 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 
+from dpd_core.models.risk_rule import RiskRule
 from dpd_core.risk import coverage
-from dpd_core.risk.measures import RiskRule, daily_frame
+from dpd_core.risk.measures import daily_frame
 from dpd_core.risk.scores import confidence_set_p_values, diebold_mariano
 
 

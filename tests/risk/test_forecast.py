@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 import dpd_core as dpd
 from dpd_core.data import History
-from dpd_core.inference.nuts import Draws
+from dpd_core.inference.draws import Draws
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec

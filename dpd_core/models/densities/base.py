@@ -1,51 +1,40 @@
-"""What an innovation density provides, and the DPD term that every density's kernel uses."""
+"""What an innovation density provides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from dpd_core.arrays import Array
-from dpd_core.models.native import Kernel, inline_in_order
-from dpd_core.models.vector_math import exp_and_expm1, exp_in_range
+from dpd_core.kernels.expressions import Value
 
 # A density's shape parameters in order: numbers, or arrays that broadcast against the argument.
-Shape = tuple[Array | float, ...]
+Shape = tuple[Value, ...]
 
 
-@inline_in_order
-def dpd_term(log_f: float, z_score: float, log_variance: float, gamma: float, mass: float) -> tuple[float, ...]:
-    """One observation's term q, less the constant 1/γ - 1 so that it is continuous at γ = 0.
-
-    Takes ln f(z), z ∂ln f/∂z, ln σ² and mass = ∫f^(1+γ) / (1+γ).
-    Returns q, ∂q/∂ln f, ∂q/∂ln σ² and ∂q/∂mass.
-    """
-    weight, excess = exp_and_expm1(gamma * (log_f - 0.5 * log_variance))
-    spread = exp_in_range(-0.5 * gamma * log_variance)
-    term = excess * (1.0 / gamma) + (1.0 - mass * spread)
-    return term, weight, 0.5 * (gamma * mass * spread - weight * (1.0 + z_score)), -spread
+@dataclass(frozen=True)
+class ShapeParameter:
+    # The open range in which a user may fix it.
+    low: float
+    high: float
+    # An unconstrained coordinate → the value, and the log prior density of the coordinate.
+    link: Callable[[Value], tuple[Value, Value]]
 
 
 class Density(ABC):
-    """Three kernels for fitting, and plain NumPy for risk measures, simulation and tests."""
+    """`log_density` and `power_integral` are compiled, so they keep to the operations that a formula can use."""
 
     label: str
-    shapes: ClassVar[dict[str, tuple[float, float]]] = {}  # Name → the open range in which it may be fixed.
-    constant_count: int
-
-    link: Kernel
-    """(u, shape): fill the shape from unconstrained u; return the log prior density of u."""
-    constants: Kernel
-    """(shape, gamma, out): what `terms` needs that is the same for every observation."""
-    terms: Kernel
-    """(constants, gamma, shocks, variance, n, terms, d_variance, d_shocks, d_constants): return Σq.
-    `terms` arrives holding ln σ² and leaves holding q."""
+    shapes: ClassVar[dict[str, ShapeParameter]] = {}
+    has_power_tails = False  # Then exp(Z) has no mean.
 
     @abstractmethod
-    def log_density(self, z: Array, shape: Shape) -> Array: ...
+    def log_density(self, z: Value, shape: Shape) -> Value: ...
 
     @abstractmethod
-    def power_integral(self, gamma: float, shape: Shape) -> Array | float:
+    def power_integral(self, gamma: Value, shape: Shape) -> Value:
         """∫ f^(1+γ)."""
 
     @abstractmethod
@@ -60,6 +49,10 @@ class Density(ABC):
 
     def mode(self, shape: Shape) -> Array | float:
         return 0.0
+
+    def downside_variance(self, shape: Shape) -> Array | float:
+        """E[Z²; Z < 0]."""
+        return 0.5
 
     def doubts(self, shape: Shape) -> list[str]:
         """Warnings about an estimated shape."""

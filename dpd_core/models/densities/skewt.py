@@ -4,77 +4,21 @@ a = 4ηc(ν-2)/(ν-1) and b² = 1 + 3η² - a² give mean zero and unit variance
 Prior: ν as for the t; η (`skew`) uniform on (-1, 1).
 """
 
-import math
 from typing import ClassVar
 
 import numpy as np
 from scipy.special import stdtr
 
 from dpd_core.arrays import Array
-from dpd_core.models.densities.base import Density, Shape, dpd_term
-from dpd_core.models.densities.student import StudentT, log_peak, nu_link, student_constants
-from dpd_core.models.native import Kernel, Pointer
-from dpd_core.models.recursions.links import logistic
-from dpd_core.models.vector_math import log
+from dpd_core.kernels.expressions import Value
+from dpd_core.models.densities.base import Density, Shape, ShapeParameter
+from dpd_core.models.densities.student import StudentT, log_peak
+from dpd_core.models.parameters import uniform
 
 _STUDENT = StudentT()
 
 
-@Kernel
-def _link(u: Pointer, shape: Pointer) -> float:
-    right, left = logistic(u[1])
-    shape[1] = right - left
-    return nu_link(u, shape) + math.log(right * left)
-
-
-@Kernel
-def _constants(shape: Pointer, gamma: float, out: Pointer) -> float:
-    nu, skew = shape[0], shape[1]
-    student_constants(nu, gamma, out)
-    a = 4.0 * skew * math.exp(out[1]) * (nu - 2.0) / (nu - 1.0)
-    b = math.sqrt(1.0 + 3.0 * skew * skew - a * a)
-    out[0] *= b**gamma
-    out[1] += math.log(b)
-    squeeze = out[3] * b * b
-    out[3], out[4], out[5] = squeeze / (1.0 - skew) ** 2, squeeze / (1.0 + skew) ** 2, -a / b
-    return 0.0
-
-
-@Kernel
-def _terms(
-    constants: Pointer, gamma: float, shocks: Pointer, variance: Pointer, n: int, terms: Pointer,
-    d_variance: Pointer, d_shocks: Pointer, d_constants: Pointer,
-) -> float:  # fmt: skip
-    mass, peak, exponent = constants[0], constants[1], constants[2]
-    left_squeeze, right_squeeze, mode = constants[3], constants[4], constants[5]
-    total = d_mass = d_peak = d_exponent = d_left = d_right = d_mode = 0.0
-    for t in range(n):
-        d_shocks[t] = 1.0 / math.sqrt(variance[t])
-        gap = shocks[t] * d_shocks[t] - mode
-        d_variance[t] = log(1.0 + (left_squeeze if gap < 0 else right_squeeze) * gap * gap)
-    for t in range(n):
-        inverse_sd, log_base = d_shocks[t], d_variance[t]
-        z = shocks[t] * inverse_sd
-        gap = z - mode
-        squeeze = left_squeeze if gap < 0 else right_squeeze
-        pull = -exponent * gap / (1.0 + squeeze * gap * gap)
-        score = 2.0 * squeeze * pull
-        term, weight, d_log_variance, by_mass = dpd_term(peak - exponent * log_base, z * score, terms[t], gamma, mass)
-        terms[t], d_variance[t] = term, d_log_variance * inverse_sd * inverse_sd
-        d_shocks[t] = weight * score * inverse_sd
-        total += term
-        d_mass += by_mass
-        d_peak += weight
-        d_exponent -= weight * log_base
-        d_left += weight * pull * (gap if gap < 0 else 0.0)
-        d_right += weight * pull * (0.0 if gap < 0 else gap)
-        d_mode -= weight * score
-    d_constants[0], d_constants[1], d_constants[2] = d_mass, d_peak, d_exponent
-    d_constants[3], d_constants[4], d_constants[5] = d_left, d_right, d_mode
-    return total
-
-
-def _offset_and_slope(shape: Shape) -> tuple[Array, Array]:
+def _offset_and_slope(shape: Shape) -> tuple[Value, Value]:
     nu, skew = shape
     a = 4 * skew * np.exp(log_peak(nu)) * (nu - 2) / (nu - 1)
     return a, np.sqrt(1 + 3 * skew**2 - a**2)
@@ -82,16 +26,15 @@ def _offset_and_slope(shape: Shape) -> tuple[Array, Array]:
 
 class SkewT(Density):
     label = "skewed t"
-    shapes: ClassVar = {**StudentT.shapes, "skew": (-1.0, 1.0)}
-    constant_count = 6
-    link, constants, terms = _link, _constants, _terms
+    shapes: ClassVar = {**StudentT.shapes, "skew": ShapeParameter(-1.0, 1.0, lambda u: uniform(u, -1.0, 1.0))}
+    has_power_tails = True
 
-    def log_density(self, z: Array, shape: Shape) -> Array:
+    def log_density(self, z: Value, shape: Shape) -> Value:
         a, b = _offset_and_slope(shape)
         y = b * z + a
-        return np.log(b) + _STUDENT.log_density(y / (1 + np.sign(y) * shape[1]), shape)
+        return np.log(b) + _STUDENT.log_density(y * np.where(y < 0, 1 / (1 - shape[1]), 1 / (1 + shape[1])), shape)
 
-    def power_integral(self, gamma: float, shape: Shape) -> Array:
+    def power_integral(self, gamma: Value, shape: Shape) -> Value:
         return _offset_and_slope(shape)[1] ** gamma * _STUDENT.power_integral(gamma, shape)
 
     def quantile(self, probability: Array | float, shape: Shape) -> Array:
@@ -118,6 +61,17 @@ class SkewT(Density):
     def mode(self, shape: Shape) -> Array:
         a, b = _offset_and_slope(shape)
         return -a / b
+
+    def downside_variance(self, shape: Shape) -> Array:
+        # Under a negative skew all falls lie left of the mode. A positive one is its mirror image.
+        nu, skew = shape[0], -np.abs(shape[1])
+        a, b = _offset_and_slope((nu, skew))
+        stretch = 1 - skew
+        cut = a / stretch
+        below, first = stdtr(nu, cut * np.sqrt(nu / (nu - 2))), _STUDENT.partial_mean(cut, shape)
+        second = below + cut * first * (nu - 1) / (nu - 2)
+        own = stretch * (stretch**2 * second - 2 * a * stretch * first + a**2 * below) / b**2
+        return np.where(shape[1] > 0, 1 - own, own)
 
     def doubts(self, shape: Shape) -> list[str]:
         return _STUDENT.doubts(shape)

@@ -2,7 +2,9 @@
 
 from dpd_core.models.recursions.aparch import Aparch
 from dpd_core.models.recursions.base import Recursion
+from dpd_core.models.recursions.cgarch import Cgarch
 from dpd_core.models.recursions.egarch import Egarch
+from dpd_core.models.recursions.figarch import Figarch
 from dpd_core.models.recursions.garch import Garch
 from dpd_core.models.recursions.gjr import Gjr
 from dpd_core.models.recursions.tgarch import Tgarch
@@ -13,4 +15,6 @@ RECURSIONS: dict[str, Recursion] = {
     "tgarch": Tgarch(),
     "aparch": Aparch(),
     "egarch": Egarch(),
+    "cgarch": Cgarch(),
+    "figarch": Figarch(),
 }

@@ -1,54 +1,75 @@
-"""What a volatility recursion provides.
-
-Each has the form  state_t = ω + Σ_i news_i(e_{t-i}, σ²_{t-i}) + Σ_j β_j state_{t-j},  where the state is a
-function of σ²_t. θ is laid out as ω, α (p values), β (q values), then the recursion's own parameters.
-"""
+"""What a volatility recursion provides: one step, in plain NumPy. It is compiled and differentiated as it stands."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
 
-from dpd_core.arrays import Array
-from dpd_core.models.native import Kernel
+import numpy as np
+
+from dpd_core.kernels.expressions import Value
+from dpd_core.models.parameters import Layout, Memory, Parameters
 from dpd_core.models.prior import Prior
 
 MAX_ORDER = 3
 
-# By name. Lagged parameters have the lag as their first axis; any other axis runs over draws.
-Parameters = dict[str, Array]
+
+@dataclass(frozen=True)
+class Day:
+    """One period, as the recursion sees it. Bounded news and the day's range are already in `shock` and `square`."""
+
+    shock: Value
+    square: Value
+    fell: Value  # For np.where.
+    variance: Value  # What was forecast for it.
+    scale: Value  # The series' robust variance.
 
 
 class Recursion(ABC):
-    """Three kernels for fitting, and a plain NumPy twin for simulation, forecasts and tests."""
+    """Regressors reach a step through `theta["omega"]`."""
 
     label: str
-    per_shock_lag: tuple[str, ...] = ()  # Parameters after β that have p values.
-    scalars: tuple[str, ...] = ()  # Single parameters after those.
-    work_rows = 0  # Scratch rows of n + 1 values that `forward` leaves for `backward`.
-    start_floor = 0.0  # Least presample variance, as a share of the data's robust variance.
-
-    link: Kernel
-    """(u, p, q, prior, theta): fill θ from unconstrained u; return the log prior density of u."""
-    forward: Kernel
-    """(theta, p, q, prior, shocks, n, presample, variance, work): fill the n + 1 variances."""
-    backward: Kernel
-    """(theta, p, q, shocks, n, presample, variance, work, adjoint, gradient, d_shocks, has_mean):
-    turn ∂/∂variance in `adjoint` into ∂/∂θ, add to `d_shocks` if `has_mean`, and return ∂/∂presample."""
+    orders: ClassVar = [(p, q) for p in range(1, MAX_ORDER + 1) for q in range(MAX_ORDER + 1)]
+    delays: ClassVar[dict[str, int]] = {}  # Entries of the memory that come back after so many steps, not one.
+    start_floor = 0.0  # Least presample variance, as a share of the robust variance.
+    ceiling = np.inf  # Greatest variance, likewise.
+    is_linear = False  # In the squared shocks, so that expected variances need no simulation.
+    is_logarithmic = False  # Then ω and regressors may be negative.
 
     @abstractmethod
-    def news(self, theta: Parameters, lag: int, shock: Array, variance: Array) -> Array:
-        """What a shock adds to the state `lag + 1` steps later."""
+    def layout(self, p: int, q: int) -> Layout:
+        """It begins with `omega`."""
 
     @abstractmethod
-    def persistence(self, theta: Parameters) -> Array:
-        """The share of a shock to the state that is expected to be left one step later."""
+    def link(self, u: Parameters, prior: Prior) -> tuple[Parameters, Value]:
+        """The parameters at unconstrained coordinates, and the log prior density of those coordinates."""
 
-    def presample_news(self, theta: Parameters, lag: int, variance: Array) -> Array:
-        return theta["alpha"][lag] * self.to_state(theta, variance)
+    @abstractmethod
+    def start(self, theta: Parameters, presample: Value) -> Memory:
+        """The memory after a past in which every variance and squared shock was `presample`."""
 
-    def to_state(self, theta: Parameters, variance: Array) -> Array:
+    @abstractmethod
+    def step(self, theta: Parameters, memory: Memory, day: Day) -> Memory: ...
+
+    @abstractmethod
+    def persistence(self, theta: Parameters) -> Value:
+        """The share of a lasting shock that is expected to be left one step later."""
+
+    def variance(self, theta: Parameters, memory: Memory) -> Value:
+        """The coming period's."""
+        return self.to_variance(theta, memory["state"])
+
+    def to_state(self, theta: Parameters, variance: Value) -> Value:
+        """The function of the variance to which ω is added."""
         return variance
 
-    def to_variance(self, theta: Parameters, state: Array, prior: Prior) -> Array:
+    def to_variance(self, theta: Parameters, state: Value) -> Value:
         return state
 
-    def omega_floor(self, theta: Parameters, prior: Prior) -> Array | float:
-        return prior.floor
+    def half_life(self, theta: Parameters) -> Value:
+        return np.log(0.5) / np.log(self.persistence(theta))
+
+    def long_run_variance(self, theta: Parameters) -> Value:
+        return self.to_variance(theta, theta["omega"] / (1 - self.persistence(theta)))
+
+    def omega_floor(self, theta: Parameters, prior: Prior) -> Value:
+        return -np.inf if self.is_logarithmic else prior.floor

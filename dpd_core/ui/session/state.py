@@ -11,12 +11,12 @@ from dpd_core.data import MAX_RETURNS, MIN_RETURNS, SAMPLES
 from dpd_core.inference.sequential import WINDOWS
 from dpd_core.inference.settings import Settings
 from dpd_core.models.densities import DENSITIES
+from dpd_core.models.means import MEANS
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.models.recursions.base import MAX_ORDER
-from dpd_core.models.spec import MEANS, STARTS, Spec
+from dpd_core.models.risk_rule import GREATEST_LEVEL, LEAST_LEVEL, MAX_HORIZON, QUANTILES, SIDES, RiskRule
+from dpd_core.models.start import STARTS
 from dpd_core.risk.backtesting import default_test_size
-from dpd_core.risk.forecasting import MAX_HORIZON
-from dpd_core.risk.measures import QUANTILES, SIDES, RiskRule
 from dpd_core.risk.scores import CRITERIA
 from dpd_core.study.montecarlo import ENGINES
 from dpd_core.study.simulation import OUTLIERS
@@ -58,7 +58,7 @@ FIELDS = {
     "innovations": Field("normal", INNOVATIONS),
     "reference": Field("same", ("same", *INNOVATIONS)),
     "mean": Field("zero", MEANS),
-    "start": Field("first", STARTS),
+    "start": Field("auto", ("auto", *STARTS)),
     "calibrate": Field(False),
     "prior": Field("auto", ("auto", "paper", OWN)),
     "omega_mean": Field(1.0, bounds=(0.0, 1e6)),
@@ -71,7 +71,7 @@ FIELDS = {
     "validation_size": Field(0, bounds=(0, MAX_RETURNS)),
     "window": Field("expanding", WINDOWS),
     "refit_every": Field(0, bounds=(0, MAX_RETURNS)),
-    "level": Field(0.95, bounds=(0.9, 0.995)),
+    "level": Field(0.95, bounds=(LEAST_LEVEL, GREATEST_LEVEL)),
     "side": Field("long", SIDES),
     "quantiles": Field("model", QUANTILES),
     "horizon": Field(60, bounds=(1, MAX_HORIZON)),
@@ -137,9 +137,13 @@ def write_url() -> None:
 
 
 def fit_settings() -> Settings:
-    spec = Spec(get("model"), (get("p"), get("q")), get("innovations"), get("mean"), get("start"))
-    prior = (get("omega_mean"), get("omega_sd")) if get("prior") == OWN else get("prior")
-    return Settings(spec, prior, *map(get, ("calibrate", "chains", "tune", "draws", "seed")))
+    names = ("model", "innovations", "mean", "calibrate", "chains", "tune", "draws", "seed")
+    return Settings.from_options(
+        order=(get("p"), get("q")),
+        start=None if get("start") == "auto" else get("start"),
+        prior=(get("omega_mean"), get("omega_sd")) if get("prior") == OWN else get("prior"),
+        **{name: get(name) for name in names},
+    )
 
 
 def request(length: int) -> Request:

@@ -9,9 +9,9 @@ from dpd_core.data import PAPER_WINDOW, History
 from dpd_core.errors import DataError
 from dpd_core.inference.sequential import Schedule
 from dpd_core.inference.settings import Settings
+from dpd_core.models.risk_rule import RiskRule
 from dpd_core.report import paper
 from dpd_core.risk.backtesting import PAPER_GAMMAS, Backtest
-from dpd_core.risk.measures import RiskRule
 from dpd_core.study.runner import stack_tables
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs

@@ -1,0 +1,157 @@
+"""What any estimate can say about its returns, whether it is a posterior or a single point."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from dpd_core.arrays import Array
+from dpd_core.data import History, as_history, future_index
+from dpd_core.data.options import listing
+from dpd_core.errors import DataError, issue_warnings
+from dpd_core.inference.health import path_warnings
+from dpd_core.inference.presets import quantiles_under
+from dpd_core.inference.settings import Settings
+from dpd_core.models.objective import Objective
+from dpd_core.models.risk_rule import RiskRule
+from dpd_core.models.simulation import Past, walk
+from dpd_core.models.tails import Tails
+from dpd_core.models.twin import Filter
+from dpd_core.validation import check_count
+
+MAX_SIMULATED = 50_000_000  # Returns: 400 MB.
+_MOST_STEPS, _MOST_PATHS = 100_000, 1_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fitted(ABC):
+    history: History
+    settings: Settings
+    objective: Objective
+
+    @property
+    @abstractmethod
+    def thetas(self) -> Array:
+        """One row a draw."""
+
+    @cached_property
+    def mean(self) -> Array:
+        return self.thetas.mean(axis=0)
+
+    @property
+    def returns(self) -> pd.Series:
+        return self.history.returns
+
+    @property
+    def gamma(self) -> float:
+        return self.objective.gamma
+
+    @cached_property
+    def tails(self) -> Tails:
+        return Tails(self.objective.residuals(self.mean), self.settings.rescale)
+
+    def _dated(self, values: Array, name: str) -> pd.Series:
+        return pd.Series(values, self.returns.index, name=name)
+
+    @property
+    def variance_factor(self) -> float:
+        """What `rescale` multiplies the recursion's variance by; 1 without it."""
+        return self.tails.factor
+
+    @property
+    def volatility(self) -> pd.Series:
+        """σ_t at the estimate, in percent."""
+        return self._dated(np.sqrt(self.variance_factor * self.objective.variance(self.mean)[:-1]), "volatility")
+
+    @property
+    def residuals(self) -> pd.Series:
+        """Each shock over its `volatility`."""
+        return self._dated(self.tails.residuals / np.sqrt(self.variance_factor), "residual")
+
+    @property
+    def clipped(self) -> pd.Series:
+        """The returns whose residuals `rescale` clips."""
+        return self.returns[self.tails.is_clipped]
+
+    @property
+    def weights(self) -> pd.Series:
+        """The weight that the fit gives each return, from 0 to 1: (f(z) / max f)^γ."""
+        spec = self.objective.spec
+        density, shape = spec.density, spec.shape(spec.unpack(self.mean))
+        peak = density.log_density(np.asarray(density.mode(shape)), shape)
+        return self._dated(np.exp(self.gamma * (density.log_density(self.tails.residuals, shape) - peak)), "weight")
+
+    def rule(self, level: float = 0.95, side: str = "long", quantiles: str | None = None) -> RiskRule:
+        return RiskRule(level, side, quantiles_under(self.settings.preset, quantiles))
+
+    def value_at_risk(self, level: float = 0.95, quantiles: str | None = None, *, side: str = "long") -> pd.DataFrame:
+        """Each period's VaR and ES in sample. The estimate has seen these periods: `backtest` is the honest test.
+
+        Args:
+            level: From 0.9 to 0.999.
+            quantiles: "model", or "empirical" for those of the residuals. The default follows the fit's preset.
+            side: "long" or "short".
+
+        Returns:
+            The columns `return`, `var` and `es`, in percent log return, and `violated`.
+        """
+        rule, spec = self.rule(level, side, quantiles), self.objective.spec
+        mean, variance = self.objective.expected(self.mean)[:-1], self.objective.variance(self.mean)[:-1]
+        sizes = self.tails.measures(rule, spec.density, spec.shape(spec.unpack(self.mean)))
+        var, es = (rule.sign * mean + np.sqrt(variance) * size for size in sizes[:2])
+        issue_warnings(rule.support_warnings(len(self.returns)))
+        return pd.DataFrame({"return": self.returns, "var": var, "es": es, "violated": rule.sign * self.returns > var})
+
+    def past(self, quantiles: str) -> Past:
+        return Past(self.objective, self.mean, self.settings.rescale, quantiles == "empirical")
+
+    def simulate(
+        self, horizon: int = 10, paths: int = 1000, seed: int = 0, *, quantiles: str | None = None
+    ) -> pd.DataFrame:
+        """Percent returns that continue the series. Each path has its own draw of the parameters.
+
+        Args:
+            horizon: Periods ahead, which are the rows.
+            paths: How many, which are the columns.
+            seed: The same seed gives the same paths.
+            quantiles: "model" draws shocks from the fitted density, and "empirical" from the past residuals. The
+                default follows the fit's preset.
+        """
+        check_count("horizon", horizon, 1, _MOST_STEPS)
+        check_count("paths", paths, 1, _MOST_PATHS)
+        check_count("horizon × paths", int(horizon) * int(paths), 1, MAX_SIMULATED)
+        check_count("seed", seed, 0)
+        rng, past = np.random.default_rng(seed), self.past(self.rule(quantiles=quantiles).quantiles)
+        state = Filter.after(self.objective, rng.permutation(self.thetas)[: min(paths, 4000)]).tiled(paths)
+        values = np.array([returns for returns, _ in islice(walk(past, state, rng, even=False), horizon)])
+        return pd.DataFrame(values, future_index(self.returns.index, horizon)).rename_axis(columns="path")
+
+    def apply(self, returns: Any, regressors: Any = None) -> Self:
+        """The same estimate over other returns, such as the series with later days added. Nothing is refitted.
+
+        Args:
+            returns: As for `fit`.
+            regressors: As for `fit`, and needed if the fit had any. Columns of the same file are found by name.
+        """
+        wanted = list(self.objective.spec.regressors)
+        beside = getattr(returns, "other_columns", None)
+        if regressors is None and wanted and beside is not None and set(wanted) <= set(beside):
+            regressors = wanted
+        history = as_history(returns, regressors)
+        given = [] if history.regressors is None else list(history.regressors)
+        if sorted(given) != sorted(wanted):
+            raise DataError(
+                f"The fit has the regressors {listing(wanted) or '(none)'}, and these returns come with "
+                f"{listing(given) or 'none'}. Pass the same ones as regressors."
+            )
+        objective = self.objective.over(history, restart=not history.returns[:20].equals(self.returns[:20]))
+        found = [*history.warnings, *path_warnings(objective, history.returns, objective.variance(self.mean))]
+        if objective.spec.use_range and history.ranges is None:
+            found.append("The fit uses the day's range, but these returns come with none, so their squares stand in.")
+        issue_warnings(found)
+        warnings = list(dict.fromkeys([*getattr(self, "warnings", []), *found]))
+        return replace(self, history=history, objective=objective, warnings=warnings)  # type: ignore[call-arg]

@@ -1,0 +1,146 @@
+"""Warnings that something other than the returns decides an estimate: the prior, the start, or the choice of a mode."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dpd_core.arrays import Array
+from dpd_core.errors import Advice
+from dpd_core.inference import importance
+from dpd_core.inference.optimise import Peak, climb, laplace_root
+from dpd_core.inference.sandwich import calibrate
+from dpd_core.models.objective import Objective
+from dpd_core.models.prior import make_prior
+from dpd_core.models.start import make_start
+
+# Parameters that are shares of something, so that a gap of 0.1 in any of them changes the story.
+_SHARES = ("alpha", "beta", "rho", "phi", "d")
+_MATERIAL = 0.1
+_SCREENING_DRAWS, _CONFIRMING_POINTS = 256, 1024
+# A uniform prior on the triangle gives β an sd of 0.236.
+_PRIOR_LIKE_SD = 0.2
+_NOTABLE_MASS = 0.05
+
+
+def _largest_gap(objective: Objective, one: Array, other: Array) -> tuple[str, float, float]:
+    """The share, summed over its lags, on which two estimates differ most."""
+    parts = [objective.spec.unpack(theta) for theta in (one, other)]
+    sums = [
+        (name, float(np.sum(parts[0][name])), float(np.sum(parts[1][name]))) for name in _SHARES if name in parts[0]
+    ]
+    return max(sums, key=lambda row: abs(row[1] - row[2]))
+
+
+def _gap(objective: Objective, one: Array, other: Array) -> float:
+    _, first, second = _largest_gap(objective, one, other)
+    return abs(first - second)
+
+
+def _tilted_mean(thetas: Array, log_weights: Array) -> Array:
+    return np.average(thetas, axis=0, weights=np.exp(log_weights - log_weights.max()))
+
+
+def _posterior_mean(objective: Objective) -> Array:
+    return importance.draw(objective, importance.adapt(objective), _CONFIRMING_POINTS).mean
+
+
+def _rough_weight(objective: Objective, theta: Array) -> float:
+    """The calibration weight as it would be if the scale were the only parameter."""
+    parts, step = objective.spec.unpack(theta), 1e-3
+    variance = objective.variance(theta, objective.first)[:-1]
+    shocks = objective.residuals(theta) * np.sqrt(variance)
+    below, at, above = (
+        objective.model.term(parts, shocks, variance * np.exp(move), objective.gamma) for move in (-step, 0, step)
+    )
+    return float(-4 * np.sum(below - 2 * at + above) / np.sum((above - below) ** 2))
+
+
+def calibration_gap(objective: Objective, thetas: Array) -> tuple[str, float, float] | None:
+    """The share that calibration would move materially, with its value before and after."""
+    if not objective.gamma or objective.weight != 1:
+        return None
+    mean, few = thetas.mean(axis=0), thetas[:: 1 + len(thetas) // _SCREENING_DRAWS]
+    # Reweighting a few draws is far quicker than calibrating, and rules most fits out.
+    tilted = _tilted_mean(few, (_rough_weight(objective, mean) - 1) * objective.total(few))
+    if _gap(objective, few.mean(axis=0), tilted) < _MATERIAL / 2:
+        return None
+    calibrated = _posterior_mean(calibrate(objective)[0])
+    return _largest_gap(objective, mean, calibrated) if _gap(objective, mean, calibrated) > _MATERIAL else None
+
+
+def calibration_advice(finding: str) -> Advice:
+    cause = f"The prior outweighs the data {finding}. A robust objective is flatter than its evidence warrants."
+    return Advice.of(cause, "Set calibrate to True.", "Calibrate", calibrate=True)
+
+
+def _weak_data(objective: Objective, thetas: Array) -> list[str]:
+    spread = np.sum(np.atleast_2d(objective.spec.unpack(thetas).get("beta", 0.0)), axis=0).std()
+    if objective.spec.model == "cgarch" or not spread > _PRIOR_LIKE_SD:
+        return []
+    cause = (
+        f"The prior rules beta: the data leave it almost as uncertain as before (sd {spread:.2f}), so it and the "
+        "half-life say little about this series."
+    )
+    if objective.gamma and objective.weight == 1:
+        return [Advice.of(cause, "Set calibrate to True, or use more returns.", "Calibrate", calibrate=True)]
+    return [f"{cause} Use more returns, or a simpler model."]
+
+
+def _omega_prior(objective: Objective, thetas: Array) -> list[str]:
+    own, usual = objective.prior, make_prior("auto", objective.returns)
+    if (own.mean, own.sd) == (0, own.scale) or objective.spec.recursion.is_logarithmic:
+        return []
+    mean, sd, omega = thetas.mean(axis=0), thetas[:, 0].std(), thetas[:, 0]
+    tilt = ((omega - own.mean) / own.sd) ** 2 / 2 - (omega / usual.sd) ** 2 / 2
+    if abs(_tilted_mean(thetas, tilt)[0] - mean[0]) < sd / 2 and sd < 0.7 * own.sd:
+        return []
+    free = _posterior_mean(replace(objective, model=replace(objective.model, prior=usual)))
+    if abs(free[0] - mean[0]) < sd or 2 / 3 < free[0] / mean[0] < 3 / 2:
+        return []
+    cause = f"The prior on omega rules it: it is {mean[0]:.3g} here, and {free[0]:.3g} under one scaled to the data."
+    return [Advice.of(cause, "Set prior to 'auto'.", "Use the automatic prior", prior="auto")]
+
+
+def prior_warnings(objective: Objective, thetas: Array) -> list[str]:
+    if gap := calibration_gap(objective, thetas):
+        finding = f"at γ = {objective.gamma:g}: {gap[0]} is {gap[1]:.2f} here, and {gap[2]:.2f} when calibrated"
+        return [calibration_advice(finding), *_omega_prior(objective, thetas)]
+    return _weak_data(objective, thetas) + _omega_prior(objective, thetas)
+
+
+def start_warnings(objective: Objective, mode: Array) -> list[str]:
+    """`mode` is in coordinates."""
+    if objective.spec.start != "first":
+        return []
+    other = replace(objective, model=replace(objective.model, start=make_start("robust", objective.returns)))
+    theta, moved = objective.theta(np.array([mode, climb(other, mode).u]))
+    own, usual = (np.abs(one.residuals(theta)[:20]).max() for one in (objective, other))
+    if _gap(objective, theta, moved) > _MATERIAL / 2:
+        effect = "moves {} to {:.2f}, from {:.2f}".format(*_largest_gap(objective, theta, moved))
+    elif own > max(6, 2 * usual):
+        effect = f"makes an early return a false outlier of {own:.0f} standard deviations"
+    else:
+        return []
+    cause = f"Starting the recursion at the first squared return, as the paper does, {effect}."
+    return [Advice.of(cause, "Set start to 'robust'.", "Use the robust start", start="robust")]
+
+
+def mode_warnings(objective: Objective, peaks: list[Peak]) -> list[str]:
+    """`peaks` come highest first."""
+
+    def log_mass(peak: Peak) -> float:
+        return peak.height + float(np.linalg.slogdet(laplace_root(objective, peak.u))[1])
+
+    best, *others = objective.theta(np.array([peak.u for peak in peaks]))
+    for peak, theta in zip(peaks[1:], others, strict=True):
+        if _gap(objective, best, theta) < _MATERIAL or peak.height < peaks[0].height - 10:
+            continue
+        odds = np.exp(log_mass(peak) - log_mass(peaks[0]))
+        if odds / (1 + odds) > _NOTABLE_MASS:
+            name, main, second = _largest_gap(objective, best, theta)
+            return [
+                f"The posterior has a second mode, with {name} near {second:.2f} against {main:.2f} and roughly "
+                f"{odds / (1 + odds):.0%} of the probability. The mean describes neither, and the intervals may miss "
+                "one. The series may hold two regimes: try a shorter window, or the cgarch model."
+            ]
+    return []

@@ -1,0 +1,92 @@
+"""A kernel: machine code, the names of what it reads, and the one place where its memory is sized and checked."""
+
+import ctypes
+import os
+import threading
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import llvmlite.binding as llvm
+import numpy as np
+
+from dpd_core.arrays import Array
+from dpd_core.kernels.code import FUNCTION_NAME, Code
+from dpd_core.kernels.expressions import Expr, in_order
+from dpd_core.kernels.scan import FIRST, STOP, State, constant
+
+ROW_LENGTH = constant("row_length")  # Of each series in the data, padding included.
+DRAWS = constant("draws")  # Likewise, for a kernel that takes many points.
+_SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p, ctypes.c_int64] * 4)
+
+compiling = threading.RLock()  # Neither LLVM's context nor the table of expressions is thread-safe.
+
+
+@cache
+def _features() -> str:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    try:
+        return str(llvm.get_host_cpu_features().flatten())
+    except RuntimeError:  # Some ARM systems do not say.
+        return ""
+
+
+def vector_width() -> int:
+    """Two of the processor's widest registers, so that it always has independent work."""
+    features = _features().split(",")
+    return 16 if "+avx512f" in features else 8 if "+avx" in features else 4
+
+
+def round_up(count: int, multiple: int) -> int:
+    return -(-count // multiple) * multiple
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The data that a kernel reads, by name: its constants, then a padded row for each series."""
+
+    constants: list[Expr]
+    series: list[Expr]
+
+    @classmethod
+    def of(cls, roots: Iterable[Expr], states: Iterable[State]) -> "Inputs":
+        parts = (part for state in states for part in (state.start, state.update))
+        nodes = in_order([FIRST, STOP, ROW_LENGTH, DRAWS, *roots, *parts])
+        return cls(*([node for node in nodes if node.operation == kind] for kind in ("constant", "series")))
+
+    def new_code(self) -> Code:
+        return Code(self.constants, self.series, checked=bool(os.environ.get("DPD_CHECK_BOUNDS")))
+
+    def pack(self, values: Mapping[str, Any], first: int, stop: int, row_length: int, draws: int = 1) -> Array:
+        """Periods past the end of a series read as zero."""
+        if not 0 <= first <= stop <= row_length:
+            raise ValueError(f"Periods {first} to {stop} are not a range.")
+        named = {**values, FIRST.key: first, STOP.key: stop, ROW_LENGTH.key: row_length, DRAWS.key: draws}
+        data = np.zeros(len(self.constants) + len(self.series) * row_length)
+        data[: len(self.constants)] = [named[node.key] for node in self.constants]
+        for row, node in zip(data[len(self.constants) :].reshape(-1, row_length), self.series, strict=True):
+            known = named[node.key][:stop]
+            row[: len(known)] = known
+        return data
+
+
+class MachineCode:
+    def __init__(self, code: Code, width: int) -> None:
+        self.width = width
+        module = llvm.parse_assembly(code.finish())
+        module.verify()
+        features, target = _features(), llvm.Target.from_default_triple()
+        machine = target.create_target_machine(llvm.get_host_cpu_name(), features, opt=2, jit=True)
+        self._engine = llvm.create_mcjit_compiler(module, machine)
+        self._engine.finalize_object()
+        self.address = int(self._engine.get_function_address(FUNCTION_NAME))
+        self._entry = _SIGNATURE(self.address)
+
+    def run(self, points: Array, data: Array, result_size: int, scratch_size: int) -> Array:
+        """Without the GIL. NumPy allocates, so too little memory is a MemoryError."""
+        buffers = [np.ascontiguousarray(points, dtype=np.float64), data, np.empty(result_size), np.empty(scratch_size)]
+        if self._entry(*(part for buffer in buffers for part in (buffer.ctypes.data, buffer.size))):
+            raise IndexError("A kernel reached outside its buffers.")
+        return buffers[2]

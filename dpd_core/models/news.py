@@ -1,0 +1,58 @@
+"""What a period tells the recursion: its shock, bounded or not, and blended or not with its range.
+
+Bounded news replaces a squared shock of u variances by  ψ(u) = u / (1 + γu/2),  which is u at γ = 0 and never passes
+2/γ. It is divided by its mean on a normal day, so α, β and persistence keep their meaning and their prior.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import roots_genlaguerre
+
+from dpd_core.arrays import Array
+from dpd_core.kernels.expressions import Value
+from dpd_core.models.recursions.base import Day
+
+# Over its mean, a squared normal shock is gamma-distributed, and Brownian motion's squared range nearly so.
+_SHOCK_SHAPE, _RANGE_SHAPE = 0.5, 2.45
+_USUAL_DAYS = 0.99
+_TINY = 1e-100  # A square root has no slope at zero.
+
+
+def _mean_of_psi(bound: float, shape: float) -> float:
+    nodes, weights = roots_genlaguerre(40, shape)
+    return float(np.average(1 / (1 + bound * nodes / shape), weights=weights))
+
+
+@dataclass(frozen=True)
+class News:
+    bound: Value = 0.0  # γ/2, or zero.
+    shock_gain: Value = 1.0
+    range_gain: Value = 1.0
+    # Takes a range to the scale of a squared return, which also holds the overnight move.
+    range_scale: Value = 1.0
+
+    @classmethod
+    def of(cls, gamma: float, returns: Array, ranges: Array | None) -> "News":
+        """`gamma` is zero for unbounded news. The returns and ranges are those of the training part."""
+        bound, scale = gamma / 2, 1.0
+        gains = [1 / _mean_of_psi(bound, shape) if bound else 1.0 for shape in (_SHOCK_SHAPE, _RANGE_SHAPE)]
+        if ranges is not None and (ranges > 0).any():
+            squares, known = returns[ranges > 0] ** 2, ranges[ranges > 0]
+            usual = squares + known <= np.quantile(squares + known, _USUAL_DAYS)
+            scale = float(squares[usual].sum() / known[usual].sum())
+        return cls(bound, *gains, scale)
+
+    def _shrinkage(self, square: Value, variance: Value, gain: Value) -> Value:
+        return gain * variance / (variance + self.bound * square)
+
+    def of_return(self, shock: Value, variance: Value, scale: Value, bounded: bool) -> Day:
+        felt = shock * np.sqrt(self._shrinkage(shock**2, variance, self.shock_gain)) if bounded else shock
+        return Day(felt, felt**2, shock < 0, variance, scale)
+
+    def with_range(self, day: Day, value: Value, day_range: Value, range_share: Value, bounded: bool) -> Day:
+        """A range of zero is a missing one. The return gives the direction: a shock's would jump with the mean."""
+        spread, taken = self.range_scale * day_range, np.where(day_range > 0, range_share, 0.0)
+        gain = self._shrinkage(spread, day.variance, self.range_gain) if bounded else 1.0
+        square = (1 - taken) * day.square + taken * spread * gain
+        return Day(np.where(value < 0, -1.0, 1.0) * np.sqrt(square + _TINY), square, value < 0, day.variance, day.scale)
