@@ -36,12 +36,13 @@ class News:
     def of(cls, gamma: float, returns: Array, ranges: Array | None) -> "News":
         """`gamma` is zero for unbounded news. The returns and ranges are those of the training part."""
         bound, scale = gamma / 2, 1.0
-        gains = [1 / _mean_of_psi(bound, shape) if bound else 1.0 for shape in (_SHOCK_SHAPE, _RANGE_SHAPE)]
+        shapes = _SHOCK_SHAPE, _RANGE_SHAPE
+        shock_gain, range_gain = (1 / _mean_of_psi(bound, shape) if bound else 1.0 for shape in shapes)
         if ranges is not None and (ranges > 0).any():
             squares, known = returns[ranges > 0] ** 2, ranges[ranges > 0]
             usual = squares + known <= np.quantile(squares + known, _USUAL_DAYS)
             scale = float(squares[usual].sum() / known[usual].sum())
-        return cls(bound, *gains, scale)
+        return cls(bound, shock_gain, range_gain, scale)
 
     def _shrinkage(self, square: Value, variance: Value, gain: Value) -> Value:
         return gain * variance / (variance + self.bound * square)

@@ -98,6 +98,8 @@ def expected_variances(past: Past, state: Filter) -> Iterator[Array]:
     Such a recursion sees only the mean squares of falls and of rises, so one fall and one rise can stand for all.
     """
     spec, model, tails = past.objective.spec, past.objective.model, past.tails
+    down: Value
+    up: Value
     if past.empirical:
         down, up = (np.mean(tails.kept**2 * (sign * tails.kept > 0)) for sign in (-1, 1))
     else:
