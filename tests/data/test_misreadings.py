@@ -186,3 +186,9 @@ def test_every_kind_that_is_offered_can_be_read():
         read_returns(content)
     for kind in refusal.value.alternatives:
         assert read_returns(content, kind=kind).kind == kind
+
+
+@pytest.mark.parametrize("mark", ",. ")
+def test_whole_number_dates_with_thousands_marks(mark):
+    dates = [f"{int(day):,}".replace(",", mark) for day in DAYS.strftime("%Y%m%d")]
+    assert_read(csv({"date": dates, "close": CLOSE}, sep=";"))

@@ -20,6 +20,8 @@ _EXCEL_1970 = 25_569
 _SERIALS = (10_000, 80_000)
 # Seconds since 1970 for 1973 to 2100.
 _EPOCH = (1e8, 4.1e9)
+# 20240131, as a spreadsheet writes it with thousands marks.
+_GROUPED = r"^(19|20)[. '’](\d{3})[. '’](\d{3})$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,8 @@ def parse_dates(cells: pa.Array, reading: Reading) -> Stamps:
 
 
 def as_plain_numbers(cells: pa.Array) -> np.ndarray:
+    if matches(cells[:20], _GROUPED).any():
+        cells = pc.replace_substring_regex(cells, _GROUPED, r"\1\2\3")
     numbers = parse_numbers(cells, POINT) if matches(cells, r"^[\d.,E+e]+$").any() else np.full(len(cells), np.nan)
     if matches(cells, r"^\d{5},\d+$").any():  # an Excel serial with a time of day
         numbers = np.where(np.isnan(numbers), parse_numbers(cells, COMMA), numbers)

@@ -71,7 +71,7 @@ def votes(cells: pa.Array) -> dict[str, int]:
 
 
 def likeliest_mark(cells: pa.Array, default: str = POINT) -> str:
-    if default == POINT and not pc.any(pc.match_substring(cells, ",")).as_py():
+    if default == POINT and not matches(cells, r",|\..*\.").any():
         return POINT
     tally = votes(cells)
     return max(MARKS, key=lambda mark: (tally[mark], mark == default))
