@@ -15,7 +15,8 @@ class Preset:
 PRESETS = {
     "paper": Preset({"prior": "paper"}),
     "recommended": Preset(
-        {"model": "gjr", "bounded": True, "use_range": True, "rescale": True, "calibrate": True}, quantiles="empirical"
+        {"model": "twospeed", "bounded": True, "use_range": True, "rescale": True, "calibrate": True},
+        quantiles="empirical",
     ),
 }
 

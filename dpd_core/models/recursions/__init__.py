@@ -8,6 +8,7 @@ from dpd_core.models.recursions.figarch import Figarch
 from dpd_core.models.recursions.garch import Garch
 from dpd_core.models.recursions.gjr import Gjr
 from dpd_core.models.recursions.tgarch import Tgarch
+from dpd_core.models.recursions.twospeed import TwoSpeed
 
 RECURSIONS: dict[str, Recursion] = {
     "garch": Garch(),
@@ -17,4 +18,5 @@ RECURSIONS: dict[str, Recursion] = {
     "egarch": Egarch(),
     "cgarch": Cgarch(),
     "figarch": Figarch(),
+    "twospeed": TwoSpeed(),
 }
