@@ -6,7 +6,7 @@ import numpy as np
 
 import dpd_core as dpd
 from benchmarks.common import btc, btc_training, fit_seconds, show, timed
-from dpd_core.risk.backtesting import PAPER_GAMMAS
+from dpd_core.inference.presets import PAPER_GAMMAS
 from dpd_core.study.montecarlo import Study, estimators
 from dpd_core.study.simulation import Design
 

@@ -5,20 +5,24 @@ from typing import Any
 
 from dpd_core.analysis.forecaster import Forecaster
 from dpd_core.data import MIN_RETURNS
+from dpd_core.inference.presets import PAPER_GAMMAS, find_preset
 from dpd_core.inference.sequential import Schedule
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
-from dpd_core.risk.backtesting import PAPER_GAMMAS, check_gammas, default_test_size
+from dpd_core.risk.backtesting import check_gammas, default_test_size
 from dpd_core.risk.measures import holding_starts
 from dpd_core.risk.scores import CRITERIA
 from dpd_core.risk.selection import EOPE
 from dpd_core.validation import check_choice, check_count, check_gamma, check_number
 
+_LONG_VALIDATION = 2500
 
-def default_validation_size(length: int, test_size: int) -> int:
-    """As long as the test window, unless that would take over a quarter of the training part."""
+
+def default_validation_size(length: int, test_size: int, long: bool = False) -> int:
+    """As long as the test window, within a quarter of the training part. If `long`, 2,500, within a half."""
     training = length - test_size
-    return max(1, min(test_size, training // 4, training - MIN_RETURNS))
+    wanted = min(_LONG_VALIDATION, training // 2) if long else min(test_size, training // 4)
+    return max(1, min(wanted, training - MIN_RETURNS))
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Request:
         check_count("horizon", self.horizon, 1, MAX_HORIZON)
         check_number("position", self.position, 0, 1e15)
         holding_starts(min(self.schedule.test_size, self.validation_size), self.rule.horizon)
-        object.__setattr__(self, "gammas", tuple(sorted({0.0, *check_gammas(self.gammas)})))
+        object.__setattr__(self, "gammas", tuple(sorted({0.0, self.default_gamma or 0.0, *check_gammas(self.gammas)})))
 
     @classmethod
     def of(
@@ -53,11 +57,22 @@ class Request:
         refit_every: int | None = None,
         **fields: Any,
     ) -> "Request":
-        """For a series of `length` returns, from which the sizes that are not given follow."""
+        """For a series of `length` returns, from which the sizes that are not given follow.
+
+        A `criterion` or `gammas` of None follows the settings' preset.
+        """
+        preset = find_preset(fields.get("settings", Settings()).preset)
+        for name in ("criterion", "gammas"):
+            if fields.get(name) is None:
+                fields[name] = getattr(preset, name)
         schedule = Schedule(default_test_size(length) if test_size is None else test_size, window, refit_every)
         if validation_size is None:
-            validation_size = default_validation_size(length, schedule.test_size)
+            validation_size = default_validation_size(length, schedule.test_size, preset.default_gamma is not None)
         return cls(schedule, validation_size, **fields)
+
+    @property
+    def default_gamma(self) -> float | None:
+        return find_preset(self.settings.preset).default_gamma
 
     @property
     def ordinary(self) -> Forecaster:

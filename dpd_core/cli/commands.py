@@ -81,8 +81,8 @@ def _settings(arguments: Namespace) -> "Settings":
 
 def _request(arguments: Namespace, length: int, **more: Any) -> "Request":
     from dpd_core.analysis.request import Request
+    from dpd_core.inference.presets import PAPER_GAMMAS
     from dpd_core.models.risk_rule import RiskRule
-    from dpd_core.risk.backtesting import PAPER_GAMMAS
 
     return Request.of(
         length,
@@ -173,8 +173,8 @@ def report(arguments: Namespace) -> Output:
 
 
 def study(arguments: Namespace) -> Output:
+    from dpd_core.inference.presets import PAPER_GAMMAS
     from dpd_core.report.paper import paper_studies
-    from dpd_core.risk.backtesting import PAPER_GAMMAS
     from dpd_core.study.checkpoint import default_path
     from dpd_core.study.montecarlo import Study, estimators
     from dpd_core.study.runner import run_studies

@@ -6,6 +6,7 @@ from scipy.ndimage import maximum_filter1d, median_filter
 
 from dpd_core.arrays import Array
 from dpd_core.data.options import place
+from dpd_core.data.zeros import Zeros
 from dpd_core.errors import Advice
 from dpd_core.inference.draws import LEAST_ESS, MOST_DIVERGENT, MOST_R_HAT, Draws
 from dpd_core.models.objective import Objective
@@ -25,7 +26,7 @@ def _floor_warnings(objective: Objective, theta: Array, variance: Array) -> list
     zeros = np.mean(objective.returns == 0)
     cause = (
         f"{zeros:.1%} of the returns are exactly zero, which rewards a vanishing variance: drop the stale prices."
-        if zeros > 0.02
+        if Zeros.of(objective.returns).warning(objective.gamma)
         else "The series behaves as if it had no long-run variance: do not rely on long-run figures."
     )
     return [f"The fit sits on the floor that keeps ω, and so the variance, above zero. {cause}"]

@@ -5,11 +5,17 @@ from typing import Any
 
 from dpd_core.validation import check_choice
 
+PAPER_GAMMAS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0)
+
 
 @dataclass(frozen=True)
 class Preset:
     options: dict[str, Any]
     quantiles: str = "model"
+    # How γ is chosen: by which score, among which values, and the one that only evidence beyond noise can displace.
+    criterion: str = "rmse"
+    gammas: tuple[float, ...] = PAPER_GAMMAS
+    default_gamma: float | None = None
 
 
 PRESETS = {
@@ -17,6 +23,9 @@ PRESETS = {
     "recommended": Preset(
         {"model": "twospeed", "bounded": True, "use_range": True, "rescale": True, "calibrate": True},
         quantiles="empirical",
+        criterion="qlike",
+        gammas=(0.0, 0.1, 0.2, 0.5, 1.0),
+        default_gamma=0.2,
     ),
 }
 

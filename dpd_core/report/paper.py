@@ -9,7 +9,8 @@ import pandas as pd
 
 from dpd_core.data import PAPER_WINDOW
 from dpd_core.errors import DataError
-from dpd_core.risk.backtesting import PAPER_GAMMAS, Backtest
+from dpd_core.inference.presets import PAPER_GAMMAS
+from dpd_core.risk.backtesting import Backtest
 from dpd_core.study.montecarlo import NAMES, Study, estimators
 from dpd_core.study.simulation import PAPER_THETAS, Design
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from dpd_core.data import History, as_history
 from dpd_core.errors import Advice, SettingsError, issue_warnings
-from dpd_core.inference.presets import quantiles_under
+from dpd_core.inference.presets import find_preset, quantiles_under
 from dpd_core.inference.sensitivity import calibration_advice
 from dpd_core.inference.sequential import Schedule, Track, track_posterior
 from dpd_core.inference.settings import Settings
@@ -19,8 +19,6 @@ from dpd_core.risk.coverage import SIGNIFICANCE, binomial_at_least, coverage_tab
 from dpd_core.risk.measures import daily_forecasts, holding_starts
 from dpd_core.risk.scores import CRITERIA, score_table
 from dpd_core.validation import check_choice, check_gamma, check_grid
-
-PAPER_GAMMAS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0)
 
 
 def under_covers(daily: pd.DataFrame, rule: RiskRule) -> bool:
@@ -137,7 +135,7 @@ def track_grid(
 
 def backtest(
     returns: Any,
-    gammas: Iterable[float] = PAPER_GAMMAS,
+    gammas: Iterable[float] | None = None,
     test_size: int | None = None,
     level: float = 0.95,
     quantiles: str | None = None,
@@ -157,7 +155,8 @@ def backtest(
     series, settings = as_history(returns, regressors), Settings.from_options(**options)
     rule = RiskRule(level, side, quantiles_under(settings.preset, quantiles), horizon)
     schedule = Schedule(default_test_size(len(series)) if test_size is None else test_size, window, refit_every)
+    grid = find_preset(settings.preset).gammas if gammas is None else gammas
     holding_starts(schedule.test_size, horizon)  # Refuses a long horizon before any work.
-    result = Backtest(track_grid(series, check_gammas(gammas), settings, schedule, progress), rule)
+    result = Backtest(track_grid(series, check_gammas(grid), settings, schedule, progress), rule)
     issue_warnings(result.warnings)
     return result

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr
+from scipy.special import stdtr, stdtrit
 
 from dpd_core.arrays import Array
 from dpd_core.risk.coverage import Outcome, kupiec
@@ -46,17 +46,43 @@ def score_table(forecasters: Mapping[Any, pd.DataFrame], level: float) -> pd.Dat
     return pd.DataFrame([score(daily, level) for daily in forecasters.values()], index=list(forecasters))
 
 
-def diebold_mariano(losses: Array, reference: Array) -> Outcome:
-    """Two-sided, with Newey-West errors. The statistic is negative when `losses` are the lower."""
-    gaps, days = losses - reference, len(losses)
-    if days < LEAST_DAYS_TO_COMPARE or np.ptp(gaps) == 0:
-        return Outcome(math.nan, math.nan)
+def _standard_error(gaps: Array) -> float:
+    """Of their mean, by Newey and West. NaN when there are too few to say."""
+    days = len(gaps)
+    if days < LEAST_DAYS_TO_COMPARE:
+        return math.nan
     centred, lags = gaps - gaps.mean(), int(4 * (days / 100) ** (2 / 9))
     long_run = centred @ centred
     for lag in range(1, lags + 1):
         long_run += 2 * (1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag])
-    statistic = float(gaps.sum() / math.sqrt(long_run))
-    return Outcome(statistic, float(2 * stdtr(days - 1, -abs(statistic))))
+    return float(np.sqrt(long_run)) / days
+
+
+def diebold_mariano(losses: Array, reference: Array) -> Outcome:
+    """Two-sided. The statistic is negative when `losses` are the lower."""
+    gaps = losses - reference
+    if np.ptp(gaps) == 0:
+        return Outcome(math.nan, math.nan)
+    statistic = float(gaps.mean() / _standard_error(gaps))
+    return Outcome(statistic, float(2 * stdtr(len(gaps) - 1, -abs(statistic))))
+
+
+def gap_table(forecasters: Mapping[float, pd.DataFrame], reference: pd.DataFrame, level: float) -> pd.DataFrame:
+    """Each score less the reference's, with the 95% band that Diebold and Mariano's test implies."""
+
+    def losses(daily: pd.DataFrame) -> dict[str, Array]:
+        return daily_losses(daily, level) | {"violation_rate": daily["violated"].to_numpy(float)}
+
+    usual, rows = losses(reference), {}
+    for gamma, daily in forecasters.items():
+        for name, own in losses(daily).items():
+            # A gap in mean squared error, over the sum of the two roots, is the gap in RMSE.
+            unit = math.sqrt(own.mean()) + math.sqrt(usual[name].mean()) if name == "rmse" else 1.0
+            gaps = (own - usual[name]) / unit
+            reach = stdtrit(len(gaps) - 1, 0.975) * _standard_error(gaps)
+            rows[name, gamma] = gaps.mean(), gaps.mean() - reach, gaps.mean() + reach
+    index = pd.MultiIndex.from_tuples(rows, names=["criterion", "gamma"])
+    return pd.DataFrame(rows.values(), index, ["gap", "lower", "upper"]).sort_index()
 
 
 def confidence_set_p_values(losses: pd.DataFrame) -> pd.Series:

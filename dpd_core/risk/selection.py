@@ -2,19 +2,42 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from dpd_core.inference.sequential import Track
 from dpd_core.models.risk_rule import RiskRule
+from dpd_core.models.tails import CLIP
 from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.backtesting import Backtest
-from dpd_core.risk.baselines import baselines
+from dpd_core.risk.baselines import GJR_T, baselines
 from dpd_core.risk.coverage import SIGNIFICANCE
 from dpd_core.risk.measures import daily_forecasts
-from dpd_core.risk.scores import CRITERIA, league_table
+from dpd_core.risk.scores import CRITERIA, daily_losses, diebold_mariano, gap_table, league_table
 
 EOPE = "EOPE"
+# Two-sided. Stricter than 5%, since several values of γ get a try.
+_EVIDENCE = 0.02
+
+
+def cautious_gamma(validation: Backtest, criterion: str, default: float) -> float:
+    """The best of those that beat the default by more than noise, or else the default.
+
+    All are scored on returns clipped as the default clips them. Otherwise a few bad prints would elect the γ that
+    they inflate most.
+    """
+    rule, days = validation.rule, validation.returns
+    limit = CLIP * np.sqrt(validation.tracks[default].predicted[1]) if rule.horizon == 1 else np.inf
+    outcomes = {"return": (kept := days.clip(-limit, limit)), "loss": rule.sign * kept}
+    losses = {
+        gamma: daily_losses(daily.assign(**outcomes), rule.level)[criterion]
+        for gamma, daily in validation.daily.items()
+    }
+    tests = {gamma: diebold_mariano(own, losses[default]) for gamma, own in losses.items()}
+    better = [gamma for gamma, test in tests.items() if test.statistic < 0 and test.p_value < _EVIDENCE]
+    return min(better, key=lambda gamma: losses[gamma].mean(), default=default)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,14 +48,27 @@ class Selection:
     table: pd.DataFrame  # The EOPE, each γ, any rivals and the baselines, on the test window.
     reference: pd.DataFrame  # The EOPE's daily forecasts.
     rows: dict[float, str]  # Each γ's row in `table`.
+    default: float | None = None  # The γ that only evidence beyond noise can displace, if any.
 
     def __repr__(self) -> str:
         return f"{self.sentence}\n{self.table.round(4)}"
 
-    @property
+    @cached_property
     def gamma(self) -> float:
-        """Recommended: the best on the validation window."""
-        return self.validation.best(self.criterion)
+        """The best on the validation window. A preset's default stands unless another beats it beyond noise."""
+        if self.default is None:
+            return self.validation.best(self.criterion)
+        return cautious_gamma(self.validation, self.criterion, self.default)
+
+    @cached_property
+    def gaps(self) -> pd.DataFrame:
+        """By criterion and γ: the test score less the EOPE's, with its 95% band."""
+        return gap_table(self.test.daily, self.reference, self.test.rule.level)
+
+    @property
+    def is_noise(self) -> bool:
+        """The test window does not show `gamma` beating the EOPE by more than noise."""
+        return not self.gaps.loc[(self.criterion, self.gamma), "upper"] < 0
 
     @property
     def hindsight(self) -> float:
@@ -43,8 +79,21 @@ class Selection:
     def warnings(self) -> list[str]:
         return list(dict.fromkeys(self.validation.fit_warnings + self.test.warnings))
 
+    def _sentence_from_default(self) -> str:
+        name, periods = CRITERIA[self.criterion], len(self.validation.returns)
+        own, peer = self.table.loc[[self.rows[self.gamma], GJR_T], self.criterion]
+        choice = f"γ stays at its default of {self.gamma:g}: no other beats it"
+        if self.gamma != self.default:
+            choice = f"γ moves to {self.gamma:g}: it beats the default of {self.default:g}"
+        return (
+            f"{choice} by more than noise in {name} over {periods:,} validation periods. "
+            f"Its test {name} is {own:.4g}, against {peer:.4g} for a GJR-t."
+        )
+
     @property
     def sentence(self) -> str:
+        if self.default is not None:
+            return self._sentence_from_default()
         name, row = CRITERIA[self.criterion], self.rows[self.gamma]
         own, ordinary = self.table.loc[[row, EOPE], self.criterion]
         p_value = self.table.loc[row, "dm_p"]
@@ -65,9 +114,10 @@ def select(
     validation: dict[float, Track],
     test: dict[float, Track],
     reference: Track,
-    rivals: dict[str, Track],
+    rivals: dict[str, pd.DataFrame],
     rule: RiskRule,
     criterion: str,
+    default: float | None = None,
     progress: Progress = no_progress,
 ) -> Selection:
     tested = Backtest(test, rule)
@@ -75,9 +125,9 @@ def select(
     rows = {gamma: EOPE if track is reference else f"γ = {gamma:g}" for gamma, track in test.items()}
     forecasters = {EOPE: daily_forecasts(reference, rule)}
     forecasters |= {rows[gamma]: daily for gamma, daily in tested.daily.items()}
-    forecasters |= {name: daily_forecasts(track, rule) for name, track in rivals.items()}
+    forecasters |= rivals
     forecasters |= baselines(reference.history, reference.schedule, rule, progress)
     table = league_table(forecasters, EOPE, criterion, rule.level)
     validated = Backtest(validation, rule)
     table.insert(0, "validation", validated.table[criterion].rename(rows))
-    return Selection(validated, tested, criterion, table, forecasters[EOPE], rows)
+    return Selection(validated, tested, criterion, table, forecasters[EOPE], rows, default)

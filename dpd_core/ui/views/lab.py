@@ -10,9 +10,9 @@ from dpd_core.analysis.request import Request
 from dpd_core.charts.series import simulated_chart
 from dpd_core.charts.teaching import coverage_chart, study_chart
 from dpd_core.data import History
+from dpd_core.inference.presets import PAPER_GAMMAS
 from dpd_core.inference.settings import Settings
 from dpd_core.report import sentences, tables
-from dpd_core.risk.backtesting import PAPER_GAMMAS
 from dpd_core.study.montecarlo import Study, estimators
 from dpd_core.study.simulation import PAPER_THETAS, Design
 from dpd_core.ui import display

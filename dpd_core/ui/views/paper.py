@@ -7,11 +7,12 @@ from dpd_core.analysis.forecaster import Forecaster
 from dpd_core.charts.teaching import bitcoin_charts, paper_chart
 from dpd_core.data import PAPER_WINDOW, History
 from dpd_core.errors import DataError
+from dpd_core.inference.presets import PAPER_GAMMAS
 from dpd_core.inference.sequential import Schedule
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.report import paper
-from dpd_core.risk.backtesting import PAPER_GAMMAS, Backtest
+from dpd_core.risk.backtesting import Backtest
 from dpd_core.study.runner import stack_tables
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
