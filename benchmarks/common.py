@@ -28,7 +28,7 @@ def btc_training() -> pd.Series:
 
 
 def markets() -> dict[str, pd.Series]:
-    return {"BTC-USD": btc()} | {name: dpd.load_sample(key).returns for key, name in SAMPLES.items()}
+    return {"BTC-USD": btc()} | {SAMPLES[key]: dpd.load_sample(key).returns for key in ("sp500", "nasdaq", "wti")}
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:

@@ -1,5 +1,6 @@
 """Files, Yahoo and samples → percent log returns, with notes on what was done."""
 
+from dpd_core.data.book import Book, as_book
 from dpd_core.data.checks import as_history, as_returns, fit_warnings
 from dpd_core.data.diagnostics import Suitability, ljung_box, suitability
 from dpd_core.data.history import History
@@ -7,11 +8,13 @@ from dpd_core.data.limits import MAX_FILE_BYTES, MAX_RETURNS, MIN_RETURNS
 from dpd_core.data.options import KINDS, READ_OPTIONS
 from dpd_core.data.reader import preview_rows, read_returns
 from dpd_core.data.result import Guess, ReturnsData
-from dpd_core.data.samples import SAMPLES, load_sample
+from dpd_core.data.samples import ABOUT_SAMPLES, BASKET, SAMPLES, load_basket, load_sample
 from dpd_core.data.spacing import Frequency, frequency, future_index
 from dpd_core.data.yahoo import INTERVALS, PAPER_WINDOW, download_returns
 
 __all__ = [
+    "ABOUT_SAMPLES",
+    "BASKET",
     "INTERVALS",
     "KINDS",
     "MAX_FILE_BYTES",
@@ -20,11 +23,13 @@ __all__ = [
     "PAPER_WINDOW",
     "READ_OPTIONS",
     "SAMPLES",
+    "Book",
     "Frequency",
     "Guess",
     "History",
     "ReturnsData",
     "Suitability",
+    "as_book",
     "as_history",
     "as_returns",
     "download_returns",
@@ -32,6 +37,7 @@ __all__ = [
     "frequency",
     "future_index",
     "ljung_box",
+    "load_basket",
     "load_sample",
     "preview_rows",
     "read_returns",

@@ -18,7 +18,6 @@ from dpd_core.data import (
     MAX_FILE_BYTES,
     MAX_RETURNS,
     READ_OPTIONS,
-    SAMPLES,
     limits,
     load_sample,
     preview_rows,
@@ -209,7 +208,7 @@ def test_preview_shows_raw_rows_even_when_reading_fails():
     assert preview_rows(b"%PDF") is None
 
 
-@pytest.mark.parametrize("key", SAMPLES)
+@pytest.mark.parametrize("key", ["sp500", "nasdaq", "wti"])
 def test_sample_matches_what_arch_loads(key):
     frame = pytest.importorskip(f"arch.data.{key}").load()
     prices = frame.get("Adj Close", frame.iloc[:, 0]).dropna()

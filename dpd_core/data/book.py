@@ -1,0 +1,74 @@
+"""Many series under their names, beside those that could not be read."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from dpd_core.data.checks import as_history
+from dpd_core.data.labels import with_dates_as_index
+from dpd_core.data.options import PERCENT, count, listing
+from dpd_core.data.result import ReturnsData
+from dpd_core.errors import DataError
+
+
+class Book(dict[str, ReturnsData]):
+    """Name → ReturnsData. `problems` maps each series or file that was left out to the reason. No name is in both."""
+
+    def __init__(self, series: Mapping[str, ReturnsData] | None = None, problems: Mapping[str, str] | None = None):
+        super().__init__(series or {})
+        self.problems = dict(problems or {})
+
+    def __repr__(self) -> str:
+        left_out = f"; left out: {listing(list(self.problems))}" if self.problems else ""
+        return f"Book of {len(self):,} series: {listing(list(self))}{left_out}"
+
+    def copy(self) -> "Book":
+        return Book(self, self.problems)
+
+    def without(self, names: Iterable[str]) -> "Book":
+        """A copy that lacks these series and problems."""
+        gone = {names} if isinstance(names, str) else set(names)
+        kept = {name: data for name, data in self.items() if name not in gone}
+        return Book(kept, {name: problem for name, problem in self.problems.items() if name not in gone})
+
+    def free_name(self, name: str) -> str:
+        """The name, numbered if it is taken."""
+        free, number = name, 1
+        while free in self or free in self.problems:
+            number += 1
+            free = f"{name} ({number})"
+        return free
+
+
+def as_book(data: Any) -> Book:
+    """From a book, a dict of anything that `fit` takes, or a table of percent log returns with a column a series."""
+    from dpd_core.data.files.frames import as_pandas
+
+    if isinstance(data, ReturnsData):
+        data = {data.name or str(data.column): data}
+    elif isinstance(data := as_pandas(data), pd.DataFrame):
+        data = with_dates_as_index(data)
+    elif not isinstance(data, Mapping):
+        raise DataError(
+            f"A book is a dict of series or a table of returns, not {type(data).__name__}. "
+            "To read files, call read_many first."
+        )
+    book = Book(problems=data.problems if isinstance(data, Book) else None)
+    for label, series in data.items():
+        name = book.free_name(str(label))
+        try:
+            book[name] = series if isinstance(series, ReturnsData) else _from_returns(series, name)
+        except DataError as error:
+            book.problems[name] = str(error)
+    if not book and not book.problems:
+        raise DataError("The book is empty. Give it at least one series.")
+    return book
+
+
+def _from_returns(series: Any, name: str) -> ReturnsData:
+    # In a table of many series, a gap is a day on which this one did not trade.
+    missing = int(series.isna().sum()) if isinstance(series, pd.Series) else 0
+    history = as_history(series.dropna() if missing else series)
+    notes = (f"Dropped {count(missing, 'row')} with a missing value.",) * bool(missing)
+    return ReturnsData(history.returns, name, PERCENT, notes, name, ranges=history.ranges, warnings=history.warnings)
