@@ -12,7 +12,8 @@ from dpd_core.inference.draws import LEAST_ESS, MOST_DIVERGENT, MOST_R_HAT, Draw
 from dpd_core.models.objective import Objective
 
 # A volatility is implausible at this multiple of the largest return within so many periods either side.
-_TOO_HIGH, _NEARBY = 1.5, 125
+# An exponential response has overshot well before it matches that return.
+_TOO_HIGH, _TOO_HIGH_IN_LOGS, _NEARBY = 1.25, 0.75, 125
 # And when most of so many returns in a row are this multiple of it.
 _TOO_LOW, _RUN = 10, 5
 
@@ -38,12 +39,12 @@ def path_warnings(objective: Objective, returns: pd.Series, variance: Array, fir
     sd, periods = np.sqrt(variance), np.minimum(first + np.arange(len(variance)), len(sizes) - 1)
     largest = np.maximum(maximum_filter1d(sizes, 2 * _NEARBY + 1), 2 * np.sqrt(scale))[periods]
     excess, shortfall = np.nan_to_num(sd / largest, nan=np.inf), median_filter(sizes[periods] / sd, _RUN, mode="mirror")
-    if excess.max() > _TOO_HIGH:
+    if excess.max() > (_TOO_HIGH_IN_LOGS if spec.recursion.is_logarithmic else _TOO_HIGH):
         at = excess.argmax()
         capped = ", the ceiling that stops an overflow" * bool(variance[at] > 0.99 * spec.recursion.ceiling * scale)
         cause = (
             f"The volatility path is implausible: it explodes to {sd[at]:,.1f}%{capped} at "
-            f"{place(returns.index[periods[at]])}, though no return near then passes {largest[at]:.3g}%. "
+            f"{place(returns.index[periods[at]])}, where the largest return nearby is {largest[at]:.3g}%. "
             "Volatility and VaR around then are wrong."
         )
     elif shortfall.max() > _TOO_LOW:

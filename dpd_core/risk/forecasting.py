@@ -20,7 +20,7 @@ from dpd_core.risk import steadiness
 from dpd_core.validation import check_count, check_number
 
 FAN = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
-_PATHS, _TAIL_PATHS, _DRAWS = 40_000, 400, 4000
+_LEAST_PATHS, _TAIL_PATHS, _MOST_PATHS, _DRAWS = 40_000, 1000, 200_000, 4000
 _MEASURES = ("var", "es", "var_share", "es_share")
 
 
@@ -51,7 +51,7 @@ def run_forecast(
 ) -> pd.DataFrame:
     """Its warnings are in `attrs["warnings"]`."""
     check_count("horizon", horizon, 1, MAX_HORIZON)
-    past, paths = fit.past(rule.quantiles), max(_PATHS, round(_TAIL_PATHS / (1 - rule.level)))
+    past, paths = fit.past(rule.quantiles), min(max(round(_TAIL_PATHS / (1 - rule.level)), _LEAST_PATHS), _MOST_PATHS)
     draws = Filter.after(fit.objective, fit.thetas[:: -(-len(fit.thetas) // _DRAWS)])
     if next_return is not None:
         draws = draws.observe(

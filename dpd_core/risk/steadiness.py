@@ -34,17 +34,26 @@ def vetted(table: pd.DataFrame, errors: pd.DataFrame) -> tuple[pd.DataFrame, lis
     # An error that looks small after a large one is luck.
     worst = errors.fillna(np.inf).cummax()
     lopsided = table["volatility"] > 1.05 * table["q95"]
-    doubts = []
-    for limit, verdict in ((_MEANINGLESS, "is left blank"), (_ROUGH, "changes with the seed by 5% or more")):
-        steps = {name: table["step"][worst[column] > limit].min() for column, name in _NAMES.items()}
-        if named := [f"{name} from period {step:.0f}" for name, step in steps.items() if not np.isnan(step)]:
-            doubts.append(f"{', '.join(named)} {verdict}")
+    blank = worst > _MEANINGLESS
+
+    def named(flags: pd.DataFrame) -> str:
+        steps = table["step"]
+        return ", ".join(
+            f"{name} from period {steps[flags[key]].min()}" for key, name in _NAMES.items() if flags[key].any()
+        )
+
+    doubts, remedy = [], "Rely on the median volatility (q50), or use a shorter horizon or a lower level."
+    if left_out := named(blank):
+        doubts.append(f"A few explosive paths rule some figures, which are left blank: {left_out}. {remedy}")
+    if rough := named((worst > _ROUGH) & ~blank):
+        doubts.append(f"Few paths reach the far tail, so these change with the seed by 5% or more: {rough}. {remedy}")
     if lopsided.any():
-        doubts.append(f"expected volatility passes its own 95% quantile from period {table['step'][lopsided].min()}")
-    blank = (worst > _MEANINGLESS).assign(es_unclipped=worst["es"] > _MEANINGLESS)
-    table = table.mask(blank.reindex(columns=table.columns, fill_value=False))
-    advice = "Rely on the median volatility (q50), or use a shorter horizon, a lower level or bounded news."
-    return table, [f"A few explosive paths rule this forecast: {'; '.join(doubts)}. {advice}"] * bool(doubts)
+        doubts.append(
+            f"From period {table['step'][lopsided].min()} the expected volatility is above its own 95% quantile, "
+            f"because a few explosive paths rule the mean. {remedy}"
+        )
+    blank = blank.assign(es_unclipped=blank["es"]).reindex(columns=table.columns, fill_value=False)
+    return table.mask(blank), doubts
 
 
 def missing_means(spec: Spec, rule: RiskRule, horizon: int) -> list[str]:

@@ -1,0 +1,135 @@
+"""Cases that once gave a wrong number in silence: each gives the right one, or a warning that names its cause."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from arch import arch_model
+from scipy import stats
+
+import dpd_core as dpd
+from dpd_core.errors import Advice
+from dpd_core.inference.health import path_warnings
+from dpd_core.models.objective import Objective
+from dpd_core.models.spec import Spec
+
+
+def quick(returns, gamma=0.2, **options):
+    return dpd.fit(returns, gamma, engine="importance", **options)
+
+
+def changes(result):
+    return [warning.change for warning in result.warnings if isinstance(warning, Advice)]
+
+
+@pytest.fixture(scope="module")
+def sp500():
+    return dpd.load_sample("sp500").returns
+
+
+def test_a_quiet_first_day_makes_no_false_outlier():
+    returns = dpd.load_sample("nasdaq").returns["2008-09-26":][:1000]
+    fit = quick(returns)
+    assert abs(fit.residuals.iloc[1]) < 4
+    assert 8 < dpd.forecast(fit, 10, 0.99, "empirical")["es"].iloc[-1] < 12
+    assert fit.warnings == []
+    assert changes(quick(returns, start="first")) == [{"start": "robust"}]
+
+
+def test_the_default_start_finds_archs_beta():
+    returns = dpd.load_sample("wti").returns["2011-02-18":][:1000]
+    theirs = arch_model(returns, mean="Zero").fit(disp="off").params["beta[1]"]
+    assert dpd.mdpde(returns, 0).summary.loc["beta", "estimate"] == pytest.approx(theirs, abs=0.01)
+    assert changes(dpd.mdpde(returns, 0, start="first")) == [{"start": "robust"}]
+
+
+@pytest.mark.parametrize("first", [0.0, 1e-3, -40.0])
+def test_no_first_day_moves_the_start(returns, first):
+    usual, moved = (Objective.of(x, Spec(), 0.2).model.start.spread for x in (returns, np.r_[first, returns[1:]]))
+    assert moved == pytest.approx(usual, rel=0.1)
+
+
+def test_the_papers_prior_keeps_the_papers_start(returns):
+    starts = [
+        quick(returns, **options).settings.spec.start for options in ({}, {"prior": "paper"}, {"preset": "paper"})
+    ]
+    assert starts == ["robust", "first", "first"]
+
+
+@pytest.mark.parametrize(
+    ("model", "asked", "column", "words"),
+    [
+        ({"model": "egarch", "innovations": "t"}, {"horizon": 10}, "volatility", "no expected variance"),
+        ({"innovations": "t"}, {"horizon": 10, "side": "short"}, "es_share", "short position"),
+        ({"model": "gjr"}, {"horizon": 60, "quantiles": "empirical"}, "volatility", "explosive paths"),
+        ({}, {"horizon": 60}, "es", None),
+    ],
+)
+def test_forecasts_are_steady_and_say_which_means_to_doubt(sp500, model, asked, column, words):
+    tables = [dpd.forecast(quick(sp500[-1500:], seed=seed, **model), **asked) for seed in range(3)]
+    figures = pd.Series([table[column].iloc[-1] for table in tables]).dropna()
+    assert figures.max() < 1.1 * figures.min()
+    for table in tables:
+        assert words in " ".join(table.attrs["warnings"]) if words else table.attrs["warnings"] == []
+
+
+def test_a_figure_that_a_few_paths_rule_is_left_blank():
+    returns = np.random.default_rng(0).standard_t(2.2, 1500) * np.repeat([1, 6, 1, 4, 1], 300)
+    with pytest.warns(dpd.DpdWarning, match="left blank"):
+        ahead = dpd.forecast(quick(returns, 0, innovations="t"), 250, 0.99, side="short")
+    assert np.isnan(ahead["es_share"].iloc[-1])
+    assert np.isfinite(ahead[["q50", "var"]]).all(axis=None)
+
+
+@pytest.mark.parametrize("day", [300, 800])
+def test_an_exploding_egarch_warns_and_bounded_news_cures_it(sp500, day):
+    returns = sp500["2014":"2017"].mask(lambda x: np.arange(len(x)) == day, -10.0)
+    assert changes(quick(returns, model="egarch")) == [{"bounded": True}]
+    cured = quick(returns, model="egarch", bounded=True)
+    assert (cured.warnings, cured.volatility.max() < 4) == ([], True)
+    if day == 800:
+        assert {"bounded": True} in changes(dpd.backtest(returns, [0.2], 250, model="egarch", engine="importance"))
+
+
+def test_a_ceiling_and_a_collapse_are_named(returns):
+    objective = Objective.of(returns.to_numpy(), Spec("egarch"), 0.2)
+    ceiling, low = np.full((2, len(returns)), objective.prior.scale)
+    ceiling[50], low[100:120] = 1e8 * objective.prior.scale, 1e-3
+    assert "ceiling" in path_warnings(objective, returns, ceiling)[0]
+    assert "too low" in path_warnings(objective, returns, low)[0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_prior_that_rules_is_named_and_calibration_offered(seed):
+    returns = dpd.simulate((0.5, 0.08, 0.9), 2000, contamination=0, seed=seed)["return"]
+    assert changes(quick(returns, 0.75)) == [{"calibrate": True}]
+    calibrated = quick(returns, 0.75, calibrate=True)
+    assert (calibrated.warnings, calibrated.summary.loc["beta", "mean"] > 0.8) == ([], True)
+    assert "γ = 0.75" in dpd.backtest(returns, [0, 0.75], 50, engine="importance").warnings[0]
+
+
+def test_a_prior_on_omega_that_rules_is_named(returns):
+    assert {"prior": "auto"} in changes(quick(returns, 0, prior=(1.0, 0.02)))
+
+
+def test_returns_with_no_clustering_leave_beta_to_the_prior():
+    assert "prior rules beta" in quick(stats.norm.rvs(size=1000, random_state=0), 0).warnings[0]
+
+
+def test_a_distant_second_mode_is_named():
+    """Quick bursts suit a low β, and a slow drift a high one."""
+    found = []
+    for drift in np.linspace(0.2, 0.6, 9):
+        bursts = dpd.simulate((1, 0.25, 0.05), 1500, contamination=0, seed=0)["return"]
+        fit = quick(bursts * np.exp(drift * np.sin(np.arange(1500) / 120)), 0)
+        found.append((fit.summary.loc["beta", "mean"], any("second mode" in text for text in fit.warnings)))
+    (low, first), *between, (high, last) = found
+    assert low < 0.5 < high
+    assert (first, any(flagged for _, flagged in between), last) == (False, True, False)
+
+
+def test_a_point_estimate_forecasts_as_arch_does(returns):
+    ours = dpd.mdpde(returns, 0, start="variance")
+    theirs = arch_model(returns, mean="Zero").fix(ours.summary["estimate"]).forecast(horizon=5).variance.iloc[-1]
+    np.testing.assert_allclose(dpd.forecast(ours, 5)["volatility"] ** 2, theirs)
+    with pytest.raises(dpd.SettingsError, match="result of fit or mdpde"):
+        dpd.forecast(returns)
