@@ -80,6 +80,17 @@ def sandwich(objective: Objective) -> Sandwich:
     return Sandwich(bare, peak, theta, on_edge, len(tangent) - int(kept.sum()), directions, curvatures[kept])
 
 
+def scale_weight(objective: Objective, theta: Array) -> float:
+    """The calibration weight as it would be if the scale were the only parameter."""
+    parts, step = objective.spec.unpack(theta), 1e-3
+    variance = objective.variance(theta, objective.first)[:-1]
+    shocks = objective.residuals(theta) * np.sqrt(variance)
+    below, at, above = (
+        objective.model.term(parts, shocks, variance * np.exp(move), objective.gamma) for move in (-step, 0, step)
+    )
+    return float(-4 * np.sum(below - 2 * at + above) / np.sum((above - below) ** 2))
+
+
 def calibrate(objective: Objective) -> tuple[Objective, list[str]]:
     """Weight the objective so that the posterior is as wide as the estimator is variable."""
     pieces = sandwich(objective)
@@ -88,6 +99,8 @@ def calibrate(objective: Objective) -> tuple[Objective, list[str]]:
             "Calibration found no well-determined direction at the MDPDE, so this is the plain posterior. "
             "Use more data or a simpler model."
         ]
+    # The weight is an average over directions, so losing one or two of many hardly moves it.
+    is_thin = 3 * len(pieces.curvatures) <= 2 * objective.size and len(pieces.curvatures) < 4
     reasons = []
     if pieces.on_edge:
         reasons.append(f"the MDPDE is on the boundary for {', '.join(pieces.on_edge)}")
@@ -97,4 +110,6 @@ def calibrate(objective: Objective) -> tuple[Objective, list[str]]:
         f"Calibration is approximate: {' and '.join(reasons)}. The weight uses the other "
         f"{len(pieces.curvatures)} of {objective.size} directions, so intervals may not cover 95%."
     ]
-    return replace(objective, weight=pieces.weight), notes if reasons else []
+    # When one wild day rules the scores, its direction looks flat, and the others alone would claim far too much.
+    weight = min(pieces.weight, max(3 * scale_weight(objective, pieces.theta), 1.0))
+    return replace(objective, weight=weight), notes if is_thin else []

@@ -8,9 +8,10 @@ from dpd_core.arrays import Array
 from dpd_core.errors import Advice
 from dpd_core.inference import importance
 from dpd_core.inference.optimise import Peak, climb, laplace_root
-from dpd_core.inference.sandwich import calibrate
+from dpd_core.inference.sandwich import calibrate, scale_weight
 from dpd_core.models.objective import Objective
 from dpd_core.models.prior import make_prior
+from dpd_core.models.recursions.lagged import Lagged
 from dpd_core.models.start import make_start
 
 # Parameters that are shares of something, so that a gap of 0.1 in any of them changes the story.
@@ -44,24 +45,13 @@ def _posterior_mean(objective: Objective) -> Array:
     return importance.draw(objective, importance.adapt(objective), _CONFIRMING_POINTS).mean
 
 
-def _rough_weight(objective: Objective, theta: Array) -> float:
-    """The calibration weight as it would be if the scale were the only parameter."""
-    parts, step = objective.spec.unpack(theta), 1e-3
-    variance = objective.variance(theta, objective.first)[:-1]
-    shocks = objective.residuals(theta) * np.sqrt(variance)
-    below, at, above = (
-        objective.model.term(parts, shocks, variance * np.exp(move), objective.gamma) for move in (-step, 0, step)
-    )
-    return float(-4 * np.sum(below - 2 * at + above) / np.sum((above - below) ** 2))
-
-
 def calibration_gap(objective: Objective, thetas: Array) -> tuple[str, float, float] | None:
     """The share that calibration would move materially, with its value before and after."""
     if not objective.gamma or objective.weight != 1:
         return None
     mean, few = thetas.mean(axis=0), thetas[:: 1 + len(thetas) // _SCREENING_DRAWS]
     # Reweighting a few draws is far quicker than calibrating, and rules most fits out.
-    tilted = _tilted_mean(few, (_rough_weight(objective, mean) - 1) * objective.total(few))
+    tilted = _tilted_mean(few, (scale_weight(objective, mean) - 1) * objective.total(few))
     if _gap(objective, few.mean(axis=0), tilted) < _MATERIAL / 2:
         return None
     calibrated = _posterior_mean(calibrate(objective)[0])
@@ -74,8 +64,9 @@ def calibration_advice(finding: str) -> Advice:
 
 
 def _weak_data(objective: Objective, thetas: Array) -> list[str]:
+    """Only where β is the whole memory: beside a slow component it is often vague, and harmlessly so."""
     spread = np.sum(np.atleast_2d(objective.spec.unpack(thetas).get("beta", 0.0)), axis=0).std()
-    if objective.spec.model == "cgarch" or not spread > _PRIOR_LIKE_SD:
+    if not (isinstance(objective.spec.recursion, Lagged) and spread > _PRIOR_LIKE_SD):
         return []
     cause = (
         f"The prior rules beta: the data leave it almost as uncertain as before (sd {spread:.2f}), so it and the "

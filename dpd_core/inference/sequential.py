@@ -113,7 +113,7 @@ class _Cloud:
     def of(cls, draws: Draws) -> "_Cloud":
         if draws.source is None:
             return cls(draws.pooled, np.full(len(draws.pooled), 1 / len(draws.pooled)), draws.balance)
-        counts = draws.source.weights > 1e-12
+        counts = draws.source.weights > 0
         return cls(draws.source.thetas[counts], draws.source.weights[counts], 1.0)
 
     def means(self, weights: Array) -> Array:
@@ -163,7 +163,12 @@ def track_posterior(
             prior_rules = calibration_gap(objective, draws.pooled) is not None
         if found := estimate_warnings(objective, means[-1]) + sampler_warnings(objective, draws):
             doubts.append(found)
-        for block in _reweighted_means(whole, cloud, schedule, day, min(days, (day // every + 1) * every)):
+        stop = min(days, (day // every + 1) * every)
+        if draws.source is not None and not draws.converged:
+            # Weights that have already collapsed would ask for a new sample every day.
+            means.extend(means[-1:] * (min(stop, day + LIKELIHOOD_REFIT_EVERY) - day - 1))
+            continue
+        for block in _reweighted_means(whole, cloud, schedule, day, stop):
             means.extend(block)
             progress(len(means) / days)
     if doubts:

@@ -1,7 +1,7 @@
 """A mean, a recursion and a density joined into one step. The same formulas run on arrays and on symbols."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,9 +48,10 @@ class Model:
     def link(self, u: Parameters) -> tuple[Parameters, Value]:
         """θ at unconstrained coordinates, and their log prior density up to a constant."""
         spec, recursion = self.spec, self.spec.recursion
-        theta, by_recursion = recursion.link(u, self.prior)
         mean, by_mean = spec.mean_model.link(u, self.prior)
         singles = {name: spec.density.shapes[name].link(u[name]) for name in spec.free_shapes}
+        shape = spec.shape({name: value for name, (value, _) in singles.items()})
+        theta, by_recursion = recursion.link(u, replace(self.prior, mean_size=spec.density.mean_size(shape)))
         if spec.use_range:
             singles[RANGE_SHARE] = uniform(u[RANGE_SHARE], 0.0, 1.0)
         unit = recursion.to_state(theta, self.prior.scale)

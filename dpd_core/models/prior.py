@@ -24,6 +24,8 @@ class Prior:
     mean: Value
     sd: Value
     scale: Value
+    # E|z| over its normal value. It changes no prior: a link may use it to straighten its coordinates.
+    mean_size: Value = 1.0
 
     @property
     def floor(self) -> Value:

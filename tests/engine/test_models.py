@@ -241,6 +241,17 @@ def test_jacobian_gives_the_stated_prior(returns, model, order):
     assert np.ptp(constants) < 1e-6
 
 
+def test_egarchs_coordinates_leave_its_prior_as_stated(returns):
+    objective = Objective.of(returns.to_numpy(), Spec("egarch", innovations="t"), 0.2)
+    constants = []
+    for u in np.random.default_rng(0).normal(size=(5, objective.size)):
+        (omega, alpha, beta, leverage, nu), log_density = objective.evaluate(u, with_data=False)
+        normals = [omega - (1 - beta) * np.log(objective.prior.scale), alpha, leverage]
+        jacobian = np.linalg.slogdet(derivative(objective.theta, u, 1e-6))[1]
+        constants.append(log_density[0] - jacobian - stats.norm.logpdf(normals, 0, 0.5).sum() + 2 * np.log(nu))
+    assert np.ptp(constants) < 1e-6
+
+
 def test_prior_draws_have_the_stated_marginals(returns):
     objective = Objective.of(returns.to_numpy(), Spec("aparch", innovations="skewt"), 0.2, "paper")
     parts = objective.spec.unpack(prior_draws(objective))

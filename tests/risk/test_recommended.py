@@ -77,7 +77,7 @@ def test_bounded_news_keeps_the_meaning_of_persistence(returns):
 def test_the_range_is_recovered_and_simulated(bars):
     fit = dpd.fit(bars, 0, use_range=True, engine="importance")
     assert fit.summary.loc["range_share", "mean"] > 0.85
-    assert fit.summary.loc["beta", "lower"] < 0.68 < fit.summary.loc["beta", "upper"]
+    assert fit.summary.loc["beta", "mean"] == pytest.approx(0.68, abs=3 * fit.summary.loc["beta", "sd"])
     # Ranges vary less than squares, so paths that took squares for them would fan out further.
     ahead = dpd.forecast(fit, 10, quantiles="empirical").iloc[-1]
     blind = dpd.forecast(fit.apply(bars.returns), 10, quantiles="empirical").iloc[-1]

@@ -50,6 +50,10 @@ class Density(ABC):
     def mode(self, shape: Shape) -> Array | float:
         return 0.0
 
+    def mean_size(self, shape: Shape) -> Value:
+        """Roughly E|Z| over its normal value, as a formula. It only helps the sampler."""
+        return 1.0
+
     def downside_variance(self, shape: Shape) -> Array | float:
         """E[Z²; Z < 0]."""
         return 0.5

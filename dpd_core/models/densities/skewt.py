@@ -73,5 +73,8 @@ class SkewT(Density):
         own = stretch * (stretch**2 * second - 2 * a * stretch * first + a**2 * below) / b**2
         return np.where(shape[1] > 0, 1 - own, own)
 
+    def mean_size(self, shape: Shape) -> Value:
+        return _STUDENT.mean_size(shape)
+
     def doubts(self, shape: Shape) -> list[str]:
         return _STUDENT.doubts(shape)

@@ -52,6 +52,10 @@ class StudentT(Density):
         nu = shape[0]
         return rng.standard_t(nu, size) * np.sqrt((nu - 2) / nu)
 
+    def mean_size(self, shape: Shape) -> Value:
+        nu = shape[0]
+        return np.sqrt(2 * np.pi) * np.exp(log_peak(nu)) * (nu - 2) / (nu - 1)
+
     def doubts(self, shape: Shape) -> list[str]:
         if shape[0] >= _DOUBTFUL_NU:
             return []

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from dpd_core.kernels.expressions import Value
-from dpd_core.models.parameters import Parameters, logistic, stationary, uniform
+from dpd_core.models.parameters import TYPICAL_BETA_LOGIT, Parameters, intercept, logistic, share, uniform
 from dpd_core.models.prior import Prior
 from dpd_core.models.recursions.base import Day
 from dpd_core.models.recursions.lagged import Lagged
@@ -22,15 +22,22 @@ def _kappa(delta: Value, after_fall: Value, after_rise: Value) -> Value:
 
 
 def power_link(u: Parameters, prior: Prior, delta: Value) -> tuple[Parameters, Value]:
-    theta, log_density = stationary(u, prior)
+    beta, room, by_beta = share(u["beta"], 1.0, TYPICAL_BETA_LOGIT)
+    averages, _, by_alpha = share(u["alpha"], room)
+    # The data fix σ, so they fix σ^δ to a share that shrinks with δ, at a level that heavy tails raise. ω's
+    # coordinate is the gap from that level, or a small δ and a small ν would each make a funnel.
+    thinning = prior.mean_size**delta
+    gap = (0.7 - thinning * sum(averages) / room) / 0.15 + u["omega"] * delta / 2
+    omega, log_density = intercept(gap, room / thinning * (prior.scale / prior.sd) ** (delta / 2 - 1), prior)
+    log_density = log_density + np.log(by_beta * by_alpha * delta)
     alpha, leverage = [], []
-    for average, coordinate in zip(theta["alpha"], u["leverage"], strict=True):
+    for average, coordinate in zip(averages, u["leverage"], strict=True):
         down, up = logistic(coordinate)
         alpha.append(average / _kappa(delta, 2 * down, 2 * up))
         leverage.append(down - up)
         log_density = log_density + np.log(down * up)
-    omega = theta["omega"] * prior.sd ** (delta / 2 - 1)
-    return theta | {"omega": omega, "alpha": alpha, "leverage": leverage}, log_density
+    omega = omega * prior.sd ** (delta / 2 - 1)
+    return {"omega": omega, "alpha": alpha, "beta": beta, "leverage": leverage}, log_density
 
 
 class Aparch(Lagged):

@@ -27,13 +27,18 @@ class Egarch(Lagged):
 
     def link(self, u: Parameters, prior: Prior) -> tuple[Parameters, Value]:
         beta, room, jacobian = share(u["beta"], 1.0, TYPICAL_BETA_LOGIT)
-        alpha, leverage = [0.15 * np.exp(value) for value in u["alpha"]], [0.2 * value for value in u["leverage"]]
+        # Heavier tails shrink the usual z and inflate σ. The coordinates undo both, or ν near 2 would make a funnel.
+        size = prior.mean_size
+        alpha = [0.15 * np.exp(value) / size for value in u["alpha"]]
+        leverage = [0.2 * value / size for value in u["leverage"]]
         # How hard ln σ² is pulled back to its level: by 1 - β, and by |z| shrinking as σ grows.
-        pull = room + _MEAN_SIZE / 2 * sum(alpha)
-        drift = pull * u["omega"]
+        pull = room + _MEAN_SIZE * size / 2 * sum(alpha)
+        drift = pull * u["omega"] + _MEAN_SIZE * (1 - size) * sum(alpha) - 2 * room * np.log(size)
         theta = {"omega": drift + room * np.log(prior.scale), "alpha": alpha, "beta": beta, "leverage": leverage}
         squares = sum(value**2 for value in (drift, *alpha, *leverage))
-        return theta, np.log(jacobian * pull * math.prod(alpha)) - squares / (2 * _PRIOR_SD**2)
+        return theta, np.log(jacobian * pull * math.prod(value / size for value in alpha)) - squares / (
+            2 * _PRIOR_SD**2
+        )
 
     def news(self, theta: Parameters, lag: int, day: Day) -> Value:
         alpha = theta["alpha"][lag]
