@@ -6,7 +6,7 @@ import numpy as np
 
 from dpd_core.arrays import Array
 from dpd_core.inference.optimise import Peak, derivative, find_peaks, starting_points
-from dpd_core.models.objective import Objective
+from dpd_core.models.objective import ZERO_GAMMA, Objective
 
 # A coordinate whose pull on θ has shrunk to this share of its usual one is within about 0.1% of an edge.
 _EDGE = 4e-3
@@ -86,7 +86,8 @@ def scale_weight(objective: Objective, theta: Array) -> float:
     variance = objective.variance(theta, objective.first)[:-1]
     shocks = objective.residuals(theta) * np.sqrt(variance)
     below, at, above = (
-        objective.model.term(parts, shocks, variance * np.exp(move), objective.gamma) for move in (-step, 0, step)
+        objective.model.term(parts, shocks, variance * np.exp(move), max(objective.gamma, ZERO_GAMMA))
+        for move in (-step, 0, step)
     )
     return float(-4 * np.sum(below - 2 * at + above) / np.sum((above - below) ** 2))
 

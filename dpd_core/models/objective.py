@@ -18,7 +18,7 @@ from dpd_core.models.spec import Spec
 from dpd_core.models.start import make_start
 
 # expm1(γ ln f) / γ equals ln f to rounding here, so γ = 0 needs no branch of its own.
-_ZERO_GAMMA = 1e-30
+ZERO_GAMMA = 1e-30
 
 
 def _columns(history: History, spec: Spec) -> dict[str, Array]:
@@ -80,7 +80,7 @@ class Objective:
 
     @cached_property
     def kernel_inputs(self) -> dict[str, Any]:
-        own = {"gamma": max(self.gamma, _ZERO_GAMMA), "weight": self.weight, "prior weight": self.use_prior}
+        own = {"gamma": max(self.gamma, ZERO_GAMMA), "weight": self.weight, "prior weight": self.use_prior}
         return dict(compiled.model_constants(self.model)) | own | self.columns
 
     def whitened(self, centre: Array, root: Array) -> BoundGradient:
