@@ -10,7 +10,21 @@ from dpd_core.errors import AmbiguousData, Cancelled, DataError, DpdError, DpdWa
 
 if TYPE_CHECKING:
     from dpd_core.analysis.choice import choose_gamma
-    from dpd_core.data import ReturnsData, as_history, download_returns, load_sample, read_returns
+    from dpd_core.book.attribution import contributions
+    from dpd_core.book.days import unusual_days
+    from dpd_core.book.holdings import portfolio
+    from dpd_core.book.screening import screen
+    from dpd_core.data import (
+        Book,
+        ReturnsData,
+        as_history,
+        download_many,
+        download_returns,
+        load_basket,
+        load_sample,
+        read_many,
+        read_returns,
+    )
     from dpd_core.inference.point import PointEstimate, mdpde
     from dpd_core.inference.posterior import Fit, fit
     from dpd_core.risk.backtesting import Backtest, backtest
@@ -24,6 +38,7 @@ __version__ = "0.1.0"
 __all__ = [
     "AmbiguousData",
     "Backtest",
+    "Book",
     "Cancelled",
     "DataError",
     "DpdError",
@@ -37,19 +52,40 @@ __all__ = [
     "as_history",
     "backtest",
     "choose_gamma",
+    "contributions",
+    "download_many",
     "download_returns",
     "fit",
     "forecast",
+    "load_basket",
     "load_sample",
     "mdpde",
     "monte_carlo",
+    "portfolio",
+    "read_many",
     "read_returns",
+    "screen",
     "simulate",
+    "unusual_days",
 ]
 
 _HOMES = {
     "analysis.choice": ("choose_gamma",),
-    "data": ("ReturnsData", "as_history", "download_returns", "load_sample", "read_returns"),
+    "book.attribution": ("contributions",),
+    "book.days": ("unusual_days",),
+    "book.holdings": ("portfolio",),
+    "book.screening": ("screen",),
+    "data": (
+        "Book",
+        "download_many",
+        "load_basket",
+        "read_many",
+        "ReturnsData",
+        "as_history",
+        "download_returns",
+        "load_sample",
+        "read_returns",
+    ),
     "inference.point": ("PointEstimate", "mdpde"),
     "inference.posterior": ("Fit", "fit"),
     "risk.backtesting": ("Backtest", "backtest"),

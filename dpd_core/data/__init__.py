@@ -4,7 +4,8 @@ from dpd_core.data.book import Book, as_book
 from dpd_core.data.checks import as_history, as_returns, fit_warnings
 from dpd_core.data.diagnostics import Suitability, ljung_box, suitability
 from dpd_core.data.history import History
-from dpd_core.data.limits import MAX_FILE_BYTES, MAX_RETURNS, MIN_RETURNS
+from dpd_core.data.limits import BOOK_LIMIT, MAX_FILE_BYTES, MAX_RETURNS, MIN_RETURNS, VISITOR_BOOK_LIMIT
+from dpd_core.data.many import download_many, read_many
 from dpd_core.data.options import KINDS, READ_OPTIONS
 from dpd_core.data.reader import preview_rows, read_returns
 from dpd_core.data.result import Guess, ReturnsData
@@ -15,6 +16,7 @@ from dpd_core.data.yahoo import INTERVALS, PAPER_WINDOW, download_returns
 __all__ = [
     "ABOUT_SAMPLES",
     "BASKET",
+    "BOOK_LIMIT",
     "INTERVALS",
     "KINDS",
     "MAX_FILE_BYTES",
@@ -23,6 +25,7 @@ __all__ = [
     "PAPER_WINDOW",
     "READ_OPTIONS",
     "SAMPLES",
+    "VISITOR_BOOK_LIMIT",
     "Book",
     "Frequency",
     "Guess",
@@ -32,6 +35,7 @@ __all__ = [
     "as_book",
     "as_history",
     "as_returns",
+    "download_many",
     "download_returns",
     "fit_warnings",
     "frequency",
@@ -40,6 +44,7 @@ __all__ = [
     "load_basket",
     "load_sample",
     "preview_rows",
+    "read_many",
     "read_returns",
     "suitability",
 ]

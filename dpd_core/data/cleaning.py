@@ -11,7 +11,7 @@ from dpd_core.data.zeros import Zeros
 from dpd_core.errors import DataError
 
 _ORDERS = ("oldest first", "newest first")
-_SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
+SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
 
 
 def tidy(values: pd.Series, reading: Reading) -> pd.Series:
@@ -209,12 +209,12 @@ def _note_splits(returns: pd.Series, reading: Reading) -> None:
     if not sizes.any():
         return
     jumps = np.flatnonzero(sizes > max(0.35, 12 * np.median(sizes[sizes > 0])))
-    distances = np.abs(sizes[jumps, None] - np.log(_SPLIT_RATIOS))
+    distances = np.abs(sizes[jumps, None] - np.log(SPLIT_RATIOS))
     # A split comes on an ordinary day, and a crash among wild ones.
     around = np.pad(sizes, 5)[jumps[:, None] + np.delete(np.arange(11), 5)].mean(axis=1)
     near = (distances.min(axis=1) < 0.06) & (sizes[jumps] > 10 * around)
     if near.any():
-        first, ratio = jumps[near][0], _SPLIT_RATIOS[distances[near][0].argmin()]
+        first, ratio = jumps[near][0], SPLIT_RATIOS[distances[near][0].argmin()]
         moved = "fell" if returns.iloc[first] < 0 else "rose"
         # A rise by half is a takeover bid far more often than a reverse split.
         bids = returns.iloc[jumps[near]].between(0, 50).all()

@@ -1,5 +1,7 @@
 """The sizes past which input is refused."""
 
+from typing import NamedTuple
+
 MEGABYTE = 1024 * 1024
 
 MIN_RETURNS = 100
@@ -17,3 +19,15 @@ MAX_REGRESSORS = 5
 # Of a file's other columns, only so many are read, so that a wide file is read as fast as a narrow one.
 MAX_OTHER_COLUMNS = 50
 MAX_OTHER_CELLS = 2_000_000
+
+
+class BookLimit(NamedTuple):
+    """The most series in one book, and the most returns in all of them."""
+
+    series: int
+    returns: int
+
+
+BOOK_LIMIT = BookLimit(5_000, 20_000_000)
+# The dashboard keeps each visitor's book in memory.
+VISITOR_BOOK_LIMIT = BookLimit(500, 2_000_000)

@@ -81,6 +81,13 @@ class Reading:
     def guesses(self) -> tuple[Guess, ...]:
         return tuple(self._guesses[keyword] for keyword in OPTIONS if keyword in self._guesses)
 
+    def fork(self) -> "Reading":
+        """A copy to go on with for one of a file's series."""
+        other = Reading(self.options)
+        other.notes, other.warnings = list(self.notes), list(self.warnings)
+        other._suggestions, other._guesses = dict(self._suggestions), dict(self._guesses)
+        return other
+
     def note(self, text: str) -> None:
         self.notes.append(text)
 

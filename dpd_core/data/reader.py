@@ -1,6 +1,8 @@
 """A file → percent log returns."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any, TypeAlias
 
 import pandas as pd
@@ -65,8 +67,14 @@ def read_returns(
             "latest": latest,
         }
     )
-    try:
+    with only_data_errors():
         return extract_returns(load_grid(path, reading), name or source_name(path), reading)
+
+
+@contextmanager
+def only_data_errors() -> Iterator[None]:
+    try:
+        yield
     except DataError:
         raise
     except (ValueError, LookupError, ArithmeticError) as error:

@@ -24,8 +24,22 @@ def extract_returns(grid: Grid, name: str, reading: Reading) -> ReturnsData:
     dates = date_columns(table)
     column = choose_column(table, dates, reading)
     timeline = read_timeline(table, dates, column, reading)
+    rows = choose_rows(table, column, dates, None if timeline is None else timeline[1].seconds, reading)
+    return series_in(table, column, dates, timeline, rows, name, grid.preview(), reading)
+
+
+def series_in(
+    table: Table,
+    column: Column,
+    dates: list[Column],
+    timeline: tuple[Column, Stamps] | None,
+    rows: np.ndarray,
+    name: str,
+    preview: pd.DataFrame,
+    reading: Reading,
+) -> ReturnsData:
+    """The stages that follow once the column, its dates and its rows are known."""
     times = None if timeline is None else timeline[1].seconds
-    rows = choose_rows(table, column, dates, times, reading)
     column = reconsider(column, Rivals(table, neighbours(table, column, dates), rows, times, reading), reading)
     beside = neighbours(table, column, dates)
     Rivals(table, beside, rows, times, reading).describe(column)
@@ -43,7 +57,7 @@ def extract_returns(grid: Grid, name: str, reading: Reading) -> ReturnsData:
         in_step(pd.DataFrame(part, series.index), series, reading) if part else None
         for part in (bar_values(column, beside, rows, mark), other_values(beside, rows, mark))
     )
-    return to_returns(values, kind, reading, column=label, name=name, preview=grid.preview(), bars=bars, others=others)
+    return to_returns(values, kind, reading, column=label, name=name, preview=preview, bars=bars, others=others)
 
 
 def _dated(

@@ -58,11 +58,11 @@ def _default_column(columns: list[Column], table: Table) -> tuple[Column, str] |
         for column in allowed:
             if column.role == role and len(column.sample) > 2 and column.sample.any():
                 return column, reason
-    series = [column for column in allowed[:50] if not _is_bookkeeping(column, alone=len(columns) == 1)]
+    series = [column for column in allowed[:50] if not is_bookkeeping(column, alone=len(columns) == 1)]
     initials = {column.name.lower(): column for column in series}
     if initials.keys() >= {"o", "h", "l", "c"}:
         return initials["c"], _PREFERRED[Role.CLOSE]
-    if close := _close_of_bars(series[:4], table):
+    if close := close_of_bars(series[:4], table):
         return close, "Four columns move like open, high, low and close, and this one is the close."
     # One such name alone is more likely a ticker, such as LOW.
     bars = sum(column.role == Role.OPEN_HIGH_LOW for column in series) > 1
@@ -70,7 +70,7 @@ def _default_column(columns: list[Column], table: Table) -> tuple[Column, str] |
     return (series[0], "It is the first series in the file.") if series else None
 
 
-def _is_bookkeeping(column: Column, *, alone: bool) -> bool:
+def is_bookkeeping(column: Column, *, alone: bool) -> bool:
     """Whether the values are row numbers, codes, flags, decimal years or volumes, whatever the name."""
     values = column.sample
     if len(values) < 2:
@@ -89,7 +89,7 @@ def _is_bookkeeping(column: Column, *, alone: bool) -> bool:
     return rising or bool(erratic) or (len(values) > 50 and np.mean(steps != 0) < 0.05)
 
 
-def _close_of_bars(columns: list[Column], table: Table) -> Column | None:
+def close_of_bars(columns: list[Column], table: Table) -> Column | None:
     """High and low enclose the other two, of which the close is the one that the next bar opens near."""
     if len(columns) < 4:
         return None
@@ -121,7 +121,7 @@ def choose_rows(
     table: Table, series: Column, others: list[Column], times: np.ndarray | None, reading: Reading
 ) -> np.ndarray:
     """Flags for the rows of one ticker, or for all rows if the table is not a long one."""
-    column = _ticker_column(table, [series, *others], times)
+    column = ticker_column(table, [series, *others], times)
     if column is None:
         if "ticker" in reading.options and not _is_ticker(table, series, reading):
             raise DataError(
@@ -129,7 +129,7 @@ def choose_rows(
                 "Leave ticker out, and set column."
             )
         return np.ones(len(table.rows), dtype=bool)
-    labels, codes = _labels(column)
+    labels, codes = row_labels(column)
     tickers = [label for label in labels if label]
     default = _default_ticker(labels, np.bincount(codes, minlength=len(labels)))
     reason = f"Column {quoted(column.name)} lists {len(tickers):,} series, and this is the first long one."
@@ -148,8 +148,13 @@ def _default_ticker(labels: list[str], sizes: np.ndarray) -> str:
     """The first with enough rows to fit, or the close where the labels are fields and not tickers."""
     enough = min(MIN_RETURNS + 1, max(size for label, size in zip(labels, sizes, strict=True) if label) / 2)
     long = [label for label, size in zip(labels, sizes, strict=True) if label and size >= enough]
-    fields = [label for role in _PREFERRED for label in long[:20] if role_of(label) == role]
-    return fields[0] if fields and sum(map(bool, map(role_of, long[:20]))) > len(long[:20]) / 2 else long[0]
+    return closing_field(long[:20]) or long[0]
+
+
+def closing_field(labels: list[str]) -> str | None:
+    """The close, if the labels are one asset's fields and not tickers."""
+    fields = [label for role in _PREFERRED for label in labels if role_of(label) == role]
+    return fields[0] if fields and sum(map(bool, map(role_of, labels))) > len(labels) / 2 else None
 
 
 def _is_ticker(table: Table, series: Column, reading: Reading) -> bool:
@@ -158,7 +163,7 @@ def _is_ticker(table: Table, series: Column, reading: Reading) -> bool:
     return bool(of_ticker([series], reading)) or str(reading.options["ticker"]).casefold() in first_row
 
 
-def _labels(column: Column) -> tuple[list[str], np.ndarray]:
+def row_labels(column: Column) -> tuple[list[str], np.ndarray]:
     """The different labels and each row's. A blank continues the label above it, as a merged cell does."""
     labels, codes = distinct(column.cells)
     if "" in labels:
@@ -167,12 +172,12 @@ def _labels(column: Column) -> tuple[list[str], np.ndarray]:
     return labels, codes
 
 
-def _ticker_column(table: Table, excluded: list[Column], times: np.ndarray | None) -> Column | None:
+def ticker_column(table: Table, excluded: list[Column], times: np.ndarray | None) -> Column | None:
     """A column named as the ticker, or else one that tells apart the rows of a repeated date."""
     possible = [column for column in table.holding("text", "numbers", "dates") if column not in excluded]
     repeats = 0 if times is None else int(pd.Index(times[np.isfinite(times)]).duplicated().sum())
     # A firm keeps its code when its symbol changes, so the column with the fewest labels names the series.
-    sizes = {column: len(set(_labels(column)[0]) - {""}) for column in possible if column.role == Role.TICKER}
+    sizes = {column: len(set(row_labels(column)[0]) - {""}) for column in possible if column.role == Role.TICKER}
     if 1 in sizes.values() and repeats < 0.05 * len(table.rows):
         return None
     possible.sort(key=lambda column: (sizes.get(column, np.inf), column.holds == "numbers"))
@@ -180,7 +185,7 @@ def _ticker_column(table: Table, excluded: list[Column], times: np.ndarray | Non
         named = column.role == Role.TICKER
         if not named and repeats < 0.05 * len(table.rows):
             break
-        labels, codes = _labels(column)
+        labels, codes = row_labels(column)
         if not 1 < sum(map(bool, labels)) <= len(codes) / 3:
             continue
         if named or pd.DataFrame({"time": times, "label": codes}).duplicated().sum() < 0.1 * repeats:

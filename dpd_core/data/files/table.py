@@ -64,6 +64,8 @@ class Table:
     separator: str | None
     # The columns that hold a date's year, month, hour and so on, by that unit.
     parts: Mapping[str, Column] = field(default_factory=dict)
+    # The table that this one is a part of, which can still show how numbers are written.
+    whole: "Table | None" = None
 
     def holding(self, *contents: str) -> list[Column]:
         return [column for column in self.columns if column.holds in contents]

@@ -10,7 +10,7 @@ from dpd_core.data.files.grid import matches
 from dpd_core.data.files.lookalikes import DATABASE_MISSING, is_database_price, is_database_return
 from dpd_core.data.files.numbers import COMMA, MARKS, MISSING, MISSING_CODES, POINT, parse_numbers, votes
 from dpd_core.data.files.table import Column, Table
-from dpd_core.data.files.vocabulary import PRICE_ROLES, Role, says_percent
+from dpd_core.data.files.vocabulary import CALENDAR_ROLES, PRICE_ROLES, Role, says_percent
 from dpd_core.data.options import DECIMAL, KINDS, PERCENT, PRICES, Reading, ambiguity, count, quoted
 from dpd_core.data.units import SURELY_DECIMAL, SURELY_PERCENT, yearly_volatility
 from dpd_core.errors import DataError
@@ -57,8 +57,8 @@ def _decimal_mark(table: Table, column: Column, dates: list[Column], reading: Re
         return reading.record("decimal", chosen, MARKS, "")
     tally = Counter(votes(written))
     if not tally.total():
-        for other in table.holding("numbers")[:50]:
-            if other not in dates:
+        for other in (table.whole or table).holding("numbers")[:50]:
+            if other not in dates and other.role not in CALENDAR_ROLES:
                 tally.update(votes(other.written(2000)))
         if min(tally.values()) > 0.1 * tally.total():
             tally.clear()

@@ -1,0 +1,39 @@
+"""Finished rows on disk, one JSON line each, so that a killed screen resumes."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from dpd_core.book.rows import Row, Screening
+from dpd_core.data import History
+from dpd_core.errors import SettingsError
+from dpd_core.parallel import journal
+
+FORMAT = 1
+_MARK = "screen_format"
+
+
+def row_key(history: History, screening: Screening) -> str:
+    """Of the data and every setting by name, so that changed prices or a changed preset are fitted afresh."""
+    settings = screening.settings.options() | asdict(screening.rule) | {"gamma": screening.gamma}
+    return hashlib.sha256(json.dumps([history.digest, settings], sort_keys=True, default=float).encode()).hexdigest()[
+        :32
+    ]
+
+
+def load(path: Path) -> dict[str, Row]:
+    """By key. A torn line is simply run again."""
+    rows = {}
+    for record in journal.records(path, _MARK, "screen"):
+        if record[_MARK] != FORMAT:
+            raise SettingsError(f"{path} is from a later dpd-garch. Upgrade, or name a new file.")
+        try:
+            rows[record["key"]] = Row(**record["row"])
+        except (KeyError, TypeError):
+            continue
+    return rows
+
+
+def append(path: Path, key: str, row: Row) -> None:
+    journal.append(path, {_MARK: FORMAT, "key": key, "row": asdict(row)})

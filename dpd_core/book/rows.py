@@ -1,0 +1,103 @@
+"""One series' row of the screen."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from dpd_core.arrays import Array
+from dpd_core.data import History, as_history
+from dpd_core.errors import Cancelled, DpdError
+from dpd_core.inference.health import estimate_warnings, sampler_warnings
+from dpd_core.inference.optimise import find_peaks, starting_points
+from dpd_core.inference.posterior import Fit, data_warnings, run_fit
+from dpd_core.inference.presets import quantiles_under
+from dpd_core.inference.settings import Settings
+from dpd_core.models.objective import Objective
+from dpd_core.models.risk_rule import RiskRule
+from dpd_core.models.tails import Tails
+from dpd_core.progress import Progress, no_progress
+from dpd_core.risk.forecasting import run_forecast
+from dpd_core.validation import check_gamma
+
+PRESET = "recommended"
+FORECASTS = ("volatility", "annualised", "var", "es", "es_unclipped")
+_MOST_DISCOUNTED = 3
+
+
+@dataclass(frozen=True)
+class Screening:
+    """All but the data that decides a row."""
+
+    gamma: float = 0.2
+    rule: RiskRule = field(default_factory=lambda: RiskRule(quantiles=quantiles_under(PRESET, None)))
+    settings: Settings = field(default_factory=lambda: Settings.from_options(preset=PRESET, engine="importance"))
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "gamma", check_gamma(self.gamma))
+
+    @classmethod
+    def of(
+        cls, gamma: float = 0.2, level: float = 0.95, side: str = "long", quantiles: str | None = None
+    ) -> "Screening":
+        return cls(gamma, RiskRule(level, side, quantiles_under(PRESET, quantiles)))
+
+
+@dataclass(frozen=True)
+class Row:
+    """Plain values, so that it can be stored. Days are positions among the returns."""
+
+    figures: dict[str, float] = field(default_factory=dict)
+    discounted: list[int] = field(default_factory=list)
+    clipped: list[int] = field(default_factory=list)
+    engine: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    problem: str | None = None
+
+
+def checked_fit(history: History, screening: Screening, progress: Progress = no_progress) -> Fit:
+    """By importance sampling, or by nutpie where that fails its Pareto k check."""
+    fit = run_fit(history, screening.gamma, screening.settings, lambda _: progress(0.0))
+    if fit.converged or screening.settings.engine == "nutpie":
+        return fit
+    return run_fit(history, screening.gamma, replace(screening.settings, engine="nutpie"), progress)
+
+
+def _volatilities(objective: Objective, theta: Array, rescale: bool) -> Array:
+    """For each return, and for the period after the last."""
+    return np.sqrt(Tails(objective.residuals(theta), rescale).factor * objective.variance(theta))
+
+
+def _against_the_ordinary(fit: Fit) -> dict[str, float]:
+    """The ordinary fit is the same model's posterior mode at γ = 0, which needs no sampling."""
+    ordinary = robust = _volatilities(fit.objective, fit.mean, fit.settings.rescale)
+    if fit.gamma:
+        objective = Objective.of(fit.history, fit.settings.spec, 0.0, fit.settings.prior)
+        mode = objective.theta(find_peaks(objective, starting_points(objective))[0].u)
+        ordinary = _volatilities(objective, mode, fit.settings.rescale)
+    return {"ordinary_volatility": float(ordinary[-1]), "gap": float(100 * np.abs(ordinary / robust - 1).mean())}
+
+
+def _forecast_doubts(fit: Fit) -> list[str]:
+    """The fit's warnings, less those on single parameters and their intervals, which a row does not show."""
+    objective = fit.objective
+    by_estimate = estimate_warnings(objective, fit.mean, fit.returns)
+    return data_warnings(fit.history, objective) + by_estimate + sampler_warnings(objective, fit.draws)
+
+
+def screen_row(data: Any, screening: Screening, progress: Progress = no_progress) -> Row:
+    """A series that cannot be fitted gives a row with its problem."""
+    try:
+        fit = checked_fit(as_history(data), screening, progress)
+        forecast = run_forecast(fit, 1, screening.rule)
+        first = forecast.iloc[0]
+        figures = {name: float(first.get(name, first["es"])) for name in FORECASTS} | _against_the_ordinary(fit)
+    except Cancelled:
+        raise
+    except DpdError as error:
+        return Row(problem=str(error))
+    except (np.linalg.LinAlgError, ArithmeticError) as error:
+        return Row(problem=f"The fit broke down ({error}). Check the series for stale or wild prices.")
+    lightest = np.argsort(fit.weights.to_numpy(), kind="stable")[: _MOST_DISCOUNTED if fit.gamma else 0]
+    warnings = [str(text) for text in (*_forecast_doubts(fit), *forecast.attrs["warnings"])]
+    return Row(figures, lightest.tolist(), np.flatnonzero(fit.tails.is_clipped).tolist(), fit.settings.engine, warnings)

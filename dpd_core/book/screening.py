@@ -1,0 +1,87 @@
+"""`screen`: a row for each series of a book, here or on workers, resuming from a checkpoint."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from dpd_core.book import checkpoint as checkpoints
+from dpd_core.book.days import find_days
+from dpd_core.book.rows import Row, Screening, screen_row
+from dpd_core.book.table import screen_table
+from dpd_core.data import Book, History, as_book, as_history
+from dpd_core.errors import DataError
+from dpd_core.parallel import run_jobs
+from dpd_core.progress import Progress, no_progress, part_of
+
+
+class _Job(NamedTuple):
+    key: str
+    history: History
+    screening: Screening
+
+
+def _work(job: _Job, progress: Progress) -> Row:
+    return screen_row(job.history, job.screening, progress)
+
+
+def fittable(book: Book) -> Book:
+    """The book, with the series that no fit would take moved to its problems."""
+    problems = {}
+    for name, data in book.items():
+        try:
+            as_history(data)
+        except DataError as error:
+            problems[name] = str(error)
+    return Book(book.without(problems), problems | book.problems)
+
+
+def screen(
+    book: Any,
+    gamma: float = 0.2,
+    level: float = 0.95,
+    quantiles: str | None = None,
+    *,
+    side: str = "long",
+    workers: int = 1,
+    scheduler: str | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Progress = no_progress,
+) -> pd.DataFrame:
+    """Next period's risk for each series under the recommended preset, and the days that drive it.
+
+    Args:
+        book: The result of `read_many`, a dict of anything that `fit` takes, or a table of percent log returns.
+        gamma: From 0 to 1.
+        level: Of VaR and ES, from 0.9 to 0.999.
+        quantiles: "empirical", the default, or "model".
+        side: "long" or "short".
+        workers: Local processes.
+        scheduler: The address of a Dask scheduler, to run there instead.
+        checkpoint: A file that keeps finished rows. A later call fits only what it lacks.
+        progress: Called with the share done. It may raise `Cancelled`.
+
+    Returns:
+        A row a series, by name. `volatility`, `var` and `es` are in percent; `gap` is how far the ordinary fit's
+        volatility is from the robust one's, on average, in percent; `problem` is None unless the series has no answer.
+        docs/portfolio.md has every column.
+    """
+    book, screening = as_book(book), Screening.of(gamma, level, side, quantiles)
+    path = Path(checkpoint) if checkpoint else None
+    done = checkpoints.load(path) if path else {}
+    usable = fittable(book)
+    histories = {name: as_history(data) for name, data in usable.items()}
+    keys = {name: checkpoints.row_key(history, screening) for name, history in histories.items()}
+    jobs = {key: _Job(key, histories[name], screening) for name, key in keys.items() if key not in done}
+    left = len(jobs) / max(len(keys), 1)
+    progress(1 - left)
+    with closing(
+        run_jobs(_work, jobs.values(), len(jobs), workers, scheduler, part_of(progress, 1 - left, left))
+    ) as ran:
+        for job, row in ran:
+            done[job.key] = row
+            if path and not row.problem:
+                checkpoints.append(path, job.key, row)
+    rows = {name: done[keys[name]] if name in keys else Row(problem=usable.problems[name]) for name in book}
+    return screen_table(book, rows, find_days(usable))

@@ -1,0 +1,73 @@
+"""Rows and unusual days → the screen's table."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from dpd_core.book.days import MARKET, PRINT, SPLIT
+from dpd_core.book.rows import FORECASTS, Row
+from dpd_core.data import Book
+from dpd_core.data.options import count, place
+
+_FIGURES = (*FORECASTS, "ordinary_volatility", "gap")
+_KINDS = {"prints": PRINT, "splits": SPLIT, "market_days": MARKET}
+_COUNTS = ("clipped", *_KINDS, "n_returns")
+_TEXTS = ("last_date", "discounted", "engine", "warnings", "problem")
+_DOUBTS = {
+    PRINT: ("jump", "that the next return undoes", "If the price was wrong, correct it or remove its row."),
+    SPLIT: ("jump", "of the size of a split", "If it is a split, use adjusted prices."),
+}
+_UNDOING = "undoes a print"
+
+
+def _discounted(returns: pd.Series, row: Row, kinds: Mapping[Any, str]) -> str:
+    def described(at: int) -> str:
+        kind = _UNDOING if at and kinds.get(returns.index[at - 1]) == PRINT else kinds.get(returns.index[at])
+        return f"{place(returns.index[at])} ({returns.iloc[at]:+.3g}%{f', {kind}' if kind else ''})"
+
+    return "; ".join(map(described, row.discounted))
+
+
+def _doubts(kinds: Mapping[Any, str], said: list[str]) -> list[str]:
+    """Reading warns of the plainest of these days itself."""
+    doubts = []
+    for kind, (noun, what, remedy) in _DOUBTS.items():
+        dates = [place(date) for date, own in kinds.items() if own == kind]
+        if dates and not (len(dates) == 1 and any(dates[0] in text and what in text for text in said)):
+            doubts.append(
+                f"Found {count(len(dates), noun)} {what}: {', '.join(dates[:5])}{', …' * (len(dates) > 5)}. {remedy}"
+            )
+    return doubts
+
+
+def _record(returns: pd.Series, row: Row | None, kinds: Mapping[Any, str]) -> dict[str, Any]:
+    record: dict[str, Any] = {column: list(kinds.values()).count(kind) for column, kind in _KINDS.items()}
+    dated = isinstance(returns.index, pd.DatetimeIndex) and len(returns)
+    said = row.warnings if row else []
+    record |= {
+        "n_returns": len(returns),
+        "last_date": place(returns.index[-1]) if dated else None,
+        "warnings": "\n".join([*_doubts(kinds, said), *said]),
+    }
+    if row is None or row.problem:
+        return record | {"problem": row and row.problem}
+    fitted = {"clipped": len(row.clipped), "discounted": _discounted(returns, row, kinds), "engine": row.engine}
+    return record | row.figures | fitted
+
+
+def screen_table(book: Book, rows: Mapping[str, Row | None], days: pd.DataFrame) -> pd.DataFrame:
+    """A series whose row has not arrived has neither figures nor a problem. `days` is from `find_days`."""
+    kinds: dict[str, dict[Any, str]] = {name: {} for name in book}
+    for name, date, kind in zip(days["series"], days["date"], days["kind"], strict=True):
+        kinds[name][date] = kind
+    records = {name: _record(data.returns, rows.get(name), kinds[name]) for name, data in book.items()}
+    records |= {name: {"problem": problem, "warnings": ""} for name, problem in book.problems.items()}
+    types = dict.fromkeys(_FIGURES, "float64") | dict.fromkeys(_COUNTS, "Int64") | dict.fromkeys(_TEXTS, "object")
+    index = pd.Index(list(records), name="series")
+    return pd.DataFrame(
+        {
+            column: pd.Series([one.get(column) for one in records.values()], index, kind)
+            for column, kind in types.items()
+        }
+    )

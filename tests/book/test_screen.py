@@ -1,0 +1,124 @@
+"""The screen: its figures, its kinds of day, and its checkpoint."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dpd_core as dpd
+from dpd_core.analysis.book import Watchlist
+from dpd_core.analysis.steps import run
+from dpd_core.book import rows
+from dpd_core.book.rows import Screening
+
+DATES = pd.bdate_range("2020-01-01", periods=600, name="Date")
+
+
+@pytest.fixture(scope="module")
+def table():
+    return pd.DataFrame(
+        {
+            name: dpd.simulate((0.05, 0.08, 0.87), 600, 0, seed=seed)["return"].to_numpy()
+            for seed, name in enumerate("ABCD")
+        },
+        DATES,
+    )
+
+
+@pytest.fixture
+def fitted(monkeypatch):
+    """The engine of each fit made."""
+    engines, run_fit = [], rows.run_fit
+    monkeypatch.setattr(rows, "run_fit", lambda *given: engines.append(given[2].engine) or run_fit(*given))
+    return engines
+
+
+def test_a_row_is_the_recommended_forecast():
+    data = dpd.load_sample("eurchf")
+    result = dpd.screen({"CHF": data, "USD": dpd.load_sample("eurusd")}, 0.3, 0.99, side="short")
+    fit, ordinary = (dpd.fit(data, gamma, preset="recommended", engine="importance") for gamma in (0.3, 0))
+    expected, row = dpd.forecast(fit, 1, 0.99, side="short").iloc[0], result.loc["CHF"]
+    for column in ("volatility", "var", "es", "es_unclipped"):
+        assert row[column] == expected[column]
+    assert row["clipped"] == len(fit.clipped) > 0 and row["discounted"].startswith("2015-01-15 (-15.6%, own move)")
+    assert row["gap"] > 3 * result.loc["USD", "gap"] and row["problem"] is None
+    assert row["gap"] == pytest.approx(100 * (ordinary.volatility / fit.volatility - 1).abs().mean(), rel=0.25)
+
+
+def test_bad_series_are_rows_with_a_problem(table):
+    prices = (100 * np.exp(table.cumsum() / 100)).assign(flat=5.0, torn="1.2.3", short=np.nan)
+    prices.iloc[-50:, -1] = prices["A"].iloc[-50:]
+    result = dpd.screen(dpd.read_many(prices[["flat", "A", "torn", "short"]].to_csv().encode()))
+    assert result["var"].notna().to_dict() == {"flat": False, "A": True, "short": False, "torn": False}
+    for name, cause in {"flat": "constant", "short": "49 returns", "torn": "1.2.3"}.items():
+        assert cause in result.loc[name, "problem"]
+
+
+def test_prints_splits_and_market_days_are_told_apart(table):
+    moved = table.copy()
+    moved.iloc[100:102, 0] += [15, -15]
+    moved.iloc[200, 1] -= 100 * np.log(2)
+    moved.iloc[300, 2] -= 17
+    moved.iloc[400:402] += np.array([[-12], [11]])  # A crash and its rebound is no print.
+    moved.iloc[400, 3] -= 100 * np.log(10) - 12  # A split on that day is still one.
+    days = dpd.unusual_days(moved)
+    found = {(name, DATES.get_loc(date)): kind for name, date, kind in days[["series", "date", "kind"]].to_numpy()}
+    expected = {("A", 100): "print", ("B", 200): "split", ("C", 300): "own move", ("D", 400): "split"}
+    assert found.items() >= (expected | {(name, 400): "market" for name in "ABC"}).items()
+    result = dpd.screen(moved)
+    assert list(result["prints"]) == [1, 0, 0, 0] and list(result["splits"]) == [0, 1, 0, 1]
+    assert "2020-05-20" in result.loc["A", "warnings"] and "undoes a print" in result.loc["A", "discounted"]
+    assert not dpd.unusual_days(table)["kind"].isin(["print", "split", "market"]).any()
+
+
+def test_nutpie_is_the_fallback(table, monkeypatch):
+    engines, run_fit = [], rows.run_fit
+
+    def unreliable(history, gamma, settings, progress):
+        engines.append(settings.engine)
+        fit = run_fit(history, gamma, replace(settings, engine="importance"))
+        draws = replace(fit.draws, source=replace(fit.draws.source, pareto_k=0.9 * (len(engines) == 1)))
+        return replace(fit, draws=draws, settings=settings)
+
+    monkeypatch.setattr(rows, "run_fit", unreliable)
+    assert list(dpd.screen(table[["A", "B"]])["engine"]) == ["nutpie", "importance"]
+    assert engines == ["importance", "nutpie", "importance"]
+
+
+def test_a_cancelled_screen_resumes(table, tmp_path, fitted):
+    path, table = tmp_path / "screen.jsonl", table[["A", "B", "C"]]
+
+    def stop(share):
+        if share > 0.5:
+            raise dpd.Cancelled
+
+    with pytest.raises(dpd.Cancelled):
+        dpd.screen(table, checkpoint=path, progress=stop)
+    with path.open("a") as file:
+        file.write('\n{"screen_format": 1, "key": "to')
+    resumed = dpd.screen(table, checkpoint=path)
+    assert len(fitted) == 3
+    pd.testing.assert_frame_equal(resumed, dpd.screen(table))
+    fitted.clear()
+    dpd.screen(table.assign(B=table["B"] * 2), checkpoint=path)
+    dpd.screen(table[["A"]], level=0.99, checkpoint=path)
+    assert len(fitted) == 2
+
+
+@pytest.mark.parametrize(("text", "message"), [("Date,Close", "not a screen"), ('{"screen_format": 2}', "later")])
+def test_another_file_is_left_alone(table, tmp_path, text, message):
+    (path := tmp_path / "file").write_text(text)
+    with pytest.raises(dpd.SettingsError, match=message):
+        dpd.screen(table, checkpoint=path)
+    assert path.read_text() == text
+
+
+def test_workers_and_steps_give_the_same_table(table):
+    book = dpd.read_many(table[["A", "B"]])
+    expected, watchlist = dpd.screen(book), Watchlist.of(book)
+    pd.testing.assert_frame_equal(dpd.screen(book, workers=2), expected)
+    results = [run(step) for step in watchlist.steps(Screening())]
+    pd.testing.assert_frame_equal(watchlist.table(results), expected)
+    partly = watchlist.table([None, results[1]])
+    assert list(partly["var"].notna()) == [False, True] and partly["problem"].isna().all()
