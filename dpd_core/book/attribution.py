@@ -52,7 +52,7 @@ def _scenarios(holdings: pd.DataFrame, fit: Fitted) -> Array:
         raise DataError("The fit is not of this portfolio. Fit the portfolio, or a window of it, and pass both.")
     to_log = np.divide(logs, simple, out=np.full(len(logs), 100.0), where=np.abs(simple) > 1e-12)
     tails = fit.tails
-    clipping = np.divide(tails.kept, tails.residuals, out=np.ones(len(logs)), where=tails.is_clipped)
+    clipping = np.divide(tails.kept, tails.residuals, out=np.ones(len(logs)), where=tails.is_clipped.astype(bool))
     return parts * (to_log * clipping / fit.volatility.to_numpy())[:, None]
 
 

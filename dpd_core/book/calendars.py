@@ -50,16 +50,16 @@ def align(series: Mapping[str, ReturnsData]) -> Aligned:
         spans = "; ".join(f"{quoted(n)} {place(own[0])} to {place(own[-1])}" for n, own in list(keys.items())[:4])
         raise DataError(f"The holdings share {count(len(shared), 'date')} ({spans}). Load them over one period.")
     rows = {name: own.get_indexer(shared) for name, own in keys.items()}
-    skipped = {name: int(at[-1] + 1 - at[0] - len(at)) for name, at in rows.items()}
-    opening = _opening_rows(series, keys, rows, unit, any(skipped.values()))
+    ragged = any(at[-1] - at[0] >= len(at) for at in rows.values())
+    opening = _opening_rows(series, keys, rows, unit, ragged)
     ends = {name: np.append(opening[name], at) if opening else at for name, at in rows.items()}
     # Log prices, from the one before the first return.
     levels = {name: np.append(0, data.returns.to_numpy().cumsum())[ends[name] + 1] for name, data in series.items()}
     index, doubts = _labels(series, rows, shared, unit)
     returns = pd.DataFrame({name: np.diff(level) for name, level in levels.items()}, index[0 if opening else 1 :])
-    notes, warnings = _losses(
-        skipped, {name: len(keys[name]) - int(at[-1] - at[0]) for name, at in ends.items()}, returns
-    )
+    spanned = {name: int(at[-1] - at[0]) for name, at in ends.items()}
+    skipped = {name: spanned[name] - len(returns) for name in series}
+    notes, warnings = _losses(skipped, {name: len(keys[name]) - spanned[name] for name in series}, returns)
     return Aligned(returns, (*notes, *doubts), (*warnings, *doubts))
 
 

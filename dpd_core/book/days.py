@@ -41,13 +41,13 @@ def _local_scale(sizes: Array) -> Array:
     return np.maximum(others.mean(axis=1) / _TRIMMED_MEAN, _least_scale(sizes))
 
 
-def _own_days(returns: Array) -> tuple[Array, Array, Array]:
+def _own_days(returns: Array) -> tuple[np.ndarray, Array, np.ndarray]:
     """The positions of one series' unusual days, their sizes, and their kinds judged by it alone."""
     sizes, following = np.abs(returns), np.append(returns[1:], 0.0)
     scale = _local_scale(sizes)
     undone = np.abs(returns + following) < _LEFT_OF_A_PRINT * np.minimum(sizes, np.abs(following))
     kinds: dict[int, str] = {}
-    for at in np.flatnonzero(sizes > _UNUSUAL * scale):
+    for at in np.flatnonzero(sizes > _UNUSUAL * scale).tolist():
         if kinds.get(at - 1) == PRINT:
             continue
         off_a_split = np.abs(sizes[at] - 100 * np.log(SPLIT_RATIOS)).min()

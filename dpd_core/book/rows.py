@@ -78,7 +78,7 @@ def _against_the_ordinary(fit: Fit) -> dict[str, float]:
     return {"ordinary_volatility": float(ordinary[-1]), "gap": float(100 * np.abs(ordinary / robust - 1).mean())}
 
 
-def _forecast_doubts(fit: Fit) -> list[str]:
+def forecast_doubts(fit: Fit) -> list[str]:
     """The fit's warnings, less those on single parameters and their intervals, which a row does not show."""
     objective = fit.objective
     by_estimate = estimate_warnings(objective, fit.mean, fit.returns)
@@ -99,5 +99,5 @@ def screen_row(data: Any, screening: Screening, progress: Progress = no_progress
     except (np.linalg.LinAlgError, ArithmeticError) as error:
         return Row(problem=f"The fit broke down ({error}). Check the series for stale or wild prices.")
     lightest = np.argsort(fit.weights.to_numpy(), kind="stable")[: _MOST_DISCOUNTED if fit.gamma else 0]
-    warnings = [str(text) for text in (*_forecast_doubts(fit), *forecast.attrs["warnings"])]
+    warnings = [str(text) for text in (*forecast_doubts(fit), *forecast.attrs["warnings"])]
     return Row(figures, lightest.tolist(), np.flatnonzero(fit.tails.is_clipped).tolist(), fit.settings.engine, warnings)

@@ -20,11 +20,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             serve(arguments.port, arguments.address, open_browser=not arguments.no_browser)
             return 0
-        from dpd_core.cli import commands
+        from dpd_core.cli import book_commands, commands
 
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DpdWarning)  # They are part of the output.
-            output = getattr(commands, arguments.command)(arguments)
+            output = getattr(book_commands if "files" in arguments else commands, arguments.command)(arguments)
     except (DpdError, OSError, MemoryError) as error:
         print(f"dpd: {_explain(error)}", file=sys.stderr)
         return 2

@@ -3,6 +3,7 @@
 import argparse
 
 import dpd_core
+from dpd_core.cli.book_arguments import add_book_commands
 from dpd_core.cores import usable_cores
 from dpd_core.data import READ_OPTIONS, SAMPLES
 
@@ -106,4 +107,5 @@ def build_parser() -> argparse.ArgumentParser:
     made["report"].add_argument("-o", "--output", default="report.html", metavar="FILE", help="default report.html")
     made["report"].add_argument("--horizon", type=int, default=60, help="periods to forecast, at most 250 (60)")
     made["report"].add_argument("--position", type=float, default=100_000.0, help="its value (100000)")
+    add_book_commands(commands)
     return parser

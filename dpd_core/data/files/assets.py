@@ -8,9 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dpd_core.data.files.dates import parse_dates
 from dpd_core.data.files.series import close_of_bars, is_bookkeeping
 from dpd_core.data.files.table import Column, Table
 from dpd_core.data.files.vocabulary import CALENDAR_ROLES, PRICE_ROLES, Role, bar_field, role_of, subject_of, words_of
+from dpd_core.data.options import Reading
+from dpd_core.errors import DataError
 
 _MAIN = (Role.ADJUSTED, Role.CLOSE, Role.PRICE, Role.RETURN)
 _FIELDS = (*PRICE_ROLES, Role.RETURN, Role.CHANGE, Role.NOT_A_SERIES)
@@ -32,7 +35,7 @@ class _Split(NamedTuple):
 
 def blocks(table: Table, dates: list[Column]) -> list[Table]:
     """Series set side by side each have their own dates, just left of them."""
-    starts = {column for column in dates if column.variety > 0.5 and column.role not in (Role.MONTH, Role.DAY)}
+    starts = {column for column in dates if _runs_in_time(column)}
     parts: list[list[Column]] = [[]]
     dated = valued = False
     for column in table.columns:
@@ -50,6 +53,20 @@ def blocks(table: Table, dates: list[Column]) -> list[Table]:
     if rest and _is_bar(first, dates) and not any(_is_bar(block, dates) for block in rest):
         return [table]
     return [first, *rest]
+
+
+def _runs_in_time(column: Column) -> bool:
+    """As against an expiry date, or prices that a spreadsheet turned into dates."""
+    if column.variety <= 0.5 or column.role in (Role.MONTH, Role.DAY):
+        return False
+    if column.role in CALENDAR_ROLES or column.holds == "numbers":
+        return True
+    try:
+        seconds = parse_dates(column.cells, Reading({})).seconds
+    except DataError:
+        return False
+    signs = np.sign(np.diff(seconds[np.isfinite(seconds)]))
+    return bool(abs(signs.sum()) > 0.8 * len(signs))
 
 
 def _is_bar(block: Table, dates: list[Column]) -> bool:
@@ -70,6 +87,7 @@ def with_tickers_unmasked(table: Table) -> Table:
 
 
 def assets_in(table: Table, dates: list[Column]) -> list[Asset]:
+    """`dates` are the columns that date the rows."""
     columns = [c for c in table.columns if c not in dates and _may_hold_a_series(c)]
     numeric = [column for column in columns if column.holds == "numbers"]
     splits = _split_names(columns)
@@ -90,7 +108,7 @@ def assets_in(table: Table, dates: list[Column]) -> list[Asset]:
             assets += [Asset(subject, whole[subject])] * (column is groups[subject][0])
         elif _could_be_ticker(column.name) and column.name != "VOLUME":
             assets.append(Asset(column.name, [column if column.role in _MAIN else replace(column, role=None)]))
-        elif not _only_accompanies(column, splits.get(column)):
+        elif not _only_accompanies(column):
             assets.append(Asset(column.name, [column]))
     return assets or [Asset("", columns)]
 
@@ -100,8 +118,8 @@ def _could_be_ticker(name: str) -> bool:
 
 
 def _may_hold_a_series(column: Column) -> bool:
-    """A named column of words or of nothing counts, so that a damaged series is reported and not passed over."""
-    if column.holds in ("dates", "times") or column.role in (Role.TICKER, Role.ROW_NUMBER, *CALENDAR_ROLES):
+    """A named column of words, dates or nothing counts, so that a damaged series is reported and not passed over."""
+    if column.holds == "times" or column.role in (Role.TICKER, Role.ROW_NUMBER, *CALENDAR_ROLES):
         return False
     if column.holds != "numbers":
         return column.named
@@ -109,16 +127,12 @@ def _may_hold_a_series(column: Column) -> bool:
     return not counts_rows
 
 
-def _only_accompanies(column: Column, split: _Split | None) -> bool:
-    """A volume or a dividend. The name must say so at its start or as a field: a "Low Vol Fund" is a series."""
-    field = split.field if split else " ".join(column.name.split()[:2])
-    return column.role == Role.NOT_A_SERIES == role_of(field) and (split is not None or not _names_a_fund(column))
-
-
-def _names_a_fund(column: Column) -> bool:
-    """Volumes are erratic or mostly zero, and prices stay near the one before."""
+def _only_accompanies(column: Column) -> bool:
+    """A volume or a dividend, which is erratic or mostly zero. A "Low Vol Fund" moves as prices do."""
+    if column.role != Role.NOT_A_SERIES:
+        return False
     values = column.sample
-    return len(values) > 2 and bool((values > 0).all() and 0 < np.median(np.abs(np.diff(np.log(values)))) < 0.05)
+    return not (len(values) > 2 and (values > 0).all() and 0 < np.median(np.abs(np.diff(np.log(values)))) < 0.05)
 
 
 def _is_field(name: str) -> bool:

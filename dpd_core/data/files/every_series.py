@@ -39,8 +39,13 @@ class Entry:
             reading.suggest("kind", kind, "Most of the table's series hold this.")
         if len(table.columns) > 1 or "column" in reading.options:
             column = choose_column(table, [], reading)
-        elif (column := table.columns[0]).holds == "nothing":
-            raise DataError(f"Column {quoted(column.name)} is empty. Fill it in, or remove it.")
+        elif (column := table.columns[0]).holds in ("nothing", "dates"):
+            fault = (
+                "is empty"
+                if column.holds == "nothing"
+                else f"holds dates, such as {quoted(max(column.cells.to_pylist()))}"
+            )
+            raise DataError(f"Column {quoted(column.name)} {fault}. Fill it with prices or returns, or remove it.")
         else:
             reading.record("column", column.name, [], "It is one of the table's series.")
         every_row = np.ones(len(table.rows), dtype=bool)
@@ -90,7 +95,8 @@ def _in_block(table: Table, dates: list[Column], reading: Reading) -> Iterator[E
             if len(rows):
                 yield Entry(label or "no ticker", table, others, timeline, reading, rows)
         return
-    assets = [] if "column" in reading.options else assets_in(table, dates)
+    used = [c for c in dates if c.holds == "numbers" or (timeline is not None and c is timeline[0])]
+    assets = [] if "column" in reading.options else assets_in(table, used)
     if not assets or not assets[0].name:
         yield Entry("", table, others, timeline, reading)
         return

@@ -1,0 +1,57 @@
+"""The flags of `dpd screen` and `dpd portfolio`."""
+
+import argparse
+from typing import Any
+
+from dpd_core.data import READ_OPTIONS
+
+BASKET = "basket"
+BOOK_OPTIONS = tuple(option for option in READ_OPTIONS if option != "ticker")
+
+
+def holdings(text: str) -> list[tuple[str, float]]:
+    """NAME=SIZE,... A name may itself hold = or a comma, as EURUSD=X does."""
+    pairs, pending = [], ""
+    for part in text.split(","):
+        name, _, size = (pending + part).rpartition("=")
+        try:
+            pairs.append((name.strip(), float(size.removesuffix("%")) / (100 if size.endswith("%") else 1)))
+            pending = ""
+        except ValueError:
+            pending += f"{part},"
+    if pending.strip(", ") or not pairs or not all(name for name, _ in pairs):
+        raise argparse.ArgumentTypeError(f"write {text!r} as NAME=NUMBER pairs, such as USD=0.7,TRY=-0.2")
+    return pairs
+
+
+def _command(commands: Any, name: str, description: str) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=description, description=description)
+    add = parser.add_argument
+    add("files", nargs="+", metavar="FILE", help=f"wide or long tables, files, folders or samples; try '{BASKET}'")
+    add("--json", action="store_true", help="print JSON")
+    add("--csv", metavar="FILE", help="also write the whole table here")
+    add("--gamma", type=float, default=0.2, help="from 0 (ordinary) to 1 (0.2)")
+    add("--level", type=float, default=0.95, help="of VaR and ES, from 0.9 to 0.999 (0.95)")
+    add("--quantiles", help="empirical (default) or model")
+    group = parser.add_argument_group("reading every file (each is guessed unless given)")
+    for option in BOOK_OPTIONS:
+        group.add_argument(f"--{option.replace('_', '-')}", help=READ_OPTIONS[option].replace("%", "%%"))
+    return parser
+
+
+def add_book_commands(commands: Any) -> None:
+    add = _command(commands, "screen", "risk and suspect days for many series; run it again to resume").add_argument
+    add("--side", default="long", help="long (default) or short")
+    add("--days", metavar="FILE", help="also write every unusual day here, as CSV")
+    add("--workers", type=int, help="local processes (one for each 50 series, at most one a core and 8)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add("--checkpoint", metavar="FILE", help="keep finished rows here (else in the cache, until the end)")
+
+    parser = _command(commands, "portfolio", "VaR and ES of a portfolio, and each holding's part in the ES")
+    sizes = parser.add_mutually_exclusive_group(required=True)
+    for flag, text in (("--weights", "shares of capital; the rest is cash"), ("--amounts", "money")):
+        sizes.add_argument(
+            flag, type=holdings, action="append", metavar="NAME=SIZE,...", help=f"{text}. A short is negative"
+        )
+    parser.add_argument("--capital", type=float, help="in money (the sum of the amounts)")
+    parser.add_argument("--returns", metavar="FILE", help="also write its returns here, for the other commands")

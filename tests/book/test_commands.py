@@ -1,0 +1,55 @@
+"""`dpd screen` and `dpd portfolio`."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dpd_core as dpd
+from dpd_core.cli import main
+
+
+@pytest.fixture
+def wide(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    basket = dpd.load_basket()
+    prices = pd.DataFrame({"EURUSD=X": basket["USD"].prices, "=CHF, spot": basket["CHF"].prices, "flat": 1.5})
+    prices.iloc[700, 0] *= 1.2
+    prices.to_csv("wide.csv")
+    return dpd.read_many("wide.csv")
+
+
+def test_screen(wide, capsys, tmp_path):
+    assert main(["screen", "wide.csv", "--level", "0.99", "--json", "--csv", "out.csv", "--days", "days.csv"]) == 0
+    rows = json.loads(capsys.readouterr().out)["rows"]
+    assert [row["var"] for row in rows[:2]] == pytest.approx(list(dpd.screen(wide, level=0.99)["var"][:2]))
+    assert rows[0]["prints"] == 1 and rows[0]["problem"] is None and "constant" in rows[2]["problem"]
+    assert pd.read_csv("out.csv")["series"][1] == "'=CHF, spot"
+    assert list(pd.read_csv("days.csv").query("kind == 'print'")["date"]) == [f"{wide['flat'].prices.index[700]:%F}"]
+    assert not list(tmp_path.glob("cache/screens/*"))
+
+
+def test_portfolio(wide, capsys):
+    sizes = "EURUSD=X=700,=CHF, spot=-200"
+    assert main(["portfolio", "wide.csv", "--amounts", sizes, "--capital", "1000", "--json", "--returns", "p.csv"]) == 0
+    record, held = json.loads(capsys.readouterr().out), dpd.portfolio(wide, {"EURUSD=X": 0.7, "=CHF, spot": -0.2})
+    np.testing.assert_allclose(dpd.read_returns("p.csv").returns, held.returns, atol=1e-12)
+    expected = dpd.forecast(dpd.fit(held, preset="recommended", engine="importance")).iloc[0]
+    assert sum(row["es"] for row in record["rows"]) == pytest.approx(expected["es"])
+    assert sum(row["es_money"] for row in record["rows"]) == pytest.approx(1000 * expected["es_share"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "said"),
+    [
+        ("screen eurchf no.csv", 0, "no: Cannot open"),
+        ("portfolio basket --weights USD=70%,TRY=-0.2", 0, "50.0% in cash"),
+        ("portfolio basket --weights XYZ=1", 2, "no series 'XYZ'"),
+        ("screen wide.csv --csv wide.csv", 2, "among the input files"),
+        ("screen wide.csv --column flat", 2, "constant"),
+    ],
+)
+def test_what_the_commands_say(wide, capsys, arguments, status, said):
+    assert main(arguments.split()) == status
+    assert said in capsys.readouterr()[bool(status)]
