@@ -41,19 +41,21 @@ def _local_scale(sizes: Array) -> Array:
     return np.maximum(others.mean(axis=1) / _TRIMMED_MEAN, _least_scale(sizes))
 
 
-def _own_days(returns: Array) -> tuple[np.ndarray, Array, np.ndarray]:
-    """The positions of one series' unusual days, their sizes, and their kinds judged by it alone."""
+def _is_split_sized(value: float, scale: float) -> bool:
+    # A rise by half is a takeover bid far more often than a reverse split.
+    ratios = SPLIT_RATIOS if value < 0 else SPLIT_RATIOS[SPLIT_RATIOS >= 2]
+    return bool(np.abs(abs(value) - 100 * np.log(ratios)).min() < np.clip(4 * scale, *_SPLIT_SLACK))
+
+
+def _own_days(returns: Array, scale: Array) -> dict[int, str]:
+    """One series' unusual days, by position, and their kinds judged by it alone."""
     sizes, following = np.abs(returns), np.append(returns[1:], 0.0)
-    scale = _local_scale(sizes)
     undone = np.abs(returns + following) < _LEFT_OF_A_PRINT * np.minimum(sizes, np.abs(following))
     kinds: dict[int, str] = {}
     for at in np.flatnonzero(sizes > _UNUSUAL * scale).tolist():
-        if kinds.get(at - 1) == PRINT:
-            continue
-        off_a_split = np.abs(sizes[at] - 100 * np.log(SPLIT_RATIOS)).min()
-        kinds[at] = PRINT if undone[at] else SPLIT if off_a_split < np.clip(4 * scale[at], *_SPLIT_SLACK) else OWN
-    positions = np.array(list(kinds), dtype=int)
-    return positions, (sizes / scale)[positions], np.array(list(kinds.values()), dtype=object)
+        if kinds.get(at - 1) != PRINT:
+            kinds[at] = PRINT if undone[at] else SPLIT if _is_split_sized(returns[at], scale[at]) else OWN
+    return kinds
 
 
 def _surprises(returns: pd.Series) -> Array:
@@ -79,10 +81,15 @@ def _on_one_calendar(series: Mapping[str, pd.Series], unit: str) -> dict[str, li
     moves = _book_moves(list(keys.values()), list(surprises.values()))
     found = {}
     for name, returns in series.items():
-        at, sizes, kinds = _own_days(returns.to_numpy())
-        move = moves.reindex(keys[name][at]).to_numpy()
-        kinds[(move > _BOOK_MOVE) & (surprises[name][at] < _EXPLAINED * move)] = MARKET
-        found[name] = list(zip([name] * len(at), returns.index[at], returns.to_numpy()[at], sizes, kinds, strict=True))
+        values, surprise, move = returns.to_numpy(), surprises[name], moves.reindex(keys[name]).to_numpy()
+        scale = _local_scale(np.abs(values))
+        kinds = _own_days(values, scale)
+        for at in np.flatnonzero((move > _BOOK_MOVE) & (surprise < _EXPLAINED * move)).tolist():
+            if at in kinds or (surprise[at] > _UNUSUAL and kinds.get(at - 1) != PRINT):
+                kinds[at] = MARKET
+        found[name] = [
+            (name, returns.index[at], values[at], abs(values[at]) / scale[at], kinds[at]) for at in sorted(kinds)
+        ]
     return found
 
 
@@ -98,7 +105,7 @@ def find_days(book: Mapping[str, ReturnsData]) -> pd.DataFrame:
 
 
 def unusual_days(book: Any) -> pd.DataFrame:
-    """A row for each return of over five local standard deviations, in any series of a book, as for `screen`.
+    """A row for each return of over five local standard deviations. `book` is as for `screen`.
 
     The columns are `series`, `date`, `return` in percent, `size` in those deviations, and `kind`: "print" if the next
     return undoes it, "split" if it is near a split's ratio, "market" if the whole book moved, or else "own move".

@@ -24,6 +24,7 @@ _UNDOING = "undoes a print"
 def _discounted(returns: pd.Series, row: Row, kinds: Mapping[Any, str]) -> str:
     def described(at: int) -> str:
         kind = _UNDOING if at and kinds.get(returns.index[at - 1]) == PRINT else kinds.get(returns.index[at])
+        kind = "split-sized" if kind == SPLIT else kind
         return f"{place(returns.index[at])} ({returns.iloc[at]:+.3g}%{f', {kind}' if kind else ''})"
 
     return "; ".join(map(described, row.discounted))

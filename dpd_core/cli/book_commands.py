@@ -44,10 +44,11 @@ def _read(arguments: Namespace) -> Book:
     for name in arguments.files:
         if name not in (BASKET, *SAMPLES) or Path(name).exists():
             sources.append(name)
-            continue
-        samples = dpd.load_basket() if name == BASKET else {name: dpd.load_sample(name)}
-        # Their prices are read afresh where there are options to apply.
-        sources += [(key, data.prices if options else data) for key, data in samples.items()]
+        elif name == BASKET:
+            sources += [(code, data.prices if options else data) for code, data in dpd.load_basket().items()]
+        else:
+            own = {option: options[option] for option in options.keys() & {"stale", "resample", "latest"}}
+            sources.append((name, dpd.load_sample(name, **own)))
     with _progress_bar("Reading") as progress:
         return dpd.read_many(sources, progress=progress, **options)
 

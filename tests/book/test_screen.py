@@ -1,6 +1,8 @@
 """The screen: its figures, its kinds of day, and its checkpoint."""
 
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -70,6 +72,17 @@ def test_prints_splits_and_market_days_are_told_apart(table):
     assert list(result["prints"]) == [1, 0, 0, 0] and list(result["splits"]) == [0, 1, 0, 1]
     assert "2020-05-20" in result.loc["A", "warnings"] and "undoes a print" in result.loc["A", "discounted"]
     assert not dpd.unusual_days(table)["kind"].isin(["print", "split", "market"]).any()
+
+
+def test_a_crash_among_wild_days_is_still_a_market_day():
+    days = dpd.unusual_days({key: dpd.load_sample(key) for key in ("sp500", "nasdaq", "wti")})
+    assert list(days.loc[days["date"] == "2008-09-29", "kind"])[:2] == ["market", "market"]
+
+
+def test_the_manuals_example_runs(capsys):
+    manual = (Path(__file__).resolve().parents[2] / "docs" / "portfolio.md").read_text(encoding="utf-8")
+    exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.S)), {})
+    assert "es_alone" in capsys.readouterr().out
 
 
 def test_nutpie_is_the_fallback(table, monkeypatch):
