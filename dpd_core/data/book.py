@@ -70,5 +70,7 @@ def _from_returns(series: Any, name: str) -> ReturnsData:
     # In a table of many series, a gap is a day on which this one did not trade.
     missing = int(series.isna().sum()) if isinstance(series, pd.Series) else 0
     history = as_history(series.dropna() if missing else series)
+    if (history.returns > 0).all():
+        raise DataError("The series is always positive, as prices are. Pass percent returns, or use read_many.")
     notes = (f"Dropped {count(missing, 'row')} with a missing value.",) * bool(missing)
     return ReturnsData(history.returns, name, PERCENT, notes, name, ranges=history.ranges, warnings=history.warnings)

@@ -55,6 +55,7 @@ def test_bad_series_are_rows_with_a_problem(table):
     assert result["var"].notna().to_dict() == {"flat": False, "A": True, "short": False, "torn": False}
     for name, cause in {"flat": "constant", "short": "49 returns", "torn": "1.2.3"}.items():
         assert cause in result.loc[name, "problem"]
+    assert "as prices are" in dpd.screen(prices[["A"]]).loc["A", "problem"]
 
 
 def test_prints_splits_and_market_days_are_told_apart(table):

@@ -47,6 +47,7 @@ def assert_bars(data, frame):
         ("USD", "JPY", "CHF"),
         ("TM", "V", "LOW", "COIN", "O", "DT", "AAPL"),
         ("Gold Price", "Oil Price", "High Yield", "Low Vol Fund"),
+        ("Close", "VIX"),
         ("AAPL_Close", "MSFT_Close"),
     ],
 )

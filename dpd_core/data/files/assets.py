@@ -168,7 +168,7 @@ def _is_one_asset(bare: list[Column], total: int, table: Table) -> bool:
     fields = [column for column in bare if column.role in _FIELDS and _is_field(column.name)]
     if any(column.role in _MAIN for column in fields):
         spelt_out = {bar_field(column.name) for column in fields if len(column.name) > 1}
-        if 2 * len(fields) >= total or spelt_out >= {"high", "low"}:
+        if 2 * len(fields) > total or spelt_out >= {"high", "low"}:
             return True
     initials = {column.name.lower() for column in bare}
     return total <= _FEW and (initials >= set("ohlc") or close_of_bars(bare[:4], table) is not None)
