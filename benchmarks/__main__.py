@@ -3,7 +3,7 @@ import sys
 
 NAMES = (
     "samplers", "kernel", "workloads", "scaling", "reading", "launch", "slider", "classroom", "server",
-    "endurance", "models", "calibration", "markets", "screen", "suspects", "paper",
+    "endurance", "models", "calibration", "markets", "league", "soundness", "screen", "suspects", "paper",
 )  # fmt: skip
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
