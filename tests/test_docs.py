@@ -19,7 +19,7 @@ def read(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/python.md", "docs/architecture.md"])
 def test_python_examples(name, capsys):
     exec("\n".join(re.findall(r"```python\n(.*?)```", read(name), re.S)), {})
     assert "omega" in capsys.readouterr().out
