@@ -62,7 +62,7 @@ def league(series: dict[str, History], damage: str, forecasters: dict, engine: s
     """For each forecaster, a row a series: its scores less the peer's, and its own rate of violations."""
     rows: dict[str, dict[str, pd.Series]] = {name: {} for name in forecasters}
     for seed, (label, clean) in enumerate(series.items()):
-        seen, days = panel.damage(clean, damage, seed), min(TEST_DAYS, len(clean) // 2)
+        seen, days = panel.damage(clean, damage, seed)[0], min(TEST_DAYS, len(clean) // 2)
         theirs = scores(clean, seen, peer(seen, days))
         theirs["violations"] = 0.0
         for name, (gamma, options) in forecasters.items():

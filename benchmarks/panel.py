@@ -24,25 +24,27 @@ def parser(description: str) -> ArgumentParser:
 
 def load(folder: Path | None) -> dict[str, dpd.ReturnsData]:
     if folder is not None:
-        return {path.stem: dpd.read_returns(path) for path in sorted(folder.iterdir()) if path.is_file()}
+        return dict(dpd.read_many(folder))
     samples = {SAMPLES[key]: dpd.load_sample(key, latest=_MOST_RETURNS) for key in ("sp500", "nasdaq", "wti")}
     return samples | dict(load_basket())
 
 
-def damage(history: History, kind: str, seed: int) -> History:
-    """A bad print moves one close and the high or low with it. An unadjusted split halves all later prices."""
-    rng, returns = np.random.default_rng(seed), history.returns.to_numpy().copy()
-    ranges = None if history.ranges is None else history.ranges.to_numpy().copy()
+def damage(history: History, kind: str, seed: int) -> tuple[History, set]:
+    """The damaged series, and the days on which something was planted.
+
+    A bad print moves one close in 500 by 10 to 30 robust sd, and the high or low with it. Each of two unadjusted
+    splits halves all later prices.
+    """
+    rng, returns, index = np.random.default_rng(seed), history.returns.to_numpy().copy(), history.returns.index
+    ranges, days = None if history.ranges is None else history.ranges.copy(), np.zeros(0, int)
     if kind == "splits":
-        returns[rng.choice(len(returns), _SPLITS, replace=False)] += 100 * np.log(0.5)
+        days = rng.choice(len(returns), _SPLITS, replace=False)
+        returns[days] += 100 * np.log(0.5)
     if kind == "prints":
-        usual = np.median(np.abs(returns)) / 0.6745
-        for day in np.flatnonzero(rng.random(len(returns) - 1) < _PRINT_RATE):
-            error = usual * rng.uniform(*_PRINT_SIZES) * rng.choice([-1, 1])
-            returns[day : day + 2] += error, -error
-            if ranges is not None:
-                ranges[day] = (abs(error) / np.sqrt(4 * np.log(2)) + np.sqrt(ranges[day]) / 2) ** 2
-    index = history.returns.index
-    return replace(
-        history, returns=pd.Series(returns, index), ranges=None if ranges is None else pd.Series(ranges, index)
-    )
+        usual, days = np.median(np.abs(returns)) / 0.6745, np.flatnonzero(rng.random(len(returns) - 1) < _PRINT_RATE)
+        errors = usual * rng.uniform(*_PRINT_SIZES, len(days)) * rng.choice([-1, 1], len(days))
+        returns[days] += errors
+        returns[days + 1] -= errors
+        if ranges is not None:
+            ranges.iloc[days] = (np.abs(errors) / np.sqrt(4 * np.log(2)) + np.sqrt(ranges.iloc[days]) / 2) ** 2
+    return replace(history, returns=pd.Series(returns, index), ranges=ranges), set(index[days])

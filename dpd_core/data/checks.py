@@ -44,6 +44,7 @@ def as_history(data: Any, regressors: Any = None) -> History:
             _beside(data.ranges, data.returns, index),
             None if kept is None else own,
             (*data.warnings, *history.warnings),
+            data.from_prices if isinstance(data, History) else data.prices is not None,
         )
     return history if regressors is None else with_regressors(history, regressors, own, dates)
 
@@ -86,7 +87,7 @@ def _checked(returns: Any) -> tuple[History, pd.Index]:
     return History(series.to_timestamp() if isinstance(dates, pd.PeriodIndex) else series, warnings=warnings), dates
 
 
-def fit_warnings(returns: pd.Series, gamma: float | None = None) -> list[str]:
+def fit_warnings(returns: pd.Series, gamma: float | None = None, from_prices: bool = False) -> list[str]:
     """Reasons to doubt a fit to these returns, which have passed `as_returns`. Without γ, at any usual one."""
     values = returns.to_numpy()
     warnings = []
@@ -101,7 +102,7 @@ def fit_warnings(returns: pd.Series, gamma: float | None = None) -> list[str]:
             "Pass 100 × the differences of the log prices, or read the file with read_returns."
         )
     # The first test only saves reading the dates: no decimal returns are that large.
-    elif values.std() < 0.5 and (volatility := yearly_volatility(returns)) < SURELY_DECIMAL:
+    elif not from_prices and values.std() < 0.5 and (volatility := yearly_volatility(returns)) < SURELY_DECIMAL:
         warnings.append(
             f"The series looks like decimal returns: as percent, its volatility is {volatility:.2g}% a year. "
             "A robust fit depends on the units, so if 0.01 means 1%, multiply by 100."

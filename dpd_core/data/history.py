@@ -19,6 +19,7 @@ class History:
     regressors: pd.DataFrame | None = None
     # What reading found that bears on a fit.
     warnings: tuple[str, ...] = ()
+    from_prices: bool = False  # Then the units are beyond doubt.
 
     @classmethod
     def of(cls, data: "History | pd.Series") -> "History":
@@ -45,7 +46,7 @@ class History:
     def digest(self) -> str:
         """Of every value, date and name, to key results by."""
         names = None if self.regressors is None else list(self.regressors.columns)
-        digest = hashlib.sha256(repr((str(self.returns.index.dtype), names, self.warnings)).encode())
+        digest = hashlib.sha256(repr((str(self.returns.index.dtype), names, self.warnings, self.from_prices)).encode())
         for part in (self.returns, self.ranges, self.regressors):
             digest.update(b"-" if part is None else pd.util.hash_pandas_object(part).to_numpy().tobytes())
         return digest.hexdigest()

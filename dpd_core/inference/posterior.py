@@ -100,7 +100,7 @@ class Fit(Fitted):
 
 
 def data_warnings(history: History, objective: Objective) -> list[str]:
-    found = [*history.warnings, *fit_warnings(history.returns, objective.gamma)]
+    found = [*history.warnings, *fit_warnings(history.returns, objective.gamma, history.from_prices)]
     missing = int((objective.columns["ranges"] == 0).sum()) if objective.spec.use_range else 0
     if missing > _NOTABLE_MISSING_RANGES * len(history):
         found.append(

@@ -21,6 +21,7 @@ _SCREENING_DRAWS, _CONFIRMING_POINTS = 256, 1024
 # A uniform prior on the triangle gives β an sd of 0.236.
 _PRIOR_LIKE_SD = 0.2
 _NOTABLE_MASS = 0.05
+_OTHER_PATH = 0.05
 
 
 def _largest_gap(objective: Objective, one: Array, other: Array) -> tuple[str, float, float]:
@@ -126,12 +127,15 @@ def mode_warnings(objective: Objective, peaks: list[Peak]) -> list[str]:
     for peak, theta in zip(peaks[1:], others, strict=True):
         if _gap(objective, best, theta) < _MATERIAL or peak.height < peaks[0].height - 10:
             continue
+        # Two speeds of memory can swap roles and give the same volatilities, which misleads nobody.
+        if np.sqrt(np.mean(np.subtract(*np.log(objective.variance(np.array([best, theta])))) ** 2)) / 2 < _OTHER_PATH:
+            continue
         odds = np.exp(log_mass(peak) - log_mass(peaks[0]))
         if odds / (1 + odds) > _NOTABLE_MASS:
             name, main, second = _largest_gap(objective, best, theta)
             return [
                 f"The posterior has a second mode, with {name} near {second:.2f} against {main:.2f} and roughly "
                 f"{odds / (1 + odds):.0%} of the probability. The mean describes neither, and the intervals may miss "
-                "one. The series may hold two regimes: try a shorter window, or the cgarch model."
+                "one. The series may hold two regimes or two speeds: try a shorter window, or another model."
             ]
     return []

@@ -18,6 +18,8 @@ from dpd_core.risk.measures import daily_forecasts
 from dpd_core.risk.scores import CRITERIA, daily_losses, diebold_mariano, gap_table, league_table
 
 EOPE = "EOPE"
+# Two-sided. Stricter than 5%, since several values of γ get a try.
+_EVIDENCE = 0.02
 
 
 def cautious_gamma(validation: Backtest, criterion: str, default: float) -> float:
@@ -34,7 +36,7 @@ def cautious_gamma(validation: Backtest, criterion: str, default: float) -> floa
         for gamma, daily in validation.daily.items()
     }
     tests = {gamma: diebold_mariano(own, losses[default]) for gamma, own in losses.items()}
-    better = [gamma for gamma, test in tests.items() if test.statistic < 0 and test.p_value < SIGNIFICANCE]
+    better = [gamma for gamma, test in tests.items() if test.statistic < 0 and test.p_value < _EVIDENCE]
     return min(better, key=lambda gamma: losses[gamma].mean(), default=default)
 
 

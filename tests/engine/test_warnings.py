@@ -127,6 +127,13 @@ def test_a_distant_second_mode_is_named():
     assert (first, any(flagged for _, flagged in between), last) == (False, True, False)
 
 
+def test_a_peg_read_from_prices_is_not_taken_for_decimal_returns(returns):
+    prices = pd.DataFrame({"Close": 7.46 * np.exp(returns.cumsum() / 1e4)})
+    data = dpd.read_returns(prices.to_csv(index=False).encode(), kind="prices")
+    assert quick(data).warnings == []
+    assert "decimal returns" in quick(data.returns).warnings[0]
+
+
 def test_a_point_estimate_forecasts_as_arch_does(returns):
     ours = dpd.mdpde(returns, 0, start="variance")
     theirs = arch_model(returns, mean="Zero").fix(ours.summary["estimate"]).forecast(horizon=5).variance.iloc[-1]
