@@ -135,11 +135,11 @@ def test_nothing_looks_ahead(bars, part):
 def test_gamma_leaves_its_default_only_on_evidence(returns):
     settings = Settings.from_options(preset="recommended")
     assert run(recommended_gamma(History(returns), settings)) == 0.2
-    # Volatility really does jump eightfold, again and again, and a bound is slow to follow.
-    breaks = np.random.default_rng(0).normal(size=5000) * np.tile(np.repeat([1, 8], [60, 40]), 50)
-    choice = dpd.choose_gamma(breaks, [0.1], 100, **QUICK)
-    assert (choice.gamma, choice.criterion, len(choice.validation.returns)) == (0.1, "qlike", 2450)
-    assert "γ moves to 0.1" in choice.sentence
+    # One day in twenty is pushed out by an error that feeds no later volatility, which a tighter bound ignores better.
+    noisy = dpd.simulate((0.02, 0.15, 0.84), 4000, 0.05, 3, "additive")["return"]
+    choice = dpd.choose_gamma(noisy, [0.5], **QUICK)
+    assert (choice.gamma, choice.criterion, len(choice.validation.returns)) == (0.5, "qlike", 1875)
+    assert "γ moves to 0.5" in choice.sentence
 
 
 def test_gaps_agree_with_the_table(returns):
