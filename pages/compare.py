@@ -1,3 +1,5 @@
+import streamlit as st
+
 from dpd_core.charts.series import volatility_chart
 from dpd_core.report import sentences
 from dpd_core.ui import display
@@ -10,6 +12,10 @@ with open_page("What does γ change on this series?") as page:
         controls.gamma_slider()
     if shown := page.slider_fits(page.comparison):
         page.answer(sentences.comparison(*shown.pair))
-        display.chart(volatility_chart(*shown.pair), "volatility")
+        paths, scores = st.columns([2, 1], gap="medium")
+        with paths:
+            display.chart(volatility_chart(*shown.pair), "volatility")
+        with scores:
+            compare.scorecard(page, shown.pair)
         compare.details(page, shown.pair)
     export.section(page)

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from dpd_core.ui.frame.shell import open_page
-from dpd_core.ui.views import series, sources
+from dpd_core.ui.views import regressors, series, sources
 
 with open_page("What am I fitting, and was it read correctly?", has_controls=False, explains_loading=True) as page:
     chart, loader = st.columns([2, 1], gap="medium")
@@ -11,3 +11,4 @@ with open_page("What am I fitting, and was it read correctly?", has_controls=Fal
         series.overview(page)
     sources.reading()
     series.checks(page)
+    regressors.picker(page)

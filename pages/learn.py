@@ -16,6 +16,7 @@ with open_page("How does it work, and does the paper hold up?", sidebar=lessons.
             "3. The price": lambda: lessons.price(page),
             "4. As γ → 0": lambda: lessons.small_gamma(page),
             "5. As n grows": lambda: lessons.large_sample(page),
+            "6. A bad print": lambda: lessons.filters(page),
             "The paper's simulations": lambda: paper.simulations(page),
             "The paper's Bitcoin": lambda: paper.bitcoin(page),
         },

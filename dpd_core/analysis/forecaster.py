@@ -1,6 +1,6 @@
 """A way to forecast, and the engine's calls for it as steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -11,7 +11,12 @@ from dpd_core.inference.posterior import Fit, preview_fit, run_fit
 from dpd_core.inference.sequential import Schedule, Track, track_posterior
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import RiskRule
+from dpd_core.models.spec import Spec
 from dpd_core.risk.measures import daily_forecasts
+
+RECOMMENDED = "Recommended"
+# The order in which fits and forecasts travel together. The last may be absent, and whichever is last leads.
+NAMES = ("EOPE", "EDPE", RECOMMENDED)
 
 
 @dataclass(frozen=True)
@@ -22,11 +27,15 @@ class Forecaster:
 
     @property
     def _label(self) -> str:
-        return self.name if isinstance(self.gamma, Step) else f"γ = {self.gamma:g}"
+        is_named = isinstance(self.gamma, Step) or self.name == RECOMMENDED
+        return f"the {self.name.lower()} forecaster" if is_named else f"γ = {self.gamma:g}"
+
+    def _sampled(self, history: History) -> Spec | None:
+        return self.settings.spec.fitted_to(history) if self.settings.engine == "nutpie" else None
 
     def fit(self, history: History) -> Step[Fit]:
-        arguments = history, self.gamma, self.settings
-        return Step(f"Sampling {self._label} with nutpie", run_fit, arguments, Effort.FIT, self.settings.spec)
+        arguments, sampled = (history, self.gamma, self.settings), self._sampled(history)
+        return Step(f"Sampling {self._label}{' with nutpie' * bool(sampled)}", run_fit, arguments, Effort.FIT, sampled)
 
     def preview(self, history: History) -> Step[Fit]:
         return Step("Previewing", preview_fit, (history, self.gamma, self.settings))
@@ -34,9 +43,13 @@ class Forecaster:
     def point(self, history: History) -> Step[PointEstimate]:
         return Step("Finding the MDPDE", run_mdpde, (history, self.gamma, self.settings.spec))
 
+    def likelihood(self, history: History) -> Step[PointEstimate]:
+        """Its model by maximum likelihood, for AIC and BIC."""
+        return replace(self, gamma=0.0).point(history)
+
     def track(self, history: History, schedule: Schedule) -> Step[Track]:
         arguments = history, self.gamma, self.settings, schedule
-        return Step(f"Backtesting {self._label}", track_posterior, arguments, Effort.LONG, self.settings.spec)
+        return Step(f"Backtesting {self._label}", track_posterior, arguments, Effort.LONG, self._sampled(history))
 
     def daily(self, history: History, schedule: Schedule, rule: RiskRule) -> Step[pd.DataFrame]:
         """Its forecast for each day of the test window."""

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from dpd_core.analysis.choice import choice
-from dpd_core.analysis.fits import comparison, forecasts, latest
+from dpd_core.analysis.fits import comparison, forecasts, latest, outlook_warnings
+from dpd_core.analysis.recommended import recommended, tested
 from dpd_core.analysis.request import Request
 from dpd_core.analysis.steps import Step
 from dpd_core.data import History
@@ -16,32 +17,39 @@ from dpd_core.risk.selection import Selection
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """Pairs are (ordinary, robust)."""
+    """Tuples run ordinary, robust, and then recommended if the request has one."""
 
     history: History
     request: Request
     trained: tuple[Fit, Fit]
     point: PointEstimate
+    likelihood: PointEstimate  # Of the EOPE's model.
     selection: Selection
-    daily: pd.DataFrame  # The test window's forecasts at the request's γ.
-    latest: tuple[Fit, Fit]
-    forecasts: tuple[pd.DataFrame, pd.DataFrame]
+    daily: tuple[pd.DataFrame, ...]  # The test window's forecasts.
+    latest: tuple[Fit, ...]
+    forecasts: tuple[pd.DataFrame, ...]
 
     @property
     def warnings(self) -> list[str]:
-        results = (*self.trained, self.point, self.selection, *self.latest)
-        return list(dict.fromkeys(warning for result in results for warning in result.warnings))
+        results = (*self.trained, self.point, self.selection, *self.latest[:2])
+        found = [warning for result in results for warning in result.warnings]
+        return list(dict.fromkeys([*outlook_warnings(self.latest, self.forecasts), *found]))
 
 
-def full_analysis(history: History, request: Request) -> Step[Analysis]:
-    """Made of the pages' own steps, so the dashboard computes nothing that it has shown already."""
-    trained, current = comparison(history, request), latest(history, request)
+def full_analysis(history: History, request: Request, gamma: float | None = None) -> Step[Analysis]:
+    """Made of the pages' own steps, so the dashboard computes nothing that it has shown already.
+
+    `gamma` is the recommended forecaster's, if it has been chosen.
+    """
+    rival = recommended(history, request, gamma)
+    trained, current = comparison(history, request), latest(history, request, rival)
     parts = (
         trained.fits,
         request.robust.point(trained.history),
-        choice(history, request),
-        request.robust.daily(history, request.schedule, request.rule),
+        request.ordinary.likelihood(trained.history),
+        choice(history, request, [rival] if rival else []),
+        tested(history, request, rival),
         current.fits,
-        forecasts(current.fits, request.horizon, request.rule),
+        forecasts(current, current.fits, request),
     )
     return Step("Putting the report together", Analysis, (history, request, *parts))

@@ -8,12 +8,12 @@ from scipy.ndimage import gaussian_filter1d
 
 from dpd_core.arrays import Array
 from dpd_core.charts import theme
-from dpd_core.charts.theme import EDPE, EOPE, GREEN, GREY, PURPLE, Trace, axis, dots, faded, line, symbol
+from dpd_core.charts.theme import EDPE, EOPE, GREY, PURPLE, SKY, Trace, axis, dots, faded, line, symbol
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 
 _SMALL = 250
-_CHAIN_COLOURS = (EDPE, GREEN, PURPLE, GREY)
+_CHAIN_COLOURS = (EDPE, SKY, PURPLE, GREY)
 
 
 def density(draws: Array, name: str, colour: str, filled: bool = True, dash: str = "solid") -> Trace:

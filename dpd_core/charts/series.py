@@ -17,7 +17,7 @@ _WEIGHT_CLASSES = ((0.5, 0.75, "#DDA5C8", 4), (0.25, 0.5, "#CC62A8", 6), (0.0, 0
 def data_chart(returns: pd.Series, prices: pd.Series | None, test_size: int) -> go.Figure:
     def split(values: pd.Series) -> list[Trace]:
         is_test = values.index >= returns.index[-test_size]
-        return [series(values[~is_test], "Training", GREY, 1), series(values[is_test], "Test", theme.GREEN, 1)]
+        return [series(values[~is_test], "Training", GREY, 1), series(values[is_test], "Test", theme.PURPLE, 1)]
 
     panels = [] if prices is None else [(split(prices.loc[returns.index[0] : returns.index[-1]]), axis("Price"))]
     return theme.stacked([*panels, (split(returns), axis("Return (%)"))], time_axis(returns.index), 330)
@@ -61,5 +61,5 @@ def volatility_chart(
 
 def simulated_chart(path: pd.DataFrame, ordinary: Fit, robust: Fit) -> go.Figure:
     planted = path["return"][path["outlier"]].iloc[: 2 * _MOST_MARKERS]
-    rings = theme.dots(planted.index, planted, "Planted outlier", theme.GREEN, 14, "circle-open", line={"width": 1.5})
-    return volatility_chart(ordinary, robust, [series(path["volatility"], "Truth", theme.GREEN, 1)], [rings], 350)
+    rings = theme.dots(planted.index, planted, "Planted outlier", GREY, 14, "circle-open", line={"width": 1.5})
+    return volatility_chart(ordinary, robust, [series(path["volatility"], "Truth", GREY, 1)], [rings], 350)

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from dpd_core.charts import theme
 from dpd_core.charts.posterior import density, density_chart, normal_curve
-from dpd_core.charts.theme import EDPE, EOPE, GREEN, GREY, PURPLE, Trace, axis, dots, faded, line
+from dpd_core.charts.theme import EDPE, EOPE, GREY, PURPLE, SKY, Trace, axis, dots, faded, line
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.study import lessons
@@ -17,7 +17,7 @@ from dpd_core.study import lessons
 def _by_estimator(table: pd.DataFrame, values: pd.Series, errors: pd.Series | None) -> list[Trace]:
     """Curves over γ that start from the EOPE, and a level line for each Student-t EOPE."""
     traces, is_eope = [], table["estimator"] == "EOPE"
-    for family, colour in (("EDPE", EDPE), ("calibrated EDPE", GREEN)):
+    for family, colour in (("EDPE", EDPE), ("calibrated EDPE", SKY)):
         if (is_own := table["estimator"] == family).any():
             rows = is_own | is_eope
             gammas, centre = table["gamma"][rows], values[rows]
@@ -86,11 +86,19 @@ def normal_limit_charts(fit: Fit, point: PointEstimate) -> list[go.Figure]:
     return charts
 
 
+def filter_chart(event: lessons.Event, title: str) -> go.Figure:
+    sizes = event.returns.abs()
+    traces = [dots(sizes.index, sizes, "Size of the return", faded(GREY, 0.7), 5)]
+    for (name, path), colour in zip(event.volatility.items(), (EOPE, EDPE, PURPLE), strict=True):
+        traces.append(line(path.index, path, name, colour))
+    return theme.figure(traces, axis(title, type="date"), axis("Volatility (%)", rangemode="tozero"), 330)
+
+
 def paper_chart(cells: pd.DataFrame) -> go.Figure:
     """Total scaled RMSE against γ, ours beside the paper's, for one table."""
     traces = []
     curve = cells[(cells["quantity"] == "total_scaled_rmse") & ~cells["estimator"].str.startswith("t(")]
-    for (n, rows), colour in zip(curve.groupby("n"), (PURPLE, GREEN, GREY), strict=False):
+    for (n, rows), colour in zip(curve.groupby("n"), (PURPLE, SKY, GREY), strict=False):
         spread = 2 * rows["se"]
         traces += [
             theme.band(rows["gamma"], rows["ours"] - spread, rows["ours"] + spread, f"Ours, n = {n}", colour),

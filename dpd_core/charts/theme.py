@@ -1,5 +1,6 @@
 """Colours and building blocks. Backgrounds and text colours are left to the page, so light and dark both work."""
 
+import html
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,10 +11,12 @@ import plotly.graph_objects as go
 from dpd_core.arrays import Array
 
 # From Okabe and Ito's colour-blind-safe palette, adjusted to read on white and on near-black.
-EOPE, EDPE = "#DB7F00", "#1F86D6"
-GREEN, PURPLE, GREY = "#009E73", "#C2509A", "#8A919C"
+# The first three are the forecasters', in the order in which they travel, and stand for nothing else.
+EOPE, EDPE, RECOMMENDED = FORECASTERS = "#DB7F00", "#1F86D6", "#009E73"
+SKY, PURPLE, GREY = "#56B4E9", "#C2509A", "#8A919C"
 MOST_POINTS = 2000
 _SYMBOLS = {"omega": "ω", "alpha": "α", "beta": "β", "leverage": "λ", "delta": "δ", "nu": "ν", "skew": "η", "mu": "μ"}
+_SYMBOLS |= {"rho": "ρ", "phi": "φ", "slow": "κ", "ar": "AR", "ma": "MA", "range_share": "Range's share"}
 
 Trace = dict[str, Any]
 
@@ -45,7 +48,13 @@ def positions(index: Any) -> Array:
 
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title, "standoff": 10}, "zeroline": False, "automargin": True, **more}
+    """The title is plain text: a regressor's name is in some, and plotly would read its tags."""
+    return {
+        "title": {"text": html.escape(title, quote=False), "standoff": 10},
+        "zeroline": False,
+        "automargin": True,
+        **more,
+    }
 
 
 def time_axis(index: pd.Index) -> dict[str, Any]:

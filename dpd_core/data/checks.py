@@ -13,7 +13,7 @@ from dpd_core.data.regressors import with_regressors
 from dpd_core.data.result import ReturnsData
 from dpd_core.data.units import SURELY_DECIMAL, yearly_volatility
 from dpd_core.data.zeros import Zeros
-from dpd_core.errors import DataError
+from dpd_core.errors import Advice, DataError
 
 AMPLE_RETURNS = 500
 
@@ -98,8 +98,12 @@ def fit_warnings(returns: pd.Series, gamma: float | None = None, from_prices: bo
         )
     if np.mean(values < 0) < 0.02:
         warnings.append(
-            "The series looks like prices, not returns: it is almost never negative. "
-            "Pass 100 × the differences of the log prices, or read the file with read_returns."
+            Advice.of(
+                "The series looks like prices, not returns: it is almost never negative.",
+                "Pass 100 × the differences of the log prices, or read the file with read_returns.",
+                "Read the column as prices",
+                kind="prices",
+            )
         )
     # The first test only saves reading the dates: no decimal returns are that large.
     elif not from_prices and values.std() < 0.5 and (volatility := yearly_volatility(returns)) < SURELY_DECIMAL:

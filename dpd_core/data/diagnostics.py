@@ -1,5 +1,6 @@
 """Does GARCH suit the series? It expects uncorrelated returns whose squares are correlated."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ from dpd_core.errors import DataError
 
 LJUNG_BOX_LAGS = 25  # as in Lee and Song
 ARCH_LAGS = 10
+MEAN_LAGS = 2  # As many as an AR mean can have.
 SIGNIFICANCE = 0.05
 
 
@@ -20,6 +22,7 @@ class Suitability:
 
     table: pd.DataFrame
     sentence: str
+    mean: str | None = None  # The AR mean that the returns call for, if any.
 
 
 def suitability(returns: Any) -> Suitability:
@@ -30,9 +33,26 @@ def suitability(returns: Any) -> Suitability:
         "Ljung-Box, returns": (lags, *ljung_box(values, lags)),
         "Ljung-Box, squared returns": (lags, *ljung_box(values**2, lags)),
         "ARCH-LM": (ARCH_LAGS, *_arch_lm(values - values.mean(), ARCH_LAGS)),
+        "Autocorrelation, allowing for clustering": (MEAN_LAGS, *_portmanteau(values, range(1, MEAN_LAGS + 1))),
     }
     table = pd.DataFrame.from_dict(tests, orient="index", columns=["Lags", "Statistic", "p-value"])
-    return Suitability(table.rename_axis("Test"), _verdict(*(table["p-value"] < SIGNIFICANCE)))
+    _, squares, arch_effect, correlated = table["p-value"] < SIGNIFICANCE
+    mean = _ar_mean(values) if correlated else None
+    return Suitability(table.rename_axis("Test"), _verdict(correlated, squares, arch_effect), mean)
+
+
+def _portmanteau(values: np.ndarray, lags: Iterable[int]) -> tuple[float, float]:
+    """Each autocovariance over its own standard error. Ljung-Box assumes a constant variance, and so cries wolf."""
+    centred = values - values.mean()
+    products = [centred[lag:] * centred[:-lag] for lag in lags]
+    return _with_p_value(sum(one.sum() ** 2 / (one @ one) for one in products if one.any()), len(products))
+
+
+def _ar_mean(values: np.ndarray) -> str:
+    """The second lag only if the first leaves it unexplained."""
+    centred = values - values.mean()
+    left = centred[1:] - (centred[1:] @ centred[:-1]) / (centred @ centred) * centred[:-1]
+    return "ar(2)" if _portmanteau(left, [2])[1] < SIGNIFICANCE else "ar(1)"
 
 
 # Both tests are a few lines, and importing statsmodels for them would add seconds to a page's first
@@ -76,5 +96,5 @@ def _verdict(returns_correlated: bool, squares_correlated: bool, arch_effect: bo
     else:
         finding = "GARCH may add little here: neither test finds volatility clustering (outliers can hide it)"
     if returns_correlated:
-        return f"{finding}; the returns also show autocorrelation, which GARCH does not model."
-    return f"{finding}, and the returns show no significant autocorrelation."
+        return f"{finding}; the returns also show autocorrelation, which an AR mean can model."
+    return f"{finding}, and the returns show no significant autocorrelation at the first {MEAN_LAGS} lags."

@@ -64,7 +64,9 @@ class PointEstimate(Fitted):
 def _doubts(pieces: Sandwich) -> list[str]:
     doubts = []
     if not pieces.converged:
-        doubts.append("The search stopped short of a maximum, so the MDPDE is rough. Try a simpler model, or `fit`.")
+        doubts.append(
+            "The search stopped short of a maximum, so the MDPDE is rough. Try a simpler model, or the posterior."
+        )
     if pieces.on_edge:
         doubts.append(
             f"The MDPDE is on the boundary of the parameter region for {', '.join(pieces.on_edge)}. Its standard "

@@ -1,11 +1,17 @@
 """The computed sentence that opens a page or a section of the report. All plain text."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
+from dpd_core.analysis.forecaster import NAMES
 from dpd_core.data import frequency
+from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
+from dpd_core.inference.presets import find_preset
 from dpd_core.models.risk_rule import RiskRule
+from dpd_core.models.tails import CLIP
 
 # Below this weight a return counts as discounted.
 DISCOUNTED = 0.5
@@ -43,12 +49,47 @@ def comparison(ordinary: Fit, robust: Fit) -> str:
     )
 
 
-def outlook(ordinary: pd.DataFrame, robust: pd.DataFrame, rule: RiskRule, position: float) -> str:
-    own, usual = robust.iloc[0], ordinary.iloc[0]
+def _volatility(first: pd.Series) -> str:
+    """The median stands in where a few explosive paths would rule the mean."""
+    return f"{first['q50']:.3g}% (a median)" if np.isnan(first["volatility"]) else f"{first['volatility']:.3g}%"
+
+
+def outlook(forecasts: Sequence[pd.DataFrame], rule: RiskRule, position: float) -> str:
+    """Of the last forecaster, beside the first."""
+    own, usual = forecasts[-1].iloc[0], forecasts[0].iloc[0]
+    subject = "the recommended forecaster expects" if len(forecasts) == len(NAMES) else "the robust fit forecasts"
     return (
-        f"For {when(robust.index[0])} the robust fit forecasts volatility of {own['volatility']:.3g}% "
-        f"(ordinary: {usual['volatility']:.3g}%), and a {rule.label} of {position * own['var_share']:,.0f} "
-        f"({position * usual['var_share']:,.0f}) on a {rule.side} position of {position:,.0f}."
+        f"For {when(forecasts[-1].index[0])} {subject} volatility of {_volatility(own)}, and a "
+        f"{rule.label} of {position * own['var_share']:,.0f} on a {rule.side} position of {position:,.0f}. "
+        f"The ordinary fit gives {_volatility(usual)} and {position * usual['var_share']:,.0f}."
+    )
+
+
+def safeguards(fit: Fit, forecast: pd.DataFrame, rule: RiskRule) -> str:
+    """What a fit clipped, and which ranges it went without. Empty if it does neither."""
+    said, first, clipped = [], forecast.iloc[0], fit.clipped
+    periods = f"{len(fit.returns):,} {frequency(fit.returns.index).unit}s"
+    if len(clipped):
+        said.append(
+            f"Clipped at {CLIP:g} standard deviations: {len(clipped):,} of {periods}, the largest on "
+            f"{when(clipped.abs().idxmax())}. With them left in, the {100 * rule.level:.4g}% ES is "
+            f"{first['es_unclipped']:.3g}%, against {first['es']:.3g}%."
+        )
+    elif fit.settings.rescale:
+        said.append(f"None of the {periods} was clipped, so the ES leaves nothing out.")
+    if fit.settings.spec.use_range:
+        missing = int((~(fit.history.ranges > 0)).sum()) if fit.history.ranges is not None else len(fit.returns)
+        said.append(f"The range fell back to the squared return on {missing:,} of {periods}.")
+    elif find_preset(fit.settings.preset).options.get("use_range"):
+        said.append("The series has no highs and lows, so every range fell back to the squared return.")
+    return " ".join(said)
+
+
+def likelihood(point: PointEstimate) -> str:
+    doubt = "" if point.converged else ", from a search that did not converge"
+    return (
+        f"By maximum likelihood, {point.settings.spec.label} has a log likelihood of {point.log_likelihood:,.1f}, "
+        f"AIC {point.aic:,.1f} and BIC {point.bic:,.1f}{doubt}."
     )
 
 

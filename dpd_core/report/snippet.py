@@ -1,7 +1,9 @@
 """Python that reproduces an analysis. User text enters it only through `repr`."""
 
+from dataclasses import asdict
 from typing import Any
 
+from dpd_core.analysis.recommended import DEFAULT_GAMMA, recommended_settings
 from dpd_core.analysis.request import Request
 from dpd_core.inference.settings import Settings
 
@@ -11,19 +13,40 @@ def call(function: str, *positional: Any, **keywords: Any) -> str:
     return f"{function}({', '.join(arguments)})"
 
 
-def history_code(data: str, rows: slice | None = None) -> str:
-    """From an expression that gives a `ReturnsData` or a Series."""
-    return f"dpd.as_history({data})" + (f"[{rows.start}:{rows.stop}]" if rows else "")
+def history_code(data: str, rows: slice | None = None, regressors: str = "") -> str:
+    """From an expression that gives a `ReturnsData` or a Series, and one that gives its regressors."""
+    arguments = f"{data}, regressors={regressors}" if regressors else data
+    return f"dpd.as_history({arguments})" + (f"[{rows.start}:{rows.stop}]" if rows else "")
 
 
 def _changed(settings: Settings) -> dict[str, Any]:
-    defaults = Settings().options()
-    return {name: value for name, value in settings.options().items() if value != defaults[name] or name == "seed"}
+    """The options that the preset would not give. The prior is taken first, since the start follows it."""
+    kept: dict[str, Any] = {"preset": settings.preset} if settings.preset else {}
+    if settings.prior != Settings.from_options(**kept).prior:
+        kept["prior"] = settings.prior
+    defaults = Settings.from_options(**kept).options()
+    return kept | {
+        name: value for name, value in settings.options().items() if value != defaults[name] or name == "seed"
+    }
 
 
-def snippet(source: str, request: Request) -> str:
+def _recommended(request: Request, gamma: float) -> str:
+    if (settings := recommended_settings(request)) is None:
+        return ""
+    return f"""
+# The recommended forecaster, at the gamma that its rule chose before the test window
+recommended = {call("dict", **_changed(settings))}
+side = {call("dict", level=request.rule.level, side=request.rule.side)}
+recommended_test = dpd.backtest(history, [{gamma!r}], **plan, **side, **recommended)
+recommended_ahead = dpd.forecast(dpd.fit(history, gamma={gamma!r}, **recommended), {request.horizon}, **side)
+print(recommended_test, recommended_ahead, sep="\\n")
+"""
+
+
+def snippet(source: str, request: Request, recommended_gamma: float = DEFAULT_GAMMA) -> str:
     """`source` is an expression that gives the series as a History."""
     rule, schedule = request.rule, request.schedule
+    plan = asdict(schedule) | ({"horizon": rule.horizon} if rule.horizon > 1 else {})
     return f"""import dpd_core as dpd
 
 history = {source}
@@ -31,8 +54,8 @@ returns = history.returns  # In percent. The history holds them with all else th
 robust = {call("dict", **_changed(request.settings))}
 ordinary = {call("dict", **_changed(request.ordinary.settings))}
 risk = {call("dict", level=rule.level, side=rule.side, quantiles=rule.quantiles)}
-plan = {call("dict", test_size=schedule.test_size, window=schedule.window, refit_every=schedule.refit_every)}
-
+plan = {call("dict", **plan)}
+{_recommended(request, recommended_gamma)}
 # Compare: both fits, on the training part
 training = history[:-{schedule.test_size}]
 eope = dpd.fit(training, gamma=0, **ordinary)

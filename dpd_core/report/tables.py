@@ -1,17 +1,22 @@
 """Results as tables for people, and any table as a CSV file that is safe to open in a spreadsheet."""
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from dpd_core.analysis import forecaster
 from dpd_core.charts.theme import symbol
 from dpd_core.data import frequency, ljung_box
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.report.sentences import when
-from dpd_core.risk.scores import CONFIDENCE_SET_SIZE, CRITERIA
+from dpd_core.report.wording import p_value
+from dpd_core.risk.coverage import coverage_table
+from dpd_core.risk.scores import CONFIDENCE_SET_SIZE, CRITERIA, score_table
 from dpd_core.study.montecarlo import NAMES
 
 _HEADINGS = CRITERIA | {
@@ -22,6 +27,8 @@ _HEADINGS = CRITERIA | {
     "dm_p": "DM p",
     "mcs_p": "MCS p",
 }
+_P_VALUE = re.compile(r"p[-_]value$|[ _]p$")
+_HOLDING_PERIODS = (1, 5, 10, 20, 60, 120, 250)
 
 
 def _as_text(value: Any) -> Any:
@@ -48,6 +55,8 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
         return str(value)
 
     cells = table.astype(object).map(show)
+    for name in filter(_P_VALUE.search, table.select_dtypes(float).rename(columns=str)):
+        cells[name] = table[name].map(p_value, na_action="ignore").fillna("")
     for lower in table.columns:
         stem = str(lower).removesuffix(" lower")
         if stem != lower and (upper := f"{stem} upper") in table:
@@ -77,16 +86,36 @@ def estimates(ordinary: Fit, robust: Fit, point: PointEstimate | None = None) ->
         named = point.summary.rename(symbol)
         columns |= {"MDPDE": named["estimate"].to_dict(), "MDPDE standard error": named["se"].to_dict()}
     names = dict.fromkeys(map(symbol, [*robust.summary.index, *ordinary.summary.index]))
-    return pd.DataFrame(columns, pd.Index([*names, *derived], name="Quantity"))
+    # A model with long memory has no half-life.
+    return pd.DataFrame(columns, pd.Index([*names, *derived], name="Quantity")).dropna(how="all")
 
 
-def sampling(ordinary: Fit, robust: Fit) -> pd.DataFrame:
+def parameters(fit: Fit) -> pd.DataFrame:
+    headings = {"mean": "Posterior mean", "lower": "95% lower", "upper": "95% upper"}
+    return fit.summary[list(headings)].rename(index=symbol, columns=headings).rename_axis("Parameter")
+
+
+def _named(parts: Sequence[Any]) -> dict[str, Any]:
+    return dict(zip(forecaster.NAMES, parts, strict=False))
+
+
+def _leader_first(parts: Sequence[Any]) -> dict[str, Any]:
+    named = _named(parts)
+    return {name: named[name] for name in sorted(named, key=lambda name: name != forecaster.RECOMMENDED)}
+
+
+def sampling(*fits: Fit) -> pd.DataFrame:
     rows = {
-        name: (fit.draws.ess.min(), fit.draws.r_hat.max(), fit.divergences, fit.calibration_weight)
-        for name, fit in (("EOPE", ordinary), ("EDPE", robust))
+        name: {
+            "Converged": "yes" if fit.converged else "no",
+            "Least bulk ESS": fit.draws.ess.min(),
+            "Greatest R-hat": fit.draws.r_hat.max(),
+            "Divergences": fit.divergences,
+            "Calibration weight": fit.calibration_weight,
+        }
+        for name, fit in _named(fits).items()
     }
-    columns = ["Least bulk ESS", "Greatest R-hat", "Divergences", "Calibration weight"]
-    return pd.DataFrame(rows.values(), pd.Index(rows, name="Fit"), columns)
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="Fit"))
 
 
 def residual_checks(ordinary: Fit, robust: Fit, lags: int = 10) -> pd.DataFrame:
@@ -109,35 +138,76 @@ def league(table: pd.DataFrame, criterion: str) -> pd.DataFrame:
     return table.rename(columns=headings).assign(**{"In 90% set": membership}).rename_axis("Forecaster")
 
 
-def verdicts(coverage: pd.DataFrame) -> pd.DataFrame:
-    return coverage.set_axis(["Statistic", "p-value", "Verdict"], axis=1).rename_axis("Test")
+def scorecard(daily: Sequence[pd.DataFrame], level: float) -> pd.DataFrame:
+    """A column a forecaster."""
+    scores = score_table(_named(daily), level)[["rmse", "mae", "qlike", "fz0", "violations"]]
+    return scores.rename(columns=_HEADINGS).T.rename_axis("Score")
 
 
-def next_period(forecasts: tuple[pd.DataFrame, pd.DataFrame], rule: RiskRule, position: float) -> pd.DataFrame:
-    firsts = pd.DataFrame([ahead.iloc[0] for ahead in forecasts], index=["EOPE", "EDPE"])
-    per_year = (firsts["annualised"] / firsts["volatility"]).iloc[0] ** 2
-    rows = {
-        "Volatility (%)": firsts["volatility"],
-        f"Annualised (%, {per_year:,.0f} periods)": firsts["annualised"],
-        f"{rule.label} (% log return)": firsts["var"],
-        "ES (% log return)": firsts["es"],
-        "VaR on the position": position * firsts["var_share"],
-        "ES on the position": position * firsts["es_share"],
+def coverage(daily: Sequence[pd.DataFrame], level: float) -> pd.DataFrame:
+    """Every test's statistic, p-value and verdict, for each forecaster in turn."""
+    parts = [coverage_table(days, level).add_prefix(f"{name} ") for name, days in _named(daily).items()]
+    return pd.concat(parts, axis=1).rename_axis("Test")
+
+
+def verdicts(daily: Sequence[pd.DataFrame], level: float) -> pd.DataFrame:
+    """`coverage` in a column a forecaster. Only a verdict that is not a pass gives its reason."""
+
+    def brief(verdict: str, p: float) -> str:
+        word, _, reason = verdict.partition(": ")
+        if word not in ("Passes", "Fails"):
+            return word if word == "Green" and "Too short" not in reason else verdict
+        evidence = f"p {p_value(p)}" if p_value(p).startswith("<") else f"p = {p_value(p)}"
+        return f"{word} ({evidence})" + f": {reason}" * (word == "Fails")
+
+    tests = coverage(daily, level)
+    columns = {
+        name: [
+            f"{days['violated'].sum()} of {len(days):,}, with {len(days) * (1 - level):.1f} expected",
+            *map(brief, tests[f"{name} verdict"], tests[f"{name} p_value"]),
+        ]
+        for name, days in _named(daily).items()
     }
+    return pd.DataFrame(columns, pd.Index(["Violations", *tests.index], name="Test"))
+
+
+def next_period(forecasts: Sequence[pd.DataFrame], rule: RiskRule, position: float) -> pd.DataFrame:
+    firsts = pd.DataFrame({name: ahead.iloc[0] for name, ahead in _leader_first(forecasts).items()}).T
+    rows = {"Volatility (%)": firsts["volatility"]}
+    if firsts["volatility"].isna().any():
+        rows["Median volatility (%)"] = firsts["q50"]
+    if len(per_year := ((firsts["annualised"] / firsts["volatility"]) ** 2).dropna()):
+        rows[f"Annualised (%, {per_year.iloc[0]:,.0f} periods)"] = firsts["annualised"]
+    rows |= {f"{rule.label} (% log return)": firsts["var"], "ES (% log return)": firsts["es"]}
+    if "es_unclipped" in firsts and (firsts["es_unclipped"] > firsts["es"]).any():
+        rows["ES, nothing clipped"] = firsts["es_unclipped"].fillna(firsts["es"])
+    rows |= {"VaR on the position": position * firsts["var_share"], "ES on the position": position * firsts["es_share"]}
     return pd.DataFrame(rows).T.rename_axis(f"For {when(forecasts[0].index[0])}")
 
 
-def by_horizon(forecasts: tuple[pd.DataFrame, pd.DataFrame], position: float) -> pd.DataFrame:
-    columns = {"Periods": forecasts[0]["step"]}
-    for ahead, name in zip(forecasts, ("EOPE", "EDPE"), strict=True):
-        columns |= {
-            f"{name} volatility (%)": ahead["volatility"],
-            f"{name} VaR (%)": ahead["var"],
-            f"{name} ES (%)": ahead["es"],
-            f"{name} VaR on position": position * ahead["var_share"],
-            f"{name} ES on position": position * ahead["es_share"],
-        }
-    return pd.DataFrame(columns).rename(when).rename_axis("Through")
+def _ahead(forecast: pd.DataFrame, position: float) -> pd.DataFrame:
+    headings = {"volatility": "volatility (%)", "q50": "median volatility (%)", "var": "VaR (%)", "es": "ES (%)"}
+    headings |= {
+        "es_unclipped": "ES, nothing clipped (%)",
+        "var_share": "VaR on position",
+        "es_share": "ES on position",
+    }
+    money = {column: position * forecast[column] for column in ("var_share", "es_share")}
+    return forecast.assign(**money).filter(items=headings).rename(index=when, columns=headings).rename_axis("Through")
+
+
+def by_horizon(forecasts: Sequence[pd.DataFrame], position: float) -> pd.DataFrame:
+    parts = [_ahead(ahead, position).add_prefix(f"{name} ") for name, ahead in _leader_first(forecasts).items()]
+    table = pd.concat(parts, axis=1)
+    table.insert(0, "Periods", forecasts[0]["step"].to_numpy())
+    return table
+
+
+def holding(forecast: pd.DataFrame, position: float) -> pd.DataFrame:
+    """One forecaster, over the usual holding periods."""
+    table = _ahead(forecast, position).rename(columns=lambda heading: heading[0].upper() + heading[1:])
+    table.insert(0, "Periods", forecast["step"].to_numpy())
+    return table[table["Periods"].isin([*_HOLDING_PERIODS, len(table)])]
 
 
 def fitted(ordinary: Fit, robust: Fit) -> pd.DataFrame:

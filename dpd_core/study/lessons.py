@@ -1,12 +1,13 @@
 """The computations behind the Learn page."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
+from dpd_core.data import load_sample
 from dpd_core.inference.posterior import Fit, preview_fit
 from dpd_core.inference.settings import Settings
 from dpd_core.progress import Progress, no_progress
@@ -16,6 +17,9 @@ CLEAN = Design((1.0, 0.2, 0.4), 500, contamination=0.0)
 OUTLIER_AT = 250
 OUTLIER_SIZES = tuple(range(0, 21))
 _SETTINGS = Settings(prior="paper")
+# In the S&P 500: a calm day to spoil, and the first day of the sell-off of August 2011.
+PRINT_DAY, BREAK_DAY, PRINT_ERROR = "2010-12-15", "2011-08-04", 0.1
+WEEK = 5
 
 
 def with_outlier(size: float) -> pd.Series:
@@ -65,3 +69,36 @@ def fits_over_gamma(gammas: Sequence[float], progress: Progress = no_progress) -
 
 def clean_returns(n: int) -> pd.Series:
     return Design(CLEAN.theta, n, contamination=0.0).path(seed=0)["return"]
+
+
+@dataclass(frozen=True, eq=False)
+class Event:
+    """The weeks around a day. `volatility` has a column for the ordinary, the paper's and the bounded filter."""
+
+    returns: pd.Series
+    volatility: pd.DataFrame
+    # Over the week that follows: each filter's mean volatility, and the root mean square of the returns.
+    forecast: pd.Series
+    realised: float
+
+    @classmethod
+    def of(cls, returns: pd.Series, gamma: float, day: str, lasts: int, progress: Progress) -> "Event":
+        filters = {"Ordinary": (0.0, False), "Paper's": (gamma, False), "Bounded": (gamma, True)}
+        paths = pd.DataFrame(
+            {
+                name: preview_fit(returns, own, Settings.from_options(bounded=bounded), progress).volatility
+                for name, (own, bounded) in filters.items()
+            }
+        )
+        at = returns.index.get_loc(pd.Timestamp(day))
+        around, after = slice(at - 2 * WEEK, at + 6 * WEEK), slice(at + lasts, at + lasts + WEEK)
+        realised = float(np.sqrt(np.mean(returns.iloc[after] ** 2)))
+        return cls(returns.iloc[around], paths.iloc[around], paths.iloc[after].mean(), realised)
+
+
+def print_and_break(gamma: float, progress: Progress = no_progress) -> tuple[Event, Event]:
+    """One close recorded too high, which spoils two returns; and a real break, in the series as published."""
+    returns = load_sample("sp500").returns.loc["2008":"2011"]
+    error = pd.Series(100 * np.log1p(PRINT_ERROR) * (returns.index == PRINT_DAY), returns.index)
+    spoilt = returns + error - error.shift(fill_value=0.0)
+    return Event.of(spoilt, gamma, PRINT_DAY, 2, progress), Event.of(returns, gamma, BREAK_DAY, 1, progress)

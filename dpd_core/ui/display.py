@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from dpd_core.report.tables import readable, to_csv
+from dpd_core.report.wording import for_readers
 
 
 def plain(text: object) -> str:
@@ -19,13 +20,18 @@ def plain(text: object) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", inert)
 
 
+def message(text: object) -> str:
+    """Markdown for one of the library's warnings or errors."""
+    return plain(for_readers(text))
+
+
 def coloured(markdown: str, colour: str) -> str:
     return f':color[**{markdown}**]{{foreground="{colour}"}}'
 
 
 def warnings(messages: Iterable[str]) -> None:
     if distinct := list(dict.fromkeys(messages)):
-        st.warning("\n\n".join(map(plain, distinct)), icon=":material/warning:")
+        st.warning("\n\n".join(map(message, distinct)), icon=":material/warning:")
 
 
 def chart(figure: go.Figure, key: str) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dpd_core.data.options import Reading, count, place
+from dpd_core.errors import Advice
 
 _FACTORS = (100, 1000)  # Pence, cents and agorot; fils.
 # The true move, in logs, that may hide inside a change of unit: more when the unit changes back, as no market does.
@@ -20,11 +21,12 @@ def in_one_unit(bars: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         if powers.any():
             scales = pd.Series(float(factor) ** powers, closes.index).reindex(bars.index, fill_value=1.0)
             bars = bars.div(scales, axis=0)
-            reading.warn(
+            cause = (
                 f"Repaired {count(int(np.count_nonzero(powers)), 'price')} quoted in a unit {factor:,} times larger or "
-                f"smaller than the rest, as with pounds and pence, the first at {place(closes.index[powers != 0][0])}. "
-                "If the move was real, download with repair=False."
+                f"smaller than the rest, as with pounds and pence, the first at {place(closes.index[powers != 0][0])}."
             )
+            remedy = "If the move was real, download with repair=False."
+            reading.warn(Advice.of(cause, remedy, "Undo the repair if the move was real", repair=False))
         for side in bars.columns.drop("close"):
             ratio = (bars[side] / bars["close"]).where(lambda values: values > 0)
             steps = _steps(np.log(ratio.to_numpy()), np.log(factor), _THERE_AND_BACK)

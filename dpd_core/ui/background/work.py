@@ -12,7 +12,7 @@ from dpd_core.analysis.steps import Step
 from dpd_core.inference import nuts
 from dpd_core.ui.background import jobs, presence
 from dpd_core.ui.background.scheduler import Job, Lane, Scheduler
-from dpd_core.ui.display import plain
+from dpd_core.ui.display import message
 
 T = TypeVar("T")
 PATIENCE = 0.25  # Seconds that a page waits for short work before drawing without it.
@@ -154,7 +154,7 @@ class Work:
                 st.button("Resume", on_click=self._stopped.clear)
         elif self.notice:
             st.caption(self.notice)
-        for message in dict.fromkeys(self._failed.values()):
-            st.error(plain(message))
+        for failure in dict.fromkeys(self._failed.values()):
+            st.error(message(failure))
         if self._failed:
             st.button("Try again", on_click=self._retry)

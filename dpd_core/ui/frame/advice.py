@@ -13,7 +13,7 @@ from dpd_core.ui.session import datasets, loading, state
 
 def _parts(change: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The reader's options, and the rest as settings."""
-    reading = {name: value for name, value in change.items() if name in READ_OPTIONS}
+    reading = {name: value for name, value in change.items() if name in (*READ_OPTIONS, "repair")}
     return reading, state.from_options({name: value for name, value in change.items() if name not in reading})
 
 
@@ -38,10 +38,10 @@ def _apply(change: Mapping[str, Any]) -> None:
 
 
 def warnings(messages: Iterable[str], key: str) -> None:
-    """Advice that the dashboard has no setting for keeps its remedy in words."""
+    """Advice that the dashboard has no setting for gives its action in words."""
     texts: list[str] = []
     buttons: dict[str, Advice] = {}
-    for message in messages:
+    for message in dict.fromkeys(messages):
         if isinstance(message, Advice) and _can_apply(message.change):
             texts.append(message.cause)
             if not _is_applied(message.change):

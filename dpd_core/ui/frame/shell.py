@@ -9,18 +9,19 @@ from functools import cached_property
 import streamlit as st
 
 from dpd_core.analysis.fits import Lineup, comparison
+from dpd_core.analysis.forecaster import Forecaster
+from dpd_core.analysis.recommended import DEFAULT_GAMMA, recommended
 from dpd_core.analysis.request import Request
 from dpd_core.analysis.steps import Step
 from dpd_core.data import History, as_returns
 from dpd_core.errors import DpdError
 from dpd_core.inference.posterior import Fit
 from dpd_core.report import sentences
-from dpd_core.report.snippet import history_code
 from dpd_core.ui import display
 from dpd_core.ui.background.scheduler import UNEXPECTED
 from dpd_core.ui.background.work import PATIENCE, Work
 from dpd_core.ui.frame import navigation
-from dpd_core.ui.frame.sidebar import analysis_sidebar
+from dpd_core.ui.frame.sidebar import SAMPLERS, analysis_sidebar
 from dpd_core.ui.session import datasets, loading, state
 from dpd_core.ui.startup import warmup
 from dpd_core.ui.widgets import controls
@@ -33,6 +34,7 @@ _STYLE = """<style>
 .st-key-answer p { font-size: 1.25rem; font-weight: 600; line-height: 1.35; }
 [data-testid="stTable"] :is(td, th) p { overflow-wrap: normal; word-break: normal; font-variant-numeric: tabular-nums; }
 [data-testid="stTable"] td:first-child p { width: max-content; max-width: 20rem; }
+.st-key-table-scorecard :is(td, th), .st-key-table-next-period :is(td, th) { padding-inline: 0.3rem; }
 [data-testid="stProgress"] * { transition: none !important; }
 @media (max-width: 640px) { [data-testid="stTable"] td p { width: max-content; max-width: 15rem; } }
 </style>"""
@@ -44,6 +46,7 @@ class Shown:
 
     fits: tuple[Fit, ...]
     steps: tuple[Step[Fit], ...]
+    lineup: Lineup
 
     @property
     def pair(self) -> Pair:
@@ -84,11 +87,23 @@ class Page:
     @property
     def source_code(self) -> str:
         is_whole = len(self.series) == len(self.dataset.history)
-        return history_code(self.dataset.source.code, None if is_whole else self.window)
+        return self.dataset.code(None if is_whole else self.window)
 
     @cached_property
     def request(self) -> Request:
         return state.request(len(self.series))
+
+    @cached_property
+    def recommended_gamma(self) -> float | None:
+        """None until its rule has chosen, and under the paper's preset."""
+        ruled = recommended(self.series, self.request)
+        return self.work.get(ruled.gamma) if ruled and isinstance(ruled.gamma, Step) else None
+
+    @cached_property
+    def recommended(self) -> Forecaster | None:
+        """At its default γ until its rule has chosen, which seldom moves it."""
+        chosen = self.recommended_gamma
+        return recommended(self.series, self.request, DEFAULT_GAMMA if chosen is None else chosen)
 
     def fits(self, lineup: Lineup) -> Shown | None:
         """The best there is yet: nutpie's fits, else previews, else the last that this page showed of them."""
@@ -100,8 +115,9 @@ class Page:
         place = self.question, *(forecaster.name for forecaster in lineup.forecasters)
         if len(best) == len(full):
             steps = tuple((previews if fit.is_preview else full)[number] for number, fit in enumerate(best))
-            shown[place] = Shown(tuple(best), steps)
-            sampled = f":green-badge[nutpie] {best[-1].settings.spec.label}. {sentences.span(lineup.history.returns)}."
+            shown[place] = Shown(tuple(best), steps, lineup)
+            last, span = best[-1].settings, sentences.span(lineup.history.returns)
+            sampled = f":green-badge[{SAMPLERS[last.engine]}] {last.spec.label}. {span}."
             work.notice = ":orange-badge[Preview]" if any(fit.is_preview for fit in best) else sampled
         elif place in shown:
             work.notice = ":gray-badge[Stale result]"
@@ -132,10 +148,10 @@ def open_page(
         with page.status:
             failure = loading.advance(page.work)
         if failure and not explains_loading:
-            st.toast(f"{display.plain(failure.error)} {loading.KEPT}", duration="long")
+            st.toast(f"{display.message(failure.error)} {loading.KEPT}", duration="long")
         yield page
     except DpdError as error:
-        st.error(display.plain(error))
+        st.error(display.message(error))
     except Exception:
         logging.getLogger(__name__).exception("The page failed: %s", question)
         st.error(UNEXPECTED)

@@ -3,18 +3,31 @@
 import streamlit as st
 
 from dpd_core.data import SAMPLES
+from dpd_core.inference.settings import Settings
 from dpd_core.models.densities import DENSITIES
+from dpd_core.models.means import MEANS
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.ui.frame import navigation
 from dpd_core.ui.session import datasets, state
-from dpd_core.ui.widgets.binding import bind, bind_select, mirror_select
+from dpd_core.ui.widgets.binding import bind, bind_select, mirror_segments, mirror_select
 from dpd_core.ui.widgets.controls import calibration_switch
+
+SAMPLERS = {"nutpie": "nutpie", "importance": "Importance sampling"}
+_STARTS = {
+    "auto": "Follow the prior",
+    "robust": "Robust opening variance",
+    "first": "First squared return",
+    "variance": "Sample variance",
+}
+
+
+def _capital(name: str) -> str:
+    return name[0].upper() + name[1:]
 
 
 def _innovation_name(key: str) -> str:
     names = {"same": "As the EDPE's"} | {name: density.label for name, density in DENSITIES.items()}
-    name = names.get(key, f"Student-{key}")
-    return name[0].upper() + name[1:]
+    return _capital(names.get(key, f"Student-{key}"))
 
 
 def _series_picker() -> None:
@@ -26,16 +39,37 @@ def _series_picker() -> None:
     st.selectbox("Series", format_func=names.__getitem__, **keywords)
 
 
+def _preset_switch() -> None:
+    shown = state.get("preset") or state.RECOMMENDED
+    st.segmented_control(
+        "Method", format_func=str.capitalize, required=True, width="stretch",
+        help=f"The recommended model is {Settings.from_options(preset=state.RECOMMENDED).spec.label}. It chooses its "
+        "own γ and quantiles, and shares only the mean, the regressors and the sampler with the paper's two fits.",
+        **mirror_segments("method", state.FIELDS["preset"].choices, shown, state.switch_preset),
+    )  # fmt: skip
+    st.caption(
+        "Paper shows Lee and Song's two fits alone, under their prior. Recommended adds a forecaster built for "
+        "accuracy, and leads the forecasts with it."
+    )
+
+
+def _order() -> None:
+    is_fixed = len(RECURSIONS[state.get("model")].orders) == 1
+    helps = {"p": "Lags of past shocks.", "q": "Lags of past variances; 0 gives ARCH."}
+    for column, (name, text), lags in zip(st.columns(2), helps.items(), state.order(), strict=True):
+        why = "This model has only one order." if is_fixed else text
+        column.number_input(name, help=why, disabled=is_fixed, **bind(name, lags))
+
+
 def _model() -> None:
     st.selectbox(
         "Volatility",
         format_func=lambda key: RECURSIONS[key].label,
-        help="How variance follows past returns. All but GARCH let falls and rises differ.",
+        help="How variance follows past returns. Component GARCH and FIGARCH have long memory; all but those and GARCH "
+        "let falls and rises differ.",
         **bind_select("model"),
     )
-    shocks, variances = st.columns(2)
-    shocks.number_input("p", help="Lags of past shocks.", **bind("p"))
-    variances.number_input("q", help="Lags of past variances; 0 gives ARCH.", **bind("q"))
+    _order()
     st.selectbox(
         "Innovations",
         format_func=_innovation_name,
@@ -48,10 +82,17 @@ def _model() -> None:
         help="Set the robust fit against a Gaussian or a heavy-tailed ordinary one.",
         **bind_select("reference"),
     )
-    st.selectbox("Mean", format_func=str.capitalize, **bind_select("mean"))
-    starts = {"first": "First squared return", "variance": "Sample variance"}
+    st.selectbox("Mean", format_func=lambda key: _capital(MEANS[key].label), **bind_select("mean"))
     st.selectbox(
-        "Start of the recursion", format_func=lambda key: starts.get(key, key.capitalize()), **bind_select("start")
+        "Start of the recursion",
+        format_func=_STARTS.__getitem__,
+        help="Following the prior, it is the first squared return under the paper's, and robust under any other.",
+        **bind_select("start"),
+    )
+    st.toggle("Bound the news", help="A day that γ discounts also moves the next variance less.", **bind("bounded"))
+    st.toggle("Use the day's range", help="Where the series has highs and lows.", **bind("use_range"))
+    st.toggle(
+        "Rescale the variance", help="From the bulk that a robust fit describes to all returns.", **bind("rescale")
     )
 
 
@@ -67,6 +108,12 @@ def _prior_and_sampler() -> None:
         mean, sd = st.columns(2)
         mean.number_input("Mean", format="%g", step=0.1, **bind("omega_mean"))
         sd.number_input("SD", format="%g", step=0.1, **bind("omega_sd"))
+    st.selectbox(
+        "Sampler",
+        format_func=SAMPLERS.__getitem__,
+        help="Both give the same posterior. Importance sampling needs no compiling, and warns if it falls short.",
+        **bind_select("sampler"),
+    )
     st.number_input("Chains", **bind("chains"))
     st.number_input("Warm-up draws", step=100, **bind("tune"))
     st.number_input("Draws per chain", step=500, **bind("draws"))
@@ -76,6 +123,7 @@ def _prior_and_sampler() -> None:
 def analysis_sidebar() -> None:
     _series_picker()
     st.page_link(navigation.page("data"), label="Load your own data", icon=":material/upload:")
+    _preset_switch()
     calibration_switch()
     with st.expander("Model"):
         _model()

@@ -1,5 +1,8 @@
 """The series that a visitor has loaded, and the part of it that they analyse."""
 
+import csv
+import io
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from inspect import signature
@@ -10,13 +13,14 @@ import streamlit as st
 
 import dpd_core as dpd
 from dpd_core.data import MIN_RETURNS, History, ReturnsData, as_history
-from dpd_core.report.snippet import call
+from dpd_core.report.snippet import call, history_code
+from dpd_core.ui.display import message
 from dpd_core.ui.session import state
 
 # A sample opens on its last returns, which keeps the first fits quick.
 SAMPLE_LENGTH = 1500
-# The settings that say which part of a series is used, and so lapse with it.
-SPLIT = ("first", "last", "test_size", "validation_size")
+# The settings that say which parts of a series are used, and so lapse with it.
+SPLIT = ("first", "last", "test_size", "validation_size", "regressors")
 # Changing one of these changes which columns there are, so the choices made among the old ones lapse.
 _LAYOUT_OPTIONS = ("sheet", "encoding", "separator", "header_row")
 
@@ -60,10 +64,32 @@ class Source:
 class Dataset:
     source: Source
     data: ReturnsData
+    regressors: tuple[str, ...] = ()
+    second: "Dataset | None" = None  # A file whose columns are offered as regressors, in place of the series' own.
+
+    @cached_property
+    def candidates(self) -> pd.DataFrame:
+        """The columns that can be regressors."""
+        if self.second is None:
+            return pd.DataFrame(self.data.other_columns)
+        data = self.second.data
+        return pd.DataFrame(data.other_columns, data.returns.index).assign(**{str(data.column): data.returns})
 
     @cached_property
     def history(self) -> History:
-        return as_history(self.data)
+        names = list(self.regressors)
+        if unknown := [name for name in names if name not in self.candidates]:
+            raise dpd.DataError(f"There is no column {unknown[0]!r} to use as a regressor.")
+        return as_history(self.data, self.candidates[names] if names and self.second else names or None)
+
+    def code(self, rows: slice | None) -> str:
+        """Python that gives those rows of `history`."""
+        regressors = repr(list(self.regressors)) if self.regressors else ""
+        if regressors and self.second:
+            first = f"(second := {self.second.source.code}).returns.to_frame({str(self.second.data.column)!r})"
+            others = "" if self.second.data.other_columns is None else ".join(second.other_columns)"
+            regressors = f"{first}{others}[{regressors}]"
+        return history_code(self.source.code, rows, regressors)
 
 
 @cache
@@ -90,14 +116,52 @@ def adopt(dataset: Dataset, key: str = state.OWN) -> None:
     choose(key)
 
 
-def current() -> Dataset:
+def _chosen() -> Dataset:
     if state.get("series") not in (state.OWN, state.SENT):
         return built_in(state.get("series"), state.get("stale"))
     if dataset := loaded().get(state.get("series")):
         return dataset
     st.toast("A link carries settings, not data. Load your series on the Data page.", duration="long")
     choose(state.FIELDS["series"].default)
-    return current()
+    return _chosen()
+
+
+def _with_regressors(names: Sequence[str]) -> Dataset:
+    """Aligning takes a moment, so the last result is kept."""
+    plain, second = _chosen(), st.session_state.get("second")
+    if not names and second is None:
+        return plain
+    kept = st.session_state.get("aligned")
+    if not (kept and kept.data is plain.data and kept.second is second and kept.regressors == tuple(names)):
+        kept = replace(plain, regressors=tuple(names), second=second)
+        len(kept.history)  # Refuses what cannot be aligned.
+        st.session_state["aligned"] = kept
+    return kept
+
+
+def use_regressors(names: Sequence[str]) -> None:
+    """A choice that is refused leaves the last one."""
+    _with_regressors(names)
+    csv.writer(row := io.StringIO(), lineterminator="").writerow(names)
+    state.put(regressors=row.getvalue() if names else "")
+
+
+def use_second_file(name: str | None, content: bytes = b"") -> None:
+    """Without a name, go back to the series' own columns."""
+    # Read as percent returns, its numbers stay as they are.
+    source = Source("read_returns", (name,), {"kind": "percent returns", "compounding": "log"}, content)
+    st.session_state["second"] = Dataset(source, source.load()) if name else None
+    state.put(regressors="")
+
+
+def current() -> Dataset:
+    _chosen()  # A fallback to the sample clears the regressors.
+    try:
+        return _with_regressors(next(csv.reader([state.get("regressors")]), []))
+    except (dpd.DataError, csv.Error) as error:
+        st.toast(f"{message(error)} The regressors are left out.", duration="long")
+        state.put(regressors="")
+        return _with_regressors([])
 
 
 def locate(returns: pd.Series, first: str, last: str) -> slice:

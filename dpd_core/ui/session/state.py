@@ -1,14 +1,17 @@
 """A visitor's settings. They outlive pages, and those that differ from the defaults are in the URL."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
 
 from dpd_core.analysis.request import Request
 from dpd_core.data import MAX_RETURNS, MIN_RETURNS, SAMPLES
+from dpd_core.data.checks import AMPLE_RETURNS
+from dpd_core.inference.presets import PRESETS
 from dpd_core.inference.sequential import WINDOWS
+from dpd_core.inference.settings import ENGINES as SAMPLERS
 from dpd_core.inference.settings import Settings
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.means import MEANS
@@ -24,6 +27,8 @@ from dpd_core.study.simulation import OUTLIERS
 # A series from the Data page, one sent from the Simulation page, and the simulated sample.
 OWN, SENT, SIMULATED = "own", "sent", "simulated"
 INNOVATIONS = (*DENSITIES, "t(5)", "t(7)")
+PAPER, RECOMMENDED = "paper", "recommended"
+BASEL_PERIODS = 250  # Enough for every test of a 95% VaR to give a verdict.
 _MOST_SEED = 2**31 - 1
 
 
@@ -46,11 +51,13 @@ class Field:
 
 # The names are the URL's, so they cannot change. Zero and the empty string mean automatic.
 FIELDS = {
+    "preset": Field("", (PAPER, RECOMMENDED)),  # Empty after a link that has settings but no preset.
     "series": Field("sp500", (*SAMPLES, SIMULATED, OWN, SENT)),
     "stale": Field("keep", ("keep", "drop")),  # Of a sample. A visitor's own series keeps its options with it.
     "first": Field(""),
     "last": Field(""),
     "test_size": Field(0, bounds=(0, MAX_RETURNS)),
+    "regressors": Field(""),  # Columns' names, as a row of CSV.
     "gamma": Field(0.2, bounds=(0.0, 1.0)),
     "model": Field("garch", RECURSIONS),
     "p": Field(1, bounds=(1, MAX_ORDER)),
@@ -59,10 +66,14 @@ FIELDS = {
     "reference": Field("same", ("same", *INNOVATIONS)),
     "mean": Field("zero", MEANS),
     "start": Field("auto", ("auto", *STARTS)),
+    "bounded": Field(False),
+    "use_range": Field(False),
+    "rescale": Field(False),
     "calibrate": Field(False),
     "prior": Field("auto", ("auto", "paper", OWN)),
     "omega_mean": Field(1.0, bounds=(0.0, 1e6)),
     "omega_sd": Field(1.0, bounds=(1e-8, 1e6)),
+    "sampler": Field("nutpie", SAMPLERS),  # The library's `engine`; that name is the study's here.
     "chains": Field(4, bounds=(2, 8)),
     "tune": Field(500, bounds=(100, 5000)),
     "draws": Field(1000, bounds=(100, 10_000)),
@@ -72,6 +83,7 @@ FIELDS = {
     "window": Field("expanding", WINDOWS),
     "refit_every": Field(0, bounds=(0, MAX_RETURNS)),
     "level": Field(0.95, bounds=(LEAST_LEVEL, GREATEST_LEVEL)),
+    "holding": Field(1, bounds=(1, MAX_HORIZON)),
     "side": Field("long", SIDES),
     "quantiles": Field("model", QUANTILES),
     "horizon": Field(60, bounds=(1, MAX_HORIZON)),
@@ -91,10 +103,17 @@ FIELDS = {
 }
 
 
+def _defaults(preset: str) -> dict[str, Any]:
+    """The paper's preset shapes the pair. The recommended one is a forecaster beside it."""
+    usual = {name: field.default for name, field in FIELDS.items()}
+    return usual | from_options(PRESETS[PAPER].options) if preset == PAPER else usual
+
+
 def _values() -> dict[str, Any]:
     if "settings" not in st.session_state:
-        values = {name: field.default for name, field in FIELDS.items()}
-        for name in FIELDS.keys() & st.query_params.keys():
+        named = FIELDS.keys() & st.query_params.keys()
+        values = _defaults(st.query_params.get("preset", "")) | ({} if named else {"preset": RECOMMENDED})
+        for name in named:
             try:
                 values[name] = FIELDS[name].parse(st.query_params[name])
             except (KeyError, ValueError):
@@ -111,6 +130,12 @@ def put(**changes: Any) -> None:
     _values().update(changes)
 
 
+def switch_preset(preset: str) -> None:
+    """Settings that stand at the old preset's defaults move to the new one's."""
+    old, new = _defaults(get("preset")), _defaults(preset)
+    put(**{name: new[name] for name in FIELDS if get(name) == old[name]} | {"preset": preset})
+
+
 def allows(name: str, value: Any) -> bool:
     try:
         return bool(FIELDS[name].parse(str(value)) == value)
@@ -121,6 +146,8 @@ def allows(name: str, value: Any) -> bool:
 def from_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """The library's keywords as settings. Most have the same name and value."""
     settings = dict(options)
+    if "engine" in settings:
+        settings["sampler"] = settings.pop("engine")
     if "order" in settings:
         settings["p"], settings["q"] = settings.pop("order")
     if isinstance(settings.get("prior"), tuple):
@@ -131,31 +158,57 @@ def from_options(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def write_url() -> None:
-    wanted = {name: str(value) for name, value in _values().items() if value != FIELDS[name].default}
+    defaults = _defaults(get("preset"))
+    wanted = {name: str(value) for name, value in _values().items() if value != defaults[name]}
+    if wanted == {"preset": RECOMMENDED}:  # What a bare address means.
+        wanted = {}
     if wanted != st.query_params.to_dict():
         st.query_params.from_dict(wanted)
 
 
+def order() -> tuple[int, int]:
+    """The nearest to p and q that the model takes."""
+    return min(RECURSIONS[get("model")].orders, key=lambda one: abs(one[0] - get("p")) + abs(one[1] - get("q")))
+
+
 def fit_settings() -> Settings:
-    names = ("model", "innovations", "mean", "calibrate", "chains", "tune", "draws", "seed")
+    model = ("model", "innovations", "mean", "bounded", "use_range", "rescale")
     return Settings.from_options(
-        order=(get("p"), get("q")),
+        preset=PAPER if get("preset") == PAPER else None,
+        order=order(),
         start=None if get("start") == "auto" else get("start"),
         prior=(get("omega_mean"), get("omega_sd")) if get("prior") == OWN else get("prior"),
-        **{name: get(name) for name in names},
+        engine=get("sampler"),
+        **{name: get(name) for name in (*model, "calibrate", "chains", "tune", "draws", "seed")},
     )
+
+
+def _test_size(length: int) -> int:
+    """By default long enough for the VaR tests, if that leaves ample returns to fit.
+
+    A link without a preset was made under the library's default, and keeps its numbers.
+    """
+    usual = default_test_size(length)
+    if get("preset"):
+        usual = max(usual, min(BASEL_PERIODS, length - AMPLE_RETURNS))
+    return max(1, min(get("test_size") or usual, length - MIN_RETURNS))
+
+
+def longest_holding(asked: Request) -> int:
+    return min(asked.schedule.test_size, asked.validation_size, MAX_HORIZON)
 
 
 def request(length: int) -> Request:
     """What the settings ask of a series of `length` returns."""
-    return Request.of(
+    asked = Request.of(
         length,
-        max(1, min(get("test_size") or default_test_size(length), length - MIN_RETURNS)),
+        _test_size(length),
         get("validation_size") or None,
         get("window"),
         get("refit_every") or None,
         settings=fit_settings(),
         reference=None if get("reference") == "same" else get("reference"),
-        rule=RiskRule(get("level"), get("side"), get("quantiles")),
         **{name: get(name) for name in ("gamma", "criterion", "horizon", "position")},
     )
+    holding = min(get("holding"), longest_holding(asked))
+    return replace(asked, rule=RiskRule(get("level"), get("side"), get("quantiles"), holding))

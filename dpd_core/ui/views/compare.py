@@ -7,13 +7,14 @@ import streamlit as st
 
 from dpd_core.analysis.fits import Lineup
 from dpd_core.analysis.forecaster import Forecaster
+from dpd_core.analysis.recommended import tested
 from dpd_core.analysis.steps import Effort
 from dpd_core.charts import posterior as charts
 from dpd_core.charts.theme import symbol
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.inference.prior_sampling import prior_draws
-from dpd_core.report import tables
+from dpd_core.report import sentences, tables
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.background.work import PATIENCE
@@ -30,12 +31,14 @@ def _point(page: Page, fit: Fit) -> PointEstimate | None:
 def _estimates(page: Page, pair: Pair) -> None:
     robust = pair[1]
     point = _point(page, robust)
+    ordinary = Forecaster(pair[0].label, 0.0, pair[0].settings)
+    best = page.work.get(ordinary.likelihood(pair[0].history), PATIENCE)
     display.table(
         tables.estimates(*pair, point),
         "estimates",
-        "EOPE and EDPE are the ordinary and the robust posterior means; the last three rows are posterior medians. "
-        "The MDPDE maximises the same robust objective with no prior. Persistence is the share of a shock left one "
-        "period later.",
+        "EOPE and EDPE are the ordinary and the robust posterior means; the rows from persistence on are posterior "
+        "medians. The MDPDE maximises the same robust objective with no prior. Persistence is the share of a shock "
+        f"left one period later. {display.plain(sentences.likelihood(best)) if best else ''}",
         {"Full summary": pd.concat({"EOPE": pair[0].summary, "EDPE": robust.summary}, names=["fit", "parameter"])},
     )
     if point:
@@ -70,6 +73,10 @@ def _chains(pair: Pair) -> None:
     if pair[0].is_preview or pair[1].is_preview:
         st.info("A preview has no chains. They appear when nutpie has finished.")
         return
+    if pair[1].settings.engine != "nutpie":
+        caption = "Importance sampling has no chains. It has converged when its weights pass the Pareto-k check."
+        display.table(tables.sampling(*pair)[["Converged", "Calibration weight"]], "sampling", caption)
+        return
     with st.container(horizontal=True):
         fit = pair[st.selectbox("Fit", [1, 0], format_func=["EOPE", "EDPE"].__getitem__, width=120)]
         name = st.selectbox("Parameter", fit.settings.spec.names, format_func=symbol, width=120)
@@ -102,6 +109,25 @@ def _over_gamma(page: Page) -> None:
     if len(fits := [fit for fit in page.work.get_each(wanted) if fit]) > 1:
         display.chart_row(charts.gamma_path_charts(fits), "path")
         st.caption("Posterior means inside their 95% intervals.")
+
+
+def scorecard(page: Page, pair: Pair) -> None:
+    """Begun once the fits are final, so that it never slows the slider. Until then the last one stays."""
+    request, kept = page.request, st.session_state.get("scorecard")
+    context = page.series.digest, replace(request, gamma=0.0)
+    is_final = all(page.work.peek(fit) is shown for fit, shown in zip(page.comparison.fits, pair, strict=True))
+    if is_final and (daily := page.work.get_all(tested(page.series, request, page.recommended), PATIENCE)):
+        kept = st.session_state["scorecard"] = context, request.gamma, tables.scorecard(daily, request.rule.level)
+    st.markdown(f"**Forecasts of the {request.schedule.test_size:,} held-out returns**")
+    if not kept or kept[0] != context:
+        st.caption("Their scores follow the fits in a moment.")
+        return
+    due = request.schedule.test_size // request.rule.horizon * (1 - request.rule.level)
+    caption = (
+        f"Lower is better; the {request.rule.label} is due {due:.1f} violations. The EDPE is at γ = {kept[1]:g}. "
+        "Backtest tells which gaps are noise."
+    )
+    display.table(kept[2], "scorecard", caption)
 
 
 def details(page: Page, pair: Pair) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dpd_core.analysis.full import full_analysis
+from dpd_core.analysis.recommended import DEFAULT_GAMMA
 from dpd_core.report.export import netcdf
 from dpd_core.report.snippet import snippet
 from dpd_core.ui.background.work import PATIENCE
@@ -20,7 +21,7 @@ def _report(page: Page) -> None:
             on_click=st.session_state.update,
             args=({"report": wanted},),
         )
-    elif analysis := page.work.get(full_analysis(page.series, page.request), 4 * PATIENCE):
+    elif analysis := page.work.get(full_analysis(page.series, page.request, page.recommended_gamma), 4 * PATIENCE):
         from dpd_core.report.html import render
 
         parts = page.dataset.data, page.source_code, analysis
@@ -52,5 +53,6 @@ def section(page: Page) -> None:
             with st.container(horizontal=True):
                 _report(page)
                 _posteriors(page)
-            st.code(snippet(page.source_code, page.request))
+            chosen = page.recommended_gamma
+            st.code(snippet(page.source_code, page.request, DEFAULT_GAMMA if chosen is None else chosen))
             st.caption("Run it beside your file. The page's address holds these settings too, but never your data.")

@@ -3,8 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from dpd_core.analysis.fits import forecasts
-from dpd_core.charts.risk import horizon_chart, news_chart
+from dpd_core.analysis.fits import forecast_rule, forecasts, outlook_warnings
+from dpd_core.analysis.forecaster import NAMES
+from dpd_core.charts.risk import fan_chart, horizon_chart, news_chart
 from dpd_core.data import frequency
 from dpd_core.report import sentences, tables
 from dpd_core.ui import display
@@ -15,7 +16,7 @@ from dpd_core.ui.session import state
 from dpd_core.ui.widgets import controls
 from dpd_core.ui.widgets.binding import bind
 
-Ahead = tuple[pd.DataFrame, pd.DataFrame]
+Ahead = list[pd.DataFrame]
 
 
 def settings() -> None:
@@ -27,40 +28,67 @@ def settings() -> None:
 
 def outlook(page: Page, shown: Shown) -> Ahead | None:
     # Longer than other waits: without these the page would be blank for a moment.
-    ready = page.work.get_all(forecasts(shown.steps, page.request.horizon, page.request.rule), 8 * PATIENCE)
-    return (ready[0], ready[1]) if ready else None
+    return page.work.get_all(forecasts(shown.lineup, shown.steps, page.request), 8 * PATIENCE)
+
+
+def headline(page: Page, shown: Shown, ahead: Ahead) -> None:
+    rule, position, leader = forecast_rule(page.request), page.request.position, shown.fits[-1]
+    page.answer(sentences.outlook(ahead, rule, position))
+    fan, figures = st.columns([5, 4], gap="medium")
+    with fan:
+        display.chart(fan_chart(shown.fits, ahead), "fan")
+        st.caption(
+            "Dotted: the median forecast, inside 50% and 90% bands that include parameter uncertainty. "
+            "Dates ignore holidays."
+        )
+    with figures:
+        own_gamma = f"The recommended forecaster chooses its own γ: {leader.gamma:g}. " * (len(ahead) == len(NAMES))
+        caption = display.plain(own_gamma + sentences.safeguards(leader, ahead[-1], rule))
+        display.table(tables.next_period(ahead, rule, position), "next-period", caption)
 
 
 def _holding(page: Page, ahead: Ahead) -> None:
-    display.chart(horizon_chart(ahead, page.request.rule, frequency(page.series.returns.index).unit), "horizon")
-    table = tables.by_horizon(ahead, page.request.position)
-    display.table(
-        table[table["Periods"].isin([1, 5, 10, 20, 60, 120, len(table)])], "holding", also={"Every period": table}
-    )
+    position, unit = page.request.position, frequency(page.series.returns.index).unit
+    display.chart(horizon_chart(ahead, forecast_rule(page.request), unit), "horizon")
+    names = NAMES[: len(ahead)]
+    whose = st.segmented_control("Figures of", names[::-1], default=names[-1], required=True)
+    table = tables.holding(ahead[names.index(whose)], position)
+    caption = "A blank figure would change with the seed. The median volatility always exists."
+    every = {"Every period": tables.by_horizon(ahead, position)}
+    display.table(table, "holding", caption * bool(table.isna().any(axis=None)), every)
 
 
 def _what_if(page: Page, shown: Shown, ahead: Ahead) -> None:
-    curve, figures = st.columns([3, 2], gap="medium")
+    curve, figures = st.columns([5, 4], gap="medium")
     supposed, request = state.get("next_return"), page.request
     with curve:
-        display.chart(news_chart(shown.pair, supposed), "news")
+        display.chart(news_chart(shown.fits, supposed), "news")
         st.caption("The news impact curve. The parameters stay as fitted; only the volatility responds.")
     with figures:
         st.number_input(
             f"Suppose the return for {sentences.when(ahead[0].index[0])} is (%)", step=1.0, **bind("next_return")
         )
-        if after := page.work.get_all(forecasts(shown.steps, 1, request.rule, supposed), 4 * PATIENCE):
-            display.table(tables.next_period((after[0], after[1]), request.rule, request.position), "what-if")
+        if after := page.work.get_all(forecasts(shown.lineup, shown.steps, request, supposed), 4 * PATIENCE):
+            display.table(tables.next_period(after, forecast_rule(request), request.position), "what-if")
+
+
+def _recommended(shown: Shown) -> None:
+    fit = shown.fits[-1]
+    verdict = "This is a preview." if fit.is_preview else f"The sampler has {'not ' * (not fit.converged)}converged."
+    caption = f"{fit.settings.spec.label}, at γ = {fit.gamma:g}. Its variance is rescaled by {fit.variance_factor:.3g}."
+    display.table(tables.parameters(fit), "recommended", f"{caption} {verdict}")
+    if len(fit.clipped):
+        display.table(fit.clipped.rename(sentences.when).rename_axis("Clipped").to_frame("Return (%)"), "clipped")
 
 
 def details(page: Page, shown: Shown, ahead: Ahead) -> None:
-    advice.warnings([warning for fit in shown.fits for warning in fit.warnings], "fits")
+    advice.warnings(outlook_warnings(shown.fits, ahead), "fits")
     request = page.request
-    if request.gamma and request.rule.quantiles == "model" and request.rule.level > 0.95:
+    tabs = {"Longer holding periods": lambda: _holding(page, ahead), "What if": lambda: _what_if(page, shown, ahead)}
+    if len(ahead) == len(NAMES):
+        tabs["The recommended fit"] = lambda: _recommended(shown)
+    elif request.gamma and request.rule.quantiles == "model" and request.rule.level > 0.95:
         st.info(
             "At this level a robust fit's own quantiles tend to understate the tail. Compare with empirical quantiles."
         )
-    display.lazy_tabs(
-        "forecast",
-        {"Longer holding periods": lambda: _holding(page, ahead), "What if": lambda: _what_if(page, shown, ahead)},
-    )
+    display.lazy_tabs("forecast", tabs)

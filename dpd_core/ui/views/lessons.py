@@ -66,7 +66,7 @@ def outlier(page: Page) -> None:
     st.markdown(
         "A normal likelihood charges for a return by its square, so one huge day is cheaper to explain by raising the "
         "variance of *every* day. The DPD caps that charge. Both fits still react on the following days, because the "
-        "return enters the recursion: robustness protects the parameters, not the filter."
+        "return enters the recursion: robustness protects the parameters, not the filter (lesson 6)."
     )
 
 
@@ -141,4 +141,25 @@ def large_sample(page: Page) -> None:
         "With enough data the prior fades and the posterior becomes a normal centred on the MDPDE: the paper's "
         "Bernstein-von Mises theorem. That normal is wider than the estimator's real spread when γ > 0, "
         "which is what *Calibrate the intervals* corrects."
+    )
+
+
+def filters(page: Page) -> None:
+    gamma = state.get("gamma")
+    if events := page.work.get(jobs.quick("Filtering", partial(lessons.print_and_break, gamma), gamma), _WAIT):
+        (ordinary, paper, bounded), real = events[0].forecast, events[1]
+        page.answer(
+            f"In the week after a bad print the ordinary filter says {ordinary:.1f}%, the paper's {paper:.1f}% and "
+            f"the bounded one {bounded:.1f}%, where {events[0].realised:.1f}% came. After a real break the bounded "
+            f"one says {real.forecast.iloc[2]:.1f}% and the paper's {real.forecast.iloc[1]:.1f}%, where "
+            f"{real.realised:.1f}% came."
+        )
+        titles = f"A bad print: one close {lessons.PRINT_ERROR:.0%} too high", "A real break: August 2011"
+        display.chart_row(list(map(teaching.filter_chart, events, titles)), "filters")
+    st.markdown(
+        "The paper protects the parameters, but a wild day still enters tomorrow's variance in full. **Bounded news** "
+        "passes it through the DPD's own loss first, so one day counts for at most 2/γ ordinary ones. That is also "
+        "the price: on its first day a real break looks just like a bad print, so the bounded filter believes it only "
+        "as more large returns come. Raise γ and both effects grow. Both charts are GARCH(1,1) fitted to the S&P 500 "
+        "from 2008 to 2011; the bad print is planted."
     )

@@ -1,5 +1,6 @@
 """Specifications that a visitor has pinned, ranked out of sample."""
 
+import math
 from dataclasses import replace
 
 import streamlit as st
@@ -16,11 +17,16 @@ MOST_PINS = 6
 
 
 def _name(gamma: float, settings: Settings) -> str:
-    defaults, in_label = Settings().options(), ("model", "order", "innovations", "mean")
+    defaults, in_label = (
+        Settings().options(),
+        ("model", "order", "innovations", "mean", "bounded", "use_range", "preset"),
+    )
     extras = [
-        f"{key} {value}" for key, value in settings.options().items() if key not in in_label and value != defaults[key]
+        f"{key}d" if value is True else f"{key} {value}"  # Calibrated, rescaled.
+        for key, value in settings.options().items()
+        if key not in in_label and value != defaults[key]
     ]
-    return ", ".join([settings.spec.label, f"γ = {gamma:g}", *extras]).replace("calibrate True", "calibrated")
+    return ", ".join([settings.spec.label, f"γ = {gamma:g}", *extras])
 
 
 def ranking(page: Page) -> None:
@@ -37,11 +43,16 @@ def ranking(page: Page) -> None:
         return
     criterion = request.criterion
     if (table := page.work.get(choice.ranking(page.series, request, pins.values()), PATIENCE)) is not None:
+        everyone, training = (request.ordinary, *pins.values()), page.comparison.history
+        points = page.work.get_all([one.likelihood(training) for one in everyone], PATIENCE) or []
+        for heading in ("aic", "bic"):
+            table = table.assign(**{heading.upper(): [getattr(point, heading) for point in points] or math.nan})
         display.table(
             tables.league(table.sort_values(criterion), criterion),
             "pinned",
             f"Best first, by {CRITERIA[criterion]} on the last {request.schedule.test_size} returns. Picking "
-            "the winner of many tries flatters it: those in the 90% set cannot be told apart.",
+            "the winner of many tries flatters it: those in the 90% set cannot be told apart. AIC and BIC are each "
+            "model's by maximum likelihood on the training part, whatever its γ.",
         )
-        wanted = [one.track(page.series, request.schedule) for one in (request.ordinary, *pins.values())]
+        wanted = [one.track(page.series, request.schedule) for one in everyone]
         display.warnings(warning for track in page.work.get_all(wanted) or () for warning in track.warnings)

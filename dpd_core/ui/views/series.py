@@ -9,6 +9,7 @@ import streamlit as st
 from dpd_core.charts.series import data_chart
 from dpd_core.data import MIN_RETURNS, fit_warnings, frequency, suitability
 from dpd_core.errors import DataError
+from dpd_core.models.means import MEANS
 from dpd_core.report import sentences
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
@@ -68,4 +69,6 @@ def checks(page: Page) -> None:
         jobs.quick("Testing the series", lambda _: suitability(returns), page.series.digest), PATIENCE
     ):
         st.markdown(display.plain(result.sentence))
+        if result.mean and state.get("mean") in ("zero", "constant"):
+            st.button(f"Use an {MEANS[result.mean].label} mean", on_click=state.put, kwargs={"mean": result.mean})
         display.table(result.table, "checks", also={"Returns in use": returns.rename("return").to_frame()})

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, Guess
+from dpd_core.data.options import OPTIONS
 from dpd_core.errors import Advice, AmbiguousData
 from dpd_core.ui import display
 from dpd_core.ui.session import datasets, loading
@@ -39,7 +40,9 @@ def _paste() -> None:
 def _yahoo() -> None:
     def asked() -> None:
         query = (str(st.session_state[f"yahoo-{part}"]) for part in ("ticker", "start", "end", "interval"))
-        loading.queue(Source("download_returns", tuple(query)))
+        loading.queue(
+            Source("download_returns", tuple(query), {} if st.session_state["yahoo-repair"] else {"repair": False})
+        )
 
     earliest, today = date(1900, 1, 1), date.today()
     with st.form("yahoo", border=False):
@@ -48,6 +51,10 @@ def _yahoo() -> None:
         right.selectbox("Interval", list(INTERVALS), format_func=INTERVALS.__getitem__, key="yahoo-interval")
         left.date_input("Start", today - timedelta(days=5 * 365), earliest, today, key="yahoo-start")
         right.date_input("End", today, earliest, today, key="yahoo-end")
+        st.checkbox(
+            "Repair changes of unit", True, key="yahoo-repair",
+            help="Yahoo sometimes quotes pounds among pence. Untick this if a hundredfold move was real.",
+        )  # fmt: skip
         st.form_submit_button("Download", on_click=asked)
     st.button(
         "The paper's BTC-USD window", help="September 2021 to December 2024, with its split and prior.",
@@ -59,7 +66,7 @@ def loader() -> None:
     failure = loading.last_failure()
     with st.container():
         if failure:
-            st.error(f"{display.plain(failure.error)}\n\n{loading.KEPT}")
+            st.error(f"{display.message(failure.error)}\n\n{loading.KEPT}")
             if isinstance(failure.error, AmbiguousData):
                 with st.container(horizontal=True):
                     for number, choice in enumerate(failure.error.alternatives[:12]):
@@ -82,13 +89,12 @@ def _guesses(source: Source, guesses: tuple[Guess, ...]) -> None:
                 guess.value,
                 partial(_override, source, guess.option),
             )
-            st.selectbox(guess.label, **keywords)
-            st.caption(display.plain(guess.reason))
+            st.selectbox(guess.label, help=display.plain(guess.reason), **keywords)
 
 
 def _any_option(source: Source) -> None:
     """A file that was refused may have got too little of the way to leave guesses."""
-    option = st.selectbox("Read it again with", list(READ_OPTIONS))
+    option = st.selectbox("Read it again with", list(READ_OPTIONS), format_func=lambda key: OPTIONS[key].label)
     st.caption(READ_OPTIONS[option])
     value = st.text_input("Set to")
     if st.button("Read again") and value:
@@ -106,7 +112,7 @@ def reading() -> None:
     elif guesses or dataset.data.notes:
         st.subheader("How it was read", anchor=False)
         notes = (note.cause if isinstance(note, Advice) else note for note in dataset.data.notes)
-        st.markdown("\n".join(f"- {display.plain(note)}" for note in notes))
+        st.markdown("\n".join(f"- {display.message(note)}" for note in notes))
     choices, rows = st.columns(2, gap="medium")
     with choices:
         _guesses(source, guesses)

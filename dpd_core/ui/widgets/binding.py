@@ -51,13 +51,18 @@ def mirror_segments(key: str, options: Iterable[Any], shown: Any, on_change: OnC
     return _follow(key, shown, on_change) | {"options": list(options), "default": shown}
 
 
+def mirror_many(key: str, options: Iterable[Any], shown: Iterable[Any], on_change: OnChange) -> Keywords:
+    listed = list(shown)
+    return _follow(key, listed, on_change) | {"options": list(options), "default": listed}
+
+
 def _store(name: str, value: Any) -> None:
     state.put(**{name: value})
 
 
-def bind(name: str) -> Keywords:
-    """`mirror` for a setting, its range included."""
-    keywords = mirror(f"setting-{name}", state.get(name), partial(_store, name))
+def bind(name: str, corrected: Any = None) -> Keywords:
+    """`mirror` for a setting, its range included. `corrected` is shown where the setting cannot hold as it is."""
+    keywords = mirror(f"setting-{name}", state.get(name) if corrected is None else corrected, partial(_store, name))
     if bounds := state.FIELDS[name].bounds:
         keywords["min_value"], keywords["max_value"] = bounds
     return keywords

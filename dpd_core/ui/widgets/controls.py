@@ -6,7 +6,7 @@ from dpd_core.ui.session import state
 from dpd_core.ui.widgets.binding import bind, bind_segments, mirror_select
 
 GAMMA_STEP = 0.05
-_LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995)
+_LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 
 
 def gamma_slider(disabled: bool = False) -> None:
@@ -36,19 +36,20 @@ def risk_rule() -> None:
         try:
             state.put(level=state.FIELDS["level"].parse(str(round(float(text.strip("% ").replace(",", ".")) / 100, 6))))
         except ValueError:
-            st.toast("A VaR level is a percentage from 90 to 99.5.")
+            st.toast("A VaR level is a percentage from 90 to 99.9.")
 
     levels = {level: f"{100 * level:.4g}%" for level in sorted({*_LEVELS, state.get("level")})}
     st.selectbox(
         "VaR level", accept_new_options=True, width=115,
         help="Value at risk (VaR) is the loss that should be exceeded only on the remaining share of days; expected "
-        "shortfall (ES) is the average loss on those days. Type any level from 90 to 99.5.",
+        "shortfall (ES) is the average loss on those days. Type any level from 90 to 99.9.",
         **mirror_select("level-text", levels.values(), levels[state.get("level")], set_level),
     )  # fmt: skip
     st.segmented_control("Position", format_func=str.capitalize, **bind_segments("side"))
     st.segmented_control(
         "Quantiles", format_func=str.capitalize,
         help="Model: from the innovation density. Empirical: from the past standardised residuals "
-        "(filtered historical simulation), which keeps the tail that a robust fit discounts.",
+        "(filtered historical simulation), which keeps the tail that a robust fit discounts. The recommended "
+        "forecaster has its own.",
         **bind_segments("quantiles"),
     )  # fmt: skip

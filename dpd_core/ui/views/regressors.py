@@ -1,0 +1,52 @@
+"""The Data page's choice of regressors for the variance."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from dpd_core.data.limits import MAX_REGRESSORS
+from dpd_core.errors import DataError
+from dpd_core.ui import display
+from dpd_core.ui.background import jobs
+from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.session import datasets
+from dpd_core.ui.widgets.binding import mirror_many
+
+
+def _attempt(change: Callable[..., None], *arguments: Any) -> None:
+    if isinstance(refusal := jobs.attempt(partial(change, *arguments)), DataError):
+        st.session_state["regressors-refused"] = str(refusal)
+    else:
+        st.session_state.pop("regressors-refused", None)
+
+
+def _uploaded() -> None:
+    if file := st.session_state["second-file"]:
+        _attempt(datasets.use_second_file, file.name, file.getvalue())
+
+
+def picker(page: Page) -> None:
+    dataset, refusal = page.dataset, st.session_state.get("regressors-refused")
+    origin, names = (dataset.second or dataset).data.name, list(dataset.candidates)
+    with st.expander("Regressors in the variance", expanded=bool(dataset.regressors or dataset.second or refusal)):
+        chosen, other = st.columns(2, gap="medium")
+        with chosen:
+            st.multiselect(
+                f"Columns of {display.plain(origin)}", max_selections=MAX_REGRESSORS, disabled=not names,
+                placeholder="None" if names else "It has no other columns", select_all=False,
+                help="Such as volume or implied volatility. Each is matched by date, and the value known at one close "
+                "enters the next period's variance, in every fit.",
+                **mirror_many(
+                    f"regressors-{hash(tuple(names))}", names, dataset.regressors,
+                    partial(_attempt, datasets.use_regressors),
+                ),
+            )  # fmt: skip
+            if refusal:
+                st.error(display.message(refusal))
+            if dataset.second:
+                st.button(
+                    "Forget the second file", type="tertiary", on_click=_attempt, args=(datasets.use_second_file, None)
+                )
+        other.file_uploader("Or take them from a second file", key="second-file", on_change=_uploaded)
