@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from dpd_core.analysis.choice import rule_for
-from dpd_core.analysis.forecaster import NAMES, RECOMMENDED, Forecaster
+from dpd_core.analysis.forecaster import NAMES, Forecaster
+from dpd_core.analysis.recommended import own_warnings
 from dpd_core.analysis.request import Request
 from dpd_core.analysis.steps import Step
 from dpd_core.data import History
@@ -67,6 +68,4 @@ def outlook_warnings(fits: Sequence[Fit], tables: Sequence[pd.DataFrame]) -> lis
         for name, own in zip(NAMES, each[:2], strict=False)
         for warning in own
     ]
-    # The pair's settings are no remedy for the recommended forecaster.
-    rest = [one for own in each[2:] for one in own if one not in found]
-    return [*(f"{RECOMMENDED}: {getattr(one, 'cause', one)}" for one in rest), *dict.fromkeys(found)]
+    return [*own_warnings((one for own in each[2:] for one in own), found), *dict.fromkeys(found)]

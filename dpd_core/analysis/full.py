@@ -6,12 +6,13 @@ import pandas as pd
 
 from dpd_core.analysis.choice import choice
 from dpd_core.analysis.fits import comparison, forecasts, latest, outlook_warnings
-from dpd_core.analysis.recommended import recommended, tested
+from dpd_core.analysis.recommended import own_warnings, recommended, tested
 from dpd_core.analysis.request import Request
 from dpd_core.analysis.steps import Step
 from dpd_core.data import History
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
+from dpd_core.inference.sequential import Track
 from dpd_core.risk.selection import Selection
 
 
@@ -26,6 +27,7 @@ class Analysis:
     likelihood: PointEstimate  # Of the EOPE's model.
     selection: Selection
     daily: tuple[pd.DataFrame, ...]  # The test window's forecasts.
+    rival: Track | None  # The recommended forecaster's backtest.
     latest: tuple[Fit, ...]
     forecasts: tuple[pd.DataFrame, ...]
 
@@ -33,6 +35,7 @@ class Analysis:
     def warnings(self) -> list[str]:
         results = (*self.trained, self.point, self.selection, *self.latest[:2])
         found = [warning for result in results for warning in result.warnings]
+        found += own_warnings(self.rival.warnings if self.rival else (), found)
         return list(dict.fromkeys([*outlook_warnings(self.latest, self.forecasts), *found]))
 
 
@@ -49,6 +52,7 @@ def full_analysis(history: History, request: Request, gamma: float | None = None
         request.ordinary.likelihood(trained.history),
         choice(history, request, [rival] if rival else []),
         tested(history, request, rival),
+        rival.track(history, request.schedule) if rival else None,
         current.fits,
         forecasts(current, current.fits, request),
     )

@@ -1,5 +1,7 @@
 """The recommended forecaster, as it stands beside the paper's pair on the pages and in the report."""
 
+from collections.abc import Collection, Iterable
+
 import pandas as pd
 
 from dpd_core.analysis.choice import recommended_gamma, rule_for
@@ -36,3 +38,8 @@ def tested(history: History, request: Request, rival: Forecaster | None) -> tupl
     """The test window's forecasts by the pair, and by `rival` under its own quantiles."""
     pair = tuple(one.daily(history, request.schedule, request.rule) for one in request.pair)
     return (*pair, rival.daily(history, request.schedule, rule_for(rival, request.rule))) if rival else pair
+
+
+def own_warnings(found: Iterable[str], of_pair: Collection[str]) -> list[str]:
+    """Those that it does not share with the pair, under its name. The pair's settings are no remedy for them."""
+    return [f"{RECOMMENDED}: {getattr(one, 'cause', one)}" for one in found if one not in of_pair]

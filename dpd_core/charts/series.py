@@ -38,7 +38,11 @@ def _weighted_returns(fit: Fit) -> list[Trace]:
         kept = members[theme.extremes(fit.returns.to_numpy()[members], _MOST_MARKERS)]
         hover = "%{x}<br>return %{y:.2f}%<br>weight %{customdata:.2f}<extra></extra>"
         markers = theme.dots(
-            fit.returns.index[kept], fit.returns.iloc[kept], f"Weight {low:g} to {high:g}", colour, size
+            fit.returns.index[kept],
+            fit.returns.iloc[kept],
+            f"{'Weight ' * (len(traces) == 1)}under {high:g}",
+            colour,
+            size,
         )
         traces.append(markers | {"customdata": weights[kept], "hovertemplate": hover})
     return traces

@@ -67,7 +67,8 @@ choice = dpd.choose_gamma(
     history, {list(request.gammas)!r}, validation_size={request.validation_size},
     criterion={request.criterion!r}, reference={request.reference!r}, **plan, **risk, **robust,
 )
-tests = dpd.backtest(history, [{request.gamma!r}], **plan, **risk, **robust).coverage({request.gamma!r})
+edpe_test = dpd.backtest(history, [{request.gamma!r}], **plan, **risk, **robust)
+tests = edpe_test.coverage({request.gamma!r})
 print(choice, tests, sep="\\n")
 
 # Forecast: from fits to the whole series

@@ -151,12 +151,12 @@ def coverage(daily: Sequence[pd.DataFrame], level: float) -> pd.DataFrame:
 
 
 def verdicts(daily: Sequence[pd.DataFrame], level: float) -> pd.DataFrame:
-    """`coverage` in a column a forecaster. Only a verdict that is not a pass gives its reason."""
+    """`coverage` in a column a forecaster. Only a failure or a lack of data gives its reason."""
 
     def brief(verdict: str, p: float) -> str:
         word, _, reason = verdict.partition(": ")
         if word not in ("Passes", "Fails"):
-            return word if word == "Green" and "Too short" not in reason else verdict
+            return verdict if "Too short" in verdict else word
         evidence = f"p {p_value(p)}" if p_value(p).startswith("<") else f"p = {p_value(p)}"
         return f"{word} ({evidence})" + f": {reason}" * (word == "Fails")
 
@@ -205,6 +205,8 @@ def by_horizon(forecasts: Sequence[pd.DataFrame], position: float) -> pd.DataFra
 
 def holding(forecast: pd.DataFrame, position: float) -> pd.DataFrame:
     """One forecaster, over the usual holding periods."""
+    if "es_unclipped" in forecast and forecast["es_unclipped"].equals(forecast["es"]):
+        forecast = forecast.drop(columns="es_unclipped")
     table = _ahead(forecast, position).rename(columns=lambda heading: heading[0].upper() + heading[1:])
     table.insert(0, "Periods", forecast["step"].to_numpy())
     return table[table["Periods"].isin([*_HOLDING_PERIODS, len(table)])]

@@ -68,7 +68,8 @@ def test_a_key_follows_everything_that_a_result_depends_on(returns):
 
 def test_the_history_reaches_the_engine_whole(data, analysis):
     chosen = dpd.choose_gamma(data, [0.2], 20, **QUICK.options())
-    pd.testing.assert_frame_equal(chosen.table, analysis.selection.table)
+    # The report also scores the recommended forecaster, which changes the confidence set.
+    pd.testing.assert_frame_equal(chosen.table.iloc[:, :-1], analysis.selection.table.drop("Recommended").iloc[:, :-1])
     for result in (*analysis.trained, *analysis.latest, *chosen.test.tracks.values(), chosen.validation.tracks[0.2]):
         pd.testing.assert_series_equal(result.history.ranges, data.ranges.iloc[: len(result.history)])
         assert NOTE in result.warnings
@@ -77,10 +78,11 @@ def test_the_history_reaches_the_engine_whole(data, analysis):
 
 def test_the_snippet_keeps_the_history_whole(data, asked, analysis):
     made = {"data": data}
-    exec(snippet(history_code("data", slice(0, 700)), asked), made)
+    exec(snippet(history_code("data", slice(0, 700)), asked, analysis.latest[2].gamma), made)
     assert made["edpe"].history.digest == analysis.trained[1].history.digest
     assert made["choice"].test.tracks[0.2].history.digest == analysis.history.digest
     pd.testing.assert_frame_equal(made["edpe_ahead"], analysis.forecasts[1])
+    pd.testing.assert_frame_equal(made["recommended_ahead"], analysis.forecasts[2])
 
 
 def test_a_rival_with_its_own_rule_for_gamma_is_scored_beside_the_grid(data, asked):

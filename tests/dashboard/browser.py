@@ -96,7 +96,7 @@ def go_to(tab, page):
 
 
 def upload(tab, file):
-    tab.locator("input[type=file]").set_input_files(file)
+    tab.locator("input[type=file]").first.set_input_files(file)
 
 
 def gamma_slider(tab):

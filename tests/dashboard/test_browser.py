@@ -52,7 +52,7 @@ def settings_in(url):
 def test_upload_slide_and_backtest(tab, server, price_file):
     load(tab, server, price_file)
     ui.go_to(tab, "Compare")
-    ui.wait_for_answer(tab, "of 630 returns")
+    ui.wait_for_answer(tab, "of 500 returns")
     before = omega_row(tab)
     for gamma in ("0.25", "0.3"):
         ui.gamma_slider(tab).press("ArrowRight")
@@ -71,7 +71,7 @@ def test_upload_slide_and_backtest(tab, server, price_file):
         curve = tab.locator(f".st-key-chart-score-{number}")
         assert title in curve.locator(".ytitle").text_content()
         assert curve.locator(".scatterlayer .point").count() == 10
-    assert "EDPE 95% VaR (γ = 0.3)" in tab.locator(".st-key-chart-var .legend").text_content()
+    assert "EDPE (γ = 0.3)" in tab.locator(".st-key-chart-var .legend").text_content()
     assert "gamma=0.3" in tab.url
 
 
@@ -85,7 +85,7 @@ def test_a_bad_upload_and_a_failed_download_lose_nothing(tab, server, price_file
     ui.settle(tab)
     assert "prices.csv: 700 returns" in tab.locator(ui.ANSWER).inner_text()
     ui.go_to(tab, "Compare")
-    ui.wait_for_answer(tab, "of 630 returns")
+    ui.wait_for_answer(tab, "of 500 returns")
 
 
 def test_names_stay_text(tab, server, price_file):

@@ -1,81 +1,19 @@
 import re
-import sys
 import threading
-import time
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import dpd_core as dpd
 from dpd_core.charts import theme
 from dpd_core.errors import Advice
 from dpd_core.report import sentences, tables
-from dpd_core.ui import display
-from dpd_core.ui.startup.launch import app_path
 from dpd_core.ui.views import series
+from tests.dashboard.headless import QUICK, answer, click, finish, open_page, shown_table, unescaped
 
-QUICK = {"series": "simulated", "first": "1000", "draws": "400", "tune": "200"}
-
-
-@pytest.fixture(autouse=True)
-def charts(monkeypatch):
-    """Every figure that a page shows, after the validation that the pages skip."""
-    shown, show = {}, display.chart
-
-    def validate_and_show(figure, key):
-        shown[key] = go.Figure([trace.to_plotly_json() for trace in figure.data], figure.layout.to_plotly_json())
-        show(figure, key)
-
-    monkeypatch.setattr(display, "chart", validate_and_show)
-    return shown
-
-
-@pytest.fixture(autouse=True)
-def restore_main(monkeypatch):
-    """Streamlit leaves app.py as `__main__`, which a later test's worker processes would run."""
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
-
-
-def finish(app, **state):
-    """Rerun until the background work is done, as the browser's polling would."""
-    deadline = time.monotonic() + 300
-    while True:
-        for key, value in state.items():
-            app.session_state[key] = value
-        app.run()
-        assert not app.exception
-        if not app.get("progress"):
-            return app
-        assert time.monotonic() < deadline
-        time.sleep(0.3)
-
-
-def open_page(name, state=None, **query):
-    app = AppTest.from_file(app_path(), default_timeout=120)
-    app.query_params.update(query)
-    return finish(app.switch_page(f"pages/{name}.py"), **(state or {}))
-
-
-def unescaped(markdown):
-    return re.sub(r"\\(.)", r"\1", markdown).replace("\u2060", "")
-
-
-def answer(app):
-    return unescaped(app.main.markdown[0].value)
-
-
-def click(app, label, **state):
-    next(button for button in app.button if label in button.label).click()
-    return finish(app, **state)
-
-
-def shown_table(app, corner):
-    cells = next(table.value for table in app.table if corner in unescaped(table.value.columns[0]))
-    return cells.map(unescaped).to_numpy()[:, 1:]
+pytestmark = pytest.mark.usefixtures("charts", "restore_main")
 
 
 @pytest.mark.parametrize(
@@ -88,14 +26,16 @@ def shown_table(app, corner):
         ("data", {}, "500 returns", "data"),
         ("backtest", {}, "Validation picks", "var"),
         ("backtest", {"backtest": "Scores and baselines"}, "Validation picks", "score-2"),
-        ("forecast", {}, "the robust fit forecasts", "horizon"),
-        ("forecast", {"forecast": "What if"}, "the robust fit forecasts", "news"),
+        ("forecast", {}, "the recommended forecaster expects", "horizon"),
+        ("forecast", {"forecast": "What if"}, "the recommended forecaster expects", "news"),
+        ("forecast", {"forecast": "The recommended fit"}, "the recommended forecaster expects", "fan"),
         ("simulation", {}, "On this path", "simulated"),
         ("learn", {}, "One return of 12", "outlier-1"),
         ("learn", {"lesson": "2. Weights"}, "keeps 67% of its weight", "weights-1"),
         ("learn", {"lesson": "3. The price"}, "92% efficient", "efficiency"),
         ("learn", {"lesson": "4. As γ → 0"}, "As γ shrinks", "limit"),
         ("learn", {"lesson": "5. As n grows"}, "With 2,000 returns", "normal-limit-2"),
+        ("learn", {"lesson": "6. A bad print"}, "In the week after a bad print", "filters-1"),
         ("learn", {"lesson": "The paper's simulations"}, "of the paper's 432", "paper"),
         ("learn", {"lesson": "The paper's Bitcoin"}, "lowest at γ = 0.2", "bitcoin-1"),
     ],
@@ -117,7 +57,7 @@ def test_every_view_opens_with_its_answer(charts, page, state, words, chart):
     ],
 )
 def test_other_models_work_on_the_pages(model, innovations, more):
-    query = QUICK | more | {"model": model, "innovations": innovations}
+    query = QUICK | more | {"model": model, "innovations": innovations, "preset": "paper", "prior": "auto"}
     for page, state in (("compare", {}), ("compare", {"compare": "Posteriors"}), ("forecast", {"forecast": "What if"})):
         app = open_page(page, state, **query)
         assert not app.error
@@ -140,14 +80,21 @@ def test_the_snippet_gives_the_numbers_on_screen(price_file, monkeypatch):
     expected = tables.readable(tables.estimates(made["eope"], made["edpe"]))
     np.testing.assert_array_equal(shown_table(app, "Quantity")[:, :4], expected)
 
+    scorecard = shown_table(app, "Score")
+
     finish(app.switch_page("pages/backtest.py"))
     assert answer(app) == made["choice"].sentence
-    np.testing.assert_array_equal(shown_table(app, "EDPE test"), tables.readable(made["tests"]))
+    daily = [made["choice"].reference, made["edpe_test"].daily[0.35], *made["recommended_test"].daily.values()]
+    np.testing.assert_array_equal(shown_table(app, "Test"), tables.verdicts(daily, 0.975))
+    np.testing.assert_array_equal(scorecard, tables.readable(tables.scorecard(daily, 0.975)))
     finish(app, backtest="Scores and baselines")
-    np.testing.assert_array_equal(shown_table(app, "Forecaster")[:, :-1], tables.readable(made["choice"].table))
+    # The confidence set, in the last two columns, depends on who else is in the table.
+    scores = np.delete(shown_table(app, "Forecaster"), len(made["choice"].rows), axis=0)
+    np.testing.assert_array_equal(scores[:, :-2], tables.readable(made["choice"].table).iloc[:, :-1])
 
     finish(app.switch_page("pages/forecast.py"))
-    expected = tables.next_period((made["eope_ahead"], made["edpe_ahead"]), made["choice"].test.rule, 100_000)
+    ahead = [made[f"{name}_ahead"] for name in ("eope", "edpe", "recommended")]
+    expected = tables.next_period(ahead, made["choice"].test.rule, 100_000)
     np.testing.assert_array_equal(shown_table(app, "For "), tables.readable(expected))
 
 
@@ -173,6 +120,10 @@ def test_pinned_models_are_ranked():
     click(finish(app, **state), "Pin ", **state)
     scores = shown_table(app, "Forecaster")[:, 0].astype(float)
     assert not app.error
+    aic, bic = (
+        np.char.replace(column.astype(str), ",", "").astype(float) for column in shown_table(app, "Forecaster").T[-3:-1]
+    )
+    np.testing.assert_allclose(bic - aic, 3 * (np.log(450) - 2), atol=1)  # They are shown to the unit.
     assert len(scores) == 3 and list(scores) == sorted(scores)
 
 
@@ -250,10 +201,10 @@ def test_advice_is_a_button_that_changes_the_settings(monkeypatch, change, expec
 
 
 @pytest.mark.parametrize("change", [{"draws": 10**6}, {"no_such_setting": 1}, {"stale": "drop"}])
-def test_advice_that_cannot_be_applied_keeps_its_words(monkeypatch, change):
+def test_advice_that_cannot_be_applied_gives_its_action_in_words(monkeypatch, change):
     advise(monkeypatch, **change)
     app = open_page("data", series="simulated")
-    assert "Set it in Python" in app.warning[0].value
+    assert unescaped(app.warning[0].value).startswith("Something is off. Put it right.\n")
     assert "Put it right" not in [button.label for button in app.button]
 
 

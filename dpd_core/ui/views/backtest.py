@@ -5,7 +5,7 @@ import streamlit as st
 
 from dpd_core.analysis.choice import choice
 from dpd_core.analysis.forecaster import NAMES
-from dpd_core.analysis.recommended import tested
+from dpd_core.analysis.recommended import own_warnings, tested
 from dpd_core.charts import theme
 from dpd_core.charts.risk import score_charts, var_chart
 from dpd_core.data.checks import AMPLE_RETURNS
@@ -146,7 +146,10 @@ def _scores(page: Page, chosen: Selection) -> None:
 
 def details(page: Page, chosen: Selection) -> None:
     # Too many violations are told of below, at the slider's γ.
-    advice.warnings((one for one in chosen.warnings if "quantiles" not in getattr(one, "change", ())), "fits")
+    found = [one for one in chosen.warnings if "quantiles" not in getattr(one, "change", ())]
+    if page.recommended and (track := page.work.peek(page.recommended.track(page.series, page.request.schedule))):
+        found += own_warnings(track.warnings, found)
+    advice.warnings(found, "fits")
     display.lazy_tabs(
         "backtest",
         {

@@ -1,0 +1,25 @@
+import sys
+
+import plotly.graph_objects as go
+import pytest
+
+from dpd_core.ui import display
+
+
+@pytest.fixture
+def charts(monkeypatch):
+    """Every figure that a page shows, after the validation that the pages skip."""
+    shown, show = {}, display.chart
+
+    def validate_and_show(figure, key):
+        shown[key] = go.Figure([trace.to_plotly_json() for trace in figure.data], figure.layout.to_plotly_json())
+        show(figure, key)
+
+    monkeypatch.setattr(display, "chart", validate_and_show)
+    return shown
+
+
+@pytest.fixture
+def restore_main(monkeypatch):
+    """Streamlit leaves app.py as `__main__`, which a later test's worker processes would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])

@@ -1,0 +1,52 @@
+"""The pages under Streamlit's AppTest, with no browser."""
+
+import re
+import time
+
+from streamlit.testing.v1 import AppTest
+
+from dpd_core.ui.startup.launch import app_path
+
+QUICK = {"series": "simulated", "first": "1000", "draws": "400", "tune": "200"}
+
+
+def finish(app, **state):
+    """Rerun until the background work is done, as the browser's polling would."""
+    deadline = time.monotonic() + 300
+    while True:
+        for key, value in state.items():
+            app.session_state[key] = value
+        app.run()
+        assert not app.exception
+        if not app.get("progress"):
+            return app
+        assert time.monotonic() < deadline
+        time.sleep(0.3)
+
+
+def open_page(name, state=None, **query):
+    app = AppTest.from_file(app_path(), default_timeout=120)
+    app.query_params.update(query)
+    return finish(app.switch_page(f"pages/{name}.py"), **(state or {}))
+
+
+def unescaped(markdown):
+    return re.sub(r"\\(.)", r"\1", markdown).replace("\u2060", "")
+
+
+def answer(app):
+    return unescaped(app.main.markdown[0].value)
+
+
+def click(app, label, **state):
+    next(button for button in app.button if label in button.label).click()
+    return finish(app, **state)
+
+
+def shown_table(app, corner):
+    cells = next(table.value for table in app.table if corner in unescaped(table.value.columns[0]))
+    return cells.map(unescaped).to_numpy()[:, 1:]
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if unescaped(widget.label).startswith(label))

@@ -1,0 +1,80 @@
+"""What the pages and the report say about results."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dpd_core as dpd
+from dpd_core.data import History, suitability
+from dpd_core.inference.posterior import preview_fit
+from dpd_core.inference.settings import Settings
+from dpd_core.models.risk_rule import RiskRule
+from dpd_core.report import sentences, tables
+from dpd_core.report.wording import for_readers
+from dpd_core.risk.forecasting import run_forecast
+from dpd_core.study import lessons
+
+
+@pytest.mark.parametrize(
+    ("message", "expected"),
+    [
+        ("Check row_order and set date_column to 'none'.", "Check “Row order” and set “Date column” to 'none'."),
+        ("Took column 'date_order'. Set column to read 'B'.", "Took column 'date_order'. Set “Column” to read 'B'."),
+        ("Rely on the median (q50), or the gjr model.", "Rely on the median, or the GJR model."),
+    ],
+)
+def test_messages_use_the_pages_labels(message, expected):
+    assert for_readers(message).replace("GJR-GARCH", "GJR") == expected
+
+
+def test_p_values_read_sensibly_and_download_exactly():
+    table = pd.DataFrame({"p-value": [4.253e-308, 0.0494, 0.5678, np.nan], "Step": 1e-9})
+    assert list(tables.readable(table)["p-value"]) == ["< 0.001", "0.049", "0.57", ""]
+    assert tables.readable(table)["Step"][0] == "1e-09" and b"4.253e-308" in tables.to_csv(table)
+
+
+def test_clustering_alone_is_not_taken_for_autocorrelation():
+    rng = np.random.default_rng(0)
+    volatility = np.repeat(np.exp(rng.normal(0, 0.7, (300, 40))), 25, axis=1)
+    checks = [suitability(path) for path in volatility * rng.normal(size=volatility.shape)]
+    assert 0.02 < np.mean([check.mean is not None for check in checks]) < 0.09
+    assert np.mean([check.table.loc["Ljung-Box, returns", "p-value"] < 0.05 for check in checks]) > 0.3
+
+
+@pytest.mark.parametrize(("lag", "mean"), [(1, "ar(1)"), (2, "ar(2)")])
+def test_the_mean_offered_has_the_lag_that_matters(lag, mean):
+    values = np.random.default_rng(0).normal(size=3000)
+    for at in range(lag, len(values)):
+        values[at] += 0.3 * values[at - lag]
+    assert suitability(values).mean == mean
+
+
+@pytest.fixture(scope="module")
+def crashed():
+    history = dpd.as_history(dpd.load_sample("sp500"))[-600:]
+    returns, ranges = history.returns.copy(), history.ranges.copy()
+    returns.iloc[300], ranges.iloc[10:17] = -30.0, np.nan
+    fit = preview_fit(History(returns, ranges), 0.2, Settings.from_options(preset="recommended"))
+    return fit, run_forecast(fit, 2, RiskRule(quantiles="empirical"))
+
+
+def test_a_clipped_crash_and_missing_ranges_are_counted(crashed):
+    fit, ahead = crashed
+    said = sentences.safeguards(fit, ahead, RiskRule())
+    assert f"of 600 days, the largest on {fit.returns.index[300]:%Y-%m-%d}" in said and "on 7 of 600 days" in said
+    column = tables.next_period([ahead] * 3, RiskRule(), 1.0).iloc[:, 0]
+    assert column.name == "Recommended" and column["ES, nothing clipped"] > 1.2 * column["ES (% log return)"]
+
+
+def test_a_blank_volatility_gives_way_to_the_median(crashed):
+    ahead = [crashed[1].assign(volatility=np.nan, annualised=np.nan)] * 2
+    median = ahead[0]["q50"].iloc[0]
+    said = sentences.outlook(ahead, RiskRule(), 100.0)
+    assert f"{median:.3g}% (a median)" in said and "nan" not in said
+    assert tables.next_period(ahead, RiskRule(), 1.0).loc["Median volatility (%)", "EDPE"] == median
+
+
+def test_bounded_news_shrugs_off_a_print_and_is_late_to_a_break():
+    spoilt, real = lessons.print_and_break(0.2)
+    assert spoilt.realised < spoilt.forecast["Bounded"] < spoilt.forecast["Paper's"] / 1.5
+    assert real.forecast["Bounded"] < real.forecast["Paper's"] < real.realised
