@@ -49,15 +49,18 @@ def forecast_rule(request: Request) -> RiskRule:
 
 
 def forecasts(
+    fits: Iterable[Step[Fit]], horizon: int, rule: RiskRule, next_return: float | None = None
+) -> tuple[Step[pd.DataFrame], ...]:
+    return tuple(Step("Simulating the forecast", run_forecast, (fit, horizon, rule, next_return)) for fit in fits)
+
+
+def outlooks(
     lineup: Lineup, fits: Iterable[Step[Fit]], request: Request, next_return: float | None = None
 ) -> tuple[Step[pd.DataFrame], ...]:
     """From the lineup's fits or previews. After a supposed `next_return`, for one period only."""
     rule, horizon = forecast_rule(request), request.horizon if next_return is None else 1
     rules = (rule if one in request.pair else rule_for(one, rule) for one in lineup.forecasters)
-    return tuple(
-        Step("Simulating the forecast", run_forecast, (fit, horizon, own, next_return))
-        for fit, own in zip(fits, rules, strict=True)
-    )
+    return tuple(forecasts([fit], horizon, own, next_return)[0] for fit, own in zip(fits, rules, strict=True))
 
 
 def outlook_warnings(fits: Sequence[Fit], tables: Sequence[pd.DataFrame]) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from dpd_core.analysis.choice import choice
-from dpd_core.analysis.fits import comparison, forecasts, latest, outlook_warnings
+from dpd_core.analysis.fits import comparison, latest, outlook_warnings, outlooks
 from dpd_core.analysis.recommended import own_warnings, recommended, tested
 from dpd_core.analysis.request import Request
 from dpd_core.analysis.steps import Step
@@ -33,7 +33,7 @@ class Analysis:
 
     @property
     def warnings(self) -> list[str]:
-        results = (*self.trained, self.point, self.selection, *self.latest[:2])
+        results = (*self.trained, self.point, self.selection)
         found = [warning for result in results for warning in result.warnings]
         found += own_warnings(self.rival.warnings if self.rival else (), found)
         return list(dict.fromkeys([*outlook_warnings(self.latest, self.forecasts), *found]))
@@ -54,6 +54,6 @@ def full_analysis(history: History, request: Request, gamma: float | None = None
         tested(history, request, rival),
         rival.track(history, request.schedule) if rival else None,
         current.fits,
-        forecasts(current, current.fits, request),
+        outlooks(current, current.fits, request),
     )
     return Step("Putting the report together", Analysis, (history, request, *parts))

@@ -13,7 +13,7 @@ from tests.dashboard.headless import QUICK, answer, click, finish, labelled, ope
 
 pytestmark = pytest.mark.usefixtures("charts", "restore_main")
 NO_COMPILING = {"preset": "paper", "prior": "auto", "sampler": "importance"}
-NAME = "<b>VIX</b>, *close*"
+NAME = "<b>Volume</b>, *lots*"
 
 
 def python_of(app):
@@ -66,11 +66,11 @@ def test_curves_have_bands_and_a_scale_that_keeps_small_gaps_small(charts):
 
 
 def test_a_holding_period_is_tested_and_cannot_outlast_the_window():
-    app = open_page("backtest", **QUICK | NO_COMPILING, holding="5", level="0.999")
+    app = open_page("backtest", **QUICK | NO_COMPILING, holding="5", level="0.99")
     assert not app.error and " of 10, " in shown_table(app, "Test")[0, 0]
-    assert any("cannot test a 5-period 99.9% VaR" in unescaped(warning.value) for warning in app.warning)
+    assert any("cannot test a 5-period 99% VaR" in unescaped(warning.value) for warning in app.warning)
     assert python_of(app)["plan"]["horizon"] == 5
-    assert "a 99.9% VaR" in answer(finish(app.switch_page("pages/forecast.py")))
+    assert "a 99% VaR" in answer(finish(app.switch_page("pages/forecast.py")))
     assert not open_page("data", **QUICK, holding="500").error
 
 

@@ -35,9 +35,10 @@ def test_p_values_read_sensibly_and_download_exactly():
 
 def test_clustering_alone_is_not_taken_for_autocorrelation():
     rng = np.random.default_rng(0)
-    volatility = np.repeat(np.exp(rng.normal(0, 0.7, (300, 40))), 25, axis=1)
+    volatility = np.repeat(np.exp(rng.normal(0, 0.7, (1000, 40))), 25, axis=1)
     checks = [suitability(path) for path in volatility * rng.normal(size=volatility.shape)]
-    assert 0.02 < np.mean([check.mean is not None for check in checks]) < 0.09
+    three_errors = 3 * np.sqrt(0.05 * 0.95 / len(checks))
+    assert np.mean([check.mean is not None for check in checks]) == pytest.approx(0.05, abs=three_errors)
     assert np.mean([check.table.loc["Ljung-Box, returns", "p-value"] < 0.05 for check in checks]) > 0.3
 
 

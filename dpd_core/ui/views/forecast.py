@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from dpd_core.analysis.fits import forecast_rule, forecasts, outlook_warnings
+from dpd_core.analysis.fits import forecast_rule, outlook_warnings, outlooks
 from dpd_core.analysis.forecaster import NAMES
 from dpd_core.charts.risk import fan_chart, horizon_chart, news_chart
 from dpd_core.data import frequency
@@ -28,7 +28,7 @@ def settings() -> None:
 
 def outlook(page: Page, shown: Shown) -> Ahead | None:
     # Longer than other waits: without these the page would be blank for a moment.
-    return page.work.get_all(forecasts(shown.lineup, shown.steps, page.request), 8 * PATIENCE)
+    return page.work.get_all(outlooks(shown.lineup, shown.steps, page.request), 8 * PATIENCE)
 
 
 def headline(page: Page, shown: Shown, ahead: Ahead) -> None:
@@ -68,7 +68,7 @@ def _what_if(page: Page, shown: Shown, ahead: Ahead) -> None:
         st.number_input(
             f"Suppose the return for {sentences.when(ahead[0].index[0])} is (%)", step=1.0, **bind("next_return")
         )
-        if after := page.work.get_all(forecasts(shown.lineup, shown.steps, request, supposed), 4 * PATIENCE):
+        if after := page.work.get_all(outlooks(shown.lineup, shown.steps, request, supposed), 4 * PATIENCE):
             display.table(tables.next_period(after, forecast_rule(request), request.position), "what-if")
 
 
