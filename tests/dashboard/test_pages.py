@@ -88,8 +88,9 @@ def test_the_snippet_gives_the_numbers_on_screen(price_file, monkeypatch):
     np.testing.assert_array_equal(shown_table(app, "Test"), tables.verdicts(daily, 0.975))
     np.testing.assert_array_equal(scorecard, tables.readable(tables.scorecard(daily, 0.975)))
     finish(app, backtest="Scores and baselines")
+    recommended_row = len({"EOPE", *made["choice"].rows.values()})
     # The confidence set, in the last two columns, depends on who else is in the table.
-    scores = np.delete(shown_table(app, "Forecaster"), len(made["choice"].rows), axis=0)
+    scores = np.delete(shown_table(app, "Forecaster"), recommended_row, axis=0)
     np.testing.assert_array_equal(scores[:, :-2], tables.readable(made["choice"].table).iloc[:, :-1])
 
     finish(app.switch_page("pages/forecast.py"))
@@ -107,7 +108,7 @@ def test_one_click_applies_a_gamma_and_the_url_follows():
 
 
 def test_under_coverage_offers_the_remedy():
-    app = open_page("backtest", series="sp500", level="0.99", gamma="1", draws="400", test_size="250")
+    app = open_page("backtest", preset="paper", prior="auto", level="0.99", gamma="1", draws="400", test_size="250")
     assert any("violated too often" in warning.value for warning in app.warning)
     click(app, "Use empirical quantiles")
     assert app.session_state["settings"]["quantiles"] == "empirical"
@@ -136,7 +137,7 @@ def test_a_simulated_path_goes_to_the_other_pages_beside_an_upload(price_file):
 
 
 def test_a_bad_link_falls_back_to_defaults():
-    app = open_page("compare", gamma="7", model="<b>", first="soon", test_size="249999", level="nan")
+    app = open_page("compare", preset="paper", gamma="7", model="<b>", first="soon", test_size="249999", level="nan")
     assert not app.error
     assert "At γ = 0.2" in answer(app)
 

@@ -53,7 +53,7 @@ def settings(page: Page) -> None:
             st.number_input(
                 "Holding period",
                 help="Periods. Above 1, the VaR of that many is tested on windows that do not overlap.",
-                **dict(bind("holding", page.request.rule.horizon), max_value=state.longest_holding(page.request)),
+                **bind("holding", page.request.rule.horizon, state.longest_holding(page.request)),
             )  # fmt: skip
             st.segmented_control("Estimation window", format_func=str.capitalize, **bind_segments("window"))
             st.number_input(

@@ -60,11 +60,11 @@ def _store(name: str, value: Any) -> None:
     state.put(**{name: value})
 
 
-def bind(name: str, corrected: Any = None) -> Keywords:
-    """`mirror` for a setting, its range included. `corrected` is shown where the setting cannot hold as it is."""
+def bind(name: str, corrected: Any = None, most: Any = None) -> Keywords:
+    """`mirror` for a setting, its range included. Where other settings limit it, give `corrected` and `most`."""
     keywords = mirror(f"setting-{name}", state.get(name) if corrected is None else corrected, partial(_store, name))
     if bounds := state.FIELDS[name].bounds:
-        keywords["min_value"], keywords["max_value"] = bounds
+        keywords["min_value"], keywords["max_value"] = bounds[0], most or bounds[1]
     return keywords
 
 
