@@ -38,7 +38,8 @@ def path_warnings(objective: Objective, returns: pd.Series, variance: Array, fir
     spec, scale, sizes = objective.spec, objective.prior.scale, np.abs(returns.to_numpy())
     sd, periods = np.sqrt(variance), np.minimum(first + np.arange(len(variance)), len(sizes) - 1)
     largest = np.maximum(maximum_filter1d(sizes, 2 * _NEARBY + 1), 2 * np.sqrt(scale))[periods]
-    excess, shortfall = np.nan_to_num(sd / largest, nan=np.inf), median_filter(sizes[periods] / sd, _RUN, mode="mirror")
+    excess, seen = np.nan_to_num(sd / largest, nan=np.inf), sizes[first : first + len(sd)]
+    shortfall = median_filter(seen / sd[: len(seen)], _RUN, mode="constant")
     if excess.max() > (_TOO_HIGH_IN_LOGS if spec.recursion.is_logarithmic else _TOO_HIGH):
         at = excess.argmax()
         capped = ", the ceiling that stops an overflow" * bool(variance[at] > 0.99 * spec.recursion.ceiling * scale)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.data import frequency, future_index
+from dpd_core.data.options import count
 from dpd_core.errors import SettingsError, issue_warnings
 from dpd_core.inference.fitted import Fitted
 from dpd_core.models.model import Observation
@@ -21,6 +22,7 @@ from dpd_core.validation import check_count, check_number
 
 FAN = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 _LEAST_PATHS, _TAIL_PATHS, _MOST_PATHS, _DRAWS = 40_000, 1000, 200_000, 4000
+_NOTABLE_CLIPPING = 1.25
 _MEASURES = ("var", "es", "var_share", "es_share")
 
 
@@ -87,6 +89,16 @@ def run_forecast(
     return table.rename_axis("date" if isinstance(dates, pd.DatetimeIndex) else "period")
 
 
+def _clipping_warnings(fit: Fitted, first: pd.Series) -> list[str]:
+    """Pages and reports always show this, so only `forecast` warns of it."""
+    if not first.get("es_unclipped", 0.0) > _NOTABLE_CLIPPING * first["es"] > 0:
+        return []
+    return [
+        f"The ES of {first['es']:.3g}% treats {count(len(fit.clipped), 'past return')} as bad data (see Fit.clipped). "
+        f"If such moves are real, use es_unclipped, which is {first['es_unclipped']:.3g}%."
+    ]
+
+
 def forecast(
     fit: Fitted,
     horizon: int = 1,
@@ -105,6 +117,7 @@ def forecast(
     if not isinstance(fit, Fitted):
         raise SettingsError(f"forecast takes the result of fit or mdpde, not a {type(fit).__name__}. Fit first.")
     table = run_forecast(fit, horizon, fit.rule(level, side, quantiles), next_return)
+    table.attrs["warnings"] += _clipping_warnings(fit, table.iloc[0])
     issue_warnings(table.attrs["warnings"])
     return table
 

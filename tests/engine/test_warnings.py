@@ -90,6 +90,10 @@ def test_an_exploding_egarch_warns_and_bounded_news_cures_it(sp500, day):
         assert {"bounded": True} in changes(dpd.backtest(returns, [0.2], 250, model="egarch", engine="importance"))
 
 
+def test_a_bad_print_at_the_very_end_is_no_collapse(returns):
+    assert quick(np.r_[returns, -90, 90], bounded=True).warnings == []
+
+
 def test_a_ceiling_and_a_collapse_are_named(returns):
     objective = Objective.of(returns.to_numpy(), Spec("egarch"), 0.2)
     ceiling, low = np.full((2, len(returns)), objective.prior.scale)

@@ -99,6 +99,7 @@ def test_rescaling_and_clipping_follow_their_formulas(returns):
     plain, ahead = (dpd.forecast(one, 1, 0.99, "empirical").iloc[0] for one in (bulk, whole))
     assert ahead["es"] == pytest.approx(-plain["volatility"] * np.sort(z.clip(-10, 10))[:7].mean(), rel=0.01)
     assert ahead["es_unclipped"] == pytest.approx(plain["es"], rel=0.01)
+    assert "treats 1 past return as bad data" in dpd.forecast(whole, 1, 0.99, "empirical").attrs["warnings"][0]
     daily = dpd.backtest(crashed, [0.2], 320, **QUICK).daily[0.2]
     assert daily["clipped"].tolist() == [0] * 21 + [1] * 299
     assert ((daily["es_unclipped"] > daily["es"]) == daily["clipped"]).all()
