@@ -195,5 +195,5 @@ def test_the_wheel_serves_a_cold_deep_link(tab, tmp_path):
         assert tab.get_by_role("dialog").count() == 0
         # Only the wheel's own config.toml asks for this address and upload limit.
         ui.go_to(tab, "Data")
-        assert tab.get_by_text("50MB per file").is_visible()
+        assert tab.get_by_text("50MB per file").first.is_visible()
     assert list(site.rglob("*.nbi")), "the kernels were not loaded from the wheel"
