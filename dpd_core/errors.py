@@ -13,7 +13,13 @@ class DataError(DpdError, ValueError):
 
 
 class AmbiguousData(DataError):
-    """Several readings are plausible: pass one of `alternatives` as the keyword `option`."""
+    """Several readings are plausible: pass one of `alternatives` as the keyword `option`.
+
+    Args:
+        message: What is unclear, and how to settle it.
+        option: The keyword of `read_returns` that settles it. Default: "".
+        alternatives: The values that it may take. Default: none.
+    """
 
     def __init__(self, message: str, option: str = "", alternatives: Sequence[object] = ()) -> None:
         super().__init__(message)

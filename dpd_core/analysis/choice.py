@@ -11,13 +11,15 @@ from dpd_core.analysis.request import Request, default_validation_size
 from dpd_core.analysis.steps import Effort, Step, run
 from dpd_core.data import MIN_RETURNS, History, as_history
 from dpd_core.errors import DataError, SettingsError, issue_warnings
+from dpd_core.helptext import explained, one_of
+from dpd_core.inference.option_help import FIT_OPTIONS, with_defaults
 from dpd_core.inference.presets import find_preset, quantiles_under
 from dpd_core.inference.sequential import Schedule, Track
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.progress import Progress, no_progress
-from dpd_core.risk.backtesting import Backtest, track_grid
-from dpd_core.risk.scores import league_table
+from dpd_core.risk.backtesting import BACKTEST_HELP, Backtest, track_grid
+from dpd_core.risk.scores import CRITERIA, league_table
 from dpd_core.risk.selection import EOPE, Selection, cautious_gamma, select
 
 _LEAST_VALIDATION = 100
@@ -85,6 +87,9 @@ def recommended_gamma(history: History, settings: Settings) -> Step[float]:
     return Step("Checking γ", _validated_gamma, (history, replace(settings, engine="importance")), Effort.LONG)
 
 
+@explained(
+    BACKTEST_HELP, with_defaults(criterion=f"The score that chooses γ: {one_of(CRITERIA)}."), options=FIT_OPTIONS
+)
 def choose_gamma(
     returns: Any,
     gammas: Iterable[float] | None = None,
@@ -103,9 +108,17 @@ def choose_gamma(
     progress: Progress = no_progress,
     **options: Any,
 ) -> Selection:
-    """Backtest the `validation_size` returns before the test window, then the test window. γ = 0 always runs.
+    """Choose γ on the `validation_size` returns before the test window, then score it on the test window.
 
-    `reference` gives the EOPE other innovations, such as "t(5)". `options` are those of `fit`.
+    γ = 0 always runs. Under `preset="recommended"` so does 0.2, which stands unless another beats it beyond noise.
+
+    Args:
+        validation_size: How many returns to choose γ on. Default: `test_size`, within a quarter of the returns before
+            the test window; under preset "recommended", half of them, and at most 2,500.
+        reference: Other innovations for the EOPE that each γ is compared with, such as "t(5)". Default: the model's.
+
+    Returns:
+        A Selection, whose `gamma` is the choice and whose `sentence` says what it is worth.
     """
     history, settings = as_history(returns, regressors), Settings.from_options(**options)
     rule = RiskRule(level, side, quantiles_under(settings.preset, quantiles), horizon)

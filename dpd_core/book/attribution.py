@@ -8,17 +8,28 @@ import pandas as pd
 from dpd_core.arrays import Array
 from dpd_core.book.holdings import Portfolio
 from dpd_core.errors import DataError, FitError, SettingsError, issue_warnings
+from dpd_core.helptext import explained
 from dpd_core.inference.fitted import Fitted
+from dpd_core.inference.option_help import RISK_HELP
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.risk.forecasting import run_forecast
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Contributions:
-    """Next period's risk, in percent log return, and (`_share`) as a share of capital.
+    """A portfolio's risk next period, by holding, from `contributions`.
 
-    `table` has a row a holding: its `weight`; its contribution `es`, which is negative for a hedge; that as a
-    `fraction` of the total, and as `es_share`; and `es_alone`, the ES of that position with nothing to offset it.
+    Attributes:
+        table: A row a holding: its `weight`; its contribution `es`, which is negative for a hedge; that as a
+            `fraction` of the total, and as `es_share`; and `es_alone`, its ES with nothing to offset it.
+        volatility: The portfolio's, in percent.
+        var: Its VaR, in percent log return.
+        es: Its ES, in percent log return.
+        var_share: The VaR as a share of capital.
+        es_share: The ES as a share of capital.
+        es_unclipped: The ES with clipped days at full size.
+        tail_days: How many past periods the split rests on.
+        warnings: Those of the forecast.
     """
 
     table: pd.DataFrame
@@ -28,7 +39,7 @@ class Contributions:
     var_share: float
     es_share: float
     es_unclipped: float
-    tail_days: float  # How many past periods the split rests on.
+    tail_days: float
     warnings: tuple[str, ...]
 
     def __repr__(self) -> str:
@@ -86,6 +97,7 @@ def attribute(
     )
 
 
+@explained(RISK_HELP)
 def contributions(
     portfolio: Portfolio, fit: Fitted, level: float = 0.95, quantiles: str | None = None
 ) -> Contributions:
@@ -94,8 +106,6 @@ def contributions(
     Args:
         portfolio: The result of `portfolio`.
         fit: A fit of that portfolio, or of a window of it.
-        level: From 0.9 to 0.999.
-        quantiles: "model" or "empirical", for the total. The default follows the fit's preset.
     """
     if not isinstance(portfolio, Portfolio) or not isinstance(fit, Fitted):
         raise SettingsError("contributions takes the result of portfolio, and then a fit of it.")

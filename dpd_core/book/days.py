@@ -11,6 +11,8 @@ from dpd_core.arrays import Array
 from dpd_core.book.calendars import calendar_keys, unit_of
 from dpd_core.data import ReturnsData, as_book
 from dpd_core.data.cleaning import SPLIT_RATIOS
+from dpd_core.data.option_help import BOOK_HELP
+from dpd_core.helptext import explained
 
 PRINT, SPLIT, MARKET, OWN = "print", "split", "market", "own move"
 COLUMNS = ("series", "date", "return", "size", "kind")
@@ -104,10 +106,12 @@ def find_days(book: Mapping[str, ReturnsData]) -> pd.DataFrame:
     return pd.DataFrame([row for name in book for row in found.get(name, [])], columns=COLUMNS)
 
 
+@explained(BOOK_HELP)
 def unusual_days(book: Any) -> pd.DataFrame:
-    """A row for each return of over five local standard deviations. `book` is as for `screen`.
+    """A row for each return of over five local standard deviations. No model is fitted.
 
-    The columns are `series`, `date`, `return` in percent, `size` in those deviations, and `kind`: "print" if the next
-    return undoes it, "split" if it is near a split's ratio, "market" if the whole book moved, or else "own move".
+    Returns:
+        The columns `series`, `date`, `return` in percent, `size` in those deviations, and `kind`: "print" if the next
+        return undoes it, "split" if it is near a split's ratio, "market" if the whole book moved, or else "own move".
     """
     return find_days(as_book(book))

@@ -11,8 +11,10 @@ import pandas as pd
 
 from dpd_core.book.calendars import align
 from dpd_core.data import Book, ReturnsData, as_book
+from dpd_core.data.option_help import BOOK_HELP
 from dpd_core.data.options import PERCENT, listing, place, quoted
 from dpd_core.errors import DataError, SettingsError, issue_warnings, prefixed
+from dpd_core.helptext import explained
 
 NAME = "Portfolio"
 _NO_CONVERSION = "Currencies are not converted: each holding's return is taken in the currency of its own prices."
@@ -22,10 +24,12 @@ _MOST_WARNINGS = 10
 
 @dataclass(frozen=True, eq=False)
 class Portfolio(ReturnsData):
-    """An ordinary series that remembers its holdings.
+    """A ReturnsData that remembers its holdings, from `portfolio`.
 
-    `weights` are shares of capital. `parts` has each holding's weight × simple return, so a row sums to the portfolio's
-    simple return. `capital` is None unless it, or amounts, were given.
+    Attributes:
+        weights: Each holding's share of capital.
+        parts: Each holding's weight × simple return, so a row sums to the portfolio's simple return.
+        capital: None unless it, or amounts, were given.
     """
 
     weights: pd.Series = field(default_factory=pd.Series)
@@ -111,16 +115,17 @@ def build_portfolio(book: Any, weights: Any = None, amounts: Any = None, capital
     )
 
 
+@explained(BOOK_HELP)
 def portfolio(book: Any, weights: Any = None, *, amounts: Any = None, capital: float | None = None) -> Portfolio:
     """The book's history repriced at today's weights: 100 ln(1 + Σ weight × simple return) for each period.
 
     Prices are aligned on the dates that all holdings share, and then differenced. Currencies are not converted.
 
     Args:
-        book: As for `screen`.
         weights: Name → share of capital, negative for a short. The rest is cash, so they need not sum to 1.
-        amounts: Name → money, in place of weights.
-        capital: What the amounts are shares of. The default is their sum.
+            Default: from `amounts`.
+        amounts: Name → money, in place of weights. Default: none.
+        capital: What the amounts are shares of. Default: their sum.
 
     Returns:
         A ReturnsData, usable wherever returns are. Its `notes` count what alignment dropped.

@@ -11,7 +11,10 @@ from dpd_core.book.days import find_days
 from dpd_core.book.rows import Row, Screening, screen_row
 from dpd_core.book.table import screen_table
 from dpd_core.data import Book, History, as_book, as_history
+from dpd_core.data.option_help import BOOK_HELP
 from dpd_core.errors import DataError
+from dpd_core.helptext import WORKERS_HELP, explained
+from dpd_core.inference.option_help import FIT_HELP, RISK_HELP
 from dpd_core.parallel import run_jobs
 from dpd_core.progress import Progress, no_progress, part_of
 
@@ -37,6 +40,7 @@ def fittable(book: Book) -> Book:
     return Book(book.without(problems), problems | book.problems)
 
 
+@explained(FIT_HELP, RISK_HELP, BOOK_HELP, WORKERS_HELP)
 def screen(
     book: Any,
     gamma: float = 0.2,
@@ -52,15 +56,7 @@ def screen(
     """Next period's risk for each series under the recommended preset, and the days that drive it.
 
     Args:
-        book: The result of `read_many`, a dict of anything that `fit` takes, or a table of percent log returns.
-        gamma: From 0 to 1.
-        level: Of VaR and ES, from 0.9 to 0.999.
-        quantiles: "empirical", the default, or "model".
-        side: "long" or "short".
-        workers: Local processes.
-        scheduler: The address of a Dask scheduler, to run there instead.
-        checkpoint: A file that keeps finished rows. A later call fits only what it lacks.
-        progress: Called with the share done. It may raise `Cancelled`.
+        quantiles: "empirical" (the past residuals) or "model" (the fitted density). Default: "empirical".
 
     Returns:
         A row a series, by name. `volatility`, `var` and `es` are in percent; `gap` is how far the ordinary fit's

@@ -13,7 +13,12 @@ from dpd_core.errors import DataError
 
 
 class Book(dict[str, ReturnsData]):
-    """Name → ReturnsData. `problems` maps each series or file that was left out to the reason. No name is in both."""
+    """A dict from name to ReturnsData, with the reasons for what was left out. No name is in both.
+
+    Args:
+        series: Name → ReturnsData. Default: none.
+        problems: Name → why that series or file was left out. It is kept as `problems`. Default: none.
+    """
 
     def __init__(self, series: Mapping[str, ReturnsData] | None = None, problems: Mapping[str, str] | None = None):
         super().__init__(series or {})
@@ -24,16 +29,25 @@ class Book(dict[str, ReturnsData]):
         return f"Book of {len(self):,} series: {listing(list(self))}{left_out}"
 
     def copy(self) -> "Book":
+        """A new book with the same series and problems."""
         return Book(self, self.problems)
 
     def without(self, names: Iterable[str]) -> "Book":
-        """A copy that lacks these series and problems."""
+        """A copy that lacks some series and problems.
+
+        Args:
+            names: One name, or several. Any that the book lacks are ignored.
+        """
         gone = {names} if isinstance(names, str) else set(names)
         kept = {name: data for name, data in self.items() if name not in gone}
         return Book(kept, {name: problem for name, problem in self.problems.items() if name not in gone})
 
     def free_name(self, name: str) -> str:
-        """The name, numbered if it is taken."""
+        """A name that no series or problem of the book has.
+
+        Args:
+            name: The name wanted, which gets a number if it is taken.
+        """
         free, number = name, 1
         while free in self or free in self.problems:
             number += 1

@@ -28,10 +28,16 @@ def as_returns(returns: Any) -> pd.Series:
 
 
 def as_history(data: Any, regressors: Any = None) -> History:
-    """The checked returns of `data`, with whatever it holds beside them.
+    """The checked returns of `data`, with the ranges, regressors and warnings that travel with them.
 
-    `regressors` is a DataFrame, a Series, an array, or the name or names of `data.other_columns`. Each return
-    gets the latest row known at its close, by date, or by position where either has no dates.
+    Args:
+        data: A ReturnsData, or a Series, array or list of percent log returns.
+        regressors: A DataFrame, a Series, an array, or the name or names of `data.other_columns`. Each return gets
+            the latest row known at its close, by date, or by position where either has no dates. Default: those that
+            `data` has already.
+
+    Returns:
+        A history. Slice it by position, as in `history[:-250]`, and pass it wherever returns are asked for.
     """
     history, dates = _checked(data)
     own = None

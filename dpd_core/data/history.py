@@ -11,19 +11,29 @@ from dpd_core.data.window import Edge, rows_between
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """What the engine works on. Every part has the returns' index, and row t is known at the close of t."""
+    """What the engine works on. Every part has the returns' index, and row t is known at the close of t.
+
+    Attributes:
+        returns: Percent log returns, oldest first.
+        ranges: Parkinson's variance from the period's high and low, in percent squared. NaN where it is unusable.
+        regressors: A column for each series that enters the variance, or None.
+        warnings: What reading found that bears on a fit.
+        from_prices: True if the source held prices, so that the units are beyond doubt.
+    """
 
     returns: pd.Series
-    # Parkinson's variance from the period's high and low, in percent squared. NaN where it is unusable.
     ranges: pd.Series | None = None
     regressors: pd.DataFrame | None = None
-    # What reading found that bears on a fit.
     warnings: tuple[str, ...] = ()
-    from_prices: bool = False  # Then the units are beyond doubt.
+    from_prices: bool = False
 
     @classmethod
     def of(cls, data: "History | pd.Series") -> "History":
-        """For returns that are already checked; `as_history` takes what a user gives."""
+        """Internal: `as_history` takes what a user gives.
+
+        Args:
+            data: Returns that are already checked.
+        """
         return data if isinstance(data, History) else cls(data)
 
     def __len__(self) -> int:
@@ -39,7 +49,12 @@ class History:
         )
 
     def window(self, start: Edge = None, end: Edge = None) -> "History":
-        """Between two dates, both included, or between two positions, as in a slice."""
+        """The part between two dates, or between two positions as in a slice.
+
+        Args:
+            start: A date, where "2020" or "2020-03" stands for all of it, or a position. Default: the first return.
+            end: A date, which is included, or a position, which is not. Default: through the last return.
+        """
         return self[rows_between(self.returns.index, start, end)]
 
     @cached_property

@@ -11,11 +11,14 @@ from typing import Any
 
 from dpd_core.data.book import Book
 from dpd_core.data.limits import BOOK_LIMIT, BookLimit
+from dpd_core.data.option_help import BOOK_HELP, READ_HELP
 from dpd_core.data.options import OPTIONS, Reading, listing, quoted
 from dpd_core.data.reader import only_data_errors
 from dpd_core.data.result import ReturnsData
 from dpd_core.data.yahoo import download_returns
+from dpd_core.data.yahoo.download import YAHOO_HELP, YAHOO_OPTIONS
 from dpd_core.errors import DataError, SettingsError, issue_warnings
+from dpd_core.helptext import explained
 from dpd_core.progress import Progress, no_progress, part_of
 
 Outcome = ReturnsData | DataError
@@ -75,6 +78,7 @@ def _attempt(read: Callable[[], ReturnsData]) -> Outcome:
         return error.with_traceback(None)
 
 
+@explained(BOOK_HELP, READ_HELP, options=[name for name in OPTIONS if name != "ticker"])
 def read_many(
     paths: Any,
     *,
@@ -85,18 +89,15 @@ def read_many(
 ) -> Book:
     """Read every series in a wide or long table, several files or a folder.
 
+    The options apply to every file. With `column`, each file or ticker gives that column alone.
+
     Args:
         paths: A file, a folder, or anything else that `read_returns` takes; a list of those, where one may be a pair
             of a name and its content; or a dict of them by name.
-        into: A book to add to. It is not changed: the result has its series first.
-        limit: The most series, and returns in all. Series past it are listed as problems.
-        progress: Called with the share done. It may raise `Cancelled`.
-        options: Those of `read_returns`, but `ticker`, for every file. With `column`, each file or ticker gives
-            that column alone.
 
     Returns:
-        A dict from name to ReturnsData, whose `problems` gives the reason for each series or file left out.
-        Raises DataError only if no series can be read.
+        A Book, whose `problems` gives the reason for each series or file left out. It is a DataError only if no
+        series can be read.
     """
     if unknown := sorted(options.keys() - (OPTIONS.keys() - {"ticker"})):
         raise SettingsError(f"read_many has no option {listing(unknown)}. It takes those of read_returns, but ticker.")
@@ -176,6 +177,7 @@ def _files_at(place: Path) -> list[Path]:
         raise DataError(f"Cannot open {quoted(place.name)}: {error.strerror}. Check the path.") from error
 
 
+@explained(BOOK_HELP, YAHOO_HELP, options=YAHOO_OPTIONS)
 def download_many(
     tickers: str | Iterable[str],
     start: date | str,
@@ -189,8 +191,11 @@ def download_many(
 ) -> Book:
     """`download_returns` for each ticker, one after another so as not to meet Yahoo's rate limit.
 
-    `tickers` is a list, or one text with commas or spaces between them. `into`, `limit`, `progress` and the result
-    are as for `read_many`, and the other arguments as for `download_returns`.
+    Args:
+        tickers: A list of Yahoo's symbols, or one text with commas or spaces between them.
+
+    Returns:
+        A Book, as from `read_many`.
     """
     given = re.split(r"[\s,;]+", tickers) if isinstance(tickers, str) else map(str, tickers)
     wanted = list(dict.fromkeys(ticker.strip().upper() for ticker in given if ticker.strip()))

@@ -7,13 +7,16 @@ from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
+from dpd_core.data.option_help import READ_HELP
 from dpd_core.data.options import Reading
 from dpd_core.data.result import ReturnsData
 from dpd_core.errors import DataError
+from dpd_core.helptext import explained
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[Any] | pd.DataFrame | pd.Series
 
 
+@explained(READ_HELP)
 def read_returns(
     path: Source,
     column: str | int | None = None,
@@ -35,14 +38,17 @@ def read_returns(
     resample: str | None = None,
     latest: str | int | None = None,
 ) -> ReturnsData:
-    """Read one series from a path, bytes, an open file or a DataFrame.
+    """Read one series of prices or returns, as percent log returns.
 
-    A file may be delimited text, a workbook, Parquet, Feather, JSON, Stata or R data.
+    An option left as None is decided from the file and listed in the result's `guesses`.
 
-    An option left as None is decided from the file and listed in the result's `guesses`; `READ_OPTIONS`
-    describes each. `name` only labels the result, since the file's kind is told from its content.
+    Args:
+        path: A path, bytes, an open file or a DataFrame. A file may be delimited text, a workbook, Parquet, Feather,
+            JSON, Stata or R data: its kind is told from its content.
+        name: A label for the result. Default: the file's name.
 
-    Raises AmbiguousData where an option is needed to choose between readings, and otherwise DataError.
+    Raises:
+        AmbiguousData where an option is needed to choose between readings, and otherwise DataError.
     """
     from dpd_core.data.files.extract import extract_returns
     from dpd_core.data.files.source import load_grid, source_name

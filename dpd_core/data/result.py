@@ -21,12 +21,23 @@ class Guess:
 
 @dataclass(frozen=True, eq=False)
 class ReturnsData:
-    """Percent log returns, oldest first, and how they were got.
+    """Percent log returns, and how they were got.
 
-    `kind` is what the source held. `column` is a name, or a position from 0 in a file without a header.
-    `ranges` is Parkinson's variance from each period's high and low, and `other_columns` has the source's other
-    numbers, both on the returns' index. `warnings` are the notes that bear on a fit.
+    Pass it whole to `fit`: `.returns` alone drops the ranges and the warnings, which `window` keeps.
     Names and notes are plain text: escape them before showing them as Markdown.
+
+    Attributes:
+        returns: A Series of percent log returns, oldest first.
+        column: The column that was read: its name, or its position from 0 in a file without a header.
+        kind: What the source held: "prices", "percent returns" or "decimal returns".
+        notes: All that the reader changed or noticed.
+        name: The file's, ticker's or sample's name.
+        prices: The prices, or None if the source held returns.
+        guesses: Each decision of the reader, with the `option` and the `alternatives` that would override it.
+        preview: The file's first rows as text, or None.
+        ranges: Parkinson's variance from each period's high and low, or None.
+        other_columns: The source's other numbers, on the returns' index, or None. `regressors` may name them.
+        warnings: The notes that bear on a fit.
     """
 
     returns: pd.Series
@@ -42,7 +53,12 @@ class ReturnsData:
     warnings: tuple[str, ...] = ()
 
     def window(self, start: Edge = None, end: Edge = None) -> "ReturnsData":
-        """The returns between two dates, both included, or two positions, as in a slice, and all beside them."""
+        """The returns between two dates or two positions, with their prices, ranges, other columns and warnings.
+
+        Args:
+            start: A date, where "2020" or "2020-03" stands for all of it, or a position. Default: the first return.
+            end: A date, which is included, or a position, which is not. Default: through the last return.
+        """
         rows = rows_between(self.returns.index, start, end)
         first, stop, _ = rows.indices(len(self.returns))
         return replace(

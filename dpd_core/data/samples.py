@@ -9,9 +9,11 @@ import pandas as pd
 
 from dpd_core.data.book import Book
 from dpd_core.data.cleaning import tidy, to_returns
+from dpd_core.data.option_help import READ_HELP
 from dpd_core.data.options import PRICES, Reading, listing, quoted
 from dpd_core.data.result import ReturnsData
 from dpd_core.errors import DataError
+from dpd_core.helptext import explained, one_of
 
 _YAHOO = "Source: Yahoo Finance, as shipped with the arch package."
 _EIA = "Source: US Energy Information Administration, through FRED, as shipped with the arch package."
@@ -67,10 +69,11 @@ BASKET = Sample(
 _BASKET_CURRENCIES = ("USD", "GBP", "JPY", "CHF", "SEK", "NOK", "PLN", "AUD", "ZAR", "TRY")
 
 
+@explained(READ_HELP, {"key": f"Which sample: {one_of(SAMPLES)}."})
 def load_sample(
     key: str, *, stale: str = "keep", resample: str | None = None, latest: str | int | None = None
 ) -> ReturnsData:
-    """Daily returns of one of `SAMPLES`. The options are those of `read_returns`."""
+    """Daily returns of a sample that works offline."""
     if key not in SAMPLES:
         raise DataError(f"There is no sample {quoted(key)}. Choose from {listing(list(SAMPLES))}.")
     sample = ABOUT_SAMPLES[key]

@@ -13,7 +13,9 @@ from dpd_core.arrays import Array
 from dpd_core.data import History, as_history, future_index
 from dpd_core.data.options import listing
 from dpd_core.errors import DataError, issue_warnings
+from dpd_core.helptext import explained
 from dpd_core.inference.health import path_warnings
+from dpd_core.inference.option_help import FIT_HELP, RISK_HELP
 from dpd_core.inference.presets import quantiles_under
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
@@ -85,16 +87,14 @@ class Fitted(ABC):
         peak = density.log_density(np.asarray(density.mode(shape)), shape)
         return self._dated(np.exp(self.gamma * (density.log_density(self.tails.residuals, shape) - peak)), "weight")
 
+    @explained(RISK_HELP)
     def rule(self, level: float = 0.95, side: str = "long", quantiles: str | None = None) -> RiskRule:
+        """Internal: the VaR rule that these arguments mean for this fit."""
         return RiskRule(level, side, quantiles_under(self.settings.preset, quantiles))
 
+    @explained(RISK_HELP)
     def value_at_risk(self, level: float = 0.95, quantiles: str | None = None, *, side: str = "long") -> pd.DataFrame:
         """Each period's VaR and ES in sample. The estimate has seen these periods: `backtest` is the honest test.
-
-        Args:
-            level: From 0.9 to 0.999.
-            quantiles: "model", or "empirical" for those of the residuals. The default follows the fit's preset.
-            side: "long" or "short".
 
         Returns:
             The columns `return`, `var` and `es`, in percent log return, and `violated`.
@@ -107,19 +107,23 @@ class Fitted(ABC):
         return pd.DataFrame({"return": self.returns, "var": var, "es": es, "violated": rule.sign * self.returns > var})
 
     def past(self, quantiles: str) -> Past:
+        """Internal: what simulated paths take from the fitted periods.
+
+        Args:
+            quantiles: "model" or "empirical", as for `forecast`.
+        """
         return Past(self.objective, self.mean, self.settings.rescale, quantiles == "empirical")
 
+    @explained(RISK_HELP)
     def simulate(
         self, horizon: int = 10, paths: int = 1000, seed: int = 0, *, quantiles: str | None = None
     ) -> pd.DataFrame:
         """Percent returns that continue the series. Each path has its own draw of the parameters.
 
         Args:
-            horizon: Periods ahead, which are the rows.
-            paths: How many, which are the columns.
-            seed: The same seed gives the same paths.
-            quantiles: "model" draws shocks from the fitted density, and "empirical" from the past residuals. The
-                default follows the fit's preset.
+            horizon: Periods ahead, which are the rows: 1 to 100,000.
+            paths: How many paths, which are the columns: 1 to a million, and at most 50 million returns in all.
+            seed: A whole number from 0. The same seed gives the same paths.
         """
         check_count("horizon", horizon, 1, _MOST_STEPS)
         check_count("paths", paths, 1, _MOST_PATHS)
@@ -130,12 +134,13 @@ class Fitted(ABC):
         values = np.array([returns for returns, _ in islice(walk(past, state, rng, even=False), horizon)])
         return pd.DataFrame(values, future_index(self.returns.index, horizon)).rename_axis(columns="path")
 
+    @explained(FIT_HELP)
     def apply(self, returns: Any, regressors: Any = None) -> Self:
         """The same estimate over other returns, such as the series with later days added. Nothing is refitted.
 
         Args:
-            returns: As for `fit`.
-            regressors: As for `fit`, and needed if the fit had any. Columns of the same file are found by name.
+            regressors: As for `fit`, and needed if the fit had any. Default: the columns of a ReturnsData that have
+                the names of the fit's regressors.
         """
         wanted = list(self.objective.spec.regressors)
         beside = getattr(returns, "other_columns", None)

@@ -10,8 +10,10 @@ import pandas as pd
 from dpd_core.arrays import Array
 from dpd_core.data import History, as_history
 from dpd_core.errors import issue_warnings
+from dpd_core.helptext import explained
 from dpd_core.inference.fitted import Fitted
 from dpd_core.inference.health import estimate_warnings
+from dpd_core.inference.option_help import FIT_HELP
 from dpd_core.inference.posterior import data_warnings
 from dpd_core.inference.sandwich import Sandwich, sandwich
 from dpd_core.inference.sensitivity import start_warnings
@@ -23,13 +25,31 @@ from dpd_core.validation import check_gamma
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PointEstimate(Fitted):
-    """The maximiser of the objective: maximum likelihood at γ = 0."""
+    """The maximiser of the objective, from `mdpde`: maximum likelihood at γ = 0.
+
+    Attributes:
+        summary: A row a parameter: the estimate and its sandwich standard error (se).
+        covariance: The sandwich covariance of the estimates.
+        on_boundary: Whether a parameter is at the edge of its region, where standard errors mislead.
+        converged: Whether the search reached a maximum.
+        log_likelihood: At γ = 0, as are `aic` and `bic`. Above it they are None.
+        curvature_sd: From the curvature alone, J⁻¹/n: the plain posterior's sd in large samples.
+        returns: The percent returns that were fitted.
+        volatility: σ of each period, in percent.
+        residuals: Each shock over its volatility.
+        weights: What each return counts for, from 0 to 1.
+        clipped: The returns whose residuals `rescale` clips.
+        gamma: The γ that was used.
+        warnings: Reasons for doubt, each with its remedy.
+        history: The returns with their ranges and regressors, as from `as_history`.
+        settings: Internal: the options after the preset was applied.
+        objective: Internal: the function that was fitted.
+    """
 
     summary: pd.DataFrame
     covariance: pd.DataFrame
     on_boundary: bool
     warnings: list[str]
-    # From the curvature alone, J⁻¹/n: the plain posterior's sd in large samples.
     curvature_sd: pd.Series
     converged: bool
 
@@ -101,6 +121,7 @@ def run_mdpde(data: History | pd.Series, gamma: float, spec: Spec, settings: Set
     )
 
 
+@explained(FIT_HELP)
 def mdpde(
     returns: Any,
     gamma: float = 0.2,
@@ -116,7 +137,13 @@ def mdpde(
     use_range: bool | None = None,
     rescale: bool | None = None,
 ) -> PointEstimate:
-    """Maximise the DPD objective over the stationary region. γ = 0 is maximum likelihood."""
+    """Maximise the DPD objective over the stationary region. γ = 0 is maximum likelihood.
+
+    An option left as None takes the preset's value, or else its default.
+
+    Returns:
+        A PointEstimate, which `forecast` takes as it does a Fit.
+    """
     settings = Settings.from_options(
         preset=preset, model=model, order=order, innovations=innovations, mean=mean, start=start,
         bounded=bounded, use_range=use_range, rescale=rescale,

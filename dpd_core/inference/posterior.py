@@ -10,10 +10,12 @@ import pandas as pd
 from dpd_core.arrays import Array
 from dpd_core.data import History, as_history, fit_warnings
 from dpd_core.errors import issue_warnings
+from dpd_core.helptext import explained
 from dpd_core.inference import importance, nuts
 from dpd_core.inference.draws import LEAST_ESS, Draws
 from dpd_core.inference.fitted import Fitted
 from dpd_core.inference.health import estimate_warnings, sampler_warnings
+from dpd_core.inference.option_help import FIT_HELP
 from dpd_core.inference.sandwich import calibrate as calibrate_objective
 from dpd_core.inference.sensitivity import mode_warnings, prior_warnings, start_warnings
 from dpd_core.inference.settings import Settings
@@ -29,7 +31,28 @@ _NOTABLE_MISSING_RANGES = 0.05
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Fitted):
-    """A posterior: the EOPE at γ = 0, the EDPE above it."""
+    """A posterior, from `fit`: the EOPE at γ = 0, the EDPE above it.
+
+    Attributes:
+        summary: A row a parameter: mean, sd, the 95% interval (lower, upper), ess_bulk and r_hat.
+        derived: Persistence, half-life and long-run volatility.
+        posterior: The draws, with a column a parameter.
+        converged: Whether the sampler passed all of its checks.
+        divergences: How many of nutpie's draws diverged.
+        calibration_weight: What `calibrate` multiplied the objective by, or 1.
+        returns: The percent returns that were fitted.
+        volatility: σ of each period, in percent.
+        residuals: Each shock over its volatility.
+        weights: What each return counts for, from 0 to 1.
+        clipped: The returns whose residuals `rescale` clips.
+        gamma: The γ that was used.
+        warnings: Reasons for doubt, each with its remedy.
+        history: The returns with their ranges and regressors, as from `as_history`.
+        settings: Internal: the options after the preset was applied.
+        objective: Internal: the function that was fitted.
+        draws: Internal: the draws by chain, with their diagnostics.
+        is_preview: Internal: True for the dashboard's first, rough answer.
+    """
 
     draws: Draws
     warnings: list[str]
@@ -147,6 +170,7 @@ def preview_fit(data: History | pd.Series, gamma: float, settings: Settings, pro
     return Fit(history, settings.for_spec(objective.spec), objective, draws, warnings, True)
 
 
+@explained(FIT_HELP)
 def fit(
     returns: Any,
     gamma: float = 0.2,
@@ -170,7 +194,13 @@ def fit(
     engine: str = "nutpie",
     progress: Progress = no_progress,
 ) -> Fit:
-    """Sample the DPD posterior of percent returns with nutpie. γ = 0 is the ordinary posterior."""
+    """Sample the DPD posterior of a GARCH model. γ = 0 gives the ordinary posterior.
+
+    To forecast, pass `preset="recommended"`. An option left as None takes the preset's value, or else its default.
+
+    Returns:
+        A Fit. Each of its `warnings` is also issued as a DpdWarning.
+    """
     settings = Settings.from_options(
         preset=preset, prior=prior, model=model, order=order, innovations=innovations, mean=mean, start=start,
         bounded=bounded, use_range=use_range, rescale=rescale, calibrate=calibrate,

@@ -7,18 +7,31 @@ from typing import Any
 
 import pandas as pd
 
-from dpd_core.data import History, as_history
+from dpd_core.data import MIN_RETURNS, History, as_history
 from dpd_core.errors import Advice, SettingsError, issue_warnings
+from dpd_core.helptext import explained
+from dpd_core.inference.option_help import FIT_HELP, FIT_OPTIONS, RISK_HELP, with_defaults
 from dpd_core.inference.presets import find_preset, quantiles_under
 from dpd_core.inference.sensitivity import calibration_advice
 from dpd_core.inference.sequential import Schedule, Track, track_posterior
 from dpd_core.inference.settings import Settings
-from dpd_core.models.risk_rule import RiskRule
+from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
 from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.risk.coverage import SIGNIFICANCE, binomial_at_least, coverage_table
 from dpd_core.risk.measures import daily_forecasts, holding_starts
 from dpd_core.risk.scores import CRITERIA, score_table
 from dpd_core.validation import check_choice, check_gamma, check_grid
+
+BACKTEST_HELP = {
+    **FIT_HELP,
+    **RISK_HELP,
+    **with_defaults(gammas="The values of γ to try, each from 0 to 1."),
+    "test_size": "How many of the latest returns to forecast. Default: a tenth of them, and at most 250.",
+    "window": 'What each estimate rests on: "expanding" (all earlier returns), "rolling" (as many as precede the test '
+    f"window), or a rolling length of at least {MIN_RETURNS}.",
+    "refit_every": "Sample afresh after so many periods. Default: only when reweighting the last sample fails.",
+    "horizon": f"Periods that a position is held for, from 1 to {MAX_HORIZON}. Holding periods do not overlap.",
+}
 
 
 def under_covers(daily: pd.DataFrame, rule: RiskRule) -> bool:
@@ -27,6 +40,18 @@ def under_covers(daily: pd.DataFrame, rule: RiskRule) -> bool:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
+    """Forecasts over a test window, from `backtest`.
+
+    Attributes:
+        table: A row a γ: rmse, mae, qlike, quantile_loss, fz0, violations, violation_rate, kupiec_p and refits.
+        returns: The returns that were forecast, one for each holding period.
+        variance: Their forecast variances, with a column a γ. `var` and `es` have the same layout.
+        converged: Whether every sample passed its checks.
+        warnings: Reasons for doubt, each with its remedy.
+        tracks: Internal: each γ's estimate before each day.
+        rule: Internal: the level, side, quantiles and horizon. `at` changes them.
+    """
+
     tracks: dict[float, Track]
     rule: RiskRule
 
@@ -89,8 +114,13 @@ class Backtest:
             found.append(Advice.of(cause, "Use empirical quantiles.", "Use empirical quantiles", quantiles="empirical"))
         return found
 
+    @explained()
     def best(self, criterion: str = "rmse") -> float:
-        """The γ with the lowest score on these very days."""
+        """The γ with the lowest score on these very days.
+
+        Args:
+            criterion: The score: "rmse", "mae", "qlike", "quantile_loss" or "fz0".
+        """
         check_choice("criterion", criterion, CRITERIA)
         return float(self.table[criterion].idxmin())
 
@@ -101,12 +131,23 @@ class Backtest:
         quantiles: str | None = None,
         horizon: int | None = None,
     ) -> "Backtest":
-        """The same forecasts under another VaR rule. Nothing is refitted."""
+        """The same forecasts under another VaR rule. Nothing is refitted.
+
+        Args:
+            level: From 0.9 to 0.999. Default: unchanged.
+            side: "long" or "short". Default: unchanged.
+            quantiles: "model" or "empirical". Default: unchanged.
+            horizon: Periods that a position is held for. Default: unchanged.
+        """
         changes: dict[str, Any] = {"level": level, "side": side, "quantiles": quantiles, "horizon": horizon}
         return Backtest(self.tracks, replace(self.rule, **{k: v for k, v in changes.items() if v is not None}))
 
     def coverage(self, gamma: float) -> pd.DataFrame:
-        """The VaR and ES tests at one γ of the grid."""
+        """The VaR and ES tests, each with its statistic, p-value and verdict.
+
+        Args:
+            gamma: One of the values of γ that were backtested.
+        """
         if gamma not in self.tracks:
             raise SettingsError(f"gamma is {gamma!r}. This backtest has: {', '.join(f'{g:g}' for g in self.tracks)}.")
         return coverage_table(self.daily[gamma], self.rule.level)
@@ -133,6 +174,7 @@ def track_grid(
     }
 
 
+@explained(BACKTEST_HELP, options=FIT_OPTIONS)
 def backtest(
     returns: Any,
     gammas: Iterable[float] | None = None,
@@ -148,9 +190,10 @@ def backtest(
     progress: Progress = no_progress,
     **options: Any,
 ) -> Backtest:
-    """Forecast each of the last `test_size` returns from the posterior mean of the day before.
+    """Forecast each of the last `test_size` returns from the posterior mean of the day before, at each γ.
 
-    `options` are those of `fit`.
+    Returns:
+        A Backtest, with scores and tests of the VaR.
     """
     series, settings = as_history(returns, regressors), Settings.from_options(**options)
     rule = RiskRule(level, side, quantiles_under(settings.preset, quantiles), horizon)

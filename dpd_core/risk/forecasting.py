@@ -11,7 +11,9 @@ from dpd_core.arrays import Array
 from dpd_core.data import frequency, future_index
 from dpd_core.data.options import count
 from dpd_core.errors import SettingsError, issue_warnings
+from dpd_core.helptext import explained
 from dpd_core.inference.fitted import Fitted
+from dpd_core.inference.option_help import RISK_HELP
 from dpd_core.models.model import Observation
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
 from dpd_core.models.simulation import Past, expected_variances, has_exact_variances, walk
@@ -99,6 +101,7 @@ def _clipping_warnings(fit: Fitted, first: pd.Series) -> list[str]:
     ]
 
 
+@explained(RISK_HELP)
 def forecast(
     fit: Fitted,
     horizon: int = 1,
@@ -108,11 +111,19 @@ def forecast(
     side: str = "long",
     next_return: float | None = None,
 ) -> pd.DataFrame:
-    """One row for each period ahead, labelled with its date.
+    """Volatility, VaR and ES from the end of a fit's series. `fit.plot("forecast")` draws them.
 
-    `volatility` is the root of that period's expected variance and q05 … q95 are quantiles of its σ, in percent.
-    `var` and `es` are losses over all periods up to it: in percent log return, and (`_share`) as a share of the
-    position. `next_return` supposes one more return first, without refitting.
+    Args:
+        fit: The result of `fit` or `mdpde`.
+        horizon: How many periods ahead, from 1 to 520.
+        next_return: A percent return to suppose first, without refitting. Default: none.
+
+    Returns:
+        A row for each period ahead, labelled with its date. `volatility` is the root of that period's expected
+        variance, also `annualised`, and q05 … q95 are quantiles of its σ, in percent. `var` and `es` are losses over
+        all periods up to it: in percent log return, and (`_share`) as a share of the position. Under `rescale`,
+        `es_unclipped` is the ES with clipped days at full size. A figure that simulation cannot pin down is NaN, and
+        `attrs["warnings"]` says why.
     """
     if not isinstance(fit, Fitted):
         raise SettingsError(f"forecast takes the result of fit or mdpde, not a {type(fit).__name__}. Fit first.")

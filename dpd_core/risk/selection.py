@@ -42,13 +42,31 @@ def cautious_gamma(validation: Backtest, criterion: str, default: float) -> floa
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Selection:
+    """The choice of γ and its test, from `choose_gamma`.
+
+    Attributes:
+        gamma: The γ chosen on the validation window.
+        sentence: The result in words.
+        table: Test scores of the EOPE, each γ, any rivals and the baselines, with `dm_p` and `mcs_p`.
+        gaps: By criterion and γ, the test score less the EOPE's, with its 95% band.
+        is_noise: True unless the test window shows `gamma` beating the EOPE by more than noise.
+        hindsight: The best γ on the test window itself, which flatters its score.
+        validation: The Backtest that chose γ.
+        test: The Backtest of the later days.
+        criterion: The score that chose it.
+        default: The γ that only evidence beyond noise can displace. Default: None, where the best score wins.
+        warnings: Reasons for doubt, each with its remedy.
+        reference: Internal: the EOPE's daily forecasts.
+        rows: Internal: each γ's row in `table`.
+    """
+
     validation: Backtest
     test: Backtest
     criterion: str
-    table: pd.DataFrame  # The EOPE, each γ, any rivals and the baselines, on the test window.
-    reference: pd.DataFrame  # The EOPE's daily forecasts.
-    rows: dict[float, str]  # Each γ's row in `table`.
-    default: float | None = None  # The γ that only evidence beyond noise can displace, if any.
+    table: pd.DataFrame
+    reference: pd.DataFrame
+    rows: dict[float, str]
+    default: float | None = None
 
     def __repr__(self) -> str:
         return f"{self.sentence}\n{self.table.round(4)}"

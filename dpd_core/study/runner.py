@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from dpd_core.arrays import Array
+from dpd_core.helptext import WORKERS_HELP, explained
 from dpd_core.models.prior import PriorChoice
 from dpd_core.parallel import run_jobs
 from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.study import checkpoint as checkpoints
 from dpd_core.study.montecarlo import Study, estimators
-from dpd_core.study.simulation import PAPER_THETAS, Design
+from dpd_core.study.simulation import DESIGN_HELP, PAPER_THETAS, Design
 from dpd_core.validation import check_count
 
 MAX_REPLICATIONS = 100_000
@@ -66,6 +67,7 @@ def stack_tables(done: dict[Study, dict[int, Array]]) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
+@explained(DESIGN_HELP, WORKERS_HELP)
 def monte_carlo(
     theta: tuple[float, float, float] = PAPER_THETAS[0],
     n: int = 500,
@@ -85,7 +87,20 @@ def monte_carlo(
     checkpoint: str | Path | None = None,
     progress: Progress = no_progress,
 ) -> pd.DataFrame:
-    """Fit many simulated paths. `student` adds t EOPEs with those ν, and `calibrate` the calibrated EDPEs."""
+    """Fit many simulated paths, and measure how well each estimator recovers the truth.
+
+    Args:
+        gammas: The values of γ to fit, each from 0 to 1.
+        replications: How many paths, from 1 to 100,000.
+        student: Values of ν above 2. Each adds an EOPE with those t innovations.
+        calibrate: True adds the calibrated EDPE at each γ above 0.
+        prior: The prior of ω: "paper", "auto" or (mean, sd), as for `fit`.
+        engine: "importance", which turns to nutpie where its check fails, or "nutpie".
+
+    Returns:
+        A row an estimator: its total scaled RMSE, and each parameter's mean and coverage. Columns that end in `_se`
+        are Monte Carlo standard errors.
+    """
     design = Design(theta, n, contamination, size, outliers)
     study = Study(design, estimators(gammas, student, calibrate), prior, seed, engine)
     return run_studies([study], replications, workers, scheduler, checkpoint, progress)

@@ -8,11 +8,21 @@ import pandas as pd
 
 from dpd_core.data import MAX_RETURNS, MIN_RETURNS
 from dpd_core.errors import SettingsError
+from dpd_core.helptext import explained
 from dpd_core.validation import check_choice, check_count, check_number
 
 PAPER_THETAS = ((1.0, 0.2, 0.4), (1.0, 0.15, 0.8))
 OUTLIERS = ("innovation", "additive")
 _BURN_IN = 1000
+
+DESIGN_HELP = {
+    "theta": "The true (ω, α, β): all positive, with α + β below 1.",
+    "n": f"Returns in a path, from {MIN_RETURNS} to {MAX_RETURNS:,}.",
+    "contamination": "The chance that a return is an outlier, from 0 to 0.5.",
+    "size": "How far an outlier is pushed out, in standard deviations, from 0 to 50.",
+    "outliers": '"innovation" outliers feed later volatility. "additive" ones change only the recorded return.',
+    "seed": "A whole number from 0. The same seed gives the same paths.",
+}
 
 
 @dataclass(frozen=True)
@@ -69,6 +79,7 @@ class Design:
         return pd.DataFrame({name: values[_BURN_IN:] for name, values in columns.items()})
 
 
+@explained(DESIGN_HELP)
 def simulate(
     theta: tuple[float, float, float] = PAPER_THETAS[0],
     n: int = 500,
@@ -77,5 +88,9 @@ def simulate(
     outliers: str = "innovation",
     seed: int = 0,
 ) -> pd.DataFrame:
-    """A GARCH(1,1) path with θ = (ω, α, β). Columns: return, volatility (the truth), outlier."""
+    """A Gaussian GARCH(1,1) path with planted outliers. `Fit.simulate` continues a fitted series instead.
+
+    Returns:
+        The columns `return`, `volatility` (the truth) and `outlier`.
+    """
     return Design(theta, n, contamination, size, outliers).path(seed)

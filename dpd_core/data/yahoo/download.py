@@ -7,12 +7,14 @@ from typing import Any
 import pandas as pd
 
 from dpd_core.data.cleaning import in_step, tidy, to_returns
+from dpd_core.data.option_help import READ_HELP
 from dpd_core.data.options import PRICES, Reading, count
 from dpd_core.data.result import ReturnsData
 from dpd_core.data.yahoo import cache
 from dpd_core.data.yahoo.cache import Download
-from dpd_core.data.yahoo.query import INTRADAY, NO_PRICES, Query, Unavailable, checked_query, no_prices
+from dpd_core.data.yahoo.query import INTERVALS, INTRADAY, NO_PRICES, Query, Unavailable, checked_query, no_prices
 from dpd_core.data.yahoo.repair import in_one_unit
+from dpd_core.helptext import explained, one_of
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,19 @@ class PaperWindow:
 
 PAPER_WINDOW = PaperWindow()
 
+YAHOO_OPTIONS = ("stale", "refresh", "session", "repair")
+YAHOO_HELP = {
+    "start": 'The first day, as a date or "YYYY-MM-DD".',
+    "end": "The last day, which is included.",
+    "interval": f"The length of a period: {one_of(INTERVALS)}.",
+    "stale": READ_HELP["stale"],
+    "refresh": "True asks Yahoo even when a recent copy is saved. Default: False.",
+    "session": "A curl_cffi session for yfinance to use, such as one with a proxy. Default: the library's own.",
+    "repair": "True brings prices that jump a hundredfold, as between pounds and pence, into one unit. Default: True.",
+}
 
+
+@explained(YAHOO_HELP)
 def download_returns(
     ticker: str,
     start: date | str,
@@ -39,11 +53,12 @@ def download_returns(
     session: Any = None,
     repair: bool = True,
 ) -> ReturnsData:
-    """Returns of a ticker's adjusted closes from `start` to `end`, both included.
+    """Percent log returns of a ticker's adjusted closes, from Yahoo or from a saved download.
 
-    `refresh` asks Yahoo even when a recent copy is saved. `session` is a curl_cffi session for yfinance
-    to use, for example one with a proxy. `repair` brings prices that jump a hundredfold, as between pounds and
-    pence, into one unit. It is safe to call from many threads, and none waits for another.
+    It is safe to call from many threads, and none waits for another.
+
+    Args:
+        ticker: Yahoo's symbol, such as "AAPL", "^GSPC" or "BTC-USD".
     """
     query = checked_query(ticker, start, end, interval, _now().date())
     reading = Reading({"stale": None if stale == "keep" else stale, "duplicates": "last"})
