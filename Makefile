@@ -11,7 +11,7 @@ setup: $(VENV)/.installed
 
 tools: $(VENV)/.tools
 
-# The last step compiles the kernels into their cache, so that the first launch need not.
+# The last step compiles the usual models into the cache, so that the first launch need not.
 $(VENV)/.installed: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dpd-garch needs Python 3.11 or later. Name one with: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)

@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 NAMES = (
-    "samplers", "kernel", "workloads", "scaling", "reading", "launch", "slider", "classroom", "server",
+    "samplers", "kernel", "workloads", "scaling", "reading", "process", "launch", "slider", "classroom", "server",
     "endurance", "models", "calibration", "markets", "league", "soundness", "screen", "suspects", "paper",
 )  # fmt: skip
 

@@ -9,7 +9,7 @@ from arch import arch_model
 
 import dpd_core as dpd
 from benchmarks.common import btc_training, show, timed
-from dpd_core.inference.pymc_model import convergence
+from dpd_core.inference.convergence import convergence
 
 GAMMA, CHAINS, TUNE, DRAWS = 0.2, 4, 500, 1000
 Sampler = Callable[[int], np.ndarray]  # Seed → chains × draws × (ω, α, β).

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,15 @@ SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 @pytest.fixture(autouse=True)
 def private_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("DPD_CACHE_DIR", str(tmp_path / "cache"))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def shared_compiled_code(tmp_path_factory):
+    """One compilation serves every test, worker and subprocess of a run."""
+    base = tmp_path_factory.getbasetemp()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DPD_COMPILED_DIR", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "code"))
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -8,9 +8,11 @@ import numpy as np
 
 from dpd_core.errors import FitError
 from dpd_core.inference.control_variates import balancing_weights
+from dpd_core.inference.convergence import convergence
 from dpd_core.inference.draws import Draws
 from dpd_core.inference.importance import Proposal, adapt
 from dpd_core.inference.settings import Settings
+from dpd_core.inference.stored_model import load_or_compile
 from dpd_core.models.objective import Objective
 from dpd_core.progress import Progress, no_progress, part_of
 
@@ -28,18 +30,18 @@ def is_compiled(size: int) -> bool:
 
 
 def compiled_model(size: int) -> Any:
-    """The model for `size` parameters, compiled once a process."""
+    """The model for `size` parameters, loaded or compiled once a process."""
     if size not in _compiled:
         with _compiling:
             if size not in _compiled:
-                from dpd_core.inference.pymc_model import compile_model
+                from dpd_core.inference import traces  # noqa: F401  It imports nutpie quietly.
 
-                _compiled[size] = compile_model(size)
+                _compiled[size] = load_or_compile(size)
     return _compiled[size]
 
 
 def _wait(sampler: Any, total_draws: int, progress: Progress) -> Any:
-    from dpd_core.inference.pymc_model import draws_so_far
+    from dpd_core.inference.traces import draws_so_far
 
     share, polls = 0.0, 0
     try:
@@ -69,7 +71,7 @@ def sample(
 ) -> Draws:
     proposal = proposal or adapt(objective, progress)
     compiled = compiled_model(objective.size)
-    from dpd_core.inference import pymc_model
+    from dpd_core.inference import traces
 
     density = objective.whitened(proposal.centre, proposal.root)
     # Inside the sampler, too little memory would pass for divergences. This call raises it instead.
@@ -80,13 +82,13 @@ def sample(
     for attempt, (acceptance, depth) in enumerate(_ATTEMPTS[: 1 + retry]):
         report = part_of(progress, 0.9, 0.1) if attempt else part_of(progress, 0.0, 0.9)
         report(0.0)
-        sampler = pymc_model.start_sampler(
+        sampler = traces.start_sampler(
             compiled, density, target_accept=acceptance, maxdepth=depth, store_gradient=balanced, **options
         )
         trace = _wait(sampler, settings.chains * (settings.tune + settings.draws), report)
-        z, diverged, gradients = pymc_model.read_trace(trace, settings.draws, balanced)
+        z, diverged, gradients = traces.read_trace(trace, settings.draws, balanced)
         thetas = objective.theta(proposal.place(z))
-        draws = Draws(thetas, diverged, *pymc_model.convergence(thetas))
+        draws = Draws(thetas, diverged, *convergence(thetas))
         if draws.converged:
             break
     return draws if gradients is None else replace(draws, balance=balancing_weights(z, gradients))

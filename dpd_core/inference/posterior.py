@@ -114,7 +114,7 @@ class Fit(Fitted):
 
     def to_arviz(self) -> Any:
         """An InferenceData, or with ArviZ 1 a DataTree. Either has `to_netcdf`."""
-        from dpd_core.inference.pymc_model import to_arviz
+        from dpd_core.inference.traces import to_arviz
 
         # NetCDF keeps the slash for its groups.
         names = [name.replace("/", "∕") for name in self.settings.spec.names]

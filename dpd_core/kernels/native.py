@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+import llvmlite
 import llvmlite.binding as llvm
 import numpy as np
 
 from dpd_core.arrays import Array
+from dpd_core.kernels import store
 from dpd_core.kernels.code import FUNCTION_NAME, Code
 from dpd_core.kernels.expressions import Expr, in_order
 from dpd_core.kernels.scan import FIRST, STOP, State, constant
@@ -37,6 +39,36 @@ def vector_width() -> int:
     """Two of the processor's widest registers, so that it always has independent work."""
     features = _features().split(",")
     return 16 if "+avx512f" in features else 8 if "+avx" in features else 4
+
+
+def target_name() -> str:
+    """All that object code depends on, besides its source."""
+    return f"{llvmlite.__version__} {_features()} {llvm.get_process_triple()} {llvm.get_host_cpu_name()}"
+
+
+def _target_machine() -> Any:
+    features = _features()
+    return llvm.Target.from_default_triple().create_target_machine(llvm.get_host_cpu_name(), features, opt=2, jit=True)
+
+
+def object_code(module: Any) -> bytes:
+    module.verify()
+    machine = _target_machine()
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    return bytes(machine.emit_object(module))
+
+
+class Linked:
+    """Object code in memory. The function's `address` is good while this lives."""
+
+    def __init__(self, code: bytes, function_name: str) -> None:
+        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
+        self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        self._engine.finalize_object()
+        self._code = code  # LLVM reads it in place.
+        self.address = int(self._engine.get_function_address(function_name))
+        if not self.address:
+            raise LookupError(f"The object code has no function {function_name}.")
 
 
 def round_up(count: int, multiple: int) -> int:
@@ -75,13 +107,12 @@ class Inputs:
 class MachineCode:
     def __init__(self, code: Code, width: int) -> None:
         self.width = width
-        module = llvm.parse_assembly(code.finish())
-        module.verify()
-        features, target = _features(), llvm.Target.from_default_triple()
-        machine = target.create_target_machine(llvm.get_host_cpu_name(), features, opt=2, jit=True)
-        self._engine = llvm.create_mcjit_compiler(module, machine)
-        self._engine.finalize_object()
-        self.address = int(self._engine.get_function_address(FUNCTION_NAME))
+        source = code.finish()
+        key = target_name() + source
+        if not (compiled := store.load(key)):
+            store.save(key, compiled := object_code(llvm.parse_assembly(source)))
+        self._linked = Linked(compiled, FUNCTION_NAME)
+        self.address = self._linked.address
         self._entry = _SIGNATURE(self.address)
 
     def run(self, points: Array, data: Array, result_size: int, scratch_size: int) -> Array:

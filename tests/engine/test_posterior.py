@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -194,7 +195,8 @@ def test_a_damaged_pytensor_cache_spoils_nothing(tmp_path):
     script = "import dpd_core as dpd; print(dpd.fit(dpd.simulate()['return']).summary['mean'].tolist())"
 
     def fit_in_a_new_process():
-        environment = os.environ | {"PYTENSOR_FLAGS": f"base_compiledir={tmp_path}"}
+        no_stored_model = {"DPD_COMPILED_DIR": tempfile.mkdtemp(dir=tmp_path)}
+        environment = os.environ | no_stored_model | {"PYTENSOR_FLAGS": f"base_compiledir={tmp_path}"}
         return subprocess.check_output([sys.executable, "-c", script], env=environment, cwd=tmp_path)
 
     before = fit_in_a_new_process()

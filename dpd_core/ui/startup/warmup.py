@@ -54,5 +54,17 @@ def start() -> None:
         threading.Thread(target=_warm_up, daemon=True).start()
 
 
+def fill_cache() -> None:
+    """Compile the default and the recommended model, so that no launch has to."""
+    from dpd_core.data import as_history, load_sample
+    from dpd_core.inference.posterior import run_fit
+    from dpd_core.inference.settings import Settings
+
+    sample = load_sample("sp500")
+    for preset in (None, "recommended"):
+        for data in (sample.returns, sample):  # Ranges add a parameter.
+            run_fit(as_history(data), 0.2, Settings.from_options(preset=preset, tune=100, draws=100))
+
+
 if __name__ == "__main__":
-    load_kernels()
+    fill_cache()

@@ -1,0 +1,54 @@
+"""Compiled code on disk. A file that is missing, damaged or made for another key is as good as none."""
+
+import hashlib
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from dpd_core.folders import cache_root, writable_cache
+
+_FOLDER = "compiled"
+_MOST_FILES = 500  # Of 10 to 100 kB each.
+_DIGEST_SIZE = hashlib.sha256().digest_size
+
+
+def _name(key: str) -> str:
+    return f"{hashlib.sha256(key.encode()).hexdigest()[:40]}.code"
+
+
+def _digest(key: str, content: bytes) -> bytes:
+    return hashlib.sha256(_name(key).encode() + content).digest()
+
+
+def _folder() -> Path:
+    return Path(os.environ.get("DPD_COMPILED_DIR") or writable_cache(_FOLDER))
+
+
+def _read(folder: Path, key: str) -> bytes | None:
+    stored = (folder / _name(key)).read_bytes()
+    content = stored[_DIGEST_SIZE:]
+    return content if stored[:_DIGEST_SIZE] == _digest(key, content) else None
+
+
+def load(key: str) -> bytes | None:
+    # The usual folder may have been filled and then made read-only, as in a container.
+    for find in (_folder, lambda: cache_root() / _FOLDER):
+        with suppress(OSError):
+            if content := _read(find(), key):
+                return content
+    return None
+
+
+def save(key: str, content: bytes) -> None:
+    """Whole or not at all, so that processes may race. The oldest files make room."""
+    with suppress(OSError):
+        folder = _folder()
+        folder.mkdir(parents=True, exist_ok=True)
+        partial = folder / f"{os.urandom(8).hex()}.code"
+        try:
+            partial.write_bytes(_digest(key, content) + content)
+            partial.replace(folder / _name(key))
+        finally:
+            partial.unlink(missing_ok=True)
+        for old in sorted(folder.glob("*.code"), key=lambda file: file.stat().st_mtime)[:-_MOST_FILES]:
+            old.unlink()
