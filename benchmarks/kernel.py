@@ -1,14 +1,13 @@
 """The objective's value and gradient, against a scalar loop and against the processor's arithmetic limit."""
 
 import math
-from typing import Any
 
 import numba
 import numpy as np
-from dpd_core.models.native import call
 
 from benchmarks.common import btc_training, show, timed
-from dpd_core.models import kernels
+from dpd_core.inference.optimise import derivative
+from dpd_core.kernels import bridge
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec
 
@@ -36,9 +35,9 @@ def scalar(theta: np.ndarray, x: np.ndarray, gamma: float) -> tuple[float, ...]:
 
 
 @numba.njit
-def repeat(address: float, arguments: Any) -> None:
+def repeat(point: np.ndarray, packed: np.ndarray) -> None:
     for _ in range(CALLS):
-        call(address, arguments)
+        bridge.call_packed(point, packed)
 
 
 @numba.njit(fastmath=True)
@@ -63,15 +62,15 @@ def saturate(values: np.ndarray) -> None:
 
 
 def main() -> None:
-    objective = Objective.of(btc_training().to_numpy(), Spec(), 0.2)
-    x, u, gradient = objective.returns, np.zeros(3), np.zeros(3)
-    theta, plan, n = objective.theta(u), objective.plan, len(x)
-    np.testing.assert_allclose(scalar(theta, x, 0.2)[1:], objective.value_and_gradient(theta)[1], rtol=1e-9)
+    objective = Objective.of(btc_training().to_numpy(), Spec(start="first"), 0.2)
+    x, u, n = objective.returns, np.zeros(3), len(objective.returns)
+    theta, kernel = objective.theta(u), objective.whitened(u, np.eye(3))
+    slopes = derivative(lambda point: objective.total(point[None])[0], theta, 1e-6)
+    np.testing.assert_allclose(scalar(theta, x, 0.2)[1:], slopes, rtol=1e-5)
     zeros = np.zeros(n)
     ways = {
         "Scalar numba loop": lambda: [scalar(theta, x, 0.2) for _ in range(CALLS)],
-        "Our objective": lambda: repeat(plan[kernels.OBJECTIVE], (theta, plan, x, 0, n, 0, x, 1, gradient)),
-        "With prior and coordinates": lambda: repeat(plan[kernels.POSTERIOR], (u, plan, x, n, 1, gradient)),
+        "Our kernel, with prior and coordinates": lambda: repeat(u, bridge.pack(kernel)),
         "limit": lambda: saturate(zeros),
     }
     best = np.min([[timed(way)[0] for way in ways.values()] for _ in range(40)], axis=0) * 1e9 / (CALLS * n)

@@ -19,7 +19,7 @@ def wait_for(tab: Page, legend: str) -> float:
 def main() -> None:
     rows, port = [], ui.free_port()
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        caches = {"NUMBA_CACHE_DIR": f"{folder}/numba", "PYTENSOR_FLAGS": f"base_compiledir={folder}/pytensor"}
+        caches = {"DPD_COMPILED_DIR": f"{folder}/compiled", "PYTENSOR_FLAGS": f"base_compiledir={folder}/pytensor"}
         # One profile and one port throughout, as for a user who comes back.
         browser = playwright.chromium.launch_persistent_context(
             f"{folder}/profile", viewport={"width": 1366, "height": 768}, **ui.LAUNCH

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
 import numpy as np
@@ -23,6 +23,10 @@ _LIBRARIES = ("nutpie", "pymc", "pytensor", "numba", "numpy", "pandas")
 _SOURCES = ("inference/pymc_model.py", "inference/stored_model.py", "kernels/bridge.py", "kernels/native.py")
 
 _log = logging.getLogger(__name__)
+
+
+class _Named(NamedTuple):
+    name: str
 
 
 @cache
@@ -59,7 +63,10 @@ def _thaw_function(code: bytes, name: str, needs: list[str]) -> native.Linked:
 def _freeze(compiled: Any) -> bytes:
     functions = {field: _freeze_function(getattr(compiled, field)) for field in _FUNCTIONS}
     graphs = dict.fromkeys([*_FUNCTIONS, "logp_func", "expand_func", "initial_point_func"])
-    return pickle.dumps((replace(compiled, dims=dict(compiled.dims), **graphs), functions))
+    shell = replace(compiled, dims=dict(compiled.dims), **graphs)
+    if hasattr(shell, "shared_var_keys"):  # Newer nutpies key their data by PyTensor's variables.
+        shell = replace(shell, shared_var_keys={_Named(data.name): key for data, key in shell.shared_var_keys.items()})
+    return pickle.dumps((shell, functions))
 
 
 def _thaw(content: bytes) -> Any:
