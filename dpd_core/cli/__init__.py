@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command is None:
             from dpd_core.ui.startup.launch import serve
 
-            serve(arguments.port, arguments.address, open_browser=not arguments.no_browser)
+            serve(arguments.port, arguments.address, not arguments.no_browser, arguments.public_url)
             return 0
         from dpd_core.cli import book_commands, commands
 

@@ -85,6 +85,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"dpd-garch {dpd_core.__version__}")
     parser.add_argument("--port", type=int, help="the dashboard's port (8501, or the next free one)")
     parser.add_argument("--address", help="the address to listen on (127.0.0.1); there is no login")
+    parser.add_argument("--public-url", metavar="URL", help="the address that visitors type, as behind a proxy")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     made = {}
