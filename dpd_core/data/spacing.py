@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from dpd_core.data.closures import fitting_market
 from dpd_core.errors import DataError
 
 DAY = 86_400
@@ -51,7 +52,7 @@ def frequency(index: pd.Index) -> Frequency:
 def future_index(index: pd.Index, steps: int) -> pd.Index:
     """The `steps` dates after the last, on the days and at the hours that the series trades.
 
-    Holidays are not known. An undated series gets the next positions.
+    Holidays are left out where a market's calendar fits its past dates. An undated series gets the next positions.
     """
     if steps < 0:
         raise DataError(f"The number of steps ahead must not be negative, but it is {steps}.")
@@ -63,6 +64,23 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
     if index.tz is None:
         return dates
     return dates.tz_localize(index.tz, ambiguous=np.ones(steps, dtype=bool), nonexistent="shift_forward")
+
+
+def unsure_period(index: pd.Index, steps: int) -> str | None:
+    """Words for the period one or two `steps` ahead, if its date could be a holiday. None if the date is known."""
+    seconds = _local_seconds(index)
+    step = _typical_step(seconds)
+    if not len(seconds) or step > 1.5 * DAY:
+        return None
+    days = _days(seconds)
+    week = _trading_week(days)
+    if week.all() or ((market := fitting_market(days, week)) and market.is_exact):
+        return None
+    if step == 0 or step > 0.8 * DAY:
+        return "the next trading day" if steps == 1 else "the trading day after next"
+    if future_index(index, steps)[-1].date() == index[-1].date():
+        return None
+    return "the next bar" if steps == 1 else "the bar after next"
 
 
 def _local_seconds(index: pd.Index) -> np.ndarray:
@@ -78,6 +96,10 @@ def _typical_step(seconds: np.ndarray) -> float:
     return float(np.median(steps)) if len(steps) else 0.0
 
 
+def _days(seconds: np.ndarray) -> np.ndarray:
+    return np.unique(np.floor(seconds / DAY).astype(np.int64))
+
+
 def _weekday(days: np.ndarray) -> np.ndarray:
     return (days + 3) % 7  # 1970-01-01 was a Thursday
 
@@ -90,6 +112,13 @@ def _trading_week(days: np.ndarray) -> np.ndarray:
     rate = traded / np.maximum(passed, 1)
     usual = np.array([True] * 5 + [bool(traded[5:].any())] * 2)
     return np.where(passed > 0, rate > 0.3 * rate.max(), usual)
+
+
+def _open_days(days: np.ndarray, last: pd.Timestamp, steps: int) -> np.busdaycalendar:
+    week = _trading_week(days)
+    market = fitting_market(days, week)
+    last_year = min(last.year + 1 + steps // (40 * int(week.sum())), 9999)
+    return np.busdaycalendar(week.tolist(), market.holidays(last.year, last_year) if market else [])
 
 
 def _bar_name(step: float) -> str:
@@ -111,14 +140,14 @@ def _next_dates(index: pd.DatetimeIndex, steps: int) -> list[pd.Timestamp] | pd.
         return [last + offset * (months * k) for k in ahead]
     if step > 1.5 * DAY:
         return [last + pd.Timedelta(days=round(step / DAY) * k) for k in ahead]
-    days = np.unique(np.floor(seconds / DAY).astype(np.int64))
-    week = _trading_week(days)
+    days = _days(seconds)
+    open_days = _open_days(days, last, steps)
     if step == 0 or step > 0.8 * DAY:
-        dates = np.busday_offset(last.date(), list(ahead), roll="backward", weekmask=week.tolist())
+        dates = np.busday_offset(last.date(), list(ahead), roll="backward", busdaycal=open_days)
         return pd.DatetimeIndex(dates).as_unit(index.unit) + (last - last.normalize())
     if len(days) == 1:
         return [last + pd.Timedelta(seconds=step * k) for k in ahead]
-    return _next_bars(index, week, steps)
+    return _next_bars(index, open_days, steps)
 
 
 def _month_offset(recent: pd.DatetimeIndex) -> pd.DateOffset:
@@ -128,7 +157,7 @@ def _month_offset(recent: pd.DatetimeIndex) -> pd.DateOffset:
     return pd.DateOffset(months=1)
 
 
-def _next_bars(index: pd.DatetimeIndex, week: np.ndarray, steps: int) -> list[pd.Timestamp]:
+def _next_bars(index: pd.DatetimeIndex, open_days: np.busdaycalendar, steps: int) -> list[pd.Timestamp]:
     """Repeat the times of day that each weekday had in the last two weeks."""
     last = index[-1]
     recent = index[index > last - pd.Timedelta(days=14)]
@@ -139,7 +168,7 @@ def _next_bars(index: pd.DatetimeIndex, week: np.ndarray, steps: int) -> list[pd
     bars: list[pd.Timestamp] = []
     day = last.normalize()
     while len(bars) < steps:
-        if week[day.weekday()]:
+        if np.is_busday(day.date(), busdaycal=open_days):
             stamps = day + slots[day.weekday()]
             bars.extend(stamps[stamps > last][:steps])
         day += pd.Timedelta(days=1)

@@ -23,6 +23,11 @@ def when(label: object) -> str:
     return f"{label:%Y-%m-%d}" if label == label.normalize() else f"{label:%Y-%m-%d %H:%M}"
 
 
+def first_period(forecast: pd.DataFrame) -> str:
+    """Its date, unless that could be a holiday."""
+    return forecast.attrs.get("unsure_period") or when(forecast.index[0])
+
+
 def span(returns: pd.Series) -> str:
     if not isinstance(returns.index, pd.DatetimeIndex):
         return f"{len(returns):,} returns"
@@ -59,7 +64,7 @@ def outlook(forecasts: Sequence[pd.DataFrame], rule: RiskRule, position: float) 
     own, usual = forecasts[-1].iloc[0], forecasts[0].iloc[0]
     subject = "the recommended forecaster expects" if len(forecasts) == len(NAMES) else "the robust fit forecasts"
     return (
-        f"For {when(forecasts[-1].index[0])} {subject} volatility of {_volatility(own)}, and a "
+        f"For {first_period(forecasts[-1])} {subject} volatility of {_volatility(own)}, and a "
         f"{rule.label} of {position * own['var_share']:,.0f} on a {rule.side} position of {position:,.0f}. "
         f"The ordinary fit gives {_volatility(usual)} and {position * usual['var_share']:,.0f}."
     )

@@ -13,7 +13,7 @@ from dpd_core.data import frequency, ljung_box
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.models.risk_rule import RiskRule
-from dpd_core.report.sentences import when
+from dpd_core.report.sentences import first_period, when
 from dpd_core.report.wording import p_value
 from dpd_core.risk.coverage import coverage_table
 from dpd_core.risk.scores import CONFIDENCE_SET_SIZE, CRITERIA, score_table
@@ -182,7 +182,7 @@ def next_period(forecasts: Sequence[pd.DataFrame], rule: RiskRule, position: flo
     if "es_unclipped" in firsts and (firsts["es_unclipped"] > firsts["es"]).any():
         rows["ES, nothing clipped"] = firsts["es_unclipped"].fillna(firsts["es"])
     rows |= {"VaR on the position": position * firsts["var_share"], "ES on the position": position * firsts["es_share"]}
-    return pd.DataFrame(rows).T.rename_axis(f"For {when(forecasts[0].index[0])}")
+    return pd.DataFrame(rows).T.rename_axis(f"For {first_period(forecasts[0])}")
 
 
 def _ahead(forecast: pd.DataFrame, position: float) -> pd.DataFrame:
@@ -193,7 +193,10 @@ def _ahead(forecast: pd.DataFrame, position: float) -> pd.DataFrame:
         "es_share": "ES on position",
     }
     money = {column: position * forecast[column] for column in ("var_share", "es_share")}
-    return forecast.assign(**money).filter(items=headings).rename(index=when, columns=headings).rename_axis("Through")
+    table = forecast.assign(**money).filter(items=headings).rename(index=when, columns=headings)
+    if words := forecast.attrs.get("unsure_period"):
+        table.index = [f"{'bar' if 'bar' in words else 'trading day'} {step}" for step in forecast["step"]]
+    return table.rename_axis("Through")
 
 
 def by_horizon(forecasts: Sequence[pd.DataFrame], position: float) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pandas as pd
 from dpd_core.arrays import Array
 from dpd_core.data import frequency, future_index
 from dpd_core.data.options import count
+from dpd_core.data.spacing import unsure_period
 from dpd_core.errors import SettingsError, issue_warnings
 from dpd_core.helptext import explained
 from dpd_core.inference.fitted import Fitted
@@ -83,6 +84,7 @@ def run_forecast(
     table.insert(2, "annualised", table["volatility"] * np.sqrt(frequency(fit.returns.index).periods_per_year))
     if not fit.settings.rescale:
         del table["es_unclipped"]
+    table.attrs["unsure_period"] = unsure_period(fit.returns.index, 1 + (next_return is not None))
     table.attrs["warnings"] = [
         *steadiness.missing_means(fit.objective.spec, rule, horizon),
         *doubts,

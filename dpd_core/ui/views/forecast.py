@@ -38,8 +38,8 @@ def headline(page: Page, shown: Shown, ahead: Ahead) -> None:
     with fan:
         display.chart(fan_chart(shown.fits, ahead), "fan")
         st.caption(
-            "Dotted: the median forecast, inside 50% and 90% bands that include parameter uncertainty. "
-            "Dates ignore holidays."
+            "Dotted: the median forecast, inside 50% and 90% bands that include parameter uncertainty."
+            + " Dates ahead may include holidays." * bool(ahead[0].attrs.get("unsure_period"))
         )
     with figures:
         own_gamma = f"The recommended forecaster chooses its own γ: {leader.gamma:g}. " * (len(ahead) == len(NAMES))
@@ -66,7 +66,7 @@ def _what_if(page: Page, shown: Shown, ahead: Ahead) -> None:
         st.caption("The news impact curve. The parameters stay as fitted; only the volatility responds.")
     with figures:
         st.number_input(
-            f"Suppose the return for {sentences.when(ahead[0].index[0])} is (%)", step=1.0, **bind("next_return")
+            f"Suppose the return for {sentences.first_period(ahead[0])} is (%)", step=1.0, **bind("next_return")
         )
         if after := page.work.get_all(outlooks(shown.lineup, shown.steps, request, supposed), 4 * PATIENCE):
             display.table(tables.next_period(after, forecast_rule(request), request.position), "what-if")
