@@ -88,6 +88,37 @@ def test_a_bad_upload_and_a_failed_download_lose_nothing(tab, server, price_file
     ui.wait_for_answer(tab, "of 500 returns")
 
 
+def test_an_upload_outlasts_a_reload_in_its_own_browser_until_forgotten(tab, chromium, server, price_file):
+    load(tab, server, price_file)
+    tab.reload()
+    ui.settle(tab)
+    assert "700 returns" in tab.locator(ui.ANSWER).inner_text()
+    key = next(cookie["value"] for cookie in tab.context.cookies() if cookie["name"] == "dpd_key")
+    link = tab.url
+    assert key not in link + tab.content() + tab.evaluate("document.cookie")
+
+    stranger = ui.new_tab(chromium, link)
+    ui.settle(stranger)
+    assert "700 returns" not in (text := stranger.inner_text("body")) and price_file.name not in text
+    stranger.context.close()
+
+    ui.upload(tab, price_file)
+    ui.settle(tab)
+    tab.get_by_role("button", name="Forget my data").click()
+    tab.get_by_role("button", name="Forget my data").wait_for(state="detached")
+    ui.settle(tab)
+    assert price_file.name not in tab.inner_text("body")
+    tab.goto(link)
+    ui.settle(tab)
+    assert "700 returns" not in tab.locator(ui.ANSWER).inner_text()
+
+
+def test_a_page_whose_websocket_is_dropped_says_so(tab, server):
+    tab.add_init_script("WebSocket = class extends EventTarget { close() {} }")
+    tab.goto(server.url)
+    tab.get_by_role("alert").filter(has_text="Upgrade and Connection headers").wait_for()
+
+
 def test_names_stay_text(tab, server, price_file):
     column = "![x](http://127.0.0.1:1/x.png) **b** <i>c</i> :red[d] $e$ www.example.com a@example.com :smile:"
     content = price_file.read_bytes().replace(b"Close", column.encode())

@@ -22,7 +22,7 @@ from dpd_core.ui.background.scheduler import UNEXPECTED
 from dpd_core.ui.background.work import PATIENCE, Work
 from dpd_core.ui.frame import navigation
 from dpd_core.ui.frame.sidebar import SAMPLERS, analysis_sidebar
-from dpd_core.ui.session import datasets, loading, state
+from dpd_core.ui.session import datasets, keeping, loading, state
 from dpd_core.ui.startup import warmup
 from dpd_core.ui.widgets import controls
 
@@ -145,11 +145,14 @@ def open_page(
     with st.sidebar:
         st.markdown("### dpd-garch")
     try:
+        keeping.sync()
         with page.status:
             failure = loading.advance(page.work)
+        keeping.sync()  # At once, should the connection drop while the page is drawn.
         if failure and not explains_loading:
             st.toast(f"{display.message(failure.error)} {loading.KEPT}", duration="long")
         yield page
+        keeping.sync()
     except DpdError as error:
         st.error(display.message(error))
     except Exception:
@@ -161,6 +164,9 @@ def open_page(
     # Drawn last, so that the chart does not wait for it.
     with st.sidebar:
         sidebar()
+        if notice := keeping.notice():
+            st.caption(notice)
+            st.button("Forget my data", icon=":material/delete:", on_click=keeping.forget)
     with page.status:
         page.work.show_status()
     state.write_url()

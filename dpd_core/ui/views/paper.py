@@ -17,7 +17,7 @@ from dpd_core.study.runner import stack_tables
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.session import loading
+from dpd_core.ui.session import keeping, loading
 from dpd_core.ui.session.datasets import Source
 from dpd_core.ui.views.sources import PAPER_SOURCE
 
@@ -77,12 +77,12 @@ def _bitcoin_returns(page: Page) -> History | None:
         st.session_state["loading-bitcoin"] = loading.Pending(source)
 
     def uploaded() -> None:
-        if file := st.session_state["bitcoin-file"]:
+        if file := st.session_state[keeping.input_key("bitcoin-file")]:
             queue(Source("read_returns", (file.name,), content=file.getvalue()))
 
     with st.expander("Recompute from the data"):
         label = f"Daily BTC-USD closes that cover {PAPER_WINDOW.start} to {PAPER_WINDOW.end}"
-        st.file_uploader(label, key="bitcoin-file", on_change=uploaded)
+        st.file_uploader(label, key=keeping.input_key("bitcoin-file"), on_change=uploaded)
         st.button("Download them from Yahoo", on_click=queue, args=(PAPER_SOURCE,))
         try:
             if "loading-bitcoin" in st.session_state and (data := loading.fetch("loading-bitcoin", page.work)):

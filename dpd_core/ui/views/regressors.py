@@ -11,7 +11,7 @@ from dpd_core.errors import DataError
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.session import datasets
+from dpd_core.ui.session import datasets, keeping
 from dpd_core.ui.widgets.binding import mirror_many
 
 
@@ -23,7 +23,7 @@ def _attempt(change: Callable[..., None], *arguments: Any) -> None:
 
 
 def _uploaded() -> None:
-    if file := st.session_state["second-file"]:
+    if file := st.session_state[keeping.input_key("second-file")]:
         _attempt(datasets.use_second_file, file.name, file.getvalue())
 
 
@@ -49,4 +49,6 @@ def picker(page: Page) -> None:
                 st.button(
                     "Forget the second file", type="tertiary", on_click=_attempt, args=(datasets.use_second_file, None)
                 )
-        other.file_uploader("Or take them from a second file", key="second-file", on_change=_uploaded)
+        other.file_uploader(
+            "Or take them from a second file", key=keeping.input_key("second-file"), on_change=_uploaded
+        )

@@ -9,7 +9,7 @@ from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, Guess
 from dpd_core.data.options import OPTIONS
 from dpd_core.errors import Advice, AmbiguousData
 from dpd_core.ui import display
-from dpd_core.ui.session import datasets, loading
+from dpd_core.ui.session import datasets, keeping, loading
 from dpd_core.ui.session.datasets import Source
 from dpd_core.ui.widgets.binding import mirror_select
 
@@ -22,18 +22,24 @@ def _override(source: Source, option: str, value: object) -> None:
 
 def _upload() -> None:
     def uploaded() -> None:
-        if file := st.session_state["upload"]:
+        if file := st.session_state[keeping.input_key("upload")]:
             loading.queue(Source("read_returns", (file.name,), content=file.getvalue()))
 
-    st.file_uploader("CSV, spreadsheet, Parquet, JSON, Stata or R: prices or returns", key="upload", on_change=uploaded)
+    st.file_uploader(
+        "CSV, spreadsheet, Parquet, JSON, Stata or R: prices or returns",
+        key=keeping.input_key("upload"),
+        on_change=uploaded,
+    )
 
 
 def _paste() -> None:
     def pasted() -> None:
-        loading.queue(Source("read_returns", ("pasted.txt",), content=st.session_state["pasted"].encode()))
+        loading.queue(
+            Source("read_returns", ("pasted.txt",), content=st.session_state[keeping.input_key("pasted")].encode())
+        )
 
     with st.form("paste", border=False):
-        st.text_area("Cells copied from a spreadsheet", height=150, key="pasted")
+        st.text_area("Cells copied from a spreadsheet", height=150, key=keeping.input_key("pasted"))
         st.form_submit_button("Read", on_click=pasted)
 
 
