@@ -1,5 +1,6 @@
 """The manual's examples run, and its lists are complete."""
 
+import inspect
 import re
 import shlex
 import shutil
@@ -10,6 +11,10 @@ import pytest
 import dpd_core as dpd
 from benchmarks.paper import page
 from dpd_core.cli import main
+from dpd_core.data import SAMPLES
+from dpd_core.models.densities import DENSITIES
+from dpd_core.models.recursions import RECURSIONS
+from dpd_core.notebook.plots import FIT_KINDS
 from dpd_core.ui.session.state import FIELDS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -37,6 +42,13 @@ def test_command_examples(command, price_file, tmp_path, monkeypatch, capsys):
 def test_every_public_name_and_url_setting_is_documented():
     assert [name for name in dpd.__all__ if name not in read("docs/python.md")] == []
     assert [name for name in FIELDS if f"`{name}`" not in read("docs/dashboard.md")] == []
+
+
+def test_the_python_page_has_every_option_and_choice():
+    functions = dpd.fit, dpd.mdpde, dpd.forecast, dpd.backtest, dpd.choose_gamma
+    options = {name for function in functions for name in inspect.signature(function).parameters} - {"options"}
+    code = " ".join(re.findall(r"```.*?```|`.*?`", read("docs/python.md"), re.S))
+    assert {*options, *RECURSIONS, *DENSITIES, *SAMPLES, *FIT_KINDS} - set(re.findall(r"\w+", code)) == set()
 
 
 def test_the_paper_page_matches_the_stored_results():

@@ -1,12 +1,14 @@
 """`contributions`: each holding's part in a portfolio's ES, and the gain from holding them together."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.book.holdings import Portfolio
+from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import DataError, FitError, SettingsError, issue_warnings
 from dpd_core.helptext import explained
 from dpd_core.inference.fitted import Fitted
@@ -14,9 +16,12 @@ from dpd_core.inference.option_help import RISK_HELP
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.risk.forecasting import run_forecast
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Contributions:
+class Contributions(Displayed):
     """A portfolio's risk next period, by holding, from `contributions`.
 
     Attributes:
@@ -53,6 +58,10 @@ class Contributions:
     @property
     def diversification_fraction(self) -> float:
         return self.diversification / (self.diversification + self.es)
+
+    def plot(self) -> "Figure":
+        """Each holding's part in the ES, beside its ES alone, as a plotly figure."""
+        return notebook().plot_contributions(self)
 
 
 def _scenarios(holdings: pd.DataFrame, fit: Fitted) -> Array:

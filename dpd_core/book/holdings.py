@@ -22,7 +22,7 @@ _IMPLAUSIBLE_EXPOSURE = 10
 _MOST_WARNINGS = 10
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Portfolio(ReturnsData):
     """A ReturnsData that remembers its holdings, from `portfolio`.
 

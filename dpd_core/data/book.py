@@ -1,7 +1,7 @@
 """Many series under their names, beside those that could not be read."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -9,10 +9,14 @@ from dpd_core.data.checks import as_history
 from dpd_core.data.labels import with_dates_as_index
 from dpd_core.data.options import PERCENT, count, listing
 from dpd_core.data.result import ReturnsData
+from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import DataError
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
-class Book(dict[str, ReturnsData]):
+
+class Book(Displayed, dict[str, ReturnsData]):
     """A dict from name to ReturnsData, with the reasons for what was left out. No name is in both.
 
     Args:
@@ -53,6 +57,14 @@ class Book(dict[str, ReturnsData]):
             number += 1
             free = f"{name} ({number})"
         return free
+
+    def plot(self, names: Iterable[str] | None = None) -> "Figure":
+        """Each series' cumulative log return, as a plotly figure.
+
+        Args:
+            names: The series to draw. Default: the first eleven.
+        """
+        return notebook().plot_book(self, names)
 
 
 def as_book(data: Any) -> Book:

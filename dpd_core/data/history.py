@@ -6,10 +6,10 @@ from functools import cached_property
 
 import pandas as pd
 
-from dpd_core.data.window import Edge, rows_between
+from dpd_core.data.window import Edge, outline, rows_between
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class History:
     """What the engine works on. Every part has the returns' index, and row t is known at the close of t.
 
@@ -35,6 +35,9 @@ class History:
             data: Returns that are already checked.
         """
         return data if isinstance(data, History) else cls(data)
+
+    def __repr__(self) -> str:
+        return f"History: {outline(self.returns, self.warnings)}"
 
     def __len__(self) -> int:
         return len(self.returns)

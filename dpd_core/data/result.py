@@ -1,11 +1,15 @@
 """What reading gives back."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from dpd_core.data.window import Edge, rows_between
+from dpd_core.data.window import Edge, outline, rows_between
+from dpd_core.displayed import Displayed, notebook
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 @dataclass(frozen=True)
@@ -19,8 +23,8 @@ class Guess:
     reason: str
 
 
-@dataclass(frozen=True, eq=False)
-class ReturnsData:
+@dataclass(frozen=True, eq=False, repr=False)
+class ReturnsData(Displayed):
     """Percent log returns, and how they were got.
 
     Pass it whole to `fit`: `.returns` alone drops the ranges and the warnings, which `window` keeps.
@@ -51,6 +55,9 @@ class ReturnsData:
     ranges: pd.Series | None = None
     other_columns: pd.DataFrame | None = None
     warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__} {self.name or self.column!r}: {outline(self.returns, self.warnings)}"
 
     def window(self, start: Edge = None, end: Edge = None) -> "ReturnsData":
         """The returns between two dates or two positions, with their prices, ranges, other columns and warnings.
@@ -91,3 +98,7 @@ class ReturnsData:
             "warnings": list(self.warnings),
             "guesses": [{**vars(guess), "alternatives": list(guess.alternatives)} for guess in self.guesses],
         }
+
+    def plot(self) -> "Figure":
+        """The prices, if the source had them, above the returns, as a plotly figure."""
+        return notebook().plot_data(self)

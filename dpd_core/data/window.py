@@ -1,6 +1,7 @@
 """A window of a series, by dates or by positions."""
 
 import datetime
+from collections.abc import Sequence
 from numbers import Integral
 
 import pandas as pd
@@ -13,6 +14,14 @@ Edge = int | str | datetime.date | None
 def rows_between(index: pd.Index, start: Edge, end: Edge) -> slice:
     """Dates are both included, and "2020" or "2020-03" stands for all of it. Positions count as in a slice."""
     return slice(_position(index, start, "left"), _position(index, end, "right"))
+
+
+def outline(returns: pd.Series, warnings: Sequence[str]) -> str:
+    """A series in a few words, for a repr."""
+    index = returns.index
+    dated = isinstance(index, pd.DatetimeIndex) and len(index)
+    dates = f", {index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}" if dated else ""
+    return f"{len(index):,} returns{dates}" + f"; warnings: {len(warnings)}" * bool(warnings)
 
 
 def _position(index: pd.Index, edge: Edge, side: str) -> int | None:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ import pandas as pd
 from dpd_core.arrays import Array
 from dpd_core.data import History, as_history, future_index
 from dpd_core.data.options import listing
+from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import DataError, issue_warnings
 from dpd_core.helptext import explained
 from dpd_core.inference.health import path_warnings
@@ -25,12 +26,15 @@ from dpd_core.models.tails import Tails
 from dpd_core.models.twin import Filter
 from dpd_core.validation import check_count
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
 MAX_SIMULATED = 50_000_000  # Returns: 400 MB.
 _MOST_STEPS, _MOST_PATHS = 100_000, 1_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fitted(ABC):
+class Fitted(Displayed, ABC):
     history: History
     settings: Settings
     objective: Objective
@@ -160,3 +164,25 @@ class Fitted(ABC):
         issue_warnings(found)
         warnings = list(dict.fromkeys([*getattr(self, "warnings", []), *found]))
         return replace(self, history=history, objective=objective, warnings=warnings)  # type: ignore[call-arg]
+
+    @explained(RISK_HELP)
+    def plot(
+        self,
+        kind: str = "volatility",
+        *,
+        against: "Fitted | None" = None,
+        horizon: int = 60,
+        level: float = 0.95,
+        side: str = "long",
+        quantiles: str | None = None,
+    ) -> "Figure":
+        """One of the dashboard's charts, as a plotly figure.
+
+        Args:
+            kind: "volatility", above the returns and their weights; "forecast", the fan of future volatility; "risk",
+                VaR and ES by holding period; "news", volatility after each possible next return; or "qq". A
+                posterior also has "posterior", and from nutpie "trace" and "rank", which show its own chains alone.
+            against: Another fit of the same periods to draw with it, such as the one at γ = 0. Default: none.
+            horizon: Periods ahead in "forecast" and "risk", from 1 to 520. The arguments below apply to those too.
+        """
+        return notebook().plot_fit(self, kind, against, horizon, level, side, quantiles)

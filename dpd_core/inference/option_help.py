@@ -48,8 +48,8 @@ FIT_HELP = {
     "values. Default: none.",
     **with_defaults(
         model=f"The volatility recursion: {one_of(RECURSIONS)}.",
-        order=f"(p, q): 1 to {MAX_ORDER} lags of the shock, and 0 to {MAX_ORDER} of the variance. It is fixed if model is "
-        f"{one_of(_ONE_ORDER)}.",
+        order=f"(p, q): 1 to {MAX_ORDER} lags of the shock, and 0 to {MAX_ORDER} of the variance. It is fixed "
+        f"if model is {one_of(_ONE_ORDER)}.",
         innovations=f'The density of a shock: {one_of(DENSITIES)}. A number in brackets fixes ν, as in "t(5)".',
         mean=f"The conditional mean: {one_of(MEANS)}.",
         start='The variance before the first return: "robust" (from the first 100 returns), "first" (the first '

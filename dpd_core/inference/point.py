@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -52,6 +52,7 @@ class PointEstimate(Fitted):
     warnings: list[str]
     curvature_sd: pd.Series
     converged: bool
+    is_preview: ClassVar[bool] = False
 
     def __repr__(self) -> str:
         return f"{self.label}: {self.objective.spec.label}\n{self.summary.round(4)}"

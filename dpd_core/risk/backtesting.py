@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from dpd_core.data import MIN_RETURNS, History, as_history
+from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import Advice, SettingsError, issue_warnings
 from dpd_core.helptext import explained
 from dpd_core.inference.option_help import FIT_HELP, FIT_OPTIONS, RISK_HELP, with_defaults
@@ -21,6 +22,9 @@ from dpd_core.risk.coverage import SIGNIFICANCE, binomial_at_least, coverage_tab
 from dpd_core.risk.measures import daily_forecasts, holding_starts
 from dpd_core.risk.scores import CRITERIA, score_table
 from dpd_core.validation import check_choice, check_gamma, check_grid
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 BACKTEST_HELP = {
     **FIT_HELP,
@@ -39,7 +43,7 @@ def under_covers(daily: pd.DataFrame, rule: RiskRule) -> bool:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backtest:
+class Backtest(Displayed):
     """Forecasts over a test window, from `backtest`.
 
     Attributes:
@@ -148,9 +152,23 @@ class Backtest:
         Args:
             gamma: One of the values of γ that were backtested.
         """
+        return coverage_table(self.daily[self._known(gamma)], self.rule.level)
+
+    def _known(self, gamma: float) -> float:
         if gamma not in self.tracks:
             raise SettingsError(f"gamma is {gamma!r}. This backtest has: {', '.join(f'{g:g}' for g in self.tracks)}.")
-        return coverage_table(self.daily[gamma], self.rule.level)
+        return gamma
+
+    def plot(self, kind: str = "var", *, gamma: float | None = None) -> "Figure":
+        """A plotly figure.
+
+        Args:
+            kind: "var" draws the returns, the VaR and its violations. A score, such as "qlike", or "violation_rate"
+                is drawn against γ. Default: "var".
+            gamma: Whose VaR to draw, beside that of γ = 0 if it was run. Default: the γ above 0 nearest to 0.2.
+        """
+        usual = min(self.tracks, key=lambda one: (one == 0, abs(one - 0.2)))
+        return notebook().plot_backtest(self, kind, usual if gamma is None else self._known(gamma))
 
 
 def check_gammas(gammas: Iterable[float]) -> tuple[float, ...]:

@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from dpd_core.displayed import Displayed, notebook
 from dpd_core.inference.sequential import Track
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.models.tails import CLIP
@@ -16,6 +18,9 @@ from dpd_core.risk.baselines import GJR_T, baselines
 from dpd_core.risk.coverage import SIGNIFICANCE
 from dpd_core.risk.measures import daily_forecasts
 from dpd_core.risk.scores import CRITERIA, daily_losses, diebold_mariano, gap_table, league_table
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 EOPE = "EOPE"
 # Two-sided. Stricter than 5%, since several values of γ get a try.
@@ -41,7 +46,7 @@ def cautious_gamma(validation: Backtest, criterion: str, default: float) -> floa
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Selection:
+class Selection(Displayed):
     """The choice of γ and its test, from `choose_gamma`.
 
     Attributes:
@@ -126,6 +131,15 @@ class Selection:
         if own < ordinary:
             return f"{scores}, a gain larger than noise ({evidence})."
         return f"{scores}, a loss larger than noise ({evidence}), so γ = 0 is better."
+
+    def plot(self, kind: str | None = None) -> "Figure":
+        """One of the dashboard's charts of the test window, as a plotly figure.
+
+        Args:
+            kind: A score, such as "qlike", or "violation_rate" is drawn against γ, in the band of noise about its gap
+                to the EOPE. "var" draws the VaR at the chosen γ. Default: the criterion that chose γ.
+        """
+        return notebook().plot_selection(self, kind)
 
 
 def select(

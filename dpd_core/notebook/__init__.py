@@ -1,0 +1,6 @@
+"""Results as a notebook shows them. They come here through `displayed.notebook`."""
+
+from dpd_core.notebook.cards import as_html
+from dpd_core.notebook.plots import plot_backtest, plot_book, plot_contributions, plot_data, plot_fit, plot_selection
+
+__all__ = ["as_html", "plot_backtest", "plot_book", "plot_contributions", "plot_data", "plot_fit", "plot_selection"]
