@@ -1,5 +1,6 @@
 """What any estimate can say about its returns, whether it is a posterior or a single point."""
 
+import inspect
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -35,9 +36,29 @@ _MOST_STEPS, _MOST_PATHS = 100_000, 1_000_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fitted(Displayed, ABC):
+    """A posterior and a point estimate share the following.
+
+    Attributes:
+        returns: The percent returns that were fitted.
+        volatility: σ of each period, in percent.
+        residuals: Each shock over its volatility.
+        weights: What each return counts for, from 0 to 1.
+        clipped: The returns whose residuals `rescale` clips.
+        gamma: The γ that was used.
+        warnings: Reasons for doubt, each with its remedy.
+        history: The returns with their ranges and regressors, as from `as_history`.
+        settings: Internal: the options after the preset was applied.
+        objective: Internal: the function that was fitted.
+    """
+
     history: History
     settings: Settings
     objective: Objective
+
+    def __init_subclass__(cls) -> None:
+        # `help()` shows only a class's own docstring.
+        if cls.__doc__:
+            cls.__doc__ = f"{inspect.cleandoc(cls.__doc__)}\n\n{inspect.getdoc(Fitted)}"
 
     @property
     @abstractmethod

@@ -34,16 +34,6 @@ class PointEstimate(Fitted):
         converged: Whether the search reached a maximum.
         log_likelihood: At γ = 0, as are `aic` and `bic`. Above it they are None.
         curvature_sd: From the curvature alone, J⁻¹/n: the plain posterior's sd in large samples.
-        returns: The percent returns that were fitted.
-        volatility: σ of each period, in percent.
-        residuals: Each shock over its volatility.
-        weights: What each return counts for, from 0 to 1.
-        clipped: The returns whose residuals `rescale` clips.
-        gamma: The γ that was used.
-        warnings: Reasons for doubt, each with its remedy.
-        history: The returns with their ranges and regressors, as from `as_history`.
-        settings: Internal: the options after the preset was applied.
-        objective: Internal: the function that was fitted.
     """
 
     summary: pd.DataFrame

@@ -40,16 +40,6 @@ class Fit(Fitted):
         converged: Whether the sampler passed all of its checks.
         divergences: How many of nutpie's draws diverged.
         calibration_weight: What `calibrate` multiplied the objective by, or 1.
-        returns: The percent returns that were fitted.
-        volatility: σ of each period, in percent.
-        residuals: Each shock over its volatility.
-        weights: What each return counts for, from 0 to 1.
-        clipped: The returns whose residuals `rescale` clips.
-        gamma: The γ that was used.
-        warnings: Reasons for doubt, each with its remedy.
-        history: The returns with their ranges and regressors, as from `as_history`.
-        settings: Internal: the options after the preset was applied.
-        objective: Internal: the function that was fitted.
         draws: Internal: the draws by chain, with their diagnostics.
         is_preview: Internal: True for the dashboard's first, rough answer.
     """
