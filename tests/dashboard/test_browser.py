@@ -219,7 +219,7 @@ def test_the_wheel_serves_a_cold_deep_link(tab, tmp_path):
     )
     site = tmp_path / "site"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
-    with ui.dashboard(tmp_path, PYTHONPATH=str(site)) as server:
+    with ui.dashboard(tmp_path, PYTHONPATH=str(site), PYTHONDONTWRITEBYTECODE="") as server:
         tab.goto(f"{server.url}/forecast?series=wti&level=0.99")
         ui.wait_for_answer(tab, "99% VaR")
         assert tab.get_by_test_id("stTopNavLink").filter(has_text="Learn").first.is_visible()
@@ -227,4 +227,4 @@ def test_the_wheel_serves_a_cold_deep_link(tab, tmp_path):
         # Only the wheel's own config.toml asks for this address and upload limit.
         ui.go_to(tab, "Data")
         assert tab.get_by_text("50MB per file").first.is_visible()
-    assert list(site.rglob("*.nbi")), "the kernels were not loaded from the wheel"
+    assert list(site.rglob("gate.*.pyc")), "the server was not loaded from the wheel"

@@ -1,5 +1,6 @@
 """Each way to start, asked on loopback with the headers that a proxy or a foreign page would send."""
 
+import asyncio
 import http.client
 import os
 import re
@@ -7,6 +8,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
 import pytest
@@ -17,6 +19,7 @@ from websockets.sync.client import connect
 
 from dpd_core.cli import main
 from dpd_core.ui.startup.admission import Admission, public_addresses
+from dpd_core.ui.startup.gate import Gate
 from dpd_core.ui.startup.launch import app_path
 from tests.dashboard.browser import free_port
 
@@ -177,3 +180,17 @@ def test_public_urls_and_streamlits_lists():
 def test_a_bad_public_url_is_explained(url, capsys):
     assert main(["--public-url", url]) == 2
     assert "such as https://example.org/garch" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("origin", "gets_key"), [(b"http://localhost:8501", True), (b"http://localhost:3000", False)])
+def test_a_page_on_another_port_connects_without_the_browsers_key(origin, gets_key):
+    seen = {}
+
+    async def streamlit(scope, receive, send):
+        seen.update(scope["headers"])
+
+    headers = [(b"host", b"localhost:8501"), (b"origin", origin), (b"cookie", b"dpd_key=a")]
+    scope = {"type": "websocket", "scheme": "ws", "path": "/_stcore/stream", "headers": headers}
+    with ThreadPoolExecutor(1) as thread:  # A browser test may have left an event loop in this one.
+        thread.submit(asyncio.run, Gate(streamlit)(scope, None, None)).result()
+    assert seen and (b"cookie" in seen) == gets_key

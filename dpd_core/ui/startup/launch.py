@@ -2,6 +2,8 @@
 
 import os
 import runpy
+import signal
+import socket
 import sys
 from pathlib import Path
 
@@ -25,8 +27,11 @@ def serve(port: int | None, address: str | None, open_browser: bool, public_url:
         print(f"Visitors open {public_url}", flush=True)
     elif address not in (None, *admission.LOOPBACK):
         os.environ.setdefault("STREAMLIT_SERVER_ALLOWED_HOSTS", "*")  # Visitors may use any of this machine's names.
+        print(f"Visitors use this machine's name, {socket.gethostname()}, or its IP address.", flush=True)
     # The matrices here are tiny, and idle BLAS threads spin on cores that the sampler needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stop in (signal.SIGINT, signal.SIGTERM):  # Raised again after an orderly shutdown, which is no failure.
+        signal.signal(stop, lambda *_: sys.exit(0))
     warmup.start()
     if address and address.startswith("unix://"):
         _serve_on_socket(Path(address.removeprefix("unix://")).expanduser())
