@@ -3,15 +3,18 @@
 It gives previews and simulation studies their posteriors, and nutpie its whitened coordinates.
 """
 
+import sys
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from scipy.special import gammaincinv, ndtri
 
 from dpd_core.arrays import Array
 from dpd_core.inference.optimise import Peak, find_peaks, laplace_root, starting_points
 from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
+from dpd_core.kernels import store
 from dpd_core.models.objective import Objective
 from dpd_core.progress import Progress, no_progress
 
@@ -79,12 +82,23 @@ class WeightedSample:
         )
 
 
+def _sobol_points(size: int, count: int) -> Array:
+    """The usual ones are kept on disk, because importing scipy.stats takes several times as long as a fit."""
+    key = f"Sobol points {size} {count} {scipy.__version__} {np.__version__} {sys.byteorder}"
+    if stored := store.load(key):
+        return np.frombuffer(stored).reshape(count, size)
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(size, rng=0).random(count)
+    if count <= _ATTEMPT_POINTS[0]:
+        store.save(key, points.tobytes())
+    return np.asarray(points)
+
+
 @lru_cache(maxsize=32)
 def _student_points(size: int, count: int) -> tuple[Array, Array]:
     """Fixed quasi-random points and their log density, so that a result needs no seed."""
-    from scipy.stats import qmc
-
-    cube = qmc.Sobol(size + 1, rng=0).random(count).clip(1e-12, 1 - 1e-12)
+    cube = _sobol_points(size + 1, count).clip(1e-12, 1 - 1e-12)
     half = _DEGREES_OF_FREEDOM / 2
     z = ndtri(cube[:, 1:]) / np.sqrt(gammaincinv(half, cube[:, :1]) / half)
     return z, -(half + size / 2) * np.log1p((z**2).sum(axis=1) / _DEGREES_OF_FREEDOM)

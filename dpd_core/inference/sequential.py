@@ -32,6 +32,7 @@ WINDOWS = ("expanding", "rolling")
 LIKELIHOOD_REFIT_EVERY = 20
 _LEAST_EFFECTIVE_SHARE = 0.3
 _BLOCK_DAYS = 128  # Bounds memory at draws × this.
+_SMOOTHED_DAYS = 16  # At a time, so that little is wasted on days after the weights fail.
 
 
 @dataclass(frozen=True)
@@ -133,14 +134,16 @@ def _reweighted_means(whole: Objective, cloud: _Cloud, schedule: Schedule, day: 
         terms = whole.terms(cloud.thetas, split + first, split + last)
         if schedule.window != "expanding":
             terms -= whole.terms(cloud.thetas, first, last)
-        log_weights = so_far + whole.weight * np.nan_to_num(terms.T, nan=-1e300).cumsum(axis=0)
-        so_far = log_weights[-1]
-        weights, pareto_k = smooth_weights(log_weights)
-        holds = (pareto_k < RELIABLE_PARETO_K) & (effective_size(weights) >= least_size)
-        usable = len(holds) if holds.all() else holds.argmin()
-        yield cloud.means(weights[:usable])
-        if usable < len(holds):
-            return
+        for start in range(0, last - first, _SMOOTHED_DAYS):
+            log_weights = whole.weight * np.nan_to_num(terms.T[start : start + _SMOOTHED_DAYS], nan=-1e300)
+            for row in log_weights:  # Several times as quick as a cumsum down the columns.
+                so_far = np.add(row, so_far, out=row)
+            weights, pareto_k = smooth_weights(log_weights)
+            holds = (pareto_k < RELIABLE_PARETO_K) & (effective_size(weights) >= least_size)
+            usable = len(holds) if holds.all() else holds.argmin()
+            yield cloud.means(weights[:usable])
+            if usable < len(holds):
+                return
 
 
 def track_posterior(

@@ -1,4 +1,4 @@
-"""Compiled code on disk. A file that is missing, damaged or made for another key is as good as none."""
+"""Compiled code and tables on disk. A file that is missing, damaged or made for another key is as good as none."""
 
 import hashlib
 import os
@@ -8,7 +8,7 @@ from pathlib import Path
 from dpd_core.folders import cache_root, writable_cache
 
 _FOLDER = "compiled"
-_MOST_FILES = 500  # Of 10 to 100 kB each.
+_MOST_FILES = 500  # Most are under 100 kB.
 _DIGEST_SIZE = hashlib.sha256().digest_size
 
 

@@ -12,12 +12,12 @@ previews_ready = threading.Event()
 first_answer = threading.Event()
 may_compile = threading.Event()
 _PATIENCE_SECONDS = 5  # For a first visitor.
-_DRAWING_SECONDS = 1
+_DRAWING_SECONDS = 0.5
 _once = threading.Lock()
 
 
 def load_kernels() -> None:
-    """Load the default model's kernels, compiling them into the disk cache if they are not there."""
+    """Load the default model's kernels, compiling them if they are not in the cache."""
     from dpd_core.inference.posterior import preview_fit
     from dpd_core.inference.settings import Settings
     from dpd_core.study.simulation import Design
@@ -36,7 +36,7 @@ def _warm_up() -> None:
 
         load_kernels()
         previews_ready.set()
-        # Compiling takes the interpreter for seconds, so the first chart goes before it.
+        # Importing nutpie, let alone compiling, takes the interpreter for seconds, so the first chart goes before.
         if first_answer.wait(_PATIENCE_SECONDS):
             time.sleep(_DRAWING_SECONDS)
     finally:
@@ -60,6 +60,7 @@ def fill_cache() -> None:
     from dpd_core.inference.posterior import run_fit
     from dpd_core.inference.settings import Settings
 
+    load_kernels()
     sample = load_sample("sp500")
     for preset in (None, "recommended"):
         for data in (sample.returns, sample):  # Ranges add a parameter.
