@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         load_basket,
         load_sample,
         read_many,
+        read_regressors,
         read_returns,
     )
     from dpd_core.inference.point import PointEstimate, mdpde
@@ -63,6 +64,7 @@ __all__ = [
     "monte_carlo",
     "portfolio",
     "read_many",
+    "read_regressors",
     "read_returns",
     "screen",
     "simulate",
@@ -84,6 +86,7 @@ _HOMES = {
         "as_history",
         "download_returns",
         "load_sample",
+        "read_regressors",
         "read_returns",
     ),
     "inference.point": ("PointEstimate", "mdpde"),

@@ -1,17 +1,22 @@
 """The `dpd` command."""
 
+import errno
 import json
+import os
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
+from importlib import import_module
 
 from dpd_core.cli.arguments import build_parser
 from dpd_core.cli.console import spell_out_what_cannot_be_shown
-from dpd_core.errors import AmbiguousData, DpdError, DpdWarning
+from dpd_core.cli.wording import with_flags
+from dpd_core.errors import DpdError, DpdWarning
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status: 0 for a result, 2 for bad input, 130 when interrupted."""
+    """Exit status: 0 for a result, 2 for bad input or too little memory, 130 when interrupted."""
     spell_out_what_cannot_be_shown()
     arguments = build_parser().parse_args(argv)
     try:
@@ -19,29 +24,36 @@ def main(argv: Sequence[str] | None = None) -> int:
             from dpd_core.ui.startup.launch import serve
 
             serve(arguments.port, arguments.address, not arguments.no_browser, arguments.public_url)
-            return 0
-        from dpd_core.cli import book_commands, commands
-
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DpdWarning)  # They are part of the output.
-            output = getattr(book_commands if "files" in arguments else commands, arguments.command)(arguments)
+        else:
+            _run(arguments)
     except (DpdError, OSError, MemoryError) as error:
-        print(f"dpd: {_explain(error)}", file=sys.stderr)
+        print(f"dpd: {_explain(error, arguments)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("dpd: interrupted.", file=sys.stderr)
         return 130
-    print(json.dumps(output.record, indent=2, allow_nan=False) if arguments.json else output.text)
-    for warning in [] if arguments.json else output.record.get("warnings", []):
-        print(f"warning: {warning}", file=sys.stderr)
     return 0
 
 
-def _explain(error: Exception) -> str:
-    if isinstance(error, AmbiguousData):
-        return f"{error} The flag is --{error.option.replace('_', '-')}."
+def _run(arguments: Namespace) -> None:
+    # Each command's module is imported only now, so that help and `dpd inspect` start without the engine.
+    command = getattr(import_module(f"{__name__}.{arguments.module}"), arguments.command)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DpdWarning)  # They are part of the output.
+        output = command(arguments)
+    doubts = [with_flags(warning, vars(arguments)) for warning in output.record.get("warnings", [])]
+    record = output.record | ({"warnings": doubts} if doubts else {})
+    try:
+        print(json.dumps(record, indent=2, allow_nan=False) if arguments.json else output.text, flush=True)
+    except BrokenPipeError:  # A reader such as `head` has had enough. The warnings still matter.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    for warning in [] if arguments.json else doubts:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def _explain(error: Exception, arguments: Namespace) -> str:
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        return "The memory ran out. Use fewer draws, workers or returns."
     if isinstance(error, OSError):
         return f"{error}. Check the path and its permissions."
-    if isinstance(error, MemoryError):
-        return "The memory ran out. Use fewer draws, workers or returns."
-    return str(error)
+    return with_flags(error, vars(arguments))

@@ -4,8 +4,9 @@ import argparse
 
 import dpd_core
 from dpd_core.cli.book_arguments import add_book_commands
+from dpd_core.cli.parser import Parser, add_read_options
 from dpd_core.cores import usable_cores
-from dpd_core.data import READ_OPTIONS, SAMPLES
+from dpd_core.data import SAMPLES
 
 
 def numbers(text: str) -> tuple[float, ...]:
@@ -26,33 +27,55 @@ def window(text: str) -> str | int:
 
 def _reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", help=f"a table of prices or returns, or a sample: {', '.join(SAMPLES)}")
-    group = parser.add_argument_group("reading the file (each is guessed unless given)")
-    for option, description in READ_OPTIONS.items():
-        group.add_argument(f"--{option.replace('_', '-')}", help=description.replace("%", "%%"))
+    add_read_options(parser, "the file")
 
 
 def _model(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("model").add_argument
-    add("--model", default="garch", help="garch (default), gjr, tgarch, aparch or egarch")
-    add("--order", type=order, default=(1, 1), metavar="P,Q", help="lags of shocks and of variances (1,1)")
-    add("--innovations", default="normal", help="normal (default), t, skewt, or with fixed degrees of freedom: 't(5)'")
-    add("--mean", default="zero", help="zero (default) or constant")
-    add("--start", help="start of the recursion: robust (default), first (with --prior paper) or variance")
-    add("--prior", type=prior, default="auto", help="auto (default), paper, or MEAN,SD for omega")
-    add("--calibrate", action="store_true", help="make the intervals match the estimator's real spread")
-    for name, default in (("chains", 4), ("tune", 500), ("draws", 1000), ("seed", 0)):
-        add(f"--{name}", type=int, default=default, help=f"default {default}")
+    """None has a default here, so that a preset shows through."""
+    add = parser.add_argument_group("model (a flag that is given wins over the preset)").add_argument
+    add("--preset", help="$presets, which forecasts best; it also sets --quantiles, --criterion and --gammas")
+    add("--model", help="$models")
+    add("--order", type=order, metavar="P,Q", help="lags of shocks and of variances, each at most $max_order (1,1)")
+    add("--innovations", help="$densities; 't(5)' fixes the shape")
+    add("--mean", help="$means; quote the brackets")
+    add(
+        "--regressors", metavar="COLUMNS|FILE",
+        help="at most $max_regressors in the variance: the file's other columns, comma-separated, or a second file",
+    )  # fmt: skip
+    add("--regressor-columns", metavar="COLUMNS", help="those to take from the second file (all its numbers)")
+    add("--start", help="of the recursion: $starts; first with the paper's prior")
+    add("--prior", type=prior, help="auto (default), paper, or MEAN,SD for omega")
+    for name, text in (
+        ("--bounded", "limit what one wild day adds to later variances"),
+        ("--use-range", "blend each day's high-low range into the news"),
+        ("--rescale", "scale the variance from the bulk of the days to all, clipping the wildest"),
+        ("--calibrate", "make the intervals match the estimator's real spread"),
+    ):
+        add(name, action=argparse.BooleanOptionalAction, help=text)
+    add = parser.add_argument_group("sampler").add_argument
+    add("--engine", help="$engines, which starts sooner and needs no PyMC")
+    for name in ("chains", "tune", "draws"):
+        add(f"--{name}", type=int, help=f"${name}")
+    add("--seed", type=int, help="default 0")
 
 
-def _backtesting(parser: argparse.ArgumentParser) -> None:
+def _risk(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("VaR and ES").add_argument
+    add("--level", type=float, default=0.95, help="$levels (0.95)")
+    add("--side", default="long", help="$sides")
+    add("--quantiles", help="$quantiles")
+
+
+def _backtesting(parser: argparse.ArgumentParser, *aliases: str) -> None:
     add = parser.add_argument_group("backtest").add_argument
     add("--gammas", type=numbers, help="comma-separated; 0 is always added (the paper's eight)")
     add("--test-size", type=int, help="returns held out (a tenth, at most 250)")
-    add("--validation-size", type=int, help="returns before those, on which gamma is chosen (as many)")
-    add("--criterion", default="rmse", help="rmse (default), mae, qlike or quantile_loss")
-    add("--level", type=float, default=0.95, help="of the VaR, from 0.9 to 0.995 (0.95)")
-    add("--side", default="long", help="long (default) or short")
-    add("--quantiles", default="model", help="model (default) or empirical")
+    add("--validation-size", type=int, help="returns before those, on which gamma is chosen (as many, or the preset's)")
+    add("--criterion", help="$criteria")
+    add(
+        "--holding-period", *aliases, type=int, default=1, metavar="K",
+        help="test the VaR over K periods, at most $max_horizon, on windows that do not overlap (1)",
+    )  # fmt: skip
     add("--window", type=window, default="expanding", help="expanding (default), rolling, or a rolling length")
     add("--refit-every", type=int, metavar="K", help="sample afresh every K periods, not only when needed")
     add("--reference", help="the EOPE's innovations, such as 't(5)' (the model's own)")
@@ -79,34 +102,41 @@ def _study(parser: argparse.ArgumentParser) -> None:
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="dpd", description="Robust Bayesian GARCH. With no command, start the dashboard."
-    )
+    parser = Parser(prog="dpd", description="Robust Bayesian GARCH. With no command, start the dashboard.")
     parser.add_argument("--version", action="version", version=f"dpd-garch {dpd_core.__version__}")
     parser.add_argument("--port", type=int, help="the dashboard's port (8501, or the next free one)")
     parser.add_argument("--address", help="the address to listen on (127.0.0.1); there is no login")
     parser.add_argument("--public-url", metavar="URL", help="the address that visitors type, as behind a proxy")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    made = {}
-    for name, description, groups in (
-        ("inspect", "show how a file is read", [_reading]),
-        ("fit", "sample the posterior at one gamma", [_reading, _model]),
-        ("backtest", "choose gamma, score its forecasts and test its VaR", [_reading, _model, _backtesting]),
-        ("report", "write a self-contained HTML report", [_reading, _model, _backtesting]),
-        ("study", "run a Monte Carlo study; run it again to resume", [_study]),
+    made: dict[str, argparse.ArgumentParser] = {}
+    for name, description, module, groups in (
+        ("inspect", "show how a file is read", "inspect_command", [_reading]),
+        ("fit", "sample the posterior at one gamma", "commands", [_model, _reading]),
+        ("forecast", "volatility, VaR and ES from the end of the series", "commands", [_model, _risk, _reading]),
+        ("backtest", "choose gamma, score its forecasts and test its VaR", "commands", [_model, _risk]),
+        ("report", "write a self-contained HTML report", "commands", [_model, _risk, _backtesting, _reading]),
+        ("study", "run a Monte Carlo study; run it again to resume", "study_command", [_study]),
     ):
         made[name] = commands.add_parser(name, help=description, description=description)
+        made[name].set_defaults(module=module)
         made[name].add_argument("--json", action="store_true", help="print JSON")
         for add_group in groups:
             add_group(made[name])
-    for name in ("fit", "report"):
+    _backtesting(made["backtest"], "--horizon")  # As in Python. A report's --horizon is its forecast's.
+    _reading(made["backtest"])
+    for name in ("fit", "forecast", "report"):
         made[name].add_argument("--gamma", type=float, default=0.2, help="from 0 (ordinary) to 1 (0.2)")
-    for name in ("fit", "backtest", "study"):
+    for name in ("fit", "forecast", "backtest", "study"):
         made[name].add_argument("--csv", metavar="FILE", help="also write the table here")
+    for name, periods in (("forecast", 10), ("report", 60)):
+        add = made[name].add_argument
+        add("--horizon", type=int, default=periods, help=f"periods to forecast, at most $max_horizon ({periods})")
+        add("--position", type=float, default=100_000.0, help="its value (100000)")
     made["fit"].add_argument("--posterior", metavar="FILE", help="also write the draws here, as NetCDF for ArviZ")
+    made["forecast"].add_argument(
+        "--next-return", type=float, metavar="PERCENT", help="suppose this return comes first"
+    )
     made["report"].add_argument("-o", "--output", default="report.html", metavar="FILE", help="default report.html")
-    made["report"].add_argument("--horizon", type=int, default=60, help="periods to forecast, at most 250 (60)")
-    made["report"].add_argument("--position", type=float, default=100_000.0, help="its value (100000)")
     add_book_commands(commands)
     return parser

@@ -3,10 +3,9 @@
 import argparse
 from typing import Any
 
-from dpd_core.data import READ_OPTIONS
+from dpd_core.cli.parser import add_read_options
 
 BASKET = "basket"
-BOOK_OPTIONS = tuple(option for option in READ_OPTIONS if option != "ticker")
 
 
 def holdings(text: str) -> list[tuple[str, float]]:
@@ -31,17 +30,16 @@ def _command(commands: Any, name: str, description: str) -> argparse.ArgumentPar
     add("--json", action="store_true", help="print JSON")
     add("--csv", metavar="FILE", help="also write the whole table here")
     add("--gamma", type=float, default=0.2, help="from 0 (ordinary) to 1 (0.2)")
-    add("--level", type=float, default=0.95, help="of VaR and ES, from 0.9 to 0.999 (0.95)")
+    add("--level", type=float, default=0.95, help="of VaR and ES, $levels (0.95)")
     add("--quantiles", help="empirical (default) or model")
-    group = parser.add_argument_group("reading every file (each is guessed unless given)")
-    for option in BOOK_OPTIONS:
-        group.add_argument(f"--{option.replace('_', '-')}", help=READ_OPTIONS[option].replace("%", "%%"))
+    add_read_options(parser, "every file", but="ticker")
+    parser.set_defaults(module="book_commands")
     return parser
 
 
 def add_book_commands(commands: Any) -> None:
     add = _command(commands, "screen", "risk and suspect days for many series; run it again to resume").add_argument
-    add("--side", default="long", help="long (default) or short")
+    add("--side", default="long", help="$sides")
     add("--days", metavar="FILE", help="also write every unusual day here, as CSV")
     add("--workers", type=int, help="local processes (one for each 50 series, at most one a core and 8)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")

@@ -7,50 +7,14 @@ from pathlib import Path
 import pandas as pd
 
 import dpd_core as dpd
-from dpd_core.cli.book_arguments import BASKET, BOOK_OPTIONS
-from dpd_core.cli.commands import Output, _progress_bar, _rows, _text
+from dpd_core.cli.inputs import read_book
+from dpd_core.cli.output import Output, as_rows, as_text, paragraphs, progress_bar, save_csv
 from dpd_core.cores import usable_cores
-from dpd_core.data import SAMPLES, Book
 from dpd_core.data.options import place
 from dpd_core.folders import writable_cache
 
 _SERIES_A_WORKER = 50  # Fewer are fitted in less time than a process takes to start.
 _SHOWN = ["volatility", "var", "es", "es_unclipped", "gap", "clipped", "prints", "splits", "market_days"]
-_OUTPUTS = ("csv", "days", "returns")
-
-
-def _check_outputs(arguments: Namespace) -> None:
-    inputs = [Path(name).resolve() for name in arguments.files]
-    for flag in _OUTPUTS:
-        if name := getattr(arguments, flag, None):
-            target = Path(name).resolve()
-            if not target.parent.is_dir() or target.is_dir():
-                raise dpd.SettingsError(f"Cannot write {name}. Give --{flag} a file name in a folder that exists.")
-            if target in inputs or (target.parent in inputs and target.exists()):
-                raise dpd.SettingsError(f"{name} is among the input files. Give --{flag} another name or folder.")
-
-
-def _save(path: str | None, table: pd.DataFrame) -> None:
-    from dpd_core.report.tables import to_csv
-
-    if path:
-        Path(path).write_bytes(to_csv(table))
-
-
-def _read(arguments: Namespace) -> Book:
-    _check_outputs(arguments)
-    options = {option: value for option in BOOK_OPTIONS if (value := getattr(arguments, option)) is not None}
-    sources: list[object] = []
-    for name in arguments.files:
-        if name not in (BASKET, *SAMPLES) or Path(name).exists():
-            sources.append(name)
-        elif name == BASKET:
-            sources += [(code, data.prices if options else data) for code, data in dpd.load_basket().items()]
-        else:
-            own = {option: options[option] for option in options.keys() & {"stale", "resample", "latest"}}
-            sources.append((name, dpd.load_sample(name, **own)))
-    with _progress_bar("Reading") as progress:
-        return dpd.read_many(sources, progress=progress, **options)
 
 
 def _scratch(arguments: Namespace) -> Path:
@@ -60,9 +24,9 @@ def _scratch(arguments: Namespace) -> Path:
 
 
 def screen(arguments: Namespace) -> Output:
-    book, scratch = _read(arguments), _scratch(arguments)
+    book, scratch = read_book(arguments), _scratch(arguments)
     enough = min(usable_cores(), 8, 1 + len(book) // _SERIES_A_WORKER)
-    with _progress_bar("Screening") as progress:
+    with progress_bar("Screening") as progress:
         table = dpd.screen(
             book, arguments.gamma, arguments.level, arguments.quantiles, side=arguments.side,
             workers=enough if arguments.workers is None else arguments.workers, scheduler=arguments.scheduler,
@@ -70,8 +34,8 @@ def screen(arguments: Namespace) -> Output:
         )  # fmt: skip
     days = dpd.unusual_days(book)
     days = days.assign(date=[place(date) for date in days["date"]]).set_index("series")
-    _save(arguments.csv, table)
-    _save(arguments.days, days)
+    save_csv(arguments.csv, table)
+    save_csv(arguments.days, days)
     if not arguments.checkpoint:
         scratch.unlink(missing_ok=True)
     answered = table[table["problem"].isna()]
@@ -82,13 +46,13 @@ def screen(arguments: Namespace) -> Output:
     blocks = [
         f"Next period, in percent, at γ = {arguments.gamma:g} and {100 * arguments.level:.4g}%. "
         "gap is how far the ordinary fit's volatility is from the robust one's.",
-        _text(answered[_SHOWN]),
+        as_text(answered[_SHOWN]),
         "\n".join(["Most discounted days", *(f"{name}: {text}" for name, text in answered["discounted"].items())])
         * bool(arguments.gamma),
         problems and f"No answer\n{problems}",
     ]
-    record = {"gamma": arguments.gamma, "level": arguments.level, "rows": _rows(table), "days": _rows(days)}
-    return Output(record | {"warnings": warnings}, "\n\n".join(filter(None, blocks)))
+    record = {"gamma": arguments.gamma, "level": arguments.level, "rows": as_rows(table), "days": as_rows(days)}
+    return Output(record | {"warnings": warnings}, paragraphs(*blocks))
 
 
 def _sizes(lists: list[list[tuple[str, float]]] | None) -> pd.Series | None:
@@ -103,14 +67,14 @@ def portfolio(arguments: Namespace) -> Output:
 
     screening = Screening.of(arguments.gamma, arguments.level, quantiles=arguments.quantiles)
     held = dpd.portfolio(
-        _read(arguments), _sizes(arguments.weights), amounts=_sizes(arguments.amounts), capital=arguments.capital
+        read_book(arguments), _sizes(arguments.weights), amounts=_sizes(arguments.amounts), capital=arguments.capital
     )
-    with _progress_bar("Fitting") as progress:
+    with progress_bar("Fitting") as progress:
         fit = run(portfolio_fit(held, screening), progress)
     risk = dpd.contributions(held, fit, arguments.level, arguments.quantiles)
     table = risk.table.assign(es_money=risk.table["es_share"] * held.capital) if held.capital else risk.table
-    _save(arguments.csv, table)
-    _save(arguments.returns, held.returns.to_frame("Portfolio return (%)"))
+    save_csv(arguments.csv, table)
+    save_csv(arguments.returns, held.returns.to_frame("Portfolio return (%)"))
     lines = [
         f"Next period: volatility {risk.volatility:.3g}%, {screening.rule.label} {risk.var:.3g}%, ES {risk.es:.3g}%.",
         f"Held apart, the positions' ES would be {risk.es + risk.diversification:.3g}%: diversification saves "
@@ -122,7 +86,7 @@ def portfolio(arguments: Namespace) -> Output:
     if risk.es_unclipped > risk.es:
         lines.append(f"With clipped days left in, the ES is {risk.es_unclipped:.3g}%.")
     totals = ("volatility", "var", "es", "var_share", "es_share", "es_unclipped", "diversification")
-    record = {name: getattr(risk, name) for name in totals} | {"capital": held.capital, "rows": _rows(table)}
+    record = {name: getattr(risk, name) for name in totals} | {"capital": held.capital, "rows": as_rows(table)}
     record |= {"gamma": arguments.gamma, "level": arguments.level, "data": held.to_dict()}
     record["warnings"] = [*forecast_doubts(fit), *risk.warnings]
-    return Output(record, "\n\n".join(["\n".join(lines), _text(table), "\n".join(held.notes)]).rstrip())
+    return Output(record, paragraphs("\n".join(lines), as_text(table), "\n".join(held.notes)))

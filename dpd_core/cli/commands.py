@@ -1,204 +1,207 @@
-"""One function for each command: flags in, a record and its text out."""
+"""The commands on one series: flags in, a record and its text out."""
 
-import json
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
-from tqdm import tqdm
 
-import dpd_core as dpd
-from dpd_core.data import READ_OPTIONS, SAMPLES, ReturnsData, as_history
+from dpd_core.analysis.choice import choice
+from dpd_core.analysis.fits import forecast_rule
+from dpd_core.analysis.full import full_analysis
+from dpd_core.analysis.request import Request
+from dpd_core.analysis.steps import run
+from dpd_core.cli.inputs import Series, read_series
+from dpd_core.cli.output import Output, as_rows, as_text, paragraphs, progress_bar, save_csv
+from dpd_core.data.options import count, place
+from dpd_core.errors import SettingsError
+from dpd_core.inference.point import run_mdpde
+from dpd_core.inference.posterior import Fit, run_fit
+from dpd_core.inference.presets import quantiles_under
+from dpd_core.inference.settings import Settings
+from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
+from dpd_core.report import sentences
+from dpd_core.report.export import netcdf
+from dpd_core.risk.forecasting import FAN, run_forecast
+from dpd_core.validation import check_count, check_number
 
-# The engine is imported inside each command, so that `dpd inspect` starts without it.
-if TYPE_CHECKING:
-    from dpd_core.analysis.request import Request
-    from dpd_core.inference.settings import Settings
-    from dpd_core.progress import Progress
-
-
-@dataclass(frozen=True)
-class Output:
-    record: dict[str, Any]
-    text: str
-
-
-@contextmanager
-def _progress_bar(label: str) -> Iterator["Progress"]:
-    layout = "{desc} {percentage:3.0f}% |{bar}| {elapsed} spent, {remaining} left"
-    with tqdm(total=1.0, desc=label, bar_format=layout, leave=False, mininterval=0.5) as bar:
-        yield lambda share: bar.update(max(0.0, min(share, 1.0) - bar.n))
-
-
-def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return json.loads(table.reset_index(drop=table.index.name is None).to_json(orient="records", double_precision=15))
+_LIKELIHOOD = ("log_likelihood", "aic", "bic")
+_CLIPPED_SHOWN = 10
 
 
-def _text(table: pd.DataFrame) -> str:
-    return table.to_string(float_format="{:.4g}".format, na_rep="", index=table.index.name is not None)
+def _settings(arguments: Namespace) -> Settings:
+    return Settings.from_options(**{option: getattr(arguments, option) for option in Settings().options()})
 
 
-def _check_outputs(arguments: Namespace) -> None:
-    """Fail before the long work, and never overwrite the input."""
-    for flag in ("csv", "posterior", "output"):
-        if name := getattr(arguments, flag, None):
-            path = Path(name).resolve()
-            if path.is_dir() or not path.parent.is_dir():
-                raise dpd.SettingsError(f"Cannot write {name}. Give --{flag} a file name in a folder that exists.")
-            if "file" in arguments and path == Path(arguments.file).resolve():
-                raise dpd.SettingsError(f"{name} is the input file. Give --{flag} another name.")
+def _rule(arguments: Namespace) -> RiskRule:
+    return RiskRule(arguments.level, arguments.side, quantiles_under(arguments.preset, arguments.quantiles))
 
 
-def _save_csv(arguments: Namespace, table: pd.DataFrame) -> None:
-    from dpd_core.report.tables import to_csv
-
-    if arguments.csv:
-        Path(arguments.csv).write_bytes(to_csv(table))
-
-
-def _read(arguments: Namespace) -> tuple[ReturnsData, str]:
-    """The data, and the Python that reads it."""
-    _check_outputs(arguments)
-    options = {option: value for option in READ_OPTIONS if (value := getattr(arguments, option)) is not None}
-    sample = arguments.file in SAMPLES and not Path(arguments.file).exists()
-    if sample:
-        options = {option: options[option] for option in ("stale", "resample", "latest") if option in options}
-    keywords = "".join(f", {option}={value!r}" for option, value in options.items())
-    if sample:
-        return dpd.load_sample(arguments.file, **options), f"dpd.load_sample({arguments.file!r}{keywords})"
-    return dpd.read_returns(arguments.file, **options), f"dpd.read_returns({arguments.file!r}{keywords})"
-
-
-def _settings(arguments: Namespace) -> "Settings":
-    from dpd_core.inference.settings import Settings
-
-    return Settings.from_options(**{option: getattr(arguments, option, None) for option in Settings().options()})
-
-
-def _request(arguments: Namespace, length: int, **more: Any) -> "Request":
-    from dpd_core.analysis.request import Request
-    from dpd_core.inference.presets import PAPER_GAMMAS
-    from dpd_core.models.risk_rule import RiskRule
-
-    return Request.of(
-        length,
+def _request(arguments: Namespace, series: Series, **more: Any) -> Request:
+    request = Request.of(
+        len(series.history),
         arguments.test_size,
         arguments.validation_size,
         arguments.window,
         arguments.refit_every,
         settings=_settings(arguments),
         reference=arguments.reference,
-        rule=RiskRule(arguments.level, arguments.side, arguments.quantiles),
+        rule=_rule(arguments),
         criterion=arguments.criterion,
-        gammas=arguments.gammas or PAPER_GAMMAS,
+        gammas=arguments.gammas,
         **more,
     )
+    try:
+        return replace(request, rule=replace(request.rule, horizon=arguments.holding_period))
+    except SettingsError as error:  # The library's word for it is the flag of a report's forecast.
+        raise SettingsError(str(error).replace("horizon", "holding_period")) from error
 
 
-def inspect(arguments: Namespace) -> Output:
-    data = _read(arguments)[0]
-    record = data.to_dict()
-    facts = [f"{name}: {value}" for name, value in record.items() if not isinstance(value, list)]
-    guesses = [f"--{guess.option.replace('_', '-')} {guess.value!r}: {guess.reason}" for guess in data.guesses]
-    return Output(record, "\n".join([*facts, *(f"note: {note}" for note in data.notes), *guesses]))
+def _record(arguments: Namespace, series: Series, settings: Settings, warnings: list[str]) -> dict[str, Any]:
+    """What every result says of how it was made. The settings are those used, not those asked for."""
+    spec = settings.spec.fitted_to(series.history)
+    if arguments.use_range and not spec.use_range:
+        warnings = [
+            *warnings,
+            "--use-range has no effect, since the series has no highs and lows. Give a file with them.",
+        ]
+    used = settings.for_spec(spec).options() | {"regressors": list(spec.regressors)}
+    return {"data": series.data.to_dict(), "settings": used, "warnings": warnings}
+
+
+def _of_rule(rule: RiskRule) -> dict[str, Any]:
+    return {"level": rule.level, "side": rule.side, "quantiles": rule.quantiles}
+
+
+def _of_request(request: Request) -> dict[str, Any]:
+    schedule = request.schedule
+    return _of_rule(request.rule) | {
+        "holding_period": request.rule.horizon,
+        "test_size": schedule.test_size,
+        "validation_size": request.validation_size,
+        "window": schedule.window,
+        "refit_every": schedule.refit_every,
+        "criterion": request.criterion,
+        "gammas": list(request.gammas),
+        "reference": request.ordinary.settings.spec.innovations,
+    }
+
+
+def _dated(table: pd.DataFrame) -> pd.DataFrame:
+    """Dates as text, which JSON and the console then show alike."""
+    if isinstance(table.index, pd.DatetimeIndex):
+        return table.set_axis(pd.Index(map(place, table.index), name="date"))
+    return table.rename_axis("period")
+
+
+def _fitted(arguments: Namespace) -> tuple[Series, Fit]:
+    settings, series = _settings(arguments), read_series(arguments)
+    with progress_bar("Fitting") as progress:
+        return series, run_fit(series.history, arguments.gamma, settings, progress)
+
+
+def _of_fit(result: Fit) -> dict[str, Any]:
+    clipped = as_rows(_dated(result.clipped.to_frame("return")))
+    return {"gamma": result.gamma, "converged": result.converged, "divergences": result.divergences, "clipped": clipped}
+
+
+def _heading(series: Series, result: Fit) -> str:
+    return f"{result.label}: {result.settings.spec.label}, {len(result.returns):,} returns of {series.data.column}"
+
+
+def _convergence(result: Fit) -> str:
+    verdict = "Converged" if result.converged else "Did not converge"
+    detail = f"{result.draws.ess.min():,.0f} effective draws"
+    if result.settings.engine == "nutpie":
+        detail += f", R-hat at most {result.draws.r_hat.max():.3f}, {count(result.divergences, 'divergence')}"
+    return f"{verdict} ({result.settings.engine}): {detail}."
+
+
+def _clipping(result: Fit) -> str:
+    if not result.settings.rescale:
+        return ""
+    largest = result.clipped.abs().nlargest(_CLIPPED_SHOWN).index
+    days = ", ".join(f"{sentences.when(day)} ({result.clipped[day]:+.3g}%)" for day in largest)
+    listed = f", the largest first: {days}" * bool(days)
+    return f"Clipped {len(result.clipped):,} of {len(result.returns):,} returns{listed}."
 
 
 def fit(arguments: Namespace) -> Output:
-    from dpd_core.report.export import netcdf
-
-    data, options = _read(arguments)[0], _settings(arguments).options()
-    with _progress_bar("Fitting") as progress:
-        result = dpd.fit(data, arguments.gamma, progress=progress, **options)
+    series, result = _fitted(arguments)
     summary, derived = result.summary.rename_axis("parameter"), result.derived.rename_axis("quantity")
-    _save_csv(arguments, summary)
+    save_csv(arguments.csv, summary)
     if arguments.posterior:
         Path(arguments.posterior).write_bytes(netcdf(result))
-    record = {"data": data.to_dict(), "gamma": result.gamma, "settings": options, "rows": _rows(summary)}
-    record |= {"derived": _rows(derived), "divergences": result.divergences, "warnings": result.warnings}
-    heading = f"{result.label}: {result.settings.spec.label}, {len(data.returns):,} returns of {data.column}"
-    return Output(record, "\n\n".join([heading, _text(summary), _text(derived), *data.notes]))
+    point = None if result.gamma else run_mdpde(series.history, 0.0, result.settings.spec)
+    doubts = ["The search for the maximum likelihood stopped short, so AIC and BIC are rough. Try a simpler model."]
+    warnings = result.warnings + (doubts if point and not point.converged else [])
+    record = _record(arguments, series, result.settings, warnings) | _of_fit(result)
+    record |= {"rows": as_rows(summary), "derived": as_rows(derived)}
+    record |= {name: point and getattr(point, name) for name in _LIKELIHOOD}
+    checks = _convergence(result), _clipping(result), sentences.likelihood(point) if point else ""
+    tables = as_text(summary.dropna(axis=1, how="all")), as_text(derived)
+    return Output(
+        record, paragraphs(_heading(series, result), *tables, "\n".join(filter(None, checks)), *series.data.notes)
+    )
+
+
+def forecast(arguments: Namespace) -> Output:
+    rule, position = _rule(arguments), check_number("position", arguments.position, 0, 1e15)
+    check_count("horizon", arguments.horizon, 1, MAX_HORIZON)
+    series, result = _fitted(arguments)
+    with progress_bar("Simulating") as progress:
+        ahead = run_forecast(result, arguments.horizon, rule, arguments.next_return, progress)
+    table = _dated(ahead.assign(var_money=position * ahead["var_share"], es_money=position * ahead["es_share"]))
+    save_csv(arguments.csv, table)
+    record = _record(arguments, series, result.settings, [*result.warnings, *ahead.attrs["warnings"]])
+    record |= _of_fit(result) | _of_rule(rule) | {"horizon": arguments.horizon, "position": position}
+    record |= {"next_return": arguments.next_return, "rows": as_rows(table)}
+    supposed = "" if arguments.next_return is None else f" after a supposed return of {arguments.next_return:g}%"
+    key = (
+        f"In percent{supposed}: each period's expected volatility, with quantiles of it, and the {rule.label} and ES\n"
+        f"over all periods up to it, from {rule.quantiles} quantiles. Money is for a {rule.side} position of "
+        f"{position:,.0f}."
+    )
+    shown = table.drop(columns=["var_share", "es_share", *list(FAN)[1::2]])
+    for name in ("var_money", "es_money"):
+        shown[name] = shown[name].map(f"{{:,.{0 if position >= 10_000 else 2}f}}".format, na_action="ignore")
+    checks = "\n".join(filter(None, (_convergence(result), _clipping(result))))
+    return Output(record, paragraphs(_heading(series, result), key, as_text(shown), checks, *series.data.notes))
 
 
 def backtest(arguments: Namespace) -> Output:
-    from dpd_core.analysis.choice import choice
-    from dpd_core.analysis.steps import run
-
-    data = _read(arguments)[0]
-    history = as_history(data)
-    request = _request(arguments, len(history))
-    with _progress_bar("Backtesting") as progress:
-        selection = run(choice(history, request), progress)
-    _save_csv(arguments, selection.table)
+    series = read_series(arguments)
+    request = _request(arguments, series)
+    with progress_bar("Backtesting") as progress:
+        selection = run(choice(series.history, request), progress)
+    save_csv(arguments.csv, selection.table)
     tests = selection.test.coverage(selection.gamma)
-    record = {
-        "data": data.to_dict(),
-        "settings": request.settings.options(),
-        "test_size": request.schedule.test_size,
-        "validation_size": request.validation_size,
-        "rows": _rows(selection.test.table),
+    record = _record(arguments, series, request.settings, selection.warnings) | _of_request(request)
+    record |= {
+        "rows": as_rows(selection.test.table),
         "recommended_gamma": selection.gamma,
         "hindsight_gamma": selection.hindsight,
         "verdict": selection.sentence,
-        "forecasters": _rows(selection.table),
-        "coverage": _rows(tests),
-        "warnings": selection.warnings,
+        "converged": selection.validation.converged and selection.test.converged,
+        "forecasters": as_rows(selection.table),
+        "coverage": as_rows(tests),
     }
-    verdicts = "\n".join(f"{name}: {verdict}" for name, verdict in tests["verdict"].items())
-    heading = f"{request.rule.label} at γ = {selection.gamma:g}"
-    return Output(
-        record, "\n\n".join([selection.sentence, _text(selection.table), f"{heading}\n{verdicts}", *data.notes])
-    )
+    verdicts = [f"{name}: {verdict}" for name, verdict in tests["verdict"].items()]
+    coverage = "\n".join([f"{request.rule.label} at γ = {selection.gamma:g}", *verdicts])
+    return Output(record, paragraphs(selection.sentence, as_text(selection.table), coverage, *series.data.notes))
 
 
 def report(arguments: Namespace) -> Output:
-    from dpd_core.analysis.full import full_analysis
-    from dpd_core.analysis.steps import run
     from dpd_core.report.html import render
-    from dpd_core.report.snippet import history_code
 
-    data, source = _read(arguments)
-    history = as_history(data)
-    request = _request(
-        arguments, len(history), gamma=arguments.gamma, horizon=arguments.horizon, position=arguments.position
-    )
-    with _progress_bar("Analysing") as progress:
-        analysis = run(full_analysis(history, request), progress)
-    Path(arguments.output).write_text(render(data, history_code(source), analysis), encoding="utf-8")
-    record = {"path": arguments.output, "verdict": analysis.selection.sentence, "warnings": analysis.warnings}
-    return Output(record, f"{analysis.selection.sentence}\nWrote {arguments.output}.")
-
-
-def study(arguments: Namespace) -> Output:
-    from dpd_core.inference.presets import PAPER_GAMMAS
-    from dpd_core.report.paper import paper_studies
-    from dpd_core.study.checkpoint import default_path
-    from dpd_core.study.montecarlo import Study, estimators
-    from dpd_core.study.runner import run_studies
-    from dpd_core.study.simulation import Design
-
-    _check_outputs(arguments)
-    if arguments.paper:
-        studies = paper_studies(arguments.seed, arguments.engine)
-    else:
-        design = Design(arguments.theta, arguments.n, arguments.contamination, arguments.size, arguments.outliers)
-        chosen = estimators(arguments.gammas or PAPER_GAMMAS, arguments.student, arguments.calibrate)
-        studies = [Study(design, chosen, arguments.prior, arguments.seed, arguments.engine)]
-    scratch = default_path(studies)
-    with _progress_bar("Replicating") as progress:
-        table = run_studies(
-            studies, arguments.replications, arguments.workers, arguments.scheduler,
-            arguments.checkpoint or scratch, progress,
-        )  # fmt: skip
-    _save_csv(arguments, table)
-    if not arguments.checkpoint:
-        scratch.unlink(missing_ok=True)
-    shown = ["estimator", "gamma", "omega", "alpha", "beta", "total_scaled_rmse", "total_scaled_rmse_se", "nutpie_fits"]
-    blocks = [
-        f"θ = ({theta}), n = {n}, contamination {rate:g}\n{_text(rows[shown])}"
-        for (theta, n, rate), rows in table.groupby(["theta", "n", "contamination"], sort=False)
-    ]
-    return Output({"seed": arguments.seed, "engine": arguments.engine, "rows": _rows(table)}, "\n\n".join(blocks))
+    series = read_series(arguments)
+    request = _request(arguments, series, gamma=arguments.gamma, horizon=arguments.horizon, position=arguments.position)
+    with progress_bar("Analysing") as progress:
+        analysis = run(full_analysis(series.history, request), progress)
+    Path(arguments.output).write_text(render(series.data, series.code, analysis), encoding="utf-8")
+    outlook = sentences.outlook(analysis.forecasts, forecast_rule(request), request.position)
+    record = _record(arguments, series, request.settings, analysis.warnings) | _of_request(request)
+    record |= {"gamma": request.gamma, "horizon": request.horizon, "position": request.position}
+    record |= {"path": arguments.output, "outlook": outlook, "verdict": analysis.selection.sentence}
+    return Output(record, f"{outlook}\n{analysis.selection.sentence}\nWrote {arguments.output}.")

@@ -1,19 +1,21 @@
 """A file → percent log returns."""
 
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
 from dpd_core.data.option_help import READ_HELP
-from dpd_core.data.options import Reading
+from dpd_core.data.options import OPTIONS, Reading
 from dpd_core.data.result import ReturnsData
 from dpd_core.errors import DataError
 from dpd_core.helptext import explained
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[Any] | pd.DataFrame | pd.Series
+_PLAIN_LAYOUT = "Save it as CSV with a header row, dates as YYYY-MM-DD and plain numbers with a decimal point"
 
 
 @explained(READ_HELP)
@@ -75,6 +77,32 @@ def read_returns(
     )
     with only_data_errors():
         return extract_returns(load_grid(path, reading), name or source_name(path), reading)
+
+
+def read_regressors(path: Source, columns: str | Sequence[str] = ()) -> pd.DataFrame:
+    """Read a file's columns of numbers as they stand, to pass as `regressors`.
+
+    Args:
+        path: Anything that `read_returns` takes. Its layout, dates and decimal mark are told in the same way.
+        columns: Their names. By default, every column of numbers.
+
+    Returns:
+        The columns, by date if the file has dates.
+    """
+    from dpd_core.data.files.columns import extract_columns
+    from dpd_core.data.files.source import load_grid
+
+    reading = Reading({})
+    try:
+        with only_data_errors():
+            return extract_columns(
+                load_grid(path, reading), [columns] if isinstance(columns, str) else columns, reading
+            )
+    except DataError as error:
+        # The reader's options are no remedy here.
+        if found := re.match(rf"(.*\.) [^.]*\b[Ss]et (?:{'|'.join(OPTIONS)})\b", str(error)):
+            raise DataError(f"{found[1]} {_PLAIN_LAYOUT}.") from error
+        raise
 
 
 @contextmanager

@@ -12,9 +12,14 @@ from dpd_core.data.files.vocabulary import CALENDAR_ROLES, Role, bar_field, subj
 _NO_VALUES = (Role.TICKER, Role.ROW_NUMBER, *CALENDAR_ROLES)
 
 
+def value_columns(table: Table, dates: list[Column]) -> list[Column]:
+    """The columns of numbers that neither date nor label the rows."""
+    return [column for column in table.holding("numbers") if column not in dates and column.role not in _NO_VALUES]
+
+
 def neighbours(table: Table, series: Column, dates: list[Column]) -> list[Column]:
     """The other columns of numbers whose rows have the series' dates."""
-    numeric = [c for c in table.holding("numbers") if c is not series and c not in dates and c.role not in _NO_VALUES]
+    numeric = [column for column in value_columns(table, dates) if column is not series]
     return dated_alike(table, dates, series, numeric)
 
 

@@ -48,7 +48,7 @@ def series_in(
         raise DataError(f"Column {quoted(column.name)} has fewer than two numbers. Choose another column.")
     series = pd.Series(numbers)
     if timeline is not None:
-        series, rows = _dated(table, *timeline, rows, numbers, reading), rows & np.isfinite(timeline[1].seconds)
+        series, rows = dated_values(table, *timeline, rows, numbers, reading), rows & np.isfinite(timeline[1].seconds)
     values = tidy(series, reading)
     kind = choose_kind(values, column, reading)
     label = column.name if column.named else column.position
@@ -60,7 +60,7 @@ def series_in(
     return to_returns(values, kind, reading, column=label, name=name, preview=preview, bars=bars, others=others)
 
 
-def _dated(
+def dated_values(
     table: Table, dates: Column, stamps: Stamps, rows: np.ndarray, numbers: np.ndarray, reading: Reading
 ) -> pd.Series:
     known = np.isfinite(stamps.seconds[rows])

@@ -1,0 +1,140 @@
+"""Flags → the data that they name."""
+
+import csv
+from argparse import Namespace
+from dataclasses import dataclass
+from inspect import Parameter, signature
+from pathlib import Path
+from typing import Any
+
+import dpd_core as dpd
+from dpd_core.cli.book_arguments import BASKET
+from dpd_core.cli.output import check_outputs, progress_bar
+from dpd_core.cli.parser import flag
+from dpd_core.data import READ_OPTIONS, SAMPLES, Book, History, ReturnsData
+from dpd_core.data.options import PRICES, listing, quoted
+
+_SAMPLE_OPTIONS = [
+    name for name, one in signature(dpd.load_sample).parameters.items() if one.kind is Parameter.KEYWORD_ONLY
+]
+
+
+@dataclass(frozen=True)
+class Call:
+    """Of a public function. A report prints it, as the way to the same data."""
+
+    function: str
+    arguments: tuple[Any, ...]
+    options: dict[str, Any]
+
+    def run(self) -> Any:
+        return getattr(dpd, self.function)(*self.arguments, **self.options)
+
+    @property
+    def code(self) -> str:
+        from dpd_core.report.snippet import call
+
+        return call(f"dpd.{self.function}", *self.arguments, **self.options)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    data: ReturnsData
+    history: History
+    source: Call
+    regressors: Call | list[str]
+
+    @property
+    def code(self) -> str:
+        """Python that gives `history`."""
+        from dpd_core.report.snippet import history_code
+
+        given = self.regressors
+        return history_code(
+            self.source.code, None, given.code if isinstance(given, Call) else repr(given) * bool(given)
+        )
+
+
+def _is_built_in(name: str, *others: str) -> bool:
+    return name in (*SAMPLES, *others) and not Path(name).exists()
+
+
+def _read_options(arguments: Namespace) -> dict[str, Any]:
+    return {option: value for option in READ_OPTIONS if (value := getattr(arguments, option, None)) is not None}
+
+
+def _refuse_file_options(options: dict[str, Any], sample: str) -> None:
+    if unused := [flag(option) for option in options if option not in _SAMPLE_OPTIONS]:
+        raise dpd.SettingsError(
+            f"{sample} is a sample, not a file, so it takes only {', '.join(map(flag, _SAMPLE_OPTIONS))}. "
+            f"Leave out {', '.join(unused)}."
+        )
+
+
+def source_of(arguments: Namespace) -> Call:
+    options = _read_options(arguments)
+    if not _is_built_in(arguments.file):
+        return Call("read_returns", (arguments.file,), options)
+    _refuse_file_options(options, arguments.file)
+    return Call("load_sample", (arguments.file,), options)
+
+
+def _names(text: str | None) -> list[str]:
+    """A row of CSV, so that a name with a comma can be quoted."""
+    return [name.strip() for name in next(csv.reader((text or "").splitlines(), skipinitialspace=True), []) if name]
+
+
+def _regressors(arguments: Namespace, data: ReturnsData) -> Call | list[str]:
+    """The series' own columns come before a file of the same name."""
+    given, names = arguments.regressors, _names(arguments.regressors)
+    own = [] if data.other_columns is None else [str(name) for name in data.other_columns]
+    unknown = [name for name in names if name.casefold() not in map(str.casefold, own)]
+    if unknown and Path(given).expanduser().is_file():
+        columns = _names(arguments.regressor_columns)
+        return Call("read_regressors", (given, columns) if columns else (given,), {})
+    if unknown:
+        choice = f"Choose from {listing(own)}, or give" if own else "The series has no other columns, so give"
+        raise dpd.DataError(
+            f"The regressor {quoted(unknown[0])} is neither another column nor a file. {choice} a second file's path."
+        )
+    if arguments.regressor_columns is not None:
+        raise dpd.SettingsError("--regressor-columns picks from a second file. Name that file with --regressors.")
+    return names
+
+
+def _second_file(call: Call) -> Any:
+    try:
+        return call.run()
+    except dpd.DataError as error:
+        remedy = str(error).replace("Choose from", "With --regressor-columns, choose from")
+        raise dpd.DataError(f"Regressors in {call.arguments[0]}: {remedy}") from error
+
+
+def read_series(arguments: Namespace) -> Series:
+    source = source_of(arguments)
+    check_outputs(arguments, filter(None, (arguments.file, arguments.regressors)))
+    data = source.run()
+    given = _regressors(arguments, data)
+    return Series(data, dpd.as_history(data, _second_file(given) if isinstance(given, Call) else given), source, given)
+
+
+def read_book(arguments: Namespace) -> Book:
+    """Among files, a sample takes the options that apply to it."""
+    check_outputs(arguments, arguments.files)
+    options = _read_options(arguments)
+    if all(_is_built_in(name, BASKET) for name in arguments.files):
+        _refuse_file_options(options, arguments.files[0])
+    own = {option: value for option, value in options.items() if option in _SAMPLE_OPTIONS}
+    sources: list[object] = []
+    for name in arguments.files:
+        if not _is_built_in(name, BASKET):
+            sources.append(name)
+        elif name == BASKET:
+            sources += [
+                (code, dpd.read_returns(data.prices, kind=PRICES, **own) if own and data.prices is not None else data)
+                for code, data in dpd.load_basket().items()
+            ]
+        else:
+            sources.append((name, dpd.load_sample(name, **own)))
+    with progress_bar("Reading") as progress:
+        return dpd.read_many(sources, progress=progress, **options)
