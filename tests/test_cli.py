@@ -114,10 +114,13 @@ def test_forecast_gives_the_librarys_numbers(run, price_file):
     np.testing.assert_allclose(rows["var_money"], 50 * table["var_share"], rtol=1e-9)
 
 
-def test_a_forecasts_blank_figures_are_null_and_explained(run, capsys):
-    flags = ["forecast", "sp500", "--latest=1500", QUICK, "--model=egarch", "--innovations=t", "--horizon=30"]
-    record = run(*flags)
-    assert record["rows"][-1]["volatility"] is None and record["rows"][-1]["q50"] > 0
+def test_a_forecasts_blank_figures_are_null_and_explained(run, capsys, tmp_path):
+    wild = np.random.default_rng(0).standard_t(2.2, 1500) * np.repeat([1, 6, 1, 4, 1], 300)
+    pd.Series(wild, name="Log return (%)").to_csv(tmp_path / "wild.csv", index=False)
+    flags = ["forecast", str(tmp_path / "wild.csv"), QUICK, "--gamma=0", "--innovations=t", "--side=short"]
+    flags += ["--horizon=100", "--level=0.99"]
+    last = run(*flags)["rows"][-1]
+    assert last["es_share"] is None and last["es_money"] is None and last["q50"] > 0
     assert main(flags) == 0
     output = capsys.readouterr()
     assert "left blank" in output.err and "nan" not in output.out.lower()
@@ -140,8 +143,8 @@ def test_regressors_come_from_either_file(run, price_file, stress, tmp_path, sec
 
 
 def test_a_second_file_keeps_zeros_and_gaps_and_names_a_remedy_that_works():
-    frame = dpd.read_regressors(b"Date,Event,Rate\n2020-01-03,1,\n2020-01-02,0,-0.5\n")
-    np.testing.assert_array_equal(frame, [[0, -0.5], [1, np.nan]])
+    frame = dpd.read_regressors(b"Date,Event,Rate\n2020-01-06,0,2\n2020-01-03,1,\n2020-01-02,0,-0.5\n")
+    np.testing.assert_array_equal(frame, [[0, -0.5], [1, np.nan], [0, 2]])
     with pytest.raises(dpd.DataError, match="YYYY-MM-DD") as refusal:
         dpd.read_regressors(b"Date,Event\nweek 1 2020,1\nweek 2 2020,0\nweek 3 2020,0\n")
     assert "date_column" not in str(refusal.value)
@@ -217,7 +220,7 @@ def test_every_model_makes_a_report(run, price_file, tmp_path, model, innovation
 def test_names_stay_text_in_the_report(run, price_file, tmp_path):
     hostile = tmp_path / "a&b.csv"
     hostile.write_bytes(price_file.read_bytes().replace(b"Close", b"</script><img src=x>"))
-    run("report", hostile, "--gammas=0.2", "-o", tmp_path / "r.html")
+    run("report", hostile, "--gammas=0.2", QUICK, "-o", tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "<img src=x>" not in page
     assert "&lt;img src=x&gt;" in page and "a&amp;b.csv" in page

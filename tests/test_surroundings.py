@@ -30,7 +30,7 @@ TOO_LARGE = {
     "fit sp500 --order 1000000000,1": "to 3",
     f"backtest sp500 --gammas {MANY}": "at most 250",
     "backtest sp500 --test-size 1000000000": "Hold out fewer",
-    "report sp500 --horizon 1000000000": "to 250",
+    "report sp500 --horizon 1000000000": "to 520",
     "study --replications 1000000000": "to 100,000",
     "study --paper --replications 100000": "to 2,000,000",
     "study --n 1000000000": "to 250,000",
