@@ -13,7 +13,7 @@ from dpd_core.ui.startup import browser_key
 
 # The entries of `st.session_state` that are kept. Anything that pickles will do. Dictionaries, lists and sets may be
 # changed in place; any other object must be replaced for the change to be seen.
-KEPT = ("loaded", "second", "bitcoin")
+KEPT = ("loaded", "second", "bitcoin", "edits")
 # Entries that are not kept but hold some of the same data, and so are forgotten with it.
 DERIVED = ("aligned", "failure", "loading", "loading-bitcoin", "regressors-refused", "scorecard", "shown")
 

@@ -1,4 +1,4 @@
-"""A visitor's settings. They outlive pages, and those that differ from the defaults are in the URL."""
+"""A visitor's settings. They outlive pages, and the URL holds the series and what differs from the defaults."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
@@ -28,6 +28,8 @@ from dpd_core.study.simulation import OUTLIERS
 OWN, SENT, SIMULATED = "own", "sent", "simulated"
 INNOVATIONS = (*DENSITIES, "t(5)", "t(7)")
 PAPER, RECOMMENDED = "paper", "recommended"
+# What a bare address opens on. A link that has settings but no series means the field's default.
+OPENING = {"preset": RECOMMENDED, "series": "eurchf"}
 BASEL_PERIODS = 250  # Enough for every test of a 95% VaR to give a verdict.
 _MOST_SEED = 2**31 - 1
 
@@ -112,7 +114,7 @@ def _defaults(preset: str) -> dict[str, Any]:
 def _values() -> dict[str, Any]:
     if "settings" not in st.session_state:
         named = FIELDS.keys() & st.query_params.keys()
-        values = _defaults(st.query_params.get("preset", "")) | ({} if named else {"preset": RECOMMENDED})
+        values = _defaults(st.query_params.get("preset", "")) | ({} if named else OPENING)
         for name in named:
             try:
                 values[name] = FIELDS[name].parse(st.query_params[name])
@@ -159,8 +161,8 @@ def from_options(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def write_url() -> None:
     defaults = _defaults(get("preset"))
-    wanted = {name: str(value) for name, value in _values().items() if value != defaults[name]}
-    if wanted == {"preset": RECOMMENDED}:  # What a bare address means.
+    wanted = {name: str(value) for name, value in _values().items() if value != defaults[name] or name == "series"}
+    if wanted == OPENING:
         wanted = {}
     if wanted != st.query_params.to_dict():
         st.query_params.from_dict(wanted)
