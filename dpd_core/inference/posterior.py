@@ -21,11 +21,13 @@ from dpd_core.inference.sensitivity import mode_warnings, prior_warnings, start_
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
 from dpd_core.models.prior import PriorChoice
+from dpd_core.models.simulation import fitted_news
 from dpd_core.progress import Progress, no_progress
 from dpd_core.validation import check_gamma
 
 INTERVAL = (0.025, 0.975)
 _PREVIEW_POINTS = 2048
+_ENDLESS = 1e300
 _NOTABLE_MISSING_RANGES = 0.05
 
 
@@ -89,15 +91,23 @@ class Fit(Fitted):
     def derived(self) -> pd.DataFrame:
         """Persistence, half-life (periods) and long-run volatility (percent a period).
 
-        Medians, because the last two have no mean when persistence can approach 1.
+        Medians, because the last two have no mean when persistence can approach 1. From 1 on, they are infinite.
         """
         spec = self.objective.spec
         recursion, parts = spec.recursion, self.objective.model.with_regressors(spec.unpack(self.thetas))
-        with np.errstate(divide="ignore", over="ignore"):
-            long_run = np.sqrt(self.variance_factor * recursion.long_run_variance(parts))
-            rows = [recursion.persistence(parts), recursion.half_life(parts), long_run]
+        lasts = 1.0
+        if self.objective.reshapes_news:
+            # No prior keeps this persistence below 1, and a half-life longer than the series cannot be told from none.
+            lasts = 0.5 ** (1 / len(self.history))
+            parts = recursion.under_news(parts, *fitted_news(self.past("empirical"), parts))
+        with np.errstate(all="ignore"):
+            persistence = recursion.persistence(parts)
+            lasting = [recursion.half_life(parts), np.sqrt(self.variance_factor * recursion.long_run_variance(parts))]
+        # Quantiles cannot interpolate towards infinity, so a huge number stands for it meanwhile.
+        rows = [persistence, *np.where(persistence < lasts, np.clip(lasting, 0, _ENDLESS), _ENDLESS)]
+        limits = np.quantile(rows, (0.5, *INTERVAL), axis=1).T
         return pd.DataFrame(
-            np.quantile(np.clip(rows, 0, 1e300), (0.5, *INTERVAL), axis=1).T,
+            np.where(limits > np.sqrt(_ENDLESS), np.inf, limits),
             index=["persistence", "half_life", "long_run_volatility"],
             columns=["median", "lower", "upper"],
         )

@@ -75,6 +75,10 @@ class Objective:
         return self.model.prior
 
     @property
+    def reshapes_news(self) -> bool:
+        return self.spec.use_range or self.model.news.bound > 0
+
+    @property
     def size(self) -> int:
         return len(self.spec.names)
 

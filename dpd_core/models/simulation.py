@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -10,11 +11,15 @@ from dpd_core.arrays import Array
 from dpd_core.kernels.expressions import Value
 from dpd_core.models.model import Observation
 from dpd_core.models.objective import Objective
+from dpd_core.models.parameters import Parameters
+from dpd_core.models.recursions.base import Day
+from dpd_core.models.spec import RANGE_SHARE
 from dpd_core.models.tails import Tails
 from dpd_core.models.twin import Filter
 
 # Under power tails exp(Z) has no mean, so without this cut some averages over paths would never settle.
 RAREST = 1e-5
+_GRID = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,21 +66,21 @@ class Past:
 
 def _innovations(past: Past, state: Filter, rng: np.random.Generator, even: bool) -> Iterator[Array]:
     """`even` spaces the first period's by quantile, which takes nearly all the noise out of its VaR."""
-    spec, count = past.objective.spec, len(state.theta["omega"])
-    probabilities = (rng.permutation(count) + 0.5) / count
+    spec, paths = past.objective.spec, len(state.theta["omega"])
+    probabilities = (rng.permutation(paths) + 0.5) / paths
     if past.empirical:
         residuals = np.sort(past.tails.kept)
         if even:
             yield residuals[(probabilities * len(residuals)).astype(int)]
         while True:
-            yield rng.choice(residuals, count)
+            yield rng.choice(residuals, paths)
     density, shape, spread = spec.density, spec.shape(state.theta), np.sqrt(past.tails.factor)
     if even:
         yield spread * density.quantile(probabilities, shape)
     typical = spec.shape(spec.unpack(past.theta))
     limits = [density.quantile(p, typical) for p in (RAREST, 1 - RAREST)] if density.has_power_tails else [None, np.inf]
     while True:
-        yield spread * density.sample(rng, count, shape).clip(*limits)
+        yield spread * density.sample(rng, paths, shape).clip(*limits)
 
 
 def walk(past: Past, state: Filter, rng: np.random.Generator, even: bool = True) -> Iterator[tuple[Array, Array]]:
@@ -88,29 +93,52 @@ def walk(past: Past, state: Filter, rng: np.random.Generator, even: bool = True)
 
 
 def has_exact_variances(past: Past) -> bool:
-    spec = past.objective.spec
-    return spec.recursion.is_linear and not spec.use_range and not past.objective.model.news.bound
+    return past.objective.spec.recursion.is_linear
+
+
+def mean_news(past: Past, theta: Parameters) -> tuple[Value, Value]:
+    """What falls and what rises are expected to tell the recursion, in variances. Plainly each is a half."""
+    spec, tails = past.objective.spec, past.tails
+    if not (past.empirical or past.objective.reshapes_news):
+        down = tails.factor * spec.density.downside_variance(spec.shape(theta))
+        return down, tails.factor - down
+    z = tails.kept
+    if not past.empirical:
+        grid = (np.arange(_GRID) + 0.5) / _GRID
+        z = np.sqrt(tails.factor) * spec.density.quantile(grid, spec.shape(spec.unpack(past.theta)))
+    return _average_news(past, theta, z, None)
+
+
+def fitted_news(past: Past, theta: Parameters) -> tuple[Value, Value]:
+    """As `mean_news`, but what they did tell it: all their news over all the variance, which keeps the level."""
+    variances = past.objective.variance(past.theta, past.objective.first)[:-1]
+    return _average_news(past, theta, past.tails.kept, variances)
+
+
+def _average_news(past: Past, theta: Parameters, z: Array, weights: Array | None) -> tuple[Value, Value]:
+    spec, news = past.objective.spec, past.objective.model.news
+    plain = ranged = news.of_return(z, 1.0, 1.0, spec.bounded)
+    if spec.use_range:
+        ranged = news.with_range(plain, z, past.day_range(z, 1.0), 1.0, spec.bounded)
+    share = theta.get(RANGE_SHARE, 0.0)
+    down, up = (
+        (1 - share) * np.average(plain.square * side, weights=weights)
+        + share * np.average(ranged.square * side, weights=weights)
+        for side in (z < 0, z >= 0)
+    )
+    return down, up
 
 
 def expected_variances(past: Past, state: Filter) -> Iterator[Array]:
     """For each period ahead and each draw, with no simulation. It needs `has_exact_variances`.
 
-    Such a recursion sees only the mean squares of falls and of rises, so one fall and one rise can stand for all.
+    Such a recursion sees only the mean news of falls and of rises, so one fall and one rise can stand for all.
     """
-    spec, model, tails = past.objective.spec, past.objective.model, past.tails
-    down: Value
-    up: Value
-    if past.empirical:
-        down, up = (np.mean(tails.kept**2 * (sign * tails.kept > 0)) for sign in (-1, 1))
-    else:
-        down = tails.factor * spec.density.downside_variance(spec.shape(state.theta))
-        up = tails.factor - down
-    step = 0
-    while True:
-        mean, variance = state.predict()
+    model, (down, up) = past.objective.model, mean_news(past, state.theta)
+    for step in count():
+        variance, theta = state.predict()[1], model.with_regressors(state.theta, past.regressors(step))
         yield variance
-        shocks = -np.sqrt(2 * down * variance), np.sqrt(2 * up * variance)
-        seen = (Observation(mean + shock, 0.0, past.regressors(step)) for shock in shocks)
-        fall, rise = (model.observe(state.theta, state.memories, one)[1] for one in seen)
+        squares = (-1, 2 * down * variance), (1, 2 * up * variance)
+        days = (Day(sign * np.sqrt(square), square, sign < 0, variance, model.prior.scale) for sign, square in squares)
+        fall, rise = (model.spec.recursion.step(theta, state.memories[1], day) for day in days)
         state = state.remembering((state.memories[0], {name: (fall[name] + rise[name]) / 2 for name in fall}))
-        step += 1

@@ -74,6 +74,21 @@ def test_bounded_news_keeps_the_meaning_of_persistence(returns):
     np.testing.assert_allclose(variance, level + (variance[0] - level) * (alpha + beta) ** np.arange(20), rtol=0.01)
 
 
+@pytest.mark.parametrize("quantiles", ["empirical", "model"])
+def test_expected_variances_agree_with_simulated_paths(bars, quantiles):
+    point = dpd.mdpde(bars, preset="recommended", model="gjr")
+    paths = point.simulate(30, 200_000, quantiles=quantiles)
+    variance = dpd.forecast(point, 30, quantiles=quantiles)["volatility"].to_numpy() ** 2
+    np.testing.assert_allclose(variance, (paths**2).mean(axis=1), rtol=0.025)
+
+
+def test_the_long_run_volatility_is_the_level_that_the_filter_keeps(bars):
+    fit = dpd.fit(bars, model="gjr", **QUICK)
+    assert fit.derived.loc["persistence", "median"] < 1
+    level = np.sqrt(np.mean(fit.volatility**2))
+    assert fit.derived.loc["long_run_volatility", "median"] == pytest.approx(level, rel=0.05)
+
+
 def test_the_range_is_recovered_and_simulated(bars):
     fit = dpd.fit(bars, 0, use_range=True, engine="importance")
     assert fit.summary.loc["range_share", "mean"] > 0.85

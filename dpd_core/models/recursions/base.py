@@ -65,6 +65,10 @@ class Recursion(ABC):
     def to_variance(self, theta: Parameters, state: Value) -> Value:
         return state
 
+    def under_news(self, theta: Parameters, down: Value, up: Value) -> Parameters:
+        """The θ that persists on plain news as this one does when falls and rises bring so much, not a half each."""
+        return theta
+
     def half_life(self, theta: Parameters) -> Value:
         return np.log(0.5) / np.log(self.persistence(theta))
 

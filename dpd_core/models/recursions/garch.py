@@ -20,5 +20,8 @@ class Garch(Lagged):
     def news(self, theta: Parameters, lag: int, day: Day) -> Value:
         return theta["alpha"][lag] * day.square
 
+    def under_news(self, theta: Parameters, down: Value, up: Value) -> Parameters:
+        return theta | {"alpha": theta["alpha"] * (down + up)}
+
     def persistence(self, theta: Parameters) -> Value:
         return sum(theta["alpha"]) + sum(theta["beta"])

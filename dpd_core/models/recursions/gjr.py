@@ -40,5 +40,8 @@ class Gjr(Lagged):
     def presample_news(self, theta: Parameters, lag: int, state: Value) -> Value:
         return (theta["alpha"][lag] + theta["leverage"][lag] / 2) * state
 
+    def under_news(self, theta: Parameters, down: Value, up: Value) -> Parameters:
+        return theta | {"alpha": theta["alpha"] * (down + up), "leverage": theta["leverage"] * 2 * down}
+
     def persistence(self, theta: Parameters) -> Value:
         return sum(theta["alpha"]) + sum(theta["leverage"]) / 2 + sum(theta["beta"])

@@ -45,6 +45,9 @@ class TwoSpeed(Recursion):
         kept = theta["omega"] + theta["beta"][0] * day.variance + theta["slow"] * average
         return {"state": kept + _GJR.news(theta, 0, day), "average": average}
 
+    def under_news(self, theta: Parameters, down: Value, up: Value) -> Parameters:
+        return _GJR.under_news(theta, down, up)
+
     def persistence(self, theta: Parameters) -> Value:
         """The larger root of the pair of equations."""
         fast, rho = _GJR.persistence(theta), theta["rho"]
