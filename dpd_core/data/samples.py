@@ -22,7 +22,7 @@ _ECB = "Source: European Central Bank, euro reference rates, as shipped with the
 
 @dataclass(frozen=True)
 class Sample:
-    """`shows` is one line on what the series teaches."""
+    """`shows` is one line on what the series teaches, true of the years on which the dashboard opens it."""
 
     name: str
     shows: str
@@ -33,11 +33,9 @@ class Sample:
 
 
 ABOUT_SAMPLES = {
-    "sp500": Sample("S&P 500", "A stock index through two bear markets, where wild days come in clusters.", _YAHOO),
-    "nasdaq": Sample(
-        "NASDAQ Composite", "The dot-com crash: years of high volatility, and no one day to blame.", _YAHOO
-    ),
-    "wti": Sample("WTI crude oil", "Oil jumps: it lost a third in one day of January 1991.", _EIA),
+    "sp500": Sample("S&P 500", "The counter-example: its wild days come in clusters, and γ changes little.", _YAHOO),
+    "nasdaq": Sample("NASDAQ Composite", "No one day is to blame, even back in the dot-com crash.", _YAHOO),
+    "wti": Sample("WTI crude oil", "Days of 10% that are no outliers: they come when oil is already volatile.", _EIA),
     "eurchf": Sample(
         "EUR/CHF",
         "One day rules the ordinary GARCH: the franc's unpegging in January 2015 doubles its typical volatility.",
@@ -57,7 +55,7 @@ ABOUT_SAMPLES = {
         "TRY",
         ("2017", "2022"),
     ),
-    "eurusd": Sample("EUR/USD", "Little to discount: the ordinary and the robust GARCH nearly agree.", _ECB, "USD"),
+    "eurusd": Sample("EUR/USD", "Little to discount: both fits react to news alike.", _ECB, "USD"),
 }
 SAMPLES: dict[str, str] = {key: sample.name for key, sample in ABOUT_SAMPLES.items()}
 
