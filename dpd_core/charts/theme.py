@@ -47,6 +47,11 @@ def positions(index: Any) -> Array:
     return np.asarray(index, dtype=float)
 
 
+def percent(value: float) -> str:
+    """A signed return, to three digits."""
+    return f"{value:+.3g}%".replace("-", "−") if value else "0%"
+
+
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     """The title is plain text: a regressor's name is in some, and plotly would read its tags."""
     return {
@@ -58,7 +63,10 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
 
 
 def time_axis(index: pd.Index) -> dict[str, Any]:
-    return axis(type="date") if isinstance(index, pd.DatetimeIndex) else axis("Observation")
+    if not isinstance(index, pd.DatetimeIndex):
+        return axis("Observation")
+    # Plotly would call a lone point by its month.
+    return axis(type="date", hoverformat="%Y-%m-%d" if index[:100].is_normalized else "%Y-%m-%d %H:%M")
 
 
 def line(x: Any, y: Any, name: str, colour: str, width: float = 2, dash: str = "solid", **more: Any) -> Trace:
@@ -110,12 +118,14 @@ def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], height
     return _finish(traces, {"xaxis": x, "yaxis": y, **more}, height)
 
 
-def stacked(panels: Sequence[tuple[Sequence[Trace], dict[str, Any]]], x: dict[str, Any], height: int) -> go.Figure:
-    """Panels from top to bottom, each (traces, y axis), over one x axis."""
-    traces, layout, count = [], {"xaxis": x | {"anchor": "y"}}, len(panels)
+def stacked(
+    panels: Sequence[tuple[Sequence[Trace], dict[str, Any]]], x: dict[str, Any], height: int, **more: Any
+) -> go.Figure:
+    """Panels from top to bottom, each (traces, y axis), over one x axis. They are equally tall unless an axis says."""
+    traces, layout, count = [], {"xaxis": x | {"anchor": "y"}, **more}, len(panels)
     for row, (own, y) in enumerate(panels):
         level = count - row  # The bottom panel is the first axis.
         suffix = str(level) if level > 1 else ""
-        layout[f"yaxis{suffix}"] = y | {"domain": [(level - 1 + 0.07 * (level > 1)) / count, level / count]}
+        layout[f"yaxis{suffix}"] = {"domain": [(level - 1 + 0.07 * (level > 1)) / count, level / count]} | y
         traces += [trace | {"yaxis": f"y{suffix}"} for trace in own]
     return _finish(traces, layout, height)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dpd_core.analysis.forecaster import NAMES
+from dpd_core.charts.theme import percent
 from dpd_core.data import frequency
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
@@ -15,6 +16,8 @@ from dpd_core.models.tails import CLIP
 
 # Below this weight a return counts as discounted.
 DISCOUNTED = 0.5
+# From this share of the variance on, one return is the story.
+_RULING_SHARE = 0.25
 
 
 def when(label: object) -> str:
@@ -34,7 +37,20 @@ def span(returns: pd.Series) -> str:
     return f"{len(returns):,} returns, {when(returns.index[0])} to {when(returns.index[-1])}"
 
 
+def _ruling_return(returns: pd.Series) -> str:
+    squares = (returns - returns.mean()).to_numpy() ** 2
+    if (share := squares.max() / squares.sum()) < _RULING_SHARE:
+        return ""
+    at, unit = squares.argmax(), frequency(returns.index).unit
+    which = f"{when(returns.index[at])} ({percent(returns.iloc[at])})"
+    return f"One {'day' if unit == 'day' else 'return'}, {which}, makes up {min(share, 0.99):.0%} of the variance. "
+
+
 def comparison(ordinary: Fit, robust: Fit) -> str:
+    return _ruling_return(robust.returns) + _typical_volatility(ordinary, robust)
+
+
+def _typical_volatility(ordinary: Fit, robust: Fit) -> str:
     own, usual = robust.volatility.median(), ordinary.volatility.median()
     unit, change = frequency(robust.returns.index).unit, own / usual - 1
     if robust.gamma == 0:
@@ -50,7 +66,7 @@ def comparison(ordinary: Fit, robust: Fit) -> str:
     direction = "lower" if change < 0 else "higher"
     return (
         f"{opening}, and puts typical volatility {abs(change):.0%} {direction}: {own:.3g}% per {unit} "
-        f"against {usual:.3g}%."
+        f"against the ordinary {usual:.3g}%."
     )
 
 

@@ -11,6 +11,11 @@ from dpd_core.report.tables import readable, to_csv
 from dpd_core.report.wording import for_readers
 
 
+def mark_downloads(suffix: str) -> None:
+    """End the name of each table's file with `suffix`, from here on."""
+    st.session_state["download-suffix"] = suffix
+
+
 def plain(text: object) -> str:
     """Markdown that shows `text` as it is."""
     # Links and emoji are found even in escaped text, so an invisible joiner breaks their patterns.
@@ -49,7 +54,7 @@ def chart_row(figures: Sequence[go.Figure], key: str, per_row: int = 3) -> None:
 
 def _download(frame: pd.DataFrame, name: str, label: str) -> None:
     st.download_button(
-        label, lambda: to_csv(frame), f"{name}.csv", "text/csv",
+        label, lambda: to_csv(frame), f"{name}{st.session_state.get('download-suffix', '')}.csv", "text/csv",
         key=f"download-{name}", on_click="ignore", type="tertiary", icon=":material/download:",
     )  # fmt: skip
 

@@ -16,7 +16,7 @@ CHROMIUM = os.environ.get("DPD_CHROMIUM") or next(
 )
 LAUNCH = {"executable_path": CHROMIUM, "args": ["--disable-gpu", "--disable-quic"]}
 TIMEOUT_MS = 180_000
-ANSWER = ".st-key-answer"
+ANSWER, CHART, PREVIEW = ".st-key-answer", ".st-key-chart-volatility", "canvas.dpd-preview"
 _BUSY = (
     "[data-testid=stProgress], [data-testid=stSkeleton], "
     "[data-test-script-state=running], [data-test-script-state=rerunRequested]"
@@ -90,6 +90,12 @@ def settle(tab):
     )
 
 
+def wait_for_previews(tab):
+    """Until the Compare page holds its grid, and has nothing left to ask of the server."""
+    tab.locator(f"{CHART} [data-follows]").wait_for()
+    settle(tab)
+
+
 def go_to(tab, page):
     tab.get_by_test_id("stTopNavLink").filter(has_text=page).first.click()
     settle(tab)
@@ -101,6 +107,20 @@ def upload(tab, file):
 
 def gamma_slider(tab):
     return tab.get_by_role("slider", name="Robustness γ")
+
+
+def track_of(tab):
+    return tab.locator("[class*=st-key-setting-gamma] [data-orientation=horizontal]").last.bounding_box()
+
+
+def drag_gamma(tab, to):
+    track = track_of(tab)
+    tab.mouse.move(track["x"] + to * track["width"], track["y"] + track["height"] / 2)
+
+
+def grab_gamma(tab):
+    drag_gamma(tab, float(gamma_slider(tab).input_value()))
+    tab.mouse.down()
 
 
 def step_gamma(tab, to):

@@ -19,6 +19,7 @@ PATIENCE = 0.25  # Seconds that a page waits for short work before drawing witho
 _PATIENCE_PER_VISITOR = 0.15
 _POLL_SECONDS = 0.3
 _REDRAW_SECONDS = 1.0
+_LONGEST_POLL = 5.0
 
 
 SCHEDULER = Scheduler(presence.is_present)
@@ -38,6 +39,8 @@ class Work:
         self._paused: list[Hashable] = []
         self._failed: dict[Hashable, str] = {}
         self._guesses: list[Job[Any]] = []
+        self._extras: list[Job[Any]] = []
+        self._missing_extras: list[Hashable] = []
         self._drawn_at = time.monotonic()
         self._complete: set[Hashable] = set()  # Finished parts of long work, for its progress bar.
         self._is_drawn = False
@@ -64,6 +67,14 @@ class Work:
     def guess(self, step: Step[Any]) -> None:
         """Compute a step that needs no other while the server is idle."""
         self._guesses.append(replace(jobs.of_step(step, {}), lane=Lane.IDLE))
+
+    def extra(self, step: Step[T]) -> T | None:
+        """`get`, for a step that needs no other and that the page can do without: no progress bar, and no error."""
+        self._extras.append(replace(jobs.of_step(step, {}), lane=Lane.SPARE))
+        if result := SCHEDULER.result(step.key):
+            return result.value
+        self._missing_extras.append(step.key)
+        return None
 
     def was_cancelled(self, job: Job[Any]) -> bool:
         return job.key in self._stopped
@@ -102,7 +113,7 @@ class Work:
 
     def _claim(self) -> bool:
         wanted = [job for job in self._jobs.values() if job.key not in self._stopped or self.peek(job) is not None]
-        return SCHEDULER.want(self._owner, wanted + ([] if self._paused else self._guesses), only=True)
+        return SCHEDULER.want(self._owner, wanted + ([] if self._paused else self._extras + self._guesses), only=True)
 
     def _stop(self) -> None:
         self._stopped.update(self._waiting)
@@ -122,6 +133,15 @@ class Work:
             return "Compiling the nutpie sampler (once a launch)"
         return job.label
 
+    def _has_new_extra(self) -> bool:
+        return any(map(SCHEDULER.result, self._missing_extras))
+
+    def _watch_extras(self) -> None:
+        presence.attend()
+        self._claim()
+        if self._is_drawn and self._has_new_extra():
+            st.rerun()
+
     def _watch(self) -> None:
         # Claiming again restores the work of a tab that lost its connection for a moment.
         presence.attend()
@@ -130,7 +150,7 @@ class Work:
         finished = [job.lane for job, share in zip(self._waiting.values(), shares, strict=True) if share == 1]
         is_due = time.monotonic() - self._drawn_at > _REDRAW_SECONDS or Lane.QUICK in finished
         # Never in the page's own run, which would lose a click that it has not handled yet.
-        if self._is_drawn and (len(finished) == len(shares) or (finished and is_due)):
+        if self._is_drawn and (len(finished) == len(shares) or (finished and is_due) or self._has_new_extra()):
             st.rerun()
         done = (len(self._complete) + sum(filter(None, shares))) / (len(self._complete) + len(shares))
         text = self._activity(shares) if admitted else "The server is full. Your work starts when there is room"
@@ -152,8 +172,12 @@ class Work:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"{self.notice} Cancelled. What had finished is kept.")
                 st.button("Resume", on_click=self._stopped.clear)
-        elif self.notice:
-            st.caption(self.notice)
+        else:
+            if self.notice:
+                st.caption(self.notice)
+            if self._missing_extras:
+                st.fragment(self._watch_extras, run_every=min(2 * _POLL_SECONDS + _others_waiting(), _LONGEST_POLL))()
+                self._is_drawn = True
         for failure in dict.fromkeys(self._failed.values()):
             st.error(message(failure))
         if self._failed:

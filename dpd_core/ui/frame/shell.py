@@ -8,6 +8,7 @@ from functools import cached_property
 
 import streamlit as st
 
+from dpd_core.analysis.edits import Edits
 from dpd_core.analysis.fits import Lineup, comparison
 from dpd_core.analysis.forecaster import Forecaster
 from dpd_core.analysis.recommended import DEFAULT_GAMMA, recommended
@@ -16,25 +17,29 @@ from dpd_core.analysis.steps import Step
 from dpd_core.data import History, as_returns
 from dpd_core.errors import DpdError
 from dpd_core.inference.posterior import Fit
-from dpd_core.report import sentences
+from dpd_core.report import sentences, what_if
 from dpd_core.ui import display
 from dpd_core.ui.background.scheduler import UNEXPECTED
 from dpd_core.ui.background.work import PATIENCE, Work
 from dpd_core.ui.frame import navigation
 from dpd_core.ui.frame.sidebar import SAMPLERS, analysis_sidebar
-from dpd_core.ui.session import datasets, keeping, loading, state
+from dpd_core.ui.session import datasets, edits, keeping, loading, state
 from dpd_core.ui.startup import warmup
 from dpd_core.ui.widgets import controls
 
 Pair = tuple[Fit, Fit]  # Ordinary, robust.
+_EDITED = "-what-if"
 
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 4.2rem clamp(1rem, 3vw, 2.5rem) 3rem; max-width: 1500px; }
 .st-key-answer { min-height: 3.4rem; justify-content: center; }
-.st-key-answer p { font-size: 1.25rem; font-weight: 600; line-height: 1.35; }
+.st-key-answer p, .st-key-answer::after { font-size: 1.25rem; font-weight: 600; line-height: 1.35; }
 [data-testid="stTable"] :is(td, th) p { overflow-wrap: normal; word-break: normal; font-variant-numeric: tabular-nums; }
 [data-testid="stTable"] td:first-child p { width: max-content; max-width: 20rem; }
 .st-key-table-scorecard :is(td, th), .st-key-table-next-period :is(td, th) { padding-inline: 0.3rem; }
+.st-key-lead [data-testid="stCaptionContainer"] { opacity: 0.85; font-size: 1rem; }
+.st-key-edits { background: #FFBD4533; border-left: 4px solid #E8A317; border-radius: 0.5rem; padding: 0.2rem 0.8rem; }
+.st-key-edits button { min-height: 1.8rem; padding-block: 0; }
 [data-testid="stProgress"] * { transition: none !important; }
 @media (max-width: 640px) { [data-testid="stTable"] td p { width: max-content; max-width: 15rem; } }
 </style>"""
@@ -54,13 +59,16 @@ class Shown:
 
 
 class Page:
-    def __init__(self, question: str, has_controls: bool) -> None:
+    def __init__(self, question: str, has_controls: bool, takes_edits: bool = False) -> None:
         self.question, self.work = question, Work()
-        self.is_answered = False
+        self.is_answered, self._takes_edits = False, takes_edits
+        display.mark_downloads("")
+        self.lead = st.container(key="lead") if takes_edits else None  # Above the answer, for the list of edits.
         with st.container(key="answer"):
             self._answer = st.container()
         if has_controls:
-            self.controls, self.status = st.columns([1, 1], gap="medium", vertical_alignment="center")
+            self.controls, beside = st.columns([1, 1], gap="medium", vertical_alignment="center")
+            self.status = beside.container(key="status")
         else:
             self.controls = self.status = st.container()
 
@@ -69,25 +77,49 @@ class Page:
         self.is_answered = True
 
     @cached_property
-    def dataset(self) -> datasets.Dataset:
+    def _loaded(self) -> datasets.Dataset:
         return datasets.current()
 
     @cached_property
+    def dataset(self) -> datasets.Dataset:
+        """As loaded. Under edits its name says so, since it heads the report."""
+        loaded = self._loaded
+        return (
+            replace(loaded, data=replace(loaded.data, name=f"{loaded.data.name} (what if)")) if self.edits else loaded
+        )
+
+    @cached_property
     def window(self) -> slice:
-        return datasets.window(self.dataset)
+        return datasets.window(self._loaded)
+
+    @cached_property
+    def unedited(self) -> History:
+        return self._loaded.history[self.window]
+
+    @cached_property
+    def edits(self) -> Edits:
+        """Those in force on this page."""
+        return edits.of(self._loaded).within(self.unedited) if self._takes_edits else Edits()
 
     @cached_property
     def series(self) -> History:
-        return self.dataset.history[self.window]
+        if not self.edits:
+            return self.unedited
+        display.mark_downloads(_EDITED)
+        return self.edits.apply(self.unedited, what_if.warning(self.edits))
 
     @cached_property
     def comparison(self) -> Lineup:
-        return comparison(self.series, self.request)
+        lineup = comparison(self.series, self.request)
+        if not self.edits:
+            return lineup
+        # Their names are on their files, and keep a stale result of the one kind from standing in for the other.
+        return replace(lineup, forecasters=tuple(replace(one, name=one.name + _EDITED) for one in lineup.forecasters))
 
     @property
     def source_code(self) -> str:
-        is_whole = len(self.series) == len(self.dataset.history)
-        return self.dataset.code(None if is_whole else self.window)
+        is_whole = len(self.series) == len(self._loaded.history)
+        return self._loaded.code(None if is_whole else self.window) + what_if.code(self.edits, self.unedited)
 
     @cached_property
     def request(self) -> Request:
@@ -137,11 +169,12 @@ def open_page(
     has_controls: bool = True,
     sidebar: Callable[[], None] = analysis_sidebar,
     explains_loading: bool = False,
+    takes_edits: bool = False,
 ) -> Iterator[Page]:
-    """The question stands at the top until the page has its answer."""
+    """The question stands at the top until the page has its answer. A page that takes edits must list them."""
     navigation.ensure_navigation()
     st.html(_STYLE)
-    page = Page(question, has_controls)
+    page = Page(question, has_controls, takes_edits)
     with st.sidebar:
         st.markdown("### dpd-garch")
     try:

@@ -14,7 +14,7 @@ from dpd_core.charts.theme import symbol
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.inference.prior_sampling import prior_draws
-from dpd_core.report import sentences, tables
+from dpd_core.report import sentences, tables, what_if
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.background.work import PATIENCE
@@ -131,7 +131,8 @@ def scorecard(page: Page, pair: Pair) -> None:
 
 
 def details(page: Page, pair: Pair) -> None:
-    advice.warnings([*pair[0].warnings, *pair[1].warnings], "fits")
+    listed = what_if.warning(page.edits)  # At the top of the page already.
+    advice.warnings([warning for fit in pair for warning in fit.warnings if warning != listed], "fits")
     display.lazy_tabs(
         "compare",
         {

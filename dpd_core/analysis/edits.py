@@ -1,0 +1,52 @@
+"""What if a day had been otherwise: bad prints planted in a copy of a series, and days neutralised."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from dpd_core.data import History
+
+_USUAL_ERROR = 25  # Robust standard deviations.
+_LARGEST_USUAL_ERROR = 50.0
+
+
+class Edits(dict[Hashable, float | None]):
+    """A period's label → the error in its price, in percent, or None to neutralise it. They apply in order."""
+
+    def within(self, history: History) -> "Edits":
+        return Edits({label: error for label, error in self.items() if label in history.returns.index})
+
+    def rows(self, history: History) -> list[int]:
+        return [int(history.returns.index.get_loc(label)) for label in self]
+
+    def changes(self, history: History) -> dict[int, float]:
+        """The new return at each position that changes. The next period's true price reverses a bad print."""
+        returns, changed = history.returns.to_numpy(), dict[int, float]()
+        for row, error in zip(self.rows(history), self.values(), strict=True):
+            if error is None:
+                changed[row] = 0.0
+                continue
+            for at, sign in zip(range(row, len(returns)), (1, -1), strict=False):
+                changed[at] = changed.get(at, float(returns[at])) + sign * 100 * math.log1p(error / 100)
+        return changed
+
+    def apply(self, history: History, warning: str) -> History:
+        """A copy that carries `warning` into every result.
+
+        An edited period's high and low no longer fit its close, so its range is dropped, as the reader would drop it.
+        """
+        returns, changes = history.returns.copy(), self.changes(history)
+        returns.iloc[list(changes)] = list(changes.values())
+        if (ranges := history.ranges) is not None:
+            ranges = ranges.copy()
+            ranges.iloc[self.rows(history)] = np.nan
+        return replace(history, returns=returns, ranges=ranges, warnings=(warning, *history.warnings))
+
+
+def usual_error(returns: pd.Series) -> float:
+    """A round error in a price, in percent, that is far out for this series."""
+    sizes = returns.abs()
+    return min(float(f"{_USUAL_ERROR * 1.4826 * sizes[sizes > 0].median():.1g}"), _LARGEST_USUAL_ERROR)

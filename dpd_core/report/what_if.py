@@ -1,0 +1,39 @@
+"""Edits of a series, in words and in Python."""
+
+from collections.abc import Hashable
+
+from dpd_core.analysis.edits import Edits
+from dpd_core.charts.theme import percent
+from dpd_core.data import History
+from dpd_core.report.sentences import when
+
+
+def describe(label: Hashable, error: float | None) -> str:
+    return f"{when(label)} neutralised" if error is None else f"bad print of {percent(error)} on {when(label)}"
+
+
+def warning(edits: Edits) -> str:
+    listed = "; ".join(describe(*edit) for edit in edits.items())
+    return f"What if: these figures come from edited returns, not from the data as loaded ({listed})."
+
+
+def code(edits: Edits, history: History) -> str:
+    """Lines that make the same edits to a variable `history`, to follow its assignment."""
+    if not edits:
+        return ""
+    changes = edits.changes(history)
+    lines = [
+        "",
+        "",
+        f"# {warning(edits)}",
+        "from dataclasses import replace",
+        "",
+        "history = replace(history, returns=history.returns.copy())",
+        f"history.returns.iloc[{list(changes)}] = {list(changes.values())}",
+    ]
+    if history.ranges is not None:
+        lines += [
+            "history = replace(history, ranges=history.ranges.copy())",
+            f'history.ranges.iloc[{edits.rows(history)}] = float("nan")',
+        ]
+    return "\n".join([*lines, ""])

@@ -1,0 +1,136 @@
+"""The top of the Compare page: what this is, the chart that follows the slider, and what-if edits."""
+
+from collections.abc import Hashable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dpd_core.analysis.edits import usual_error
+from dpd_core.charts import theme
+from dpd_core.charts.series import rings, volatility_chart
+from dpd_core.data import frequency
+from dpd_core.report import sentences, what_if
+from dpd_core.ui import display
+from dpd_core.ui.background import previews
+from dpd_core.ui.frame.shell import Page, Shown
+from dpd_core.ui.session import edits
+from dpd_core.ui.widgets import live_chart
+from dpd_core.ui.widgets.binding import mirror
+
+_INTRODUCTION = (
+    "Robust Bayesian GARCH estimates volatility while discounting wild days. "
+    "**Drag γ** to 0 and back, or **click a day** on the chart to change it."
+)
+_NEUTRALISE = "Neutralise it"
+_HEIGHT = 440
+
+
+def lead(page: Page) -> None:
+    """What the product is, or in its place the edits in force."""
+    assert page.lead is not None
+    if not page.edits:
+        page.lead.caption(_INTRODUCTION)
+        return
+    with page.lead.container(key="edits", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.html("<span><b>What if.</b> This page alone uses edited returns:</span>", width="content")
+        for label, error in page.edits.items():
+            st.button(
+                display.plain(what_if.describe(label, error)), f"undo-{label}", "Undo this edit",
+                edits.undo, (page.dataset, label), icon=":material/close:",
+            )  # fmt: skip
+        st.button("Undo all", on_click=edits.undo_all, args=(page.dataset,), type="tertiary", icon=":material/undo:")
+
+
+def _choices(page: Page) -> dict[str, Any]:
+    """The day and the error that the form shows. They lapse with the series."""
+    kept, returns = st.session_state.get("what-if"), page.unedited.returns
+    outline = hash((len(returns), returns.index[0], returns.iloc[0], returns.iloc[-1]))
+    if not kept or kept["of"] != outline:
+        kept = st.session_state["what-if"] = {"of": outline, "error": usual_error(returns)}
+    return kept
+
+
+def _nearest(index: pd.Index, x: Any) -> Hashable:
+    """The label nearest to a point of the chart's x axis."""
+    at = theme.positions(pd.DatetimeIndex([x]) if isinstance(index, pd.DatetimeIndex) else [x])
+    return index[np.abs(theme.positions(index) - at).argmin()]
+
+
+def _edit(page: Page, x: Any, plant: bool) -> None:
+    error = _choices(page)["error"]
+    if plant and not error:
+        st.toast("An error of 0% changes nothing. Set another under “What if”.")
+        return
+    try:
+        label = _nearest(page.comparison.history.returns.index, x)
+    except (TypeError, ValueError):  # The click was on the chart of another series.
+        return
+    edits.make(page.dataset, label, error if plant else None)
+
+
+def _day_input(returns: pd.Series, choices: dict[str, Any]) -> Any:
+    """It opens on the largest return."""
+    index = returns.index
+    widget: Any
+    if not isinstance(index, pd.DatetimeIndex):
+        widget, name, plain = st.number_input, "Period", lambda label: int(label)
+    elif index.normalize().is_unique:
+        widget, name, plain = st.date_input, "Day", lambda label: label.date()
+    else:
+        widget, name, plain = (
+            partial(st.datetime_input, step=60),
+            "Time",
+            lambda at: at.tz_localize(None).to_pydatetime(),
+        )
+    first, last = plain(index[0]), plain(index[-1])
+    day = min(max(choices.setdefault("day", plain(returns.abs().idxmax())), first), last)
+
+    def move(value: Any) -> None:
+        choices["day"] = day if value is None else value
+
+    widget(name, min_value=first, max_value=last, **mirror(f"what-if-{first}-{last}", day, move))
+    return day
+
+
+def _form(page: Page) -> None:
+    returns, choices = page.comparison.history.returns, _choices(page)
+    label = _nearest(returns.index, _day_input(returns, choices))
+    st.caption(display.plain(f"The return of {sentences.when(label)} is {theme.percent(returns[label])}."))
+    st.number_input(
+        "Error in the price (%)", -99.0, 10_000.0, step=1.0, format="%g",
+        help="A bad print is a wrong price that the next one corrects, so two returns change. To neutralise a day "
+        "sets its return to zero. Neither alters the data that was loaded.",
+        **mirror("what-if-error", choices["error"], partial(choices.__setitem__, "error")),
+    )  # fmt: skip
+    with st.container(horizontal=True):
+        # The day is read at the click, which may bring a change of day with it.
+        st.button("Plant a bad print", on_click=lambda: _edit(page, choices["day"], True))
+        st.button(_NEUTRALISE, on_click=lambda: _edit(page, choices["day"], False))
+
+
+def edit_form(page: Page) -> None:
+    """The way to edit without a mouse, or without the script."""
+    with st.popover("What if a day were different?", icon=":material/edit:"):
+        _form(page)
+
+
+def chart(page: Page, shown: Shown) -> None:
+    returns = shown.pair[1].returns
+    marks = [rings(returns, pd.Index(list(page.edits)), "Edited")] if page.edits else []
+    figure = volatility_chart(*shown.pair, marks=marks, height=_HEIGHT)
+    figure.layout["hoverdistance"] = -1  # So that a click anywhere has a day.
+    figure.layout["meta"] = {
+        "gamma": shown.pair[1].gamma,
+        "asked": page.request.gamma,
+        "grid": previews.name(shown.lineup),
+        "plant": f"Plant a bad print of {theme.percent(_choices(page)['error'])}",
+        "neutralise": _NEUTRALISE,
+    }
+    display.chart(figure, "volatility")
+    unit = frequency(returns.index).unit
+    st.caption(f"Volatility per {unit}, in its 95% credible band. A dot is a return that the robust fit discounts.")
+    step = previews.grid(page.comparison)
+    live_chart.attach(page.work.extra(step) if step else None, partial(_edit, page))
