@@ -1,5 +1,6 @@
 """Data, timing and tables for the benchmarks."""
 
+import os
 import statistics
 import time
 import warnings
@@ -12,13 +13,13 @@ import pandas as pd
 import dpd_core as dpd
 from dpd_core.data import PAPER_WINDOW, SAMPLES
 
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+REFERENCE = Path(os.environ.get("DPD_REFERENCE_DATA", ""))
 warnings.simplefilter("ignore", dpd.DpdWarning)
 
 
 def btc(long: bool = False) -> pd.Series:
-    """The paper's 1,218 returns, or 2014 to 2025: from the files beside the checkout, or else from Yahoo."""
-    file = SHARED / ("btc_usd_long.csv" if long else "btc_usd_paper.csv")
+    """The paper's 1,218 returns, or 2014 to 2025: from `DPD_REFERENCE_DATA`, or else from Yahoo."""
+    file = REFERENCE / ("btc_usd_long.csv" if long else "btc_usd_paper.csv")
     dates = ("2014-09-18", "2025-12-31") if long else (PAPER_WINDOW.start, PAPER_WINDOW.end)
     return (dpd.read_returns(file) if file.is_file() else dpd.download_returns("BTC-USD", *dates)).returns
 

@@ -1,6 +1,6 @@
-"""The classroom as the server feels it: twenty visitors who speak Streamlit's protocol but draw nothing.
+"""The classroom as the server feels it: fifty visitors who speak Streamlit's protocol but draw nothing.
 
-Twenty Chromium tabs on the server's own cores mostly measure Chromium. Real students bring their own.
+Chromium tabs on the server's own cores mostly measure Chromium. Real students bring their own.
 """
 
 import tempfile
@@ -17,13 +17,13 @@ from websockets.sync.client import ClientConnection, connect
 from benchmarks.common import show
 from tests.dashboard import browser as ui
 
-VISITORS = 20
+VISITORS = 50
 
 
 class Visitor:
     def __init__(self, socket: ClientConnection, number: int) -> None:
         self.socket = socket
-        self.training = 1100 + 10 * number
+        self.training = 1100 + 5 * number
         self.query = f"series=simulated&first=0&last={self.training + 99}&test_size=100"
         self.slider = ""
 

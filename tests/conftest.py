@@ -7,8 +7,6 @@ import pytest
 
 import dpd_core as dpd
 
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
-
 
 @pytest.fixture(autouse=True)
 def private_cache(tmp_path, monkeypatch):
@@ -26,9 +24,10 @@ def shared_compiled_code(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def shared():
-    if not SHARED.is_dir():
-        pytest.skip("needs ../shared/data, third-party files that are not distributed with the project")
-    return SHARED
+    folder = Path(os.environ.get("DPD_REFERENCE_DATA", ""))
+    if not (folder / "exports").is_dir():
+        pytest.skip("needs DPD_REFERENCE_DATA, a folder of third-party files that the project cannot distribute")
+    return folder.resolve()
 
 
 @pytest.fixture(scope="session")

@@ -30,6 +30,18 @@ def test_python_examples(name, capsys):
     assert "omega" in capsys.readouterr().out
 
 
+def test_the_worked_example_shows_what_it_claims():
+    exec("\n".join(re.findall(r"```python\n(.*?)```", read("docs/example.md"), re.S)), made := {})
+    data, choice, fit = made["data"], made["choice"], made["fit"]
+    assert data.column == "Adj Close" and data.ranges is not None and not data.warnings
+    assert not made["days"]["kind"].isin(["print", "split"]).any()
+    qlike = choice.table["qlike"]
+    assert choice.gamma == 0.2 and qlike["γ = 0.2"] < qlike["GJR-t, as in arch"]
+    assert made["at_95"]["verdict"].str.match("Passes|Green").tolist() == [True] * 5 + [False]
+    assert made["at_99"]["verdict"].iloc[0].startswith("Fails")
+    assert fit.converged and not fit.warnings and fit.clipped.empty and not made["tomorrow"].attrs["warnings"]
+
+
 @pytest.mark.parametrize("command", re.findall(r"^\$ dpd (.*)", read("docs/command-line.md"), re.M))
 def test_command_examples(command, price_file, tmp_path, monkeypatch, capsys):
     shutil.copy(price_file, tmp_path)

@@ -21,22 +21,21 @@ _BTC_RETURNS = 1218
 _CELL = ["theta", "contamination", "n", "estimator", "gamma"]
 
 SIMULATION_DIFFERENCES = """\
-- The paper does not state its prior on ω. We use N⁺(1, 1), the closest of five tried against its tables.
+- The paper does not state its prior on ω. We use N⁺(1, 1).
 - For θ = (1, 0.15, 0.8) at γ ≥ 0.75, our mean ω is up to 0.04 below the paper's. The posterior is then mostly
   prior and the Monte Carlo error is tiny, so a slightly different prior would be enough.
 - For θ = (1, 0.2, 0.4) at n = 500, our mean α runs up to 0.013 below the paper's.
 - On clean paths of θ = (1, 0.15, 0.8) our EOPE is worse than the paper's, and a small γ edges it where the paper
-  has the EOPE best. Much of that is the stated start of the recursion, the first squared return: starting from the
-  sample variance takes the EOPE's error from 0.79 to 0.68 at n = 1000, against the paper's 0.64.
+  has the EOPE best. We start the recursion at the first squared return, as the paper states, and the EOPE is the
+  estimator most exposed to a poor start.
 """
 
 BTC_DIFFERENCES = """\
 - The paper's "RMSE" is below its MAE, which its formula cannot give. It matches the square root of the RMSE,
   so that is what stands beside it. Everywhere else we report the true RMSE.
 - The estimates depend on the prior on ω, whose mean and sd the paper does not state. Ours is N⁺(1, 1).
-  N⁺(1.4, 0.8²), fitted after the fact, comes within 4% of its estimates (root mean square).
-- At γ = 0.1 and γ = 1 a return lies within 0.01σ of the VaR line, so the count of violations there can differ.
-- Its Ljung-Box p-value, 0.1241 at lag 25, is that of all 1,218 returns. The training part gives 0.2565.
+- At γ = 0.1 and γ = 1 a return lies almost on the VaR line, so the count of violations there can differ.
+- Its Ljung-Box p-value at lag 25 is that of all 1,218 returns, not of the training part.
 - It picks γ on the days that it then scores, which flatters the score. The Backtest page picks it on earlier days.
 """
 

@@ -1,6 +1,7 @@
 """Real exports of vendors and spreadsheets. They belong to others, so they live outside the project."""
 
 import json
+import os
 from pathlib import Path
 
 import pandas as pd
@@ -8,11 +9,11 @@ import pytest
 
 from dpd_core.data import read_returns, suitability
 
-SHARED = Path(__file__).resolve().parents[3] / "shared" / "data"
+SHARED = Path(os.environ.get("DPD_REFERENCE_DATA", "")).resolve()
 EXPORTS = SHARED / "exports"
 EXPECTED = json.loads((EXPORTS / "expected.json").read_text("utf-8")) if EXPORTS.is_dir() else [{"file": ""}]
 
-pytestmark = pytest.mark.skipif(not EXPORTS.is_dir(), reason="the exports in ../shared/data are absent")
+pytestmark = pytest.mark.skipif(not EXPORTS.is_dir(), reason="DPD_REFERENCE_DATA names no folder with exports")
 
 
 @pytest.mark.parametrize("expected", EXPECTED, ids=lambda expected: expected["file"])
