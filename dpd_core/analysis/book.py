@@ -9,7 +9,7 @@ from dpd_core.analysis.steps import Effort, Step
 from dpd_core.book.attribution import Contributions, attribute
 from dpd_core.book.days import find_days
 from dpd_core.book.holdings import Portfolio
-from dpd_core.book.rows import Row, Screening, checked_fit, screen_row
+from dpd_core.book.rows import Row, Screening, checked_fit, forecast_doubts, screen_row
 from dpd_core.book.screening import fittable
 from dpd_core.book.table import screen_table
 from dpd_core.data import Book, History, as_history
@@ -32,7 +32,7 @@ class Watchlist:
 
     def steps(self, screening: Screening) -> list[Step[Row]]:
         """Each depends on its own series alone, so adding or removing another refits nothing."""
-        return [Step("Screening", screen_row, (one, screening), Effort.FIT) for one in self.histories.values()]
+        return [Step("Screening", screen_row, (one, screening), Effort.LONG) for one in self.histories.values()]
 
     def table(self, rows: list[Row | None]) -> pd.DataFrame:
         """From the results of `steps`, with None for those that have not arrived."""
@@ -42,6 +42,10 @@ class Watchlist:
 def portfolio_fit(portfolio: Portfolio, screening: Screening) -> Step[Fit]:
     """The fit that the screen would make of it."""
     return Step("Fitting the portfolio", checked_fit, (as_history(portfolio), screening), Effort.FIT)
+
+
+def portfolio_doubts(fit: Step[Fit]) -> Step[list[str]]:
+    return Step("Checking the fit", forecast_doubts, (fit,))
 
 
 def portfolio_risk(portfolio: Portfolio, fit: Step[Fit], rule: RiskRule) -> Step[Contributions]:

@@ -3,17 +3,15 @@
 Those charts compare an EOPE with an EDPE. One estimate is drawn by giving it both parts and keeping one.
 """
 
-import html
 from collections.abc import Callable, Iterable, Sequence
-from itertools import cycle
 from typing import Any
 
 import plotly.graph_objects as go
-from plotly.colors import qualitative
 from plotly.subplots import make_subplots
 
 from dpd_core.book.attribution import Contributions
 from dpd_core.charts import posterior, risk, series, theme
+from dpd_core.charts.book import MOST_LINES, book_chart, contributions_chart
 from dpd_core.data import Book, ReturnsData, frequency
 from dpd_core.data.options import listing, quoted
 from dpd_core.errors import SettingsError, issue_warnings
@@ -27,7 +25,7 @@ from dpd_core.validation import check_choice
 
 FIT_KINDS = ("volatility", "forecast", "risk", "news", "qq", "posterior", "trace", "rank")
 SCORES = CRITERIA | {"violation_rate": "VaR violation rate"}
-_PER_ROW, _ROW_HEIGHT, _MOST_LINES = 3, 240, 11
+_PER_ROW, _ROW_HEIGHT = 3, 240
 
 
 def _finished(figure: go.Figure) -> go.Figure:
@@ -147,38 +145,16 @@ def plot_data(data: ReturnsData) -> go.Figure:
     return _finished(theme.stacked(panels, theme.time_axis(data.returns.index), 330))
 
 
-def _text(name: object) -> str:
-    """plotly reads tags in a name, and TeX between dollar signs."""
-    return html.escape(str(name), quote=False).replace("$", "&#36;")
-
-
 def plot_book(book: Book, names: Iterable[str] | None) -> go.Figure:
-    shown = list(book)[:_MOST_LINES] if names is None else [names] if isinstance(names, str) else list(names)
+    shown = list(book)[:MOST_LINES] if names is None else [names] if isinstance(names, str) else list(names)
     if not shown:
         raise SettingsError("There is no series to draw. Name at least one that the book has.")
     if unknown := [name for name in shown if name not in book]:
         raise SettingsError(f"The book has no series {quoted(unknown[0])}. Choose from {listing(list(book))}.")
-    paths = {name: book[name].returns.cumsum() for name in shown}
-    if len({theme.time_axis(path.index).get("type") for path in paths.values()}) > 1:  # Only some have dates.
-        paths = {name: path.reset_index(drop=True) for name, path in paths.items()}
-    colours = cycle(qualitative.Safe)
-    traces = [theme.series(path, _text(name), next(colours)) for name, path in paths.items()]
-    across = theme.time_axis(paths[shown[0]].index)
-    if names is None and len(shown) < len(book):
-        across["title"]["text"] = f"The first {len(shown)} of {len(book):,} series. Pass names for others."
-    return _finished(theme.figure(traces, across, theme.axis("Cumulative log return (%)"), 380, showlegend=True))
+    is_cut = names is None and len(shown) < len(book)
+    note = f"The first {len(shown)} of {len(book):,} series. Pass names for others." * is_cut
+    return _finished(book_chart(book, shown, note))
 
 
 def plot_contributions(parts: Contributions) -> go.Figure:
-    table = parts.table.sort_values("es", ascending=False)
-    bars = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": list(map(_text, table.index)),
-            "y": table[column],
-            "marker": {"color": colour},
-        }
-        for column, name, colour in (("es", "In the portfolio", theme.PURPLE), ("es_alone", "Alone", theme.GREY))
-    ]
-    return _finished(theme.figure(bars, theme.axis(type="category"), theme.axis("ES (%)")))
+    return _finished(contributions_chart(parts))

@@ -12,6 +12,7 @@ _ICONS = {
     "data": "table",
     "backtest": "history",
     "forecast": "trending_up",
+    "portfolio": "donut_small",
     "simulation": "science",
     "learn": "school",
 }

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from dpd_core.data import SAMPLES
+from dpd_core.data import ABOUT_SAMPLES, BASKET, SAMPLES
 from dpd_core.inference.settings import Settings
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.means import MEANS
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.ui.frame import navigation
-from dpd_core.ui.session import datasets, state
+from dpd_core.ui.session import datasets, shelf, state
 from dpd_core.ui.widgets.binding import bind, bind_select, mirror_segments, mirror_select
 from dpd_core.ui.widgets.controls import calibration_switch
 
@@ -32,11 +32,20 @@ def _innovation_name(key: str) -> str:
 
 def _series_picker() -> None:
     names = SAMPLES | {state.SIMULATED: "Simulated, with outliers"}
-    datasets.current()  # Falls back to a sample if the series in a link is not here.
+    in_use = datasets.current()  # Falls back to a sample if the series in a link is not here.
+    chosen, about = state.get("series"), ABOUT_SAMPLES.get(state.get("series"))
+    if chosen.startswith(state.BASKET):
+        names[chosen], about = f"Basket: {in_use.data.name} in euros", BASKET
     names |= {key: f"Yours: {dataset.data.name}" for key, dataset in datasets.loaded().items()}
     # The names are in the key because a select box goes on showing an option's old label.
-    keywords = mirror_select(f"series-{hash(tuple(names.values()))}", names, state.get("series"), datasets.choose)
+    keywords = mirror_select(f"series-{hash(tuple(names.values()))}", names, chosen, datasets.choose)
     st.selectbox("Series", format_func=names.__getitem__, **keywords)
+    if about:
+        st.caption(about.shows, help=about.credit)
+    elif chosen in datasets.loaded():
+        st.button(
+            "Remove this series", icon=":material/close:", type="tertiary", on_click=shelf.remove, args=([chosen],)
+        )
 
 
 def _preset_switch() -> None:

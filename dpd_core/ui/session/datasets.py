@@ -12,7 +12,7 @@ import pandas as pd
 import streamlit as st
 
 import dpd_core as dpd
-from dpd_core.data import MIN_RETURNS, History, ReturnsData, as_history
+from dpd_core.data import MIN_RETURNS, SAMPLES, History, ReturnsData, as_history
 from dpd_core.report.snippet import call, history_code
 from dpd_core.ui.display import message
 from dpd_core.ui.session import state
@@ -23,6 +23,8 @@ SAMPLE_LENGTH = 1500
 SPLIT = ("first", "last", "test_size", "validation_size", "regressors")
 # Changing one of these changes which columns there are, so the choices made among the old ones lapse.
 _LAYOUT_OPTIONS = ("sheet", "encoding", "separator", "header_row")
+# These hold for every series of a table.
+_TABLE_OPTIONS = (*_LAYOUT_OPTIONS, "decimal", "date_order", "row_order")
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,31 @@ class Source:
     arguments: tuple[Any, ...] = ()
     options: dict[str, Any] = field(default_factory=dict)
     content: bytes | None = None
+    member: str = ""  # Its name among the series of one table.
+    locator: dict[str, str] = field(default_factory=dict)  # The options with which `read_returns` finds that member.
+    book_code: str = ""  # Of a portfolio.
+
+    @property
+    def is_one_of_many(self) -> bool:
+        """Whether the call gives a book, from which `member` is taken."""
+        return self.function in ("read_many", "load_basket")
+
+    def alone(self) -> "Source":
+        """A member of a table, read by itself."""
+        return replace(self, function="read_returns", options=self.locator | self.options) if self.locator else self
 
     def with_option(self, option: str, value: Any) -> "Source":
+        """A member's source gives its whole table again, another member or itself, as the option demands."""
+        if not self.locator:
+            return self._with_option(option, value)
+        shared = {name: old for name, old in self.options.items() if name in _TABLE_OPTIONS}
+        if option in _TABLE_OPTIONS:
+            return Source("read_returns", self.arguments, shared, self.content)._with_option(option, value)
+        if option == next(iter(self.locator)):
+            return replace(self, options=shared, member=str(value), locator={option: value}).alone()
+        return self.alone()._with_option(option, value)
+
+    def _with_option(self, option: str, value: Any) -> "Source":
         kept = {name: old for name, old in self.options.items() if not (option == "column" and name == "kind")}
         if option in _LAYOUT_OPTIONS:
             kept = {name: old for name, old in kept.items() if name in _LAYOUT_OPTIONS}
@@ -44,20 +69,26 @@ class Source:
         """Whether it can be read again with one of the reader's options."""
         if self.function == "load_sample" and option not in state.FIELDS:
             return False
-        return self.function == "read_returns" or option in signature(getattr(dpd, self.function)).parameters
+        return self.content is not None or option in signature(getattr(dpd, self.function)).parameters
 
     def load(self) -> ReturnsData:
         if self.content is not None:
-            return dpd.read_returns(self.content, name=self.arguments[0], **self.options)
+            return dpd.read_returns(self.content, name=self.member or self.arguments[0], **self.options)
         result = getattr(dpd, self.function)(*self.arguments, **self.options)
         if self.function == "simulate":
             return ReturnsData(result["return"], "return", "percent returns", name="Simulated path")
         return result
 
     @property
-    def code(self) -> str:
+    def call(self) -> str:
         expression = call(f"dpd.{self.function}", *self.arguments, **self.options)
-        return expression + ('["return"]' if self.function == "simulate" else "")
+        return expression.replace("(", f"({self.book_code}, ", 1) if self.book_code else expression
+
+    @property
+    def code(self) -> str:
+        if self.is_one_of_many:
+            return f"{self.call}[{self.member!r}]"
+        return self.call + ('["return"]' if self.function == "simulate" else "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +124,19 @@ class Dataset:
 
 
 @cache
+def basket() -> dict[str, Dataset]:
+    book = dpd.load_basket()
+    return {f"{state.BASKET}-{name.lower()}": Dataset(Source("load_basket", member=name), book[name]) for name in book}
+
+
+def is_built_in(key: str) -> bool:
+    return key in SAMPLES or key == state.SIMULATED or (key.startswith(state.BASKET) and key in basket())
+
+
+@cache
 def built_in(key: str, stale: str) -> Dataset:
+    if key.startswith(state.BASKET):
+        return basket()[key]
     if key == state.SIMULATED:
         source = Source("simulate", options={"n": SAMPLE_LENGTH})
     else:
@@ -105,22 +148,30 @@ def loaded() -> dict[str, Dataset]:
     return st.session_state.setdefault("loaded", {})
 
 
+def own() -> dict[str, Dataset]:
+    """Those that came from the Data page."""
+    return {key: dataset for key, dataset in loaded().items() if key.startswith(state.OWN)}
+
+
 def choose(key: str) -> None:
     state.put(series=key, **{name: state.FIELDS[name].default for name in ("stale", *SPLIT)})
 
 
-def adopt(dataset: Dataset, key: str = state.OWN) -> None:
-    """Make a series the visitor's own. One that cannot be fitted is refused, and the old one stays."""
+def adopt(dataset: Dataset, key: str) -> None:
+    """Use a series that a page has made. One that cannot be fitted is refused, and the old one stays."""
     as_history(dataset.data)
     loaded()[key] = dataset
     choose(key)
 
 
 def _chosen() -> Dataset:
-    if state.get("series") not in (state.OWN, state.SENT):
+    if is_built_in(state.get("series")):
         return built_in(state.get("series"), state.get("stale"))
     if dataset := loaded().get(state.get("series")):
         return dataset
+    if state.get("series") == state.OWN and own():
+        choose(next(iter(own())))
+        return _chosen()
     st.toast("A link carries settings, not data. Load your series on the Data page.", duration="long")
     choose(state.FIELDS["series"].default)
     return _chosen()
@@ -188,4 +239,5 @@ def window(dataset: Dataset) -> slice:
         except dpd.DataError:
             st.toast("The link's date range does not fit this series, so it is not used.", duration="long")
             state.put(first="", last="")
-    return slice(0 if state.get("series") in loaded() else max(length - SAMPLE_LENGTH, 0), length)
+    is_sample = state.get("series") in (*SAMPLES, state.SIMULATED)
+    return slice(max(length - SAMPLE_LENGTH, 0) if is_sample else 0, length)

@@ -13,9 +13,18 @@ from dpd_core.ui.startup import browser_key
 
 # The entries of `st.session_state` that are kept. Anything that pickles will do. Dictionaries, lists and sets may be
 # changed in place; any other object must be replaced for the change to be seen.
-KEPT = ("loaded", "second", "bitcoin", "edits")
+KEPT = ("loaded", "problems", "positions", "position-units", "second", "bitcoin", "edits")
 # Entries that are not kept but hold some of the same data, and so are forgotten with it.
-DERIVED = ("aligned", "failure", "loading", "loading-bitcoin", "regressors-refused", "scorecard", "shown")
+DERIVED: tuple[str, ...] = (
+    "aligned",
+    "failure",
+    "loading",
+    "loading-bitcoin",
+    "regressors-refused",
+    "scorecard",
+    "shown",
+)
+DERIVED += ("watchlist", "portfolio", "portfolio-shown")
 
 _vault = Vault()
 _tabs: "WeakSet[_Tab]" = WeakSet()

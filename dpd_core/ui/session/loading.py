@@ -1,22 +1,27 @@
-"""Loading a series, which goes on from page to page. A failure never touches the series in use."""
+"""Loading series, which goes on from page to page. A failure never touches the series in use."""
 
 import uuid
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from dpd_core.data import Guess, ReturnsData, preview_rows
+from dpd_core.data import VISITOR_BOOK_LIMIT, Guess, ReturnsData, as_history, preview_rows
+from dpd_core.data.upload import Members, read_upload
 from dpd_core.errors import DataError
 from dpd_core.ui.background import jobs
+from dpd_core.ui.background.scheduler import Job
 from dpd_core.ui.background.work import Work
 from dpd_core.ui.display import plain
-from dpd_core.ui.session import datasets, state
+from dpd_core.ui.session import datasets, positions, shelf, state
 from dpd_core.ui.session.datasets import Dataset, Source
 
 KEPT = "The series that you had is still loaded."
+
+Outcome = ReturnsData | Members | DataError
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,7 @@ class Pending:
 
     source: Source
     settings: Mapping[str, Any] = field(default_factory=dict)  # To apply once it has loaded.
+    replaces: tuple[str, ...] = ()  # The keys of the series that it reads again.
     ticket: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
@@ -34,10 +40,23 @@ class Failure:
     error: DataError
     guesses: tuple[Guess, ...]
     preview: pd.DataFrame | None
+    replaces: tuple[str, ...] = ()
 
 
-def queue(source: Source, **settings: Any) -> None:
-    st.session_state["loading"] = Pending(source, settings)
+def queue(*sources: Source, **settings: Any) -> None:
+    """They are added to the visitor's series, after any that are still on their way."""
+    waiting = st.session_state.get("loading", [])
+    st.session_state["loading"] = [*waiting, *(Pending(source, settings) for source in sources)]
+
+
+def _replaced_by(old: Source, new: Source) -> tuple[str, ...]:
+    """A table that is read again replaces all its series, and one of them only itself."""
+    own, failure = datasets.own(), last_failure()
+    if failure and failure.source is old and not old.member:
+        return failure.replaces
+    if old.member:
+        return tuple(key for key in shelf.keys_of(old) if new.member in ("", own[key].source.member))
+    return tuple(key for key, one in own.items() if one.source == old)
 
 
 def reread(source: Source, options: Mapping[str, Any], **settings: Any) -> None:
@@ -45,9 +64,11 @@ def reread(source: Source, options: Mapping[str, Any], **settings: Any) -> None:
     if source.function == "load_sample":
         state.put(**options)
         return
+    changed = source if options else source.alone()
     for option, value in options.items():
-        source = source.with_option(option, value)
-    queue(source, **settings)
+        changed = changed.with_option(option, value)
+    pending = Pending(changed, settings, _replaced_by(source, changed))
+    st.session_state["loading"] = [*st.session_state.get("loading", []), pending]
 
 
 def last_failure() -> Failure | None:
@@ -58,12 +79,16 @@ def dismiss() -> None:
     st.session_state.pop("failure", None)
 
 
+def _download(pending: Pending) -> Job[ReturnsData | DataError]:
+    label = f"Downloading {plain(pending.source.arguments[0])} from Yahoo"
+    return jobs.download(label, pending.source.load, pending.ticket)
+
+
 def fetch(slot: str, work: Work) -> ReturnsData | None:
     """The data of the `Pending` kept under `slot`, once it is there. When it has ended in any way, it is removed."""
     source = (pending := st.session_state[slot]).source
     if source.function == "download_returns":
-        job = jobs.download(f"Downloading {plain(source.arguments[0])} from Yahoo", source.load, pending.ticket)
-        if work.was_cancelled(job):
+        if work.was_cancelled(job := _download(pending)):
             del st.session_state[slot]
             st.toast("The download is cancelled.")
             return None
@@ -78,18 +103,75 @@ def fetch(slot: str, work: Work) -> ReturnsData | None:
     return loaded
 
 
-def advance(work: Work) -> Failure | None:
-    """Go on with the queued series, and adopt it when it is ready. Gives the failure, if it has just failed."""
-    if not (pending := st.session_state.get("loading")):
+def _read(source: Source) -> Outcome:
+    if source.content is None or source.member:
+        return jobs.attempt(source.load)
+    most = VISITOR_BOOK_LIMIT.series
+    return jobs.attempt(partial(read_upload, source.content, source.arguments[0], source.options, most))
+
+
+def _outcomes(batch: Sequence[Pending], work: Work) -> list[tuple[Pending, Outcome]] | None:
+    """None while a download runs. Cancelling keeps the downloads that had finished."""
+    downloads = {one: _download(one) for one in batch if one.source.function == "download_returns"}
+    if any(map(work.was_cancelled, downloads.values())):
+        arrived = {one: work.peek(job) for one, job in downloads.items()}
+        st.toast("The download is cancelled." + " What had finished is kept." * any(arrived.values()))
+    elif None in (arrived := dict(zip(downloads, work.get_each(list(downloads.values())), strict=True))).values():
         return None
-    source, data = pending.source, None
-    try:
-        if data := fetch("loading", work):
-            datasets.adopt(Dataset(source, data))
-            state.put(**pending.settings)
-            dismiss()
-    except DataError as error:
-        preview = preview_rows(source.content, source.arguments[0], **source.options) if source.content else None
-        st.session_state["failure"] = Failure(source, error.with_traceback(None), data.guesses if data else (), preview)
+    with st.spinner("Loading…"):
+        outcomes = [(one, arrived[one] if one in downloads else _read(one.source)) for one in batch]
+    return [(one, outcome) for one, outcome in outcomes if outcome is not None]
+
+
+def _series_in(source: Source, outcome: Outcome) -> tuple[list[Dataset], list[tuple[str, str]]]:
+    """Those that can be fitted, and the others' names and problems."""
+    if isinstance(outcome, DataError):
+        raise outcome
+    if isinstance(outcome, ReturnsData):
+        as_history(outcome)
+        return [Dataset(source, outcome)], []
+    found = []
+    for name, data in outcome.book.items():
+        function = "read_returns" if name == outcome.default else "read_many"
+        member = replace(source, function=function, member=name, locator=outcome.locators[name])
+        found.append(Dataset(member, replace(data, name=name)))
+    return found, list(outcome.book.problems.items())
+
+
+def _shelve(pending: Pending, outcome: Outcome) -> str:
+    """Gives the key of the series to open: the one that was read again, or else the file's default."""
+    keys = shelf.add(*_series_in(pending.source, outcome), pending.replaces)
+    if state.get("series") in keys and pending.replaces:
+        return state.get("series")
+    return min(keys, key=lambda key: datasets.loaded()[key].source.is_one_of_many)
+
+
+def _failure(pending: Pending, outcome: Outcome, error: DataError) -> Failure:
+    source, guesses = pending.source, outcome.guesses if isinstance(outcome, ReturnsData) else ()
+    preview = preview_rows(source.content, source.arguments[0], **source.options) if source.content else None
+    return Failure(source, error.with_traceback(None), guesses, preview, pending.replaces)
+
+
+def advance(work: Work) -> Failure | None:
+    """Go on with the queued sources, and add their series when all are ready. Gives the failure, if none loads."""
+    if not (batch := st.session_state.get("loading")) or (outcomes := _outcomes(batch, work)) is None:
+        return None
+    del st.session_state["loading"]
+    opened, refused = [], []
+    for pending, outcome in outcomes:
+        try:
+            opened.append((_shelve(pending, outcome), pending.settings))
+        except DataError as error:
+            refused.append((pending, outcome, error))
+    if len(outcomes) > 1:
+        shelf.add([], [(pending.source.arguments[0], str(error)) for pending, _, error in refused])
+    if opened:
+        key, settings = opened[0]
+        datasets.choose(key)
+        state.put(**settings)
+        positions.show_basket(False)
+        dismiss()
+    elif refused:
+        st.session_state["failure"] = _failure(*refused[0])
         return last_failure()
     return None

@@ -1,5 +1,6 @@
 """A visitor's settings. They outlive pages, and the URL holds the series and what differs from the defaults."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -26,6 +27,8 @@ from dpd_core.study.simulation import OUTLIERS
 
 # A series from the Data page, one sent from the Simulation page, and the simulated sample.
 OWN, SENT, SIMULATED = "own", "sent", "simulated"
+# A series sent from the Portfolio page, and the sample on that page.
+PORTFOLIO, BASKET = "portfolio", "basket"
 INNOVATIONS = (*DENSITIES, "t(5)", "t(7)")
 PAPER, RECOMMENDED = "paper", "recommended"
 # What a bare address opens on. A link that has settings but no series means the field's default.
@@ -39,8 +42,11 @@ class Field:
     default: Any
     choices: Collection[Any] = ()
     bounds: tuple[Any, Any] | None = None
+    pattern: str = ""  # Of the texts that are allowed beside the choices.
 
     def parse(self, text: str) -> Any:
+        if self.pattern and re.fullmatch(self.pattern, text):
+            return text
         value = (
             {"true": True, "false": False}[text.lower()] if isinstance(self.default, bool) else type(self.default)(text)
         )
@@ -54,7 +60,8 @@ class Field:
 # The names are the URL's, so they cannot change. Zero and the empty string mean automatic.
 FIELDS = {
     "preset": Field("", (PAPER, RECOMMENDED)),  # Empty after a link that has settings but no preset.
-    "series": Field("sp500", (*SAMPLES, SIMULATED, OWN, SENT)),
+    # A visitor's series go by number, so that no link has their names.
+    "series": Field("sp500", (*SAMPLES, SIMULATED, OWN, SENT, PORTFOLIO), pattern=r"own-[0-9]{1,4}|basket-[a-z]{3}"),
     "stale": Field("keep", ("keep", "drop")),  # Of a sample. A visitor's own series keeps its options with it.
     "first": Field(""),
     "last": Field(""),

@@ -55,4 +55,4 @@ def section(page: Page) -> None:
                 _posteriors(page)
             chosen = page.recommended_gamma
             st.code(snippet(page.source_code, page.request, DEFAULT_GAMMA if chosen is None else chosen))
-            st.caption("Run it beside your file. The page's address holds these settings too, but never your data.")
+            st.caption("Run it beside your files. The page's address holds these settings too, but never your data.")

@@ -11,7 +11,7 @@ from dpd_core.errors import DataError
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.session import datasets, keeping
+from dpd_core.ui.session import datasets, keeping, loading, state
 from dpd_core.ui.widgets.binding import mirror_many
 
 
@@ -45,6 +45,11 @@ def picker(page: Page) -> None:
             )  # fmt: skip
             if refusal:
                 st.error(display.message(refusal))
+            if dataset.source.function == "read_many" and not names:
+                split = {name: state.get(name) for name in datasets.SPLIT}
+                st.button(
+                    "Offer its table's other columns", on_click=loading.reread, args=(dataset.source, {}), kwargs=split
+                )
             if dataset.second:
                 st.button(
                     "Forget the second file", type="tertiary", on_click=_attempt, args=(datasets.use_second_file, None)

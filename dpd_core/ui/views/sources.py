@@ -1,15 +1,16 @@
-"""The Data page's ways to load a series, and to correct how it was read."""
+"""The Data page's ways to load series, and to correct how one was read."""
 
+import re
 from datetime import date, timedelta
 from functools import partial
 
 import streamlit as st
 
-from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, Guess
+from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, VISITOR_BOOK_LIMIT, Guess
 from dpd_core.data.options import OPTIONS
 from dpd_core.errors import Advice, AmbiguousData
 from dpd_core.ui import display
-from dpd_core.ui.session import datasets, keeping, loading
+from dpd_core.ui.session import datasets, keeping, loading, shelf
 from dpd_core.ui.session.datasets import Source
 from dpd_core.ui.widgets.binding import mirror_select
 
@@ -22,11 +23,15 @@ def _override(source: Source, option: str, value: object) -> None:
 
 def _upload() -> None:
     def uploaded() -> None:
-        if file := st.session_state[keeping.input_key("upload")]:
-            loading.queue(Source("read_returns", (file.name,), content=file.getvalue()))
+        files, seen = st.session_state[keeping.input_key("upload")], st.session_state.setdefault("uploads-seen", set())
+        new = [file for file in files or () if file.file_id not in seen]
+        seen.update(file.file_id for file in new)
+        loading.queue(*(Source("read_returns", (file.name,), content=file.getvalue()) for file in new))
 
     st.file_uploader(
         "CSV, spreadsheet, Parquet, JSON, Stata or R: prices or returns",
+        accept_multiple_files=True,
+        help=f"One series, a wide or long table of many, or several files. Each upload adds. {shelf.limits()}",
         key=keeping.input_key("upload"),
         on_change=uploaded,
     )
@@ -45,15 +50,21 @@ def _paste() -> None:
 
 def _yahoo() -> None:
     def asked() -> None:
-        query = (str(st.session_state[f"yahoo-{part}"]) for part in ("ticker", "start", "end", "interval"))
-        loading.queue(
-            Source("download_returns", tuple(query), {} if st.session_state["yahoo-repair"] else {"repair": False})
-        )
+        typed = st.session_state[keeping.input_key("yahoo-ticker")]
+        tickers = list(dict.fromkeys(re.findall(r"[^\s,;]+", typed.upper()))) or [typed]
+        if len(tickers) > VISITOR_BOOK_LIMIT.series:
+            st.toast(f"That is {len(tickers):,} tickers. {shelf.limits()}", duration="long")
+            return
+        period = [str(st.session_state[f"yahoo-{part}"]) for part in ("start", "end", "interval")]
+        options = {} if st.session_state["yahoo-repair"] else {"repair": False}
+        loading.queue(*(Source("download_returns", (ticker, *period), options) for ticker in tickers))
 
     earliest, today = date(1900, 1, 1), date.today()
     with st.form("yahoo", border=False):
         left, right = st.columns(2)
-        left.text_input("Ticker", "BTC-USD", key="yahoo-ticker")
+        left.text_input(
+            "Tickers", "BTC-USD", key=keeping.input_key("yahoo-ticker"), help="One, or several with commas between."
+        )
         right.selectbox("Interval", list(INTERVALS), format_func=INTERVALS.__getitem__, key="yahoo-interval")
         left.date_input("Start", today - timedelta(days=5 * 365), earliest, today, key="yahoo-start")
         right.date_input("End", today, earliest, today, key="yahoo-end")
@@ -119,6 +130,8 @@ def reading() -> None:
         st.subheader("How it was read", anchor=False)
         notes = (note.cause if isinstance(note, Advice) else note for note in dataset.data.notes)
         st.markdown("\n".join(f"- {display.message(note)}" for note in notes))
+    if source.is_one_of_many and "ticker" in source.locator:  # Its fields are not named as the file names them.
+        guesses = tuple(guess for guess in guesses if guess.option != "column")
     choices, rows = st.columns(2, gap="medium")
     with choices:
         _guesses(source, guesses)

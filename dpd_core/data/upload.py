@@ -1,0 +1,101 @@
+"""A file that may hold one series or many, parsed once. One is read as by `read_returns`, many as by `read_many`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from dpd_core.data.book import Book
+from dpd_core.data.checks import as_history
+from dpd_core.data.options import Reading
+from dpd_core.data.reader import only_data_errors
+from dpd_core.data.result import ReturnsData
+from dpd_core.errors import DataError
+
+if TYPE_CHECKING:
+    from dpd_core.data.files.grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    """A table's series, under the names that `read_many` gives them. Those that no fit would take are problems."""
+
+    book: Book
+    locators: dict[str, dict[str, str]]  # The options with which `read_returns` finds each.
+    default: str | None = None  # The one that it finds unasked, which is here as it gives it.
+
+
+def _attempt(read: Callable[[], ReturnsData]) -> ReturnsData | DataError:
+    try:
+        with only_data_errors():
+            return read()
+    except DataError as error:
+        return error.with_traceback(None)
+
+
+def _offering(data: ReturnsData, columns: tuple[str, ...]) -> ReturnsData:
+    """With the table's other series as choices of column, so that one which was refused can be put right."""
+    guesses = (
+        replace(one, alternatives=columns) if one.option == "column" and one.value in columns else one
+        for one in data.guesses
+    )
+    return replace(data, guesses=tuple(guesses))
+
+
+def _members(grid: "Grid", reading: Reading, most: int) -> Members | None:
+    from dpd_core.data.files.every_series import find_entries, odd_units
+
+    try:
+        with only_data_errors():
+            entries = list(find_entries(grid, reading))
+    except DataError:
+        return None
+    if len(entries) < 2:
+        return None
+    preview, outcomes = grid.preview(), []
+    too_many = DataError(f"Only a file's first {most:,} series are read. Load the rest from another file.")
+    for entry in entries:
+        outcomes.append(_attempt(partial(entry.read, preview)) if most else too_many)
+        most -= isinstance(outcomes[-1], ReturnsData)
+    usual, odd = odd_units(outcomes)
+    for at in odd:
+        outcomes[at] = _attempt(partial(entries[at].read, preview, usual))
+    book, locators = Book(), {}
+    columns = tuple(
+        dict.fromkeys(one.name for one in entries if one.name and one.rows is None and len(one.columns) == 1)
+    )
+    for at, (entry, outcome) in enumerate(zip(entries, outcomes, strict=True)):
+        label = entry.name or str(getattr(outcome, "column", "data"))
+        name, is_ticker = book.free_name(label), entry.name and (entry.rows is not None or len(entry.columns) > 1)
+        try:
+            if isinstance(outcome, DataError):
+                raise outcome
+            as_history(outcome)
+        except DataError as error:
+            book.problems[name] = str(error)
+        else:
+            book[name] = _offering(outcome, columns)
+            locators[name] = {"ticker" if is_ticker else "column": label} | (
+                {"kind": outcome.kind} if at in odd else {}
+            )
+    return Members(book, locators) if book else None
+
+
+def read_upload(content: bytes, name: str, options: Mapping[str, Any], most: int) -> ReturnsData | Members:
+    """Of a table, no more than `most` series are read. One with none that can be fitted counts as one series."""
+    from dpd_core.data.files.extract import extract_returns
+    from dpd_core.data.files.source import load_grid
+
+    reading = Reading(options)
+    with only_data_errors():
+        grid = load_grid(content, reading)
+        members = None if options.keys() & {"column", "ticker"} else _members(grid, reading.fork(), most)
+        if members is None:
+            return extract_returns(grid, name, reading)
+    # Read alone, a series also has the table's other columns, for regressors.
+    if isinstance(alone := _attempt(partial(extract_returns, grid, name, reading)), ReturnsData):
+        for member, data in members.book.items():
+            if data.returns.equals(alone.returns):
+                members.book[member] = alone
+                return Members(members.book, members.locators, member)
+    return members

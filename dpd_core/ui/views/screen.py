@@ -1,0 +1,114 @@
+"""The Portfolio page's screen: a row a series."""
+
+import pandas as pd
+import streamlit as st
+
+from dpd_core.book.rows import Screening
+from dpd_core.charts.book import MOST_LINES, book_chart
+from dpd_core.report import book as wording
+from dpd_core.report.wording import for_readers
+from dpd_core.ui import display
+from dpd_core.ui.frame import navigation
+from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.session import datasets, positions
+from dpd_core.ui.views import shelf
+
+
+def results(page: Page, screening: Screening) -> pd.DataFrame:
+    watchlist = positions.listed().watchlist
+    return watchlist.table(page.work.get_each(watchlist.steps(screening)))
+
+
+def _columns(screen: pd.DataFrame, screening: Screening) -> dict[str, object]:
+    number, text = st.column_config.NumberColumn, st.column_config.TextColumn
+    return {
+        "series": text("Series", pinned=True),
+        "gap": st.column_config.ProgressColumn(
+            "Driven by a few days", format="%.1f%%", min_value=0, max_value=max(10.0, screen["gap"].max()), width=150,
+            help="How far the ordinary fit's volatility is from the robust one's, on average over the history.",
+        ),
+        "volatility": number("Volatility", format="%.3g%%", help="The robust forecast for the next period."),
+        "var": number("VaR", format="%.3g%%", help=f"The {screening.rule.label} of a long position, next period."),
+        "es": number("ES", format="%.3g%%", help="Expected shortfall: the mean loss beyond the VaR."),
+        "prints": number("Prints", help="Jumps that the next return undoes, as after a wrong price."),
+        "splits": number("Splits", help="Jumps of the size of a share split."),
+        "market_days": number("Market", help="Unusual days on which the whole book moved."),
+        "doubts": number("Warnings", help="They are written out under Warnings, below."),
+        "remark": text("Most discounted day, or problem", help="The return to which the robust fit listens least."),
+    }  # fmt: skip
+
+
+def table(screen: pd.DataFrame, screening: Screening) -> None:
+    st.subheader("Which are driven by a few days?", anchor=False)
+    shelf.left_out(screen["problem"].dropna().to_dict())
+    # Rows keep their places while they arrive, so that a click lands on the one that it was meant for.
+    if (screen["gap"].notna() | screen["problem"].notna()).all():
+        screen = screen.sort_values("gap", ascending=False, kind="stable")
+    remarks = [
+        for_readers(problem) if problem else (days or "").partition(";")[0]
+        for problem, days in zip(screen["problem"], screen["discounted"], strict=True)
+    ]
+    shown = screen.assign(remark=remarks, doubts=[len(texts.splitlines()) for texts in screen["warnings"]])
+    keys = {one.data.name: key for key, one in positions.listed().members.items()}
+
+    def clicked() -> None:
+        for row, _ in st.session_state["screen"]["selection"]["cells"]:
+            if key := keys.get(screen.index[row]):
+                datasets.choose(key)
+                st.session_state["opens-compare"] = True
+
+    columns = _columns(screen, screening)
+    st.dataframe(
+        shown.reset_index()[list(columns)], hide_index=True, column_config=columns, placeholder="",  # type: ignore[arg-type]
+        key="screen", on_select=clicked, selection_mode="single-cell",
+    )  # fmt: skip
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Click a row to open that series on Compare, or a heading to sort. The CSV has more columns.")
+        shelf.download(screen, "screen")
+
+
+def follow_click() -> None:
+    """A callback cannot change the page."""
+    if st.session_state.pop("opens-compare", False):
+        st.switch_page(navigation.page("compare"))
+
+
+def _days() -> None:
+    days = wording.days(positions.listed().watchlist.days)
+    if days.empty:
+        st.markdown("No return is over five local standard deviations.")
+        return
+    formats = {"Return (%)": "%+.2f", "Size (local SDs)": "%.1f"}
+    st.dataframe(days, column_config={name: st.column_config.NumberColumn(format=one) for name, one in formats.items()})
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Returns that are far out among their neighbours, suspected errors first. None is removed.")
+        shelf.download(days, "unusual-days")
+
+
+def _discounted(screen: pd.DataFrame) -> None:
+    days = screen["discounted"].dropna().rename_axis("Series").to_frame("The three returns of least weight")
+    display.table(days, "discounted")
+
+
+def _warnings(screen: pd.DataFrame) -> None:
+    if len(remarks := wording.remarks(screen)):
+        display.table(remarks, "warnings")
+    else:
+        st.markdown("No series that has been screened has a warning.")
+
+
+def _histories(screen: pd.DataFrame) -> None:
+    book = positions.listed().watchlist.book
+    names = list(screen.loc[list(book), "gap"].sort_values(ascending=False, kind="stable").index[:MOST_LINES])
+    note = f"The {len(names)} of {len(book):,} series that a few days drive most" * (len(names) < len(book))
+    display.chart(book_chart(book, [name for name in book if name in names], note), "book")
+
+
+def details(screen: pd.DataFrame) -> None:
+    tabs = {
+        "Unusual days": _days,
+        "Discounted days": lambda: _discounted(screen),
+        "Warnings": lambda: _warnings(screen),
+        "Histories": lambda: _histories(screen),
+    }
+    display.lazy_tabs("screen-details", tabs)

@@ -1,0 +1,69 @@
+"""The list of the visitor's series, and of those that were left out."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import streamlit as st
+
+from dpd_core.data.options import count, place
+from dpd_core.report.tables import to_csv
+from dpd_core.ui import display
+from dpd_core.ui.frame import navigation
+from dpd_core.ui.session import datasets, shelf
+
+_MOST_PROBLEMS = 8
+
+
+def download(frame: pd.DataFrame, name: str) -> None:
+    """For a sortable table, whose own download would let a spreadsheet run a name as a formula."""
+    st.download_button(
+        "CSV", lambda: to_csv(frame), f"{name}.csv", "text/csv",
+        key=f"download-{name}", on_click="ignore", type="tertiary", icon=":material/download:",
+    )  # fmt: skip
+
+
+def left_out(problems: Mapping[str, str]) -> None:
+    lines = [f"- **{display.plain(name)}**: {display.message(problem)}" for name, problem in problems.items()]
+    if len(lines) > _MOST_PROBLEMS:
+        lines[_MOST_PROBLEMS:] = [
+            f"- And {len(lines) - _MOST_PROBLEMS:,} more, which the Portfolio page's screen lists."
+        ]
+    if lines:
+        st.warning("\n".join([f"Left out {len(problems):,}:", *lines]), icon=":material/report:")
+
+
+def summary() -> None:
+    """Beside the uploader."""
+    if len(own := datasets.own()) > 1:
+        st.page_link(navigation.page("portfolio"), label=f"Screen your {len(own):,} series", icon=":material/list:")
+    left_out(shelf.problems())
+    if shelf.problems():
+        st.button("Clear this list", type="tertiary", on_click=shelf.remove, args=((), shelf.problems()))
+
+
+def section() -> None:
+    if not (own := datasets.own()):
+        return
+    names = {key: one.data.name for key, one in own.items()}
+    total = count(sum(len(one.data.returns) for one in own.values()), "return")
+    expander = st.expander("Your series: list and remove", icon=":material/list:", key="shelf", on_change="rerun")
+    if not expander.open:
+        return
+    with expander:
+        rows = [
+            (
+                one.data.name,
+                one.source.arguments[0],
+                len(one.data.returns),
+                *map(place, one.data.returns.index[[0, -1]]),
+            )
+            for one in own.values()
+        ]
+        table = pd.DataFrame(rows, columns=["Series", "From", "Returns", "First", "Last"]).set_index("Series")
+        st.dataframe(table)
+        st.caption(f"{len(own):,} series, with {total}. {shelf.limits()}")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            key = f"unwanted-{hash(tuple(names.items()))}"
+            unwanted = st.multiselect("Series to remove", list(names), format_func=names.__getitem__, key=key)
+            st.button("Remove", disabled=not unwanted, on_click=shelf.remove, args=(unwanted,))
+            download(table, "series")

@@ -1,0 +1,197 @@
+"""Loading many series, and the Portfolio page."""
+
+import threading
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dpd_core as dpd
+from dpd_core.data import download_returns
+from dpd_core.data.files import source as file_source
+from dpd_core.data.limits import BookLimit
+from dpd_core.report import tables
+from dpd_core.ui.session import keeping, shelf
+from dpd_core.ui.session.vault import Vault
+from dpd_core.ui.startup import browser_key
+from tests.dashboard.books import prices, wide_file
+from tests.dashboard.headless import answer, click, finish, labelled, open_page, shown_table, unescaped
+from tests.data.canned_yahoo import CannedYahoo
+
+pytestmark = [
+    pytest.mark.usefixtures("charts", "restore_main"),
+    pytest.mark.filterwarnings("ignore::dpd_core.errors.DpdWarning"),
+]
+
+
+def upload(app, **files):
+    app.file_uploader[0].set_value([(f"{name}.csv", content, "text/csv") for name, content in files.items()])
+    return finish(app)
+
+
+def yours(app):
+    return [name.removeprefix("Yours: ") for name in app.sidebar.selectbox[0].options if name.startswith("Yours: ")]
+
+
+def pick(app, name):
+    key = next(key for key, one in app.session_state["loaded"].items() if one.data.name == name)
+    app.sidebar.selectbox[0].set_value(key)
+    return finish(app)
+
+
+def flagged(app):
+    return " ".join(unescaped(warning.value) for warning in app.warning)
+
+
+def assert_snippets_give_the_series(app, folder, monkeypatch, **files):
+    monkeypatch.chdir(folder)
+    for name, content in files.items():
+        (folder / f"{name}.csv").write_bytes(content)
+    for dataset in app.session_state["loaded"].values():
+        pd.testing.assert_series_equal(eval(dataset.code(None), {"dpd": dpd}).returns, dataset.history.returns)
+
+
+def test_the_page_opens_on_the_basket_with_the_librarys_figures(charts):
+    app = open_page("portfolio", gamma="0.3", level="0.99")
+    book = dpd.load_basket()
+    screen, held = dpd.screen(book, 0.3, 0.99), dpd.portfolio(book, dict.fromkeys(book, 0.1))
+    risk = dpd.contributions(held, dpd.fit(held, gamma=0.3, preset="recommended", engine="importance"), 0.99)
+    assert not app.error and "European Central Bank" in app.sidebar.caption[0].value
+    assert f"drive {screen['gap'].idxmax()} most" in answer(app) and f"99% VaR of {risk.var:.3g}%" in answer(app)
+    shown = next(table.value for table in app.dataframe if "gap" in table.value).set_index("series")
+    pd.testing.assert_frame_equal(
+        shown.loc[list(book), ["gap", "var", "es"]], screen[["gap", "var", "es"]], check_index_type=False
+    )
+    for figure, drawn in ((risk.plot(), charts["contributions"]), (book.plot(), None)):
+        drawn = drawn or (finish(app, **{"screen-details": "Histories"}) and charts["book"])
+        assert [trace.name for trace in figure.data] == [trace.name for trace in drawn.data]
+        np.testing.assert_allclose(figure.data[0].y, drawn.data[0].y)
+    for tab, corner in (("Discounted days", "Series"), ("Warnings", "Next period")):
+        assert len(shown_table(finish(app, **{"screen-details": tab}), corner)) > 3 and not app.error
+
+
+def test_a_basket_series_has_a_link_and_a_sample_its_caption():
+    app = open_page("data", series="basket-chf")
+    assert answer(app).startswith(f"CHF: {len(dpd.load_basket()['CHF'].returns):,} returns")
+    caption = open_page("data", series="wti").sidebar.caption[0]
+    assert "Oil" in caption.value and "Energy Information" in caption.help
+    assert answer(open_page("data", series="basket-xyz")).startswith("S&P 500")
+
+
+def test_uploads_add_and_each_file_is_parsed_once(monkeypatch, price_file, tmp_path):
+    parsed, load_grid = [], file_source.load_grid
+    monkeypatch.setattr(file_source, "load_grid", lambda *given, **more: parsed.append(1) or load_grid(*given, **more))
+    long = prices()[["ACME", "BOLT"]].melt(ignore_index=False, var_name="Ticker", value_name="Close").to_csv().encode()
+    app = upload(open_page("data"), wide=wide_file())
+    assert yours(app) == ["ACME", "BOLT", "CORE"] and "FLAT" in flagged(app) and "TORN" in flagged(app)
+    upload(app, long=long, prices=price_file.read_bytes(), letter=b"Dear all,\nno numbers here\n")
+    assert yours(app) == ["ACME", "BOLT", "CORE", "ACME (2)", "BOLT (2)", "prices.csv"]
+    assert "letter.csv" in flagged(app) and not app.error
+    assert answer(pick(app, "BOLT (2)")).startswith("BOLT (2): 600 returns")
+    assert len(parsed) == 4 and "BOLT" not in str(app.query_params)
+    files = {"wide": wide_file(), "long": long, "prices": price_file.read_bytes()}
+    assert_snippets_give_the_series(app, tmp_path, monkeypatch, **files)
+
+    click(pick(app, "ACME"), "Remove this series")
+    assert "ACME" not in yours(app) and answer(app).startswith("BOLT: ")
+    finish(app, shelf=True)
+    labelled(app.multiselect, "Series to remove").set_value(["own-2", "own-6"])
+    finish(app, shelf=True)
+    next(button for button in app.button if button.label == "Remove").click()
+    assert yours(finish(app, shelf=True)) == ["CORE", "ACME (2)", "BOLT (2)"]
+
+
+def test_a_tables_series_can_be_read_again_and_given_regressors(monkeypatch, tmp_path):
+    app = upload(open_page("data"), wide=wide_file())
+    assert "BOLT" in labelled(app.multiselect, "Columns of").options
+    click(pick(app, "CORE"), "Offer its table's other columns")
+    labelled(app.multiselect, "Columns of").set_value(["BOLT"])
+    assert not finish(app).error and app.session_state["aligned"].history.regressors.shape == (600, 1)
+    labelled(pick(app, "BOLT").selectbox, "Separator").set_value("semicolon")
+    assert finish(app).error and yours(app) == ["ACME", "BOLT", "CORE"]
+    labelled(click(app, "Dismiss").selectbox, "Header row").set_value("none")
+    finish(app)
+    assert_snippets_give_the_series(app, tmp_path, monkeypatch, wide=wide_file())
+
+
+def test_a_table_is_read_again_whole_and_a_series_that_then_fails_stays():
+    table = prices().iloc[:144]
+    table.index = pd.Index([f"{day:02}/{month:02}/2020" for month in range(1, 13) for day in range(1, 13)], name="Date")
+    app = upload(open_page("data"), wide=table.to_csv().encode())
+    labelled(pick(app, "BOLT").selectbox, "Date order").set_value("month first")
+    assert yours(finish(app)) == ["ACME", "BOLT", "CORE"] and answer(app).startswith("BOLT")
+    # Shuffled, ACME's prices jump about too much to be taken for prices.
+    options = [one.source.options for one in app.session_state["loaded"].values()]
+    assert options[:2] == [{}, {"date_order": "month first"}] and "ACME, read again" in flagged(app)
+    labelled(app.selectbox, "Column").set_value("ACME")
+    click(finish(app), "prices")
+    assert app.session_state["loaded"]["own"].source.options["kind"] == "prices" and len(yours(app)) == 3
+
+
+@pytest.mark.parametrize("limit", [BookLimit(2, 10_000), BookLimit(10, 1200)])
+def test_series_past_a_limit_are_listed_and_lose_nothing(monkeypatch, price_file, limit):
+    monkeypatch.setattr(shelf, "VISITOR_BOOK_LIMIT", limit)
+    app = upload(open_page("data"), wide=wide_file())
+    assert yours(app) == [
+        "ACME",
+        "BOLT",
+    ] and f"CORE**: There is no room for it. You can hold {limit.series}" in flagged(app)
+    upload(app, prices=price_file.read_bytes())
+    assert yours(app) == ["ACME", "BOLT"] and "no room" in app.error[0].value
+
+
+def test_a_list_of_tickers_keeps_what_arrived_before_cancel(monkeypatch):
+    closes = prices()["ACME"].set_axis(
+        pd.bdate_range(end=pd.Timestamp.today().normalize() - pd.Timedelta(days=9), periods=601)
+    )
+    canned = partial(download_returns, session=CannedYahoo(closes.tz_localize("Asia/Tokyo")))
+    reached, released = threading.Event(), threading.Event()
+
+    def download(ticker, *period):
+        if ticker == "SLOW":
+            reached.set(), released.wait()
+        return canned("ACME" if ticker == "SLOW" else ticker, *period)
+
+    monkeypatch.setitem(vars(dpd), "download_returns", download)
+    app = open_page("data")
+    labelled(app.text_input, "Tickers").set_value("acme, nope slow")
+    next(button for button in app.button if button.label == "Download").click().run()
+    assert reached.wait(60)
+    click(app.run(), "Cancel")
+    released.set()
+    assert yours(app) == ["ACME"] and "NOPE" in flagged(app) and "SLOW" not in flagged(app)
+
+
+def test_positions_outlast_a_reload_become_a_series_and_are_forgotten(monkeypatch, tmp_path):
+    monkeypatch.setattr(browser_key, "read", lambda cookies: "one browser")
+    monkeypatch.setattr(keeping, "_vault", Vault())
+    first = upload(open_page("data"), wide=wide_file())
+    finish(first.switch_page("pages/portfolio.py"), positions={"own": 0.7, "own-3": -0.2})
+    in_weights = answer(first)
+    labelled(first.get("button_group"), "Positions as").set_value("Money")
+    finish(first)
+
+    app = open_page("portfolio", sampler="importance")
+    held = dpd.portfolio(dpd.read_many(wide_file()), amounts={"ACME": 70_000, "CORE": -20_000}, capital=100_000)
+    risk = dpd.contributions(held, dpd.fit(held, gamma=0.2, preset="recommended", engine="importance"))
+    assert f"VaR of {risk.var:.3g}% and" in in_weights and f"({risk.var_share * 1e5:,.0f})" in answer(app)
+    expected = tables.readable(risk.table.sort_values("es", ascending=False))
+    np.testing.assert_array_equal(shown_table(app, "Holding")[:, [1, 3]], expected[["es", "es_alone"]])
+    assert "TORN" in flagged(app) and any("Currencies are not converted" in text.value for text in app.markdown)
+
+    click(app, "Analyse it as one series")
+    assert "Portfolio" in yours(app) and not app.error
+    pd.testing.assert_series_equal(app.session_state["loaded"]["portfolio"].data.returns, held.returns)
+    assert_snippets_give_the_series(app, tmp_path, monkeypatch, wide=wide_file())
+
+    click(finish(app.switch_page("pages/portfolio.py")), "Forget")
+    assert "Of 10 series" in answer(app) and "TORN" not in flagged(app) and keeping._vault.get("one browser") is None
+
+
+@pytest.mark.parametrize(("positions", "words"), [({"own": 0.0}, "holds nothing"), ({"own": 90.0}, "of its capital")])
+def test_impossible_weights_are_explained_and_the_screen_stays(positions, words):
+    app = upload(open_page("data"), wide=wide_file())
+    finish(app.switch_page("pages/portfolio.py"), positions=positions)
+    assert words in unescaped(app.error[0].value) and answer(app).startswith("Of 3 series")
+    assert "VaR of" in answer(click(app, "Make equal")) and not app.error
