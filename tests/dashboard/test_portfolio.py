@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import dpd_core as dpd
-from dpd_core.data import download_returns
+from dpd_core.data import ABOUT_SAMPLES, download_returns
 from dpd_core.data.files import source as file_source
 from dpd_core.data.limits import BookLimit
 from dpd_core.report import tables
@@ -75,7 +75,7 @@ def test_a_basket_series_has_a_link_and_a_sample_its_caption():
     app = open_page("data", series="basket-chf")
     assert answer(app).startswith(f"CHF: {len(dpd.load_basket()['CHF'].returns):,} returns")
     caption = open_page("data", series="wti").sidebar.caption[0]
-    assert "Oil" in caption.value and "Energy Information" in caption.help
+    assert caption.value == ABOUT_SAMPLES["wti"].shows and "Energy Information" in caption.help
     assert answer(open_page("data", series="basket-xyz")).startswith("S&P 500")
 
 
