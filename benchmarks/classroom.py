@@ -8,7 +8,7 @@ import psutil
 import dpd_core as dpd
 from benchmarks.common import show
 from benchmarks.tabs import click_gamma, compare_tab, track_of, wait_until, warm_dashboard
-from dpd_core.risk.backtesting import default_test_size
+from dpd_core.ui.session.state import BASEL_PERIODS
 from tests.dashboard import browser as ui
 
 TABS, GAMMAS, ROUND_SECONDS = 20, (0.45, 0.95, 0.7), 20
@@ -44,13 +44,19 @@ def main() -> None:
                 for tab, returns in zip(tabs, series, strict=True):
                     moves.append(wait_until(tab, "exact"))
                     # Every series has its own length, so a sentence about another's would show.
-                    assert f"of {len(returns) - default_test_size(len(returns)):,} returns" in moves[-1]["answer"]
+                    assert f"of {len(returns) - BASEL_PERIODS:,} returns" in moves[-1]["answer"]
                     assert tab.get_by_test_id("stAlertContentError").count() == 0
             cores = (sum(process.cpu_times()[:2]) - spent) / (time.perf_counter() - started)
             waits = np.percentile([(move["chart"], move["exact"]) for move in moves], (50, 95), axis=0).T / 1000
             rows.append((name, len(moves), *(f"{median:.1f} ({high:.1f})" for median, high in waits), f"{cores:.1f}"))
         show(
-            ["Seconds: median (95th percentile)", "Moves", "Chart redrawn", "nutpie's result", "Cores the server got"],
+            [
+                "Seconds: median (95th percentile)",
+                "Moves",
+                "The server's chart",
+                "nutpie's result",
+                "Cores the server got",
+            ],
             rows,
         )
         print(f"The study reached {student.locator(ui.ANSWER).inner_text().split()[1]} paths meanwhile.")

@@ -1,7 +1,7 @@
 """Moving the γ slider in Chromium, timed inside the page."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,9 @@ import pandas as pd
 
 from tests.dashboard import browser as ui
 
-# Each move is timed from the release of the mouse or key to the frame in which the chart shows its γ,
+track_of = ui.track_of
+
+# Each move is timed from the release of the mouse or key to the frame in which the server's chart shows its γ,
 # and to the frame in which the result is marked as nutpie's.
 _STOPWATCH = """
 window.moves = [];
@@ -30,6 +32,17 @@ for (const event of ["pointerup", "keydown"])
   setTimeout(watch, window.watchEvery ?? 10);
 })();
 """
+# Each step of a drag is timed from the mouse's move until the frame with its preview has been painted.
+_DRAG_STOPWATCH = """preview => {
+  window.drags = [];
+  let moved, shown;
+  addEventListener("pointermove", event => { moved = event.timeStamp }, true);
+  new MutationObserver(() => {
+    const [from, name] = [moved, document.querySelector(preview)?.ariaLabel];
+    if (name && name !== shown) requestAnimationFrame(() => setTimeout(() => drags.push(performance.now() - from)));
+    shown = name;
+  }).observe(document.body, {subtree: true, attributeFilter: ["aria-label"]});
+}"""
 
 
 @contextmanager
@@ -55,13 +68,24 @@ def compare_tab(browser: Any, url: str, returns: pd.Series, query: str = "") -> 
     return tab
 
 
-def track_of(tab: Any) -> dict[str, float]:
-    return tab.locator("[class*=st-key-setting-gamma] [data-orientation=horizontal]").last.bounding_box()
-
-
 def click_gamma(tab: Any, track: dict[str, float], gamma: float) -> None:
     tab.evaluate("gamma => { window.next = gamma }", f"{gamma:g}")
     tab.mouse.click(track["x"] + min(gamma, 0.995) * track["width"], track["y"] + track["height"] / 2)
+
+
+def drag_through(tab: Any, gammas: Sequence[float]) -> list[float]:
+    """Milliseconds to each preview. The mouse goes back before it lets go, so no fit is asked for."""
+    ui.wait_for_previews(tab)
+    start = float(ui.gamma_slider(tab).input_value())
+    tab.evaluate(_DRAG_STOPWATCH, ui.PREVIEW)
+    ui.grab_gamma(tab)
+    for count, gamma in enumerate(gammas, 1):
+        ui.drag_gamma(tab, gamma)
+        tab.wait_for_function(f"drags.length >= {count}", polling=50)
+    times = tab.evaluate("drags")
+    ui.drag_gamma(tab, start)
+    tab.mouse.up()
+    return times
 
 
 def wait_until(tab: Any, stage: str) -> dict[str, Any]:

@@ -131,7 +131,7 @@ def test_names_stay_text(tab, server, price_file):
 @pytest.mark.parametrize(
     "link",
     [
-        "simulation?true_alpha=0.15&size=8.0&study_prior=auto&calibrate=True",
+        "simulation?series=sp500&true_alpha=0.15&size=8.0&study_prior=auto&calibrate=True",
         "forecast?series=wti&model=gjr&draws=400&level=0.99&side=short&horizon=20",
     ],
 )
@@ -219,6 +219,7 @@ def test_the_wheel_serves_a_cold_deep_link(tab, tmp_path):
     )
     site = tmp_path / "site"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+    assert {path.suffix for path in site.rglob("live_chart.*")} == {".py", ".js", ".css"}
     with ui.dashboard(tmp_path, PYTHONPATH=str(site), PYTHONDONTWRITEBYTECODE="") as server:
         tab.goto(f"{server.url}/forecast?series=wti&level=0.99")
         ui.wait_for_answer(tab, "99% VaR")

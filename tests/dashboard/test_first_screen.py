@@ -13,6 +13,7 @@ _PAINTED = """(canvas, [x, colour]) => {
   return [...Array(canvas.height).keys()].filter(matches).map(y => y + box.y);
 }"""
 BLUE = [31, 134, 214]
+QUICK = "preset=paper&prior=auto&draws=400&tune=200"
 
 
 @pytest.fixture(scope="module")
@@ -92,7 +93,7 @@ def test_the_chart_follows_a_drag_without_the_server_and_letting_go_samples(tab,
 
 
 def test_the_keyboard_previews_and_samples_too(tab, server):
-    open_with_previews(tab, server.url)
+    open_with_previews(tab, f"{server.url}/?series=eurchf&last=2015-12-31&test_size=30&{QUICK}")
     tab.evaluate(
         "preview => new MutationObserver(() => window.previewed ??= document.querySelector(preview)?.ariaLabel)"
         ".observe(document.body, {subtree: true, childList: true})",
@@ -126,7 +127,7 @@ def test_a_click_plants_a_print_in_an_upload_until_it_is_undone(tab, server, pri
     def omegas():
         return tab.locator(".st-key-table-estimates tbody tr").first.locator("td, th").all_inner_texts()[1:3]
 
-    tab.goto(f"{server.url}/data?preset=paper&prior=auto")
+    tab.goto(f"{server.url}/data?{QUICK}")
     ui.settle(tab)
     ui.upload(tab, price_file)
     ui.wait_for_answer(tab, "700 returns")

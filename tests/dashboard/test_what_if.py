@@ -10,6 +10,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+import streamlit as st
 
 import dpd_core as dpd
 from dpd_core.analysis.bands import volatility_band
@@ -26,7 +27,8 @@ from dpd_core.ui.background.scheduler import Job, Lane, Scheduler
 from tests.dashboard.headless import answer, click, finish, labelled, open_page, unescaped
 
 pytestmark = pytest.mark.usefixtures("charts", "restore_main")
-FRANC = {"series": "eurchf", "preset": "paper", "prior": "auto", "sampler": "importance", "last": "2016-06-30"}
+QUICK = {"preset": "paper", "prior": "auto", "sampler": "importance", "draws": "200", "test_size": "30"}
+FRANC = QUICK | {"series": "eurchf", "first": "2014-01-02", "last": "2015-12-31"}
 
 
 @pytest.fixture(scope="module")
@@ -135,11 +137,17 @@ def test_a_planted_print_is_what_the_reader_makes_of_a_wrong_close():
     assert history.returns.equals(before[0]) and history.ranges.equals(before[1])
 
 
+@pytest.fixture
+def no_grid(monkeypatch):
+    """Only a browser has a use for it."""
+    monkeypatch.setattr(previews, "grid", lambda pair: None)
+
+
 def undo_buttons(app):
     return [unescaped(button.label) for button in app.button if (button.key or "").startswith("undo-")]
 
 
-def test_edits_are_listed_undone_and_stay_with_their_series_and_page(charts):
+def test_edits_are_listed_undone_and_stay_with_their_series_and_page(charts, no_grid):
     app = open_page("compare", **FRANC)
     loaded, link = answer(app), dict(app.query_params)
     click(app, "Neutralise")  # The form opens on the largest return.
@@ -164,12 +172,10 @@ def test_edits_are_listed_undone_and_stay_with_their_series_and_page(charts):
     assert answer(click(app, "Undo all")) == loaded and not app.session_state["edits"]
 
 
-def test_all_that_is_taken_away_says_it_was_edited(monkeypatch):
-    import streamlit as st
-
+def test_all_that_is_taken_away_says_it_was_edited(monkeypatch, no_grid):
     files = {}
     monkeypatch.setattr(st, "download_button", lambda label, data, name, *_, **__: files.update({name: data}))
-    app = open_page("compare", **FRANC, test_size="30")
+    app = open_page("compare", **FRANC)
     click(app, "Neutralise")
     files.clear()
     click(finish(app, export=True), "Build the HTML report", export=True)
@@ -187,9 +193,9 @@ def test_all_that_is_taken_away_says_it_was_edited(monkeypatch):
 @pytest.mark.parametrize(
     "index", [pd.RangeIndex(700), pd.date_range("2024-03-20", periods=700, freq="h", tz="Europe/Zurich", name="time")]
 )
-def test_series_without_days_can_be_edited(returns, index):
+def test_series_without_days_can_be_edited(returns, index, no_grid):
     content = returns.set_axis(index).rename("return_percent").to_csv(index=index.name is not None).encode()
-    app = open_page("data", preset="paper", sampler="importance")
+    app = open_page("data", **QUICK)
     app.file_uploader[0].set_value(("own.csv", content, "text/csv"))
     click(finish(finish(app).switch_page("pages/compare.py")), "Neutralise")
     own = app.session_state["loaded"]["own"].data.returns

@@ -12,11 +12,12 @@ from dpd_core.analysis.edits import usual_error
 from dpd_core.charts import theme
 from dpd_core.charts.series import rings, volatility_chart
 from dpd_core.data import frequency
+from dpd_core.data.samples import ABOUT_SAMPLES
 from dpd_core.report import sentences, what_if
 from dpd_core.ui import display
 from dpd_core.ui.background import previews
 from dpd_core.ui.frame.shell import Page, Shown
-from dpd_core.ui.session import edits
+from dpd_core.ui.session import edits, state
 from dpd_core.ui.widgets import live_chart
 from dpd_core.ui.widgets.binding import mirror
 
@@ -130,7 +131,8 @@ def chart(page: Page, shown: Shown) -> None:
         "neutralise": _NEUTRALISE,
     }
     display.chart(figure, "volatility")
-    unit = frequency(returns.index).unit
-    st.caption(f"Volatility per {unit}, in its 95% credible band. A dot is a return that the robust fit discounts.")
+    unit, sample = frequency(returns.index).unit, ABOUT_SAMPLES.get(state.get("series"))
+    source = f" {sample.credit.partition(',')[0]}." if sample else ""
+    st.caption(f"Volatility per {unit}, in 95% credible bands. Dots are returns that γ discounts.{source}")
     step = previews.grid(page.comparison)
     live_chart.attach(page.work.extra(step) if step else None, partial(_edit, page))
