@@ -19,6 +19,7 @@ _WEIGHT_CLASSES = ((0.5, 0.75, "#DDA5C8", 4), (0.25, 0.5, "#CC62A8", 6), (0.0, 0
 # Of all that `volatility_chart` draws, what changes with γ.
 ROBUST_COLOURS = (EDPE, *(colour for _, _, colour, _ in _WEIGHT_CLASSES))
 _MOST_LABELS = 4
+_PADDING = 0.13  # Of the log axis, in powers of ten.
 _RETURNS_SHARE = 0.36  # Of the chart's height.
 # A page draws the same fit at every rerun.
 _paths: "WeakKeyDictionary[Fit, tuple[pd.Series, Array, Array]]" = WeakKeyDictionary()
@@ -48,13 +49,19 @@ def robust_path(fit: Fit) -> list[Trace]:
     return _path(fit, f"Robust (EDPE, γ = {fit.gamma:g})", EDPE)
 
 
-def _log_axis(paths: Sequence[Trace]) -> dict[str, Any]:
-    """A spike cannot flatten it, and a start near zero does not stretch it."""
-    values = [np.log10(trace["y"][np.isfinite(trace["y"]) & (trace["y"] > 0)]) for trace in paths]
-    lines = [own for own, trace in zip(values, paths, strict=True) if "fill" not in trace and len(own)] or [np.zeros(1)]
-    low, high = min(np.quantile(own, 0.005) for own in lines) - 0.15, max(own.max() for own in lines) + 0.1
-    ticks = {"dtick": "D2"} if 0.9 < high - low < 3.5 else {"nticks": 6}
-    return axis("Volatility (%, log scale)", type="log", range=[float(low), float(high)], tickformat="~g", **ticks)
+def log_extent(paths: Sequence[Trace]) -> tuple[float, float]:
+    """Where the lines lie on a log axis, leaving out a start near zero."""
+    lines = [trace["y"][np.isfinite(trace["y"]) & (trace["y"] > 0)] for trace in paths if "fill" not in trace]
+    logs = [np.log10(line) for line in lines if len(line)] or [np.zeros(1)]
+    return float(min(np.quantile(own, 0.005) for own in logs)), float(max(own.max() for own in logs))
+
+
+def _log_axis(paths: Sequence[Trace], room: tuple[float, float] | None) -> dict[str, Any]:
+    low, high = log_extent(paths)
+    if room and (room[0] < low - _PADDING or room[1] > high + _PADDING):
+        low, high = min(low, room[0]), max(high, room[1])
+    ticks = {"dtick": "D2"} if 0.6 < high - low < 3 else {"nticks": 6}
+    return axis("Volatility (%, log)", type="log", range=[low - _PADDING, high + _PADDING], tickformat="~g", **ticks)
 
 
 def _reach(returns: pd.Series) -> float:
@@ -108,9 +115,17 @@ def rings(returns: pd.Series, labels: pd.Index, name: str) -> Trace:
 
 
 def volatility_chart(
-    ordinary: Fit, robust: Fit, truth: Sequence[Trace] = (), marks: Sequence[Trace] = (), height: int = 390
+    ordinary: Fit,
+    robust: Fit,
+    truth: Sequence[Trace] = (),
+    marks: Sequence[Trace] = (),
+    height: int = 390,
+    room: tuple[float, float] | None = None,
 ) -> go.Figure:
-    """Both volatility paths in their 95% credible bands, above the returns coloured by the robust fit's weights."""
+    """Both volatility paths in their 95% credible bands, above the returns coloured by the robust fit's weights.
+
+    `room` is the `log_extent` of other paths that may be drawn over these.
+    """
     returns, reach = robust.returns, _reach(robust.returns)
     paths = [*truth, *_path(ordinary, "Ordinary (EOPE)", EOPE), *robust_path(robust)]
     days = [
@@ -120,15 +135,14 @@ def volatility_chart(
         *marks,
     ]
     panels = [
-        (paths, _log_axis(paths) | {"domain": [_RETURNS_SHARE + 0.03, 1]}),
+        (paths, _log_axis(paths, room) | {"domain": [_RETURNS_SHARE + 0.03, 1]}),
         (days, axis("Return (%)", range=[-1.22 * reach, 1.22 * reach], domain=[0, _RETURNS_SHARE])),
     ]
     # Markers would otherwise pad both ends.
     across = time_axis(returns.index) | {"range": theme.positions(returns.index[[0, -1]]).tolist()}
-    across["automargin"] = bool(across["title"]["text"])  # It would make room for an empty title too.
-    below = {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "tracegroupgap": 0}
-    margin = {"l": 58, "r": 10, "t": 30, "b": 30}  # The second legend adds its own.
-    return theme.stacked(panels, across, height, legend2=below, margin=margin)
+    drop = 58 if across["title"]["text"] else 32  # Pixels from the plot to the dots' legend.
+    below = {"orientation": "h", "x": 0, "y": -drop / (height - drop - 60), "yanchor": "top", "tracegroupgap": 0}
+    return theme.stacked(panels, across, height, legend2=below)
 
 
 def simulated_chart(path: pd.DataFrame, ordinary: Fit, robust: Fit) -> go.Figure:

@@ -81,13 +81,18 @@ def test_the_grid_holds_the_preview_at_every_stop(pair):
     lineup = comparison(pair[0].history, Request.of(900, 300, gamma=0.3))
     step = previews.grid(lineup)
     assert step.key == previews.grid(comparison(pair[0].history, Request.of(900, 300, gamma=0.9))).key
-    grid = json.loads(gzip.decompress(packed := run(step)))
+    packed, room = run(step)
+    grid = json.loads(gzip.decompress(packed))
     assert grid["name"] == previews.name(lineup) and len(packed) < 100_000
     assert [frame["gamma"] for frame in grid["frames"]] == pytest.approx(np.linspace(0, 1, 21))
     path, fit = grid["frames"][6]["shapes"][1], preview_fit(lineup.history, 0.3, Settings())
     days, heights = (np.cumsum(path[axis]["moves"]) * path[axis]["step"] for axis in "xy")
     assert list(pd.to_datetime(days, unit="ms")) == list(fit.returns.index)
     np.testing.assert_allclose(10**heights, fit.volatility, rtol=0.003)
+    # The flat chart at γ = 0 leaves room for them all.
+    flat = preview_fit(lineup.history, 0.0, Settings())
+    low, high = volatility_chart(flat, flat, room=room).layout.yaxis2.range
+    assert low < heights.min() and heights.max() < high
 
 
 def test_a_long_series_gets_fewer_previews_or_none():

@@ -3,14 +3,14 @@
 import gzip
 import hashlib
 import json
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dpd_core.analysis.fits import Lineup
 from dpd_core.analysis.steps import Step
 from dpd_core.arrays import Array
-from dpd_core.charts.series import robust_path, weight_markers
+from dpd_core.charts.series import log_extent, robust_path, weight_markers
 from dpd_core.charts.theme import Trace
 from dpd_core.data import History
 from dpd_core.errors import FitError
@@ -22,6 +22,11 @@ from dpd_core.report import sentences
 # Returns × parameters² is about what a preview costs. Up to each cost, the twentieths of γ that are previewed.
 _STOPS = ((50_000, range(21)), (150_000, (0, 1, 2, 3, 4, 6, 8, 10, 13, 16, 20)), (400_000, (0, 1, 4, 10, 20)))
 _LEVELS = 1000  # Of a trace's height.
+
+
+class Grid(NamedTuple):
+    packed: bytes  # Gzipped JSON, with a frame for each γ: its sentence, and the traces that depend on γ.
+    room: tuple[float, float]  # What its paths need of the chart's axis.
 
 
 def _packed(values: Array, step: float) -> dict[str, Any]:
@@ -43,18 +48,19 @@ def _name(history: History, ordinary: Settings, robust: Settings) -> str:
 
 def pack_previews(
     history: History, ordinary: Settings, robust: Settings, gammas: tuple[float, ...], progress: Progress = no_progress
-) -> bytes:
-    """Gzipped JSON, with a frame for each γ that can be fitted: its sentence, and the traces that depend on γ."""
-    reference, frames = preview_fit(history, 0.0, ordinary, part_of(progress, 0, 0)), []
+) -> Grid:
+    """A γ that cannot be fitted is left out."""
+    reference, frames, paths = preview_fit(history, 0.0, ordinary, part_of(progress, 0, 0)), [], []
     for done, gamma in enumerate(gammas):
         try:
             fit = preview_fit(history, gamma, robust, part_of(progress, done / len(gammas), 1 / len(gammas)))
         except FitError:
             continue
-        shapes = [*(_shape(one, "y2") for one in robust_path(fit)), *(_shape(one, "y") for one in weight_markers(fit))]
+        paths += (path := robust_path(fit))
+        shapes = [*(_shape(one, "y2") for one in path), *(_shape(one, "y") for one in weight_markers(fit))]
         frames.append({"gamma": gamma, "sentence": sentences.comparison(reference, fit), "shapes": shapes})
     grid = {"name": _name(history, ordinary, robust), "frames": frames}
-    return gzip.compress(json.dumps(grid, separators=(",", ":")).encode(), 6, mtime=0)
+    return Grid(gzip.compress(json.dumps(grid, separators=(",", ":")).encode(), 6, mtime=0), log_extent(paths))
 
 
 def name(pair: Lineup) -> str:
@@ -62,7 +68,7 @@ def name(pair: Lineup) -> str:
     return _name(pair.history, pair.forecasters[0].settings, pair.forecasters[1].settings)
 
 
-def grid(pair: Lineup) -> Step[bytes] | None:
+def grid(pair: Lineup) -> Step[Grid] | None:
     """The same step at every γ. None if it would take too long."""
     ordinary, robust = (forecaster.settings for forecaster in pair.forecasters)
     spec = robust.spec.fitted_to(pair.history)

@@ -41,6 +41,7 @@ _STYLE = """<style>
 .st-key-edits { background: #FFBD4533; border-left: 4px solid #E8A317; border-radius: 0.5rem; padding: 0.2rem 0.8rem; }
 .st-key-edits button { min-height: 1.8rem; padding-block: 0; }
 [data-testid="stProgress"] * { transition: none !important; }
+@media (max-width: 640px) { .modebar { display: none; } }
 @media (max-width: 640px) { [data-testid="stTable"] td p { width: max-content; max-width: 15rem; } }
 </style>"""
 

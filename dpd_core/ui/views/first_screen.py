@@ -121,7 +121,8 @@ def edit_form(page: Page) -> None:
 def chart(page: Page, shown: Shown) -> None:
     returns = shown.pair[1].returns
     marks = [rings(returns, pd.Index(list(page.edits)), "Edited")] if page.edits else []
-    figure = volatility_chart(*shown.pair, marks=marks, height=_HEIGHT)
+    grid = page.work.extra(step) if (step := previews.grid(page.comparison)) else None
+    figure = volatility_chart(*shown.pair, marks=marks, height=_HEIGHT, room=grid.room if grid else None)
     figure.layout["hoverdistance"] = -1  # So that a click anywhere has a day.
     figure.layout["meta"] = {
         "gamma": shown.pair[1].gamma,
@@ -134,5 +135,4 @@ def chart(page: Page, shown: Shown) -> None:
     unit, sample = frequency(returns.index).unit, ABOUT_SAMPLES.get(state.get("series"))
     source = f" {sample.credit.partition(',')[0]}." if sample else ""
     st.caption(f"Volatility per {unit}, in 95% credible bands. Dots are returns that γ discounts.{source}")
-    step = previews.grid(page.comparison)
-    live_chart.attach(page.work.extra(step) if step else None, partial(_edit, page))
+    live_chart.attach(grid.packed if grid else None, partial(_edit, page))

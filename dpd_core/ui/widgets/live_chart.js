@@ -60,12 +60,16 @@ function drawLegend(pen, chart, name) {
   const entry = [...chart.querySelectorAll(".legend .legendtext")].at(-1);
   const [box, style] = [entry.getBoundingClientRect(), getComputedStyle(entry)];
   Object.assign(pen, { font: `${style.fontSize} ${style.fontFamily}`, fillStyle: style.fill });
-  pen.fillText(name, box.left, box.bottom - pen.measureText(name).fontBoundingBoxDescent);
+  const room = chart.getBoundingClientRect().right - box.left;
+  pen.fillText(name, box.left, box.bottom - pen.measureText(name).fontBoundingBoxDescent, room);
 }
 
 function label(key, text) {
   const element = document.querySelector(`.st-key-${key}`);
-  text ? element?.setAttribute("data-preview", text) : element?.removeAttribute("data-preview");
+  if (!element) return;
+  // A shorter text must not pull the slider from under the pointer.
+  element.style.minHeight = text ? `${element.getBoundingClientRect().height}px` : "";
+  text ? element.setAttribute("data-preview", text) : element.removeAttribute("data-preview");
 }
 
 function draw(chart, frame) {
@@ -101,6 +105,7 @@ function wantedFrame(chart) {
 
 function offerEdits(chart, { points: [point], event }) {
   menu?.remove();
+  if (event.detail > 1) return; // A double click zooms out.
   const own = (menu = Object.assign(document.createElement("div"), { className: "dpd-menu", popover: "auto" }));
   const day = typeof point.x === "string" ? point.x : `period ${point.x}`;
   own.append(Object.assign(document.createElement("strong"), { textContent: `What if, on ${day}` }));
