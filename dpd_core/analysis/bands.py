@@ -1,6 +1,7 @@
 """Credible bands around a volatility path."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dpd_core.arrays import Array
 from dpd_core.inference.fitted import Fitted
@@ -11,7 +12,7 @@ _DRAWS = 399
 _VALUES_AT_ONCE = 2_000_000
 
 
-def volatility_band(fit: Fitted, rows: Array) -> tuple[Array, Array]:
+def volatility_band(fit: Fitted, rows: NDArray[np.intp]) -> tuple[Array, Array]:
     """The equal-tailed posterior interval of σ_t at each of these positions, from evenly spaced draws.
 
     It holds the doubt about θ alone: `rescale`'s factor stays at the estimate's, as it does in forecasts.
