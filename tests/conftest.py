@@ -19,6 +19,7 @@ def shared_compiled_code(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DPD_COMPILED_DIR", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "code"))
+        patch.setenv("DPD_CACHE_DIR", str(base / "cache"))  # For fixtures that outlive `private_cache`.
         yield
 
 

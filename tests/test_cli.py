@@ -213,8 +213,9 @@ def test_every_model_makes_a_report(run, price_file, tmp_path, model, innovation
     record = run("report", price_file, *flags, QUICK, "-o", tmp_path / "r.html")
     body = (tmp_path / "r.html").read_text(encoding="utf-8").split("</head>")[-1]
     assert record["verdict"].startswith("Validation picks")
-    assert f"{RECURSIONS[model].label}(1,1), {DENSITIES[innovations].label}" in body
-    assert " nan" not in body and " inf" not in body
+    order = "(1,1)" if len(RECURSIONS[model].orders) > 1 else ""
+    assert f"{RECURSIONS[model].label}{order}, {DENSITIES[innovations].label}" in body
+    assert not re.search(r"\b(nan|inf)\b", body)
 
 
 def test_names_stay_text_in_the_report(run, price_file, tmp_path):

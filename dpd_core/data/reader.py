@@ -84,7 +84,7 @@ def read_regressors(path: Source, columns: str | Sequence[str] = ()) -> pd.DataF
 
     Args:
         path: Anything that `read_returns` takes. Its layout, dates and decimal mark are told in the same way.
-        columns: Their names. By default, every column of numbers.
+        columns: Their names. Default: every column of numbers.
 
     Returns:
         The columns, by date if the file has dates.

@@ -56,7 +56,7 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
 
     cells = table.astype(object).map(show)
     for name in filter(_P_VALUE.search, table.select_dtypes(float).rename(columns=str)):
-        cells[name] = table[name].map(p_value, na_action="ignore").fillna("")
+        cells[name] = ["" if pd.isna(value) else p_value(value) for value in table[name]]
     for lower in table.columns:
         stem = str(lower).removesuffix(" lower")
         if stem != lower and (upper := f"{stem} upper") in table:

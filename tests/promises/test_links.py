@@ -58,7 +58,8 @@ def test_each_path_opens(path):
 def test_what_a_link_leaves_out_keeps_its_default(released):
     defaults = {name: str(field["default"]) for name, field in released["url"].items()}
     # The first squared return was a fragile start, and its replacement is a correction.
-    assert address(follow("data", defaults)).keys() <= {"start"}
+    written = address(follow("data", defaults))
+    assert written.keys() <= {"series", "start"} and written["series"] == "sp500"
 
 
 def test_every_choice_and_both_ends_of_every_range_are_taken(released):
@@ -69,7 +70,7 @@ def test_every_choice_and_both_ends_of_every_range_are_taken(released):
         for number, value in enumerate(value for value in values if value != field["default"]):
             links[number][name] = str(value)
     for link in links.values():
-        assert address(follow("data", link)) == link
+        assert address(follow("data", link)) == {"series": "sp500"} | link
 
 
 def test_the_settings_of_an_analysis_mean_the_same():
