@@ -4,7 +4,6 @@ import html
 from collections.abc import Sequence
 from itertools import cycle
 
-import pandas as pd
 import plotly.graph_objects as go
 from plotly.colors import qualitative
 
@@ -34,14 +33,15 @@ def book_chart(book: Book, names: Sequence[str], note: str = "") -> go.Figure:
 
 
 def contributions_chart(parts: Contributions) -> go.Figure:
-    """The smallest of many holdings share one pair of bars, so that the bars still sum to the ES."""
-    table = parts.table[["es", "es_alone"]].sort_values("es", ascending=False)
-    if len(table) > _MOST_BARS:
-        rest = table.loc[table["es"].abs().nsmallest(len(table) - _MOST_BARS + 1).index]
-        table = pd.concat([table.drop(rest.index), rest.sum().to_frame(f"{len(rest):,} others").T])
+    """Of many holdings, those with the largest parts. A bar for all the others would flatten the rest."""
+    largest = parts.table["es"].abs().nlargest(_MOST_BARS).index
+    table = parts.table.loc[largest].sort_values("es", ascending=False)
+    note = f"The {len(table)} largest of {len(parts.table):,} parts, which make {table['fraction'].sum():.0%} of the ES"
     shared = {"type": "bar", "x": list(map(_text, table.index)), "yhoverformat": ".3~g"}
     bars = [
         shared | {"name": name, "y": table[column].to_numpy(), "marker": {"color": colour}}
         for column, name, colour in (("es", "In the portfolio", theme.PURPLE), ("es_alone", "Alone", theme.GREY))
     ]
-    return theme.figure(bars, theme.axis(type="category"), theme.axis("ES (%)"), 300)
+    return theme.figure(
+        bars, theme.axis(note * (len(table) < len(parts.table)), type="category"), theme.axis("ES (%)"), 300
+    )

@@ -22,7 +22,7 @@ class Members:
 
     book: Book
     locators: dict[str, dict[str, str]]  # The options with which `read_returns` finds each.
-    default: str | None = None  # The one that it finds unasked, which is here as it gives it.
+    default: str | None = None  # The one that it finds unasked, with the guesses and columns that it gives.
 
 
 def _attempt(read: Callable[[], ReturnsData]) -> ReturnsData | DataError:
@@ -53,7 +53,7 @@ def _members(grid: "Grid", reading: Reading, most: int) -> Members | None:
     if len(entries) < 2:
         return None
     preview, outcomes = grid.preview(), []
-    too_many = DataError(f"Only a file's first {most:,} series are read. Load the rest from another file.")
+    too_many = DataError(f"Only a file's first {most:,} series are read. Put the others in a file of their own.")
     for entry in entries:
         outcomes.append(_attempt(partial(entry.read, preview)) if most else too_many)
         most -= isinstance(outcomes[-1], ReturnsData)
@@ -96,6 +96,7 @@ def read_upload(content: bytes, name: str, options: Mapping[str, Any], most: int
     if isinstance(alone := _attempt(partial(extract_returns, grid, name, reading)), ReturnsData):
         for member, data in members.book.items():
             if data.returns.equals(alone.returns):
-                members.book[member] = alone
+                # Its notes would say that the other series were passed over.
+                members.book[member] = replace(alone, notes=data.notes, warnings=data.warnings)
                 return Members(members.book, members.locators, member)
     return members

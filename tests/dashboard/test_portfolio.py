@@ -194,4 +194,4 @@ def test_impossible_weights_are_explained_and_the_screen_stays(positions, words)
     app = upload(open_page("data"), wide=wide_file())
     finish(app.switch_page("pages/portfolio.py"), positions=positions)
     assert words in unescaped(app.error[0].value) and answer(app).startswith("Of 3 series")
-    assert "VaR of" in answer(click(app, "Make equal")) and not app.error
+    assert "VaR of" in answer(click(app, "Equalise")) and not app.error

@@ -79,8 +79,8 @@ def dismiss() -> None:
     st.session_state.pop("failure", None)
 
 
-def _download(pending: Pending) -> Job[ReturnsData | DataError]:
-    label = f"Downloading {plain(pending.source.arguments[0])} from Yahoo"
+def _download(pending: Pending, place: str = "") -> Job[ReturnsData | DataError]:
+    label = f"Downloading {plain(pending.source.arguments[0])} from Yahoo{place}"
     return jobs.download(label, pending.source.load, pending.ticket)
 
 
@@ -112,12 +112,18 @@ def _read(source: Source) -> Outcome:
 
 def _outcomes(batch: Sequence[Pending], work: Work) -> list[tuple[Pending, Outcome]] | None:
     """None while a download runs. Cancelling keeps the downloads that had finished."""
-    downloads = {one: _download(one) for one in batch if one.source.function == "download_returns"}
-    if any(map(work.was_cancelled, downloads.values())):
-        arrived = {one: work.peek(job) for one, job in downloads.items()}
-        st.toast("The download is cancelled." + " What had finished is kept." * any(arrived.values()))
-    elif None in (arrived := dict(zip(downloads, work.get_each(list(downloads.values())), strict=True))).values():
+    remote = [one for one in batch if one.source.function == "download_returns"]
+    downloads = {
+        one: _download(one, f" ({at} of {len(remote)})" * (len(remote) > 1)) for at, one in enumerate(remote, 1)
+    }
+    wanted = list(downloads.values())
+    is_cancelled = any(map(work.was_cancelled, wanted))
+    results = [work.peek(job) for job in wanted] if is_cancelled else work.get_each(wanted)
+    if is_cancelled:
+        st.toast("The download is cancelled." + " What had finished is kept." * any(results))
+    elif None in results:
         return None
+    arrived = dict(zip(downloads, results, strict=True))
     with st.spinner("Loading…"):
         outcomes = [(one, arrived[one] if one in downloads else _read(one.source)) for one in batch]
     return [(one, outcome) for one, outcome in outcomes if outcome is not None]

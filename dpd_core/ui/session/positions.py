@@ -88,6 +88,10 @@ def resize(changes: Mapping[str, float]) -> None:
 
 
 def equalise() -> None:
+    """Money keeps its total."""
+    if money() and (total := sum(map(abs, (old := sizes()).values()))):
+        resize(dict.fromkeys(old, total / len(old)))
+        return
     for key in listed().members:
         _entered().pop(key, None)
 

@@ -20,11 +20,14 @@ from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import navigation
 from dpd_core.ui.frame.shell import Page
 from dpd_core.ui.session import datasets, keeping, positions, state
+from dpd_core.ui.views import shelf
 from dpd_core.ui.widgets.binding import mirror, mirror_segments, mirror_select
 
 Held = tuple[Portfolio, Contributions]
 _LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 _WEIGHTS, _MONEY = "Weights", "Money"
+_MOST_AS_TEXT = 15  # A longer table is slow to draw as text, and the page is drawn as often as rows arrive.
+_ROW_HEIGHT, _ROWS_IN_VIEW = 24, 10.5  # Half a row shows that there are more.
 
 
 def screening() -> Screening:
@@ -69,15 +72,15 @@ def _editor() -> None:
     )  # fmt: skip
     st.data_editor(
         pd.DataFrame({"Holding": names, "size": [scale * one for one in sizes.values()]}),
-        height=min(len(names), 6) * 30 + 37, row_height=30, hide_index=True, disabled=["Holding"],
-        column_config={"size": size}, key=key, on_change=edited,
+        height=round(min(len(names), _ROWS_IN_VIEW) * _ROW_HEIGHT) + 37, row_height=_ROW_HEIGHT,
+        hide_index=True, disabled=["Holding"], column_config={"size": size}, key=key, on_change=edited,
     )  # fmt: skip
 
 
 def weights() -> None:
     money = positions.money()
     with st.container(key="weights", gap="xsmall"):
-        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        with st.container(horizontal=True, vertical_alignment="center"):
             st.segmented_control(
                 "Positions as", required=True, label_visibility="collapsed",
                 **mirror_segments(
@@ -85,7 +88,7 @@ def weights() -> None:
                     lambda unit: _afresh(positions.use_money, unit == _MONEY),
                 ),
             )  # fmt: skip
-            st.button("Make equal", type="tertiary", on_click=_afresh, args=(positions.equalise,))
+            st.button("Equalise", type="tertiary", on_click=_afresh, args=(positions.equalise,))
         _editor()
         if money:
             st.number_input(
@@ -105,7 +108,7 @@ def risk(page: Page) -> Held | None:
         held = positions.portfolio()
         result = page.work.get(portfolio_risk(held, portfolio_fit(held, asked), asked.rule), 4 * PATIENCE)
     except DpdError as error:
-        st.error(display.message(error))
+        st.error(f"{display.message(error)}\n\nA weight of 0 leaves a series out of the portfolio.")
         return None
     if result:
         shown[positions.is_basket()] = result
@@ -127,6 +130,18 @@ def _send() -> None:
     st.session_state["opens-compare"] = True
 
 
+def _holdings(portfolio: Portfolio, result: Contributions) -> None:
+    table = wording.holdings(result, portfolio.capital)
+    caption = f"A hedge's part is negative. The split rests on the worst {result.tail_days:,.0f} periods."
+    if len(table) <= _MOST_AS_TEXT:
+        display.table(table, "contributions", caption)
+        return
+    formats = {name: st.column_config.NumberColumn(format="%.0f" if name == "Money" else "%.4g") for name in table}
+    st.dataframe(table, column_config=formats)
+    st.caption(caption)
+    shelf.download(table, "contributions")
+
+
 def details(page: Page, held: Held | None) -> None:
     if held is None:
         return
@@ -136,13 +151,12 @@ def details(page: Page, held: Held | None) -> None:
     display.warnings([*portfolio.warnings, *doubts, *result.warnings])
     whole, parts = st.columns([2, 3], gap="medium")
     with whole:
-        display.table(wording.totals(result, asked.rule, portfolio.capital), "portfolio")
+        returns = {"Portfolio returns": portfolio.returns.rename("Portfolio return (%)").to_frame()}
+        display.table(wording.totals(result, asked.rule, portfolio.capital), "portfolio", also=returns)
         st.markdown("\n".join(f"- {display.message(note)}" for note in portfolio.notes))
         st.button(
             "Analyse it as one series", icon=":material/send:", on_click=_send,
             help="Puts the portfolio in the series picker, for every page and the report, and opens it on Compare.",
         )  # fmt: skip
-    with parts, st.container(height=460 if len(result.table) > 12 else "content", border=False):
-        caption = f"A hedge's part is negative. The split rests on the worst {result.tail_days:.3g} periods."
-        returns = {"Portfolio returns": portfolio.returns.rename("Portfolio return (%)").to_frame()}
-        display.table(wording.holdings(result, portfolio.capital), "contributions", caption, returns)
+    with parts:
+        _holdings(portfolio, result)

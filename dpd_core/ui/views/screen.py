@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from dpd_core.book.rows import Screening
+from dpd_core.charts import theme
 from dpd_core.charts.book import MOST_LINES, book_chart
 from dpd_core.report import book as wording
 from dpd_core.report.wording import for_readers
@@ -25,7 +26,7 @@ def _columns(screen: pd.DataFrame, screening: Screening) -> dict[str, object]:
         "series": text("Series", pinned=True),
         "gap": st.column_config.ProgressColumn(
             "Driven by a few days", format="%.1f%%", min_value=0, max_value=max(10.0, screen["gap"].max()), width=150,
-            help="How far the ordinary fit's volatility is from the robust one's, on average over the history.",
+            color=theme.PURPLE, help="The mean distance of the ordinary fit's volatility from the robust one's.",
         ),
         "volatility": number("Volatility", format="%.3g%%", help="The robust forecast for the next period."),
         "var": number("VaR", format="%.3g%%", help=f"The {screening.rule.label} of a long position, next period."),
