@@ -26,19 +26,21 @@ class Suitability:
 
 
 def suitability(returns: Any) -> Suitability:
-    """Ljung-Box on returns and on squared returns, ARCH-LM, and what they say together."""
+    """Ljung-Box on returns, their squares and their sizes' ranks, ARCH-LM, and what they say together."""
     values = as_returns(returns).to_numpy()
+    ranks = pd.Series(np.abs(values)).rank()  # One wild day swamps the squares, but is only one more rank.
     lags = min(LJUNG_BOX_LAGS, len(values) // 5)
     tests = {
         "Ljung-Box, returns": (lags, *ljung_box(values, lags)),
         "Ljung-Box, squared returns": (lags, *ljung_box(values**2, lags)),
         "ARCH-LM": (ARCH_LAGS, *_arch_lm(values - values.mean(), ARCH_LAGS)),
+        "Ljung-Box, ranks of the sizes": (lags, *ljung_box(ranks, lags)),
         "Autocorrelation, allowing for clustering": (MEAN_LAGS, *_portmanteau(values, range(1, MEAN_LAGS + 1))),
     }
     table = pd.DataFrame.from_dict(tests, orient="index", columns=["Lags", "Statistic", "p-value"])
-    _, squares, arch_effect, correlated = table["p-value"] < SIGNIFICANCE
+    _, squares, arch_effect, ranked, correlated = table["p-value"] < SIGNIFICANCE
     mean = _ar_mean(values) if correlated else None
-    return Suitability(table.rename_axis("Test"), _verdict(correlated, squares, arch_effect), mean)
+    return Suitability(table.rename_axis("Test"), _verdict(correlated, squares, arch_effect, ranked), mean)
 
 
 def _portmanteau(values: np.ndarray, lags: Iterable[int]) -> tuple[float, float]:
@@ -88,13 +90,15 @@ def _with_p_value(statistic: float, degrees: int) -> tuple[float, float]:
     return float(statistic), float(chdtrc(degrees, statistic))
 
 
-def _verdict(returns_correlated: bool, squares_correlated: bool, arch_effect: bool) -> str:
+def _verdict(returns_correlated: bool, squares_correlated: bool, arch_effect: bool, ranks_correlated: bool) -> str:
     if squares_correlated and arch_effect:
         finding = "GARCH suits this series: its volatility clusters"
+    elif ranks_correlated and not (squares_correlated or arch_effect):
+        finding = "A robust GARCH may suit this series: its volatility clusters, though wild days hide that"
     elif squares_correlated or arch_effect:
-        finding = "GARCH may suit this series: one of the two tests finds volatility clustering"
+        finding = "GARCH may suit this series: one of the two tests of its squares finds volatility clustering"
     else:
-        finding = "GARCH may add little here: neither test finds volatility clustering (outliers can hide it)"
+        finding = "GARCH may add little here: no test finds volatility clustering"
     if returns_correlated:
         return f"{finding}; the returns also show autocorrelation, which an AR mean can model."
     return f"{finding}, and the returns show no significant autocorrelation at the first {MEAN_LAGS} lags."

@@ -73,11 +73,13 @@ def _likely_cause(objective: Objective, draws: Draws) -> str:
     spec = objective.spec
     parts = spec.unpack(draws.pooled)
     if draws.r_hat.max() > 1.1:
-        return "The posterior probably has several modes. Try a smaller γ or a simpler model."
+        remedy = "a smaller γ or a simpler model" if objective.gamma else "a γ above 0 or a shorter window"
+        return f"The posterior probably has several modes. Try {remedy}."
     if np.median(spec.recursion.persistence(parts)) > 0.995:
         return "Persistence presses against 1, where the posterior bends sharply. Try more draws or a shorter window."
     if objective.gamma >= 0.5 or objective.size > 4:
-        return "The data say little about some parameters. Try more draws, a smaller γ, calibration or a simpler model."
+        remedies = "more draws, a smaller γ, calibration" if objective.gamma else "more draws"
+        return f"The data say little about some parameters. Try {remedies} or a simpler model."
     return "The posterior has a long, curved tail. Try more draws, or a longer series."
 
 

@@ -55,7 +55,10 @@ def calibration_gap(objective: Objective, thetas: Array) -> tuple[str, float, fl
     tilted = _tilted_mean(few, (scale_weight(objective, mean) - 1) * objective.total(few))
     if _gap(objective, few.mean(axis=0), tilted) < _MATERIAL / 2:
         return None
-    calibrated = _posterior_mean(calibrate(objective)[0])
+    weighted = calibrate(objective)[0]
+    if weighted.weight <= 1:  # Heavy tails: calibration would give the prior more say, not less.
+        return None
+    calibrated = _posterior_mean(weighted)
     return _largest_gap(objective, mean, calibrated) if _gap(objective, mean, calibrated) > _MATERIAL else None
 
 
@@ -73,7 +76,7 @@ def _weak_data(objective: Objective, thetas: Array) -> list[str]:
         f"The prior rules beta: the data leave it almost as uncertain as before (sd {spread:.2f}), so it and the "
         "half-life say little about this series."
     )
-    if objective.gamma and objective.weight == 1:
+    if objective.gamma and objective.weight == 1 and scale_weight(objective, thetas.mean(axis=0)) > 1:
         return [Advice.of(cause, "Set calibrate to True, or use more returns.", "Calibrate", calibrate=True)]
     return [f"{cause} Use more returns, or a simpler model."]
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 EOPE = "EOPE"
 # Two-sided. Stricter than 5%, since several values of γ get a try.
 _EVIDENCE = 0.02
+_USUAL_GAMMA = 0.2  # The paper's advice, and the preset's default.
 
 
 def cautious_gamma(validation: Backtest, criterion: str, default: float) -> float:
@@ -55,6 +56,7 @@ class Selection(Displayed):
         table: Test scores of the EOPE, each γ, any rivals and the baselines, with `dm_p` and `mcs_p`.
         gaps: By criterion and γ, the test score less the EOPE's, with its 95% band.
         is_noise: True unless the test window shows `gamma` beating the EOPE by more than noise.
+        advised: The nearest to 0.2 of those that validation cannot tell from `gamma`, and that beat the EOPE.
         hindsight: The best γ on the test window itself, which flatters its score.
         validation: The Backtest that chose γ.
         test: The Backtest of the later days.
@@ -93,6 +95,20 @@ class Selection(Displayed):
         """The test window does not show `gamma` beating the EOPE by more than noise."""
         return not self.gaps.loc[(self.criterion, self.gamma), "upper"] < 0
 
+    @cached_property
+    def advised(self) -> float:
+        """The nearest to the usual γ of those that validation cannot tell from `gamma`, and that beat the EOPE."""
+        level = self.validation.rule.level
+        losses = {gamma: daily_losses(daily, level)[self.criterion] for gamma, daily in self.validation.daily.items()}
+        ties = [
+            gamma
+            for gamma, own in losses.items()
+            if gamma != self.gamma
+            and not diebold_mariano(own, losses[self.gamma]).p_value < _EVIDENCE
+            and self.gaps.loc[(self.criterion, gamma), "upper"] < 0
+        ]
+        return min([self.gamma, *ties], key=lambda gamma: abs(gamma - _USUAL_GAMMA))
+
     @property
     def hindsight(self) -> float:
         """The paper's rule: the best on the test window itself, which flatters its score."""
@@ -129,7 +145,8 @@ class Selection(Displayed):
         if p_value >= SIGNIFICANCE:
             return f"{scores}. The gap is within noise ({evidence}), so γ = 0 is as good."
         if own < ordinary:
-            return f"{scores}, a gain larger than noise ({evidence})."
+            tie = f" Validation cannot tell it from γ = {self.advised:g}." * (self.advised != self.gamma)
+            return f"{scores}, a gain larger than noise ({evidence}).{tie}"
         return f"{scores}, a loss larger than noise ({evidence}), so γ = 0 is better."
 
     def plot(self, kind: str | None = None) -> "Figure":

@@ -112,4 +112,5 @@ def test_statistics_match_statsmodels():
 def test_sentence_follows_the_tests():
     assert suitability(load_sample("sp500")).sentence.startswith("GARCH suits")
     assert suitability(NOISE).sentence.startswith("GARCH may add little")
+    assert suitability(load_sample("eurchf")).sentence.startswith("A robust GARCH may suit")
     assert "also show autocorrelation" in suitability(NOISE[1:] + NOISE[:-1]).sentence

@@ -144,3 +144,11 @@ def test_a_point_estimate_forecasts_as_arch_does(returns):
     np.testing.assert_allclose(dpd.forecast(ours, 5)["volatility"] ** 2, theirs)
     with pytest.raises(dpd.SettingsError, match="result of fit or mdpde"):
         dpd.forecast(returns)
+
+
+def test_the_prior_is_not_blamed_where_calibration_would_strengthen_it(shared):
+    bitcoin = dpd.read_returns(shared / "btc_usd_paper.csv")
+    plain, calibrated = (dpd.fit(bitcoin, 0.1, engine="importance", calibrate=on) for on in (False, True))
+    assert calibrated.calibration_weight < 1
+    assert plain.summary.loc["beta", "mean"] - calibrated.summary.loc["beta", "mean"] > 0.1
+    assert not plain.warnings

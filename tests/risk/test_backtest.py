@@ -160,3 +160,10 @@ def test_the_headline_is_honest(result, gamma, score, p_value, words):
 def test_bad_settings_are_named(returns, options, words):
     with pytest.raises(dpd.DpdError, match=words):
         dpd.backtest(returns, **options)
+
+
+def test_an_extreme_gamma_is_not_advised_for_an_edge_that_is_noise():
+    franc = dpd.as_history(dpd.load_sample("eurchf"))[-1500:]
+    choice = dpd.choose_gamma(franc, gammas=[0.2, 1], test_size=250, engine="importance")
+    assert (choice.gamma, choice.advised, choice.is_noise) == (1, 0.2, False)
+    assert choice.sentence.endswith("Validation cannot tell it from γ = 0.2.")

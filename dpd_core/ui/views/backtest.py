@@ -80,8 +80,8 @@ def _buttons(chosen: Selection) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if not chosen.is_noise:
             st.button(
-                f"Use γ = {chosen.gamma:g}", type="primary", on_click=state.put, kwargs={"gamma": chosen.gamma},
-                help="The best on the validation window, and better than the EOPE beyond noise on the test window.",
+                f"Use γ = {chosen.advised:g}", type="primary", on_click=state.put, kwargs={"gamma": chosen.advised},
+                help="As good as any on the validation window, and better than the EOPE beyond noise on the test.",
             )  # fmt: skip
         st.button(
             f"Look at the paper's hindsight γ = {chosen.hindsight:g}", type="tertiary", icon=":material/search:",
