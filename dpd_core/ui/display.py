@@ -52,7 +52,8 @@ def chart_row(figures: Sequence[go.Figure], key: str, per_row: int = 3) -> None:
                 chart(figure, f"{key}-{number}")
 
 
-def _download(frame: pd.DataFrame, name: str, label: str) -> None:
+def download(frame: pd.DataFrame, name: str, label: str = "CSV") -> None:
+    """Also for a sortable table, whose own download would let a spreadsheet run a name as a formula."""
     st.download_button(
         label, lambda: to_csv(frame), f"{name}{st.session_state.get('download-suffix', '')}.csv", "text/csv",
         key=f"download-{name}", on_click="ignore", type="tertiary", icon=":material/download:",
@@ -76,9 +77,9 @@ def table(
         if caption:
             st.caption(caption)
         with st.container(horizontal=True, gap="medium"):
-            _download(frame if numbers is None else numbers, name, "CSV")
+            download(frame if numbers is None else numbers, name, "CSV")
             for label, fuller in (also or {}).items():
-                _download(fuller, f"{name}-{label.lower().replace(' ', '-')}", label)
+                download(fuller, f"{name}-{label.lower().replace(' ', '-')}", label)
 
 
 def lazy_tabs(key: str, contents: Mapping[str, Callable[[], None]]) -> None:

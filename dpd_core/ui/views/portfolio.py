@@ -20,11 +20,10 @@ from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import navigation
 from dpd_core.ui.frame.shell import Page
 from dpd_core.ui.session import datasets, keeping, positions, state
-from dpd_core.ui.views import shelf
-from dpd_core.ui.widgets.binding import mirror, mirror_segments, mirror_select
+from dpd_core.ui.widgets import controls
+from dpd_core.ui.widgets.binding import mirror, mirror_segments
 
 Held = tuple[Portfolio, Contributions]
-_LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 _WEIGHTS, _MONEY = "Weights", "Money"
 _MOST_AS_TEXT = 15  # A longer table is slow to draw as text, and the page is drawn as often as rows arrive.
 _ROW_HEIGHT, _ROWS_IN_VIEW = 24, 10.5  # Half a row shows that there are more.
@@ -40,14 +39,7 @@ def sidebar() -> None:
     if positions.is_basket():
         st.caption(f"**{BASKET.name}.** {BASKET.shows} {BASKET.credit}")
     st.page_link(navigation.page("data"), label="Load your own series", icon=":material/upload:")
-    st.selectbox(
-        "VaR level", format_func=lambda level: f"{100 * level:.4g}%",
-        help="Value at risk (VaR) is the loss that should be exceeded only on the remaining share of days; expected "
-        "shortfall (ES) is the average loss on those days.",
-        **mirror_select(
-            "book-level", sorted({*_LEVELS, state.get("level")}), state.get("level"), lambda one: state.put(level=one)
-        ),
-    )  # fmt: skip
+    controls.var_level()
     st.caption(f"Every fit here is of the recommended model, {screening().settings.spec.label}, at the slider's γ.")
 
 
@@ -139,7 +131,7 @@ def _holdings(portfolio: Portfolio, result: Contributions) -> None:
     formats = {name: st.column_config.NumberColumn(format="%.0f" if name == "Money" else "%.4g") for name in table}
     st.dataframe(table, column_config=formats)
     st.caption(caption)
-    shelf.download(table, "contributions")
+    display.download(table, "contributions")
 
 
 def details(page: Page, held: Held | None) -> None:

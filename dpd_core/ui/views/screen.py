@@ -65,7 +65,7 @@ def table(screen: pd.DataFrame, screening: Screening) -> None:
     )  # fmt: skip
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("Click a row to open that series on Compare, or a heading to sort. The CSV has more columns.")
-        shelf.download(screen, "screen")
+        display.download(screen, "screen")
 
 
 def follow_click() -> None:
@@ -83,7 +83,7 @@ def _days() -> None:
     st.dataframe(days, column_config={name: st.column_config.NumberColumn(format=one) for name, one in formats.items()})
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("Returns that are far out among their neighbours, suspected errors first. None is removed.")
-        shelf.download(days, "unusual-days")
+        display.download(days, "unusual-days")
 
 
 def _discounted(screen: pd.DataFrame) -> None:

@@ -6,20 +6,11 @@ import pandas as pd
 import streamlit as st
 
 from dpd_core.data.options import count, place
-from dpd_core.report.tables import to_csv
 from dpd_core.ui import display
 from dpd_core.ui.frame import navigation
 from dpd_core.ui.session import datasets, shelf
 
 _MOST_PROBLEMS = 8
-
-
-def download(frame: pd.DataFrame, name: str) -> None:
-    """For a sortable table, whose own download would let a spreadsheet run a name as a formula."""
-    st.download_button(
-        "CSV", lambda: to_csv(frame), f"{name}.csv", "text/csv",
-        key=f"download-{name}", on_click="ignore", type="tertiary", icon=":material/download:",
-    )  # fmt: skip
 
 
 def left_out(problems: Mapping[str, str]) -> None:
@@ -66,4 +57,4 @@ def section() -> None:
             key = f"unwanted-{hash(tuple(names.items()))}"
             unwanted = st.multiselect("Series to remove", list(names), format_func=names.__getitem__, key=key)
             st.button("Remove", disabled=not unwanted, on_click=shelf.remove, args=(unwanted,))
-            download(table, "series")
+            display.download(table, "series")

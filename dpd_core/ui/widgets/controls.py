@@ -29,9 +29,7 @@ def calibration_switch() -> None:
     )
 
 
-def risk_rule() -> None:
-    """Three widgets, for a horizontal container."""
-
+def var_level() -> None:
     def set_level(text: str) -> None:
         try:
             state.put(level=state.FIELDS["level"].parse(str(round(float(text.strip("% ").replace(",", ".")) / 100, 6))))
@@ -45,6 +43,11 @@ def risk_rule() -> None:
         "shortfall (ES) is the average loss on those days. Type any level from 90 to 99.9.",
         **mirror_select("level-text", levels.values(), levels[state.get("level")], set_level),
     )  # fmt: skip
+
+
+def risk_rule() -> None:
+    """Three widgets, for a horizontal container."""
+    var_level()
     st.segmented_control("Position", format_func=str.capitalize, **bind_segments("side"))
     st.segmented_control(
         "Quantiles", format_func=str.capitalize,
