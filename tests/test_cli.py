@@ -258,3 +258,15 @@ def test_bad_input_gets_a_message(capsys, price_file, arguments, words):
     assert main([str(price_file) if argument == "FILE" else argument for argument in arguments]) == 2
     output = capsys.readouterr()
     assert words in output.err and not output.out
+
+
+def test_a_forecast_warns_of_a_crash_that_clipping_hides(run):
+    record = run("forecast", "eurchf", QUICK, "--preset=recommended", "--level=0.99", "--horizon=1")
+    assert f"es_unclipped, which is {record['rows'][0]['es_unclipped']:.3g}%" in record["warnings"][-1]
+
+
+def test_a_quiet_portfolios_file_comes_with_the_flag_that_reads_it(run, tmp_path):
+    path = tmp_path / "book.csv"
+    record = run("portfolio", "basket", "--weights=USD=0.02,GBP=0.02", "--returns", path)
+    assert "--kind percent" in record["warnings"][-1]
+    assert run("inspect", path, "--kind=percent")["sd_percent"] == pytest.approx(record["data"]["sd_percent"])

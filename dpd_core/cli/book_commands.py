@@ -11,6 +11,7 @@ from dpd_core.cli.inputs import read_book
 from dpd_core.cli.output import Output, as_rows, as_text, paragraphs, progress_bar, save_csv
 from dpd_core.cores import usable_cores
 from dpd_core.data.options import place
+from dpd_core.data.units import SURELY_DECIMAL, yearly_volatility
 from dpd_core.folders import writable_cache
 
 _SERIES_A_WORKER = 50  # Fewer are fitted in less time than a process takes to start.
@@ -89,4 +90,8 @@ def portfolio(arguments: Namespace) -> Output:
     record = {name: getattr(risk, name) for name in totals} | {"capital": held.capital, "rows": as_rows(table)}
     record |= {"gamma": arguments.gamma, "level": arguments.level, "data": held.to_dict()}
     record["warnings"] = [*forecast_doubts(fit), *risk.warnings]
+    if arguments.returns and yearly_volatility(held.returns) < 2 * SURELY_DECIMAL:
+        record["warnings"].append(
+            f"The returns in {arguments.returns} are small enough to pass for decimal. Read them with --kind percent."
+        )
     return Output(record, paragraphs("\n".join(lines), as_text(table), "\n".join(held.notes)))

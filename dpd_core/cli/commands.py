@@ -23,7 +23,7 @@ from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
 from dpd_core.report import sentences
 from dpd_core.report.export import netcdf
-from dpd_core.risk.forecasting import FAN, run_forecast
+from dpd_core.risk.forecasting import FAN, run_forecast, wild_day_warnings
 from dpd_core.validation import check_count, check_number
 
 _LIKELIHOOD = ("log_likelihood", "aic", "bic")
@@ -154,7 +154,8 @@ def forecast(arguments: Namespace) -> Output:
         ahead = run_forecast(result, arguments.horizon, rule, arguments.next_return, progress)
     table = _dated(ahead.assign(var_money=position * ahead["var_share"], es_money=position * ahead["es_share"]))
     save_csv(arguments.csv, table)
-    record = _record(arguments, series, result.settings, [*result.warnings, *ahead.attrs["warnings"]])
+    warnings = [*result.warnings, *ahead.attrs["warnings"], *wild_day_warnings(result, ahead.iloc[0])]
+    record = _record(arguments, series, result.settings, warnings)
     record |= _of_fit(result) | _of_rule(rule) | {"horizon": arguments.horizon, "position": position}
     record |= {"next_return": arguments.next_return, "rows": as_rows(table)}
     supposed = "" if arguments.next_return is None else f" after a supposed return of {arguments.next_return:g}%"

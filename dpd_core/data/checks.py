@@ -11,7 +11,7 @@ from dpd_core.data.limits import MAX_RETURNS, MIN_RETURNS
 from dpd_core.data.options import count, place, quoted
 from dpd_core.data.regressors import with_regressors
 from dpd_core.data.result import ReturnsData
-from dpd_core.data.units import SURELY_DECIMAL, yearly_volatility
+from dpd_core.data.units import SURELY_DECIMAL, too_large_for_returns, yearly_volatility
 from dpd_core.data.zeros import Zeros
 from dpd_core.errors import Advice, DataError
 
@@ -93,15 +93,28 @@ def _checked(returns: Any) -> tuple[History, pd.Index]:
     return History(series.to_timestamp() if isinstance(dates, pd.PeriodIndex) else series, warnings=warnings), dates
 
 
+def length_warnings(length: int, part: str = "", remedy: str = "Use a longer period if you can.") -> list[str]:
+    """`part` says which returns these are, if not the whole series."""
+    if length >= AMPLE_RETURNS:
+        return []
+    return [
+        f"Only {length} returns{part}: with fewer than {AMPLE_RETURNS}, GARCH estimates are imprecise and lean on the "
+        f"prior. {remedy}"
+    ]
+
+
 def fit_warnings(returns: pd.Series, gamma: float | None = None, from_prices: bool = False) -> list[str]:
     """Reasons to doubt a fit to these returns, which have passed `as_returns`. Without γ, at any usual one."""
+    warnings = length_warnings(len(returns)) + unit_warnings(returns, from_prices)
+    if stale := Zeros.of(returns.to_numpy()).warning(gamma):
+        warnings.append(stale)
+    return warnings
+
+
+def unit_warnings(returns: pd.Series, from_prices: bool = False) -> list[str]:
+    """Of values that do not look like percent returns."""
     values = returns.to_numpy()
-    warnings = []
-    if len(values) < AMPLE_RETURNS:
-        warnings.append(
-            f"Only {len(values)} returns: with fewer than {AMPLE_RETURNS}, GARCH estimates are imprecise "
-            "and lean on the prior. Use a longer period if you can."
-        )
+    warnings: list[str] = []
     if np.mean(values < 0) < 0.02:
         warnings.append(
             Advice.of(
@@ -111,14 +124,17 @@ def fit_warnings(returns: pd.Series, gamma: float | None = None, from_prices: bo
                 kind="prices",
             )
         )
+    elif not from_prices and too_large_for_returns(values):
+        warnings.append(
+            f"The series looks too large for percent returns: a usual move is {np.median(np.abs(values)):,.0f}%. "
+            "Divide basis points by 100, and turn changes in money into percent."
+        )
     # The first test only saves reading the dates: no decimal returns are that large.
     elif not from_prices and values.std() < 0.5 and (volatility := yearly_volatility(returns)) < SURELY_DECIMAL:
         warnings.append(
             f"The series looks like decimal returns: as percent, its volatility is {volatility:.2g}% a year. "
             "A robust fit depends on the units, so if 0.01 means 1%, multiply by 100."
         )
-    if stale := Zeros.of(values).warning(gamma):
-        warnings.append(stale)
     return warnings
 
 

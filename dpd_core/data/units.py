@@ -11,5 +11,10 @@ SURELY_DECIMAL = 1.25
 SURELY_PERCENT = 3.0
 
 
+def too_large_for_returns(values: np.ndarray | pd.Series) -> bool:
+    """As basis points and changes in money are, on most days and not only on a wild one."""
+    return bool(np.median(np.abs(values)) > 15 and values.std() > 40)
+
+
 def yearly_volatility(series: pd.Series) -> float:
     return float(series.to_numpy().std() * np.sqrt(frequency(series.index).periods_per_year))

@@ -12,15 +12,17 @@ import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.data import History, as_history, future_index
+from dpd_core.data.checks import unit_warnings
 from dpd_core.data.options import listing
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import DataError, issue_warnings
 from dpd_core.helptext import explained
-from dpd_core.inference.health import path_warnings
+from dpd_core.inference.health import path_warnings, runaway_warnings
 from dpd_core.inference.option_help import FIT_HELP, RISK_HELP
 from dpd_core.inference.presets import quantiles_under
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
+from dpd_core.models.regressors import mismatch_warnings
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.models.simulation import Past, walk
 from dpd_core.models.tails import Tails
@@ -156,7 +158,9 @@ class Fitted(Displayed, ABC):
         check_count("seed", seed, 0)
         rng, past = np.random.default_rng(seed), self.past(self.rule(quantiles=quantiles).quantiles)
         state = Filter.after(self.objective, rng.permutation(self.thetas)[: min(paths, 4000)]).tiled(paths)
-        values = np.array([returns for returns, _ in islice(walk(past, state, rng, even=False), horizon)])
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = np.array([returns for returns, _ in islice(walk(past, state, rng, even=False), horizon)])
+        issue_warnings(runaway_warnings(values, self.returns))
         return pd.DataFrame(values, future_index(self.returns.index, horizon)).rename_axis(columns="path")
 
     @explained(FIT_HELP)
@@ -179,7 +183,9 @@ class Fitted(Displayed, ABC):
                 f"{listing(given) or 'none'}. Pass the same ones as regressors."
             )
         objective = self.objective.over(history, restart=not history.returns[:20].equals(self.returns[:20]))
-        found = [*history.warnings, *path_warnings(objective, history.returns, objective.variance(self.mean))]
+        found = [*history.warnings, *unit_warnings(history.returns, history.from_prices)]
+        found += mismatch_warnings(self.history.regressors, history.regressors)
+        found += path_warnings(objective, history.returns, objective.variance(self.mean))
         if objective.spec.use_range and history.ranges is None:
             found.append("The fit uses the day's range, but these returns come with none, so their squares stand in.")
         issue_warnings(found)

@@ -12,10 +12,12 @@ from dpd_core.inference.draws import LEAST_ESS, MOST_DIVERGENT, MOST_R_HAT, Draw
 from dpd_core.models.objective import Objective
 
 # A volatility is implausible at this multiple of the largest return within so many periods either side.
-# An exponential response has overshot well before it matches that return.
-_TOO_HIGH, _TOO_HIGH_IN_LOGS, _NEARBY = 1.25, 0.75, 125
+_TOO_HIGH, _NEARBY = 1.25, 125
+# An exponential response that leaps by this factor in one period has overshot well before it matches that return.
+_LEAP, _TOO_HIGH_IN_LOGS, _TOO_HIGH_AT_A_LEAP = 3, 1.0, 0.75
 # And when most of so many returns in a row are this multiple of it.
 _TOO_LOW, _RUN = 10, 5
+_RUNAWAY, _NOTABLE_RUNAWAYS = 10, 0.001
 
 
 def _floor_warnings(objective: Objective, theta: Array, variance: Array) -> list[str]:
@@ -33,19 +35,33 @@ def _floor_warnings(objective: Objective, theta: Array, variance: Array) -> list
     return [f"The fit sits on the floor that keeps ω, and so the variance, above zero. {cause}"]
 
 
+def _other_fit(objective: Objective) -> str:
+    if objective.gamma:
+        return "a smaller γ"
+    return "a γ above 0 with bounded news" if objective.spec.recursion.is_linear else "the garch model"
+
+
+def _limits(objective: Objective, sd: Array) -> Array | float:
+    if not objective.spec.recursion.is_logarithmic:
+        return _TOO_HIGH
+    return np.where(sd > _LEAP * np.r_[sd[0], sd[:-1]], _TOO_HIGH_AT_A_LEAP, _TOO_HIGH_IN_LOGS)
+
+
 def path_warnings(objective: Objective, returns: pd.Series, variance: Array, first: int = 0) -> list[str]:
     """Of volatilities that the returns around them cannot explain. `variance` begins at return `first`."""
     spec, scale, sizes = objective.spec, objective.prior.scale, np.abs(returns.to_numpy())
     sd, periods = np.sqrt(variance), np.minimum(first + np.arange(len(variance)), len(sizes) - 1)
-    largest = np.maximum(maximum_filter1d(sizes, 2 * _NEARBY + 1), 2 * np.sqrt(scale))[periods]
-    excess, seen = np.nan_to_num(sd / largest, nan=np.inf), sizes[first : first + len(sd)]
+    # A crash that was undone by the close shows only in the range: Parkinson's variance, turned back into high to low.
+    moves = np.maximum(sizes, np.sqrt(4 * np.log(2) * objective.columns["ranges"])) if spec.use_range else sizes
+    largest = np.maximum(maximum_filter1d(moves, 2 * _NEARBY + 1), 2 * np.sqrt(scale))[periods]
+    excess, seen = np.nan_to_num(sd / largest / _limits(objective, sd), nan=np.inf), sizes[first : first + len(sd)]
     shortfall = median_filter(seen / sd[: len(seen)], _RUN, mode="constant")
-    if excess.max() > (_TOO_HIGH_IN_LOGS if spec.recursion.is_logarithmic else _TOO_HIGH):
+    if excess.max() > 1:
         at = excess.argmax()
         capped = ", the ceiling that stops an overflow" * bool(variance[at] > 0.99 * spec.recursion.ceiling * scale)
         cause = (
             f"The volatility path is implausible: it explodes to {sd[at]:,.1f}%{capped} at "
-            f"{place(returns.index[periods[at]])}, where the largest return nearby is {largest[at]:.3g}%. "
+            f"{place(returns.index[periods[at]])}, where the largest move nearby is {largest[at]:.3g}%. "
             "Volatility and VaR around then are wrong."
         )
     elif shortfall.max() > _TOO_LOW:
@@ -57,9 +73,21 @@ def path_warnings(objective: Objective, returns: pd.Series, variance: Array, fir
     else:
         return []
     if spec.bounded or spec.recursion.is_linear or not objective.gamma:
-        return [f"{cause} Check those days' data, or try {'a smaller γ' if objective.gamma else 'the garch model'}."]
+        return [f"{cause} Check those days' data, or try {_other_fit(objective)}."]
     cause += " The fit discounts a wild day, but that day still enters the recursion in full."
     return [Advice.of(cause, "Set bounded to True, or use the gjr model.", "Bound the news", bounded=True)]
+
+
+def runaway_warnings(paths: Array, returns: pd.Series) -> list[str]:
+    """Of simulated paths, one a column, that leave the scale of anything in the series."""
+    largest = float(returns.abs().max())
+    lost = ~(np.abs(paths).max(axis=0) <= _RUNAWAY * largest)
+    if lost.mean() <= _NOTABLE_RUNAWAYS:
+        return []
+    return [
+        f"{lost.sum():,} of {len(lost):,} paths explode, to returns over {_RUNAWAY} times the series' largest "
+        f"({largest:.3g}%). They rule any mean over the paths: rely on quantiles, or use a shorter horizon."
+    ]
 
 
 def estimate_warnings(objective: Objective, theta: Array, returns: pd.Series | None = None) -> list[str]:

@@ -72,13 +72,10 @@ def _weak_data(objective: Objective, thetas: Array) -> list[str]:
     spread = np.sum(np.atleast_2d(objective.spec.unpack(thetas).get("beta", 0.0)), axis=0).std()
     if not (isinstance(objective.spec.recursion, Lagged) and spread > _PRIOR_LIKE_SD):
         return []
-    cause = (
+    return [
         f"The prior rules beta: the data leave it almost as uncertain as before (sd {spread:.2f}), so it and the "
-        "half-life say little about this series."
-    )
-    if objective.gamma and objective.weight == 1 and scale_weight(objective, thetas.mean(axis=0)) > 1:
-        return [Advice.of(cause, "Set calibrate to True, or use more returns.", "Calibrate", calibrate=True)]
-    return [f"{cause} Use more returns, or a simpler model."]
+        "half-life say little about this series. Use more returns, or a simpler model."
+    ]
 
 
 def _omega_prior(objective: Objective, thetas: Array) -> list[str]:

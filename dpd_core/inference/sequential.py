@@ -14,6 +14,7 @@ import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.data import MIN_RETURNS, History, as_history
+from dpd_core.data.checks import length_warnings
 from dpd_core.errors import DataError, SettingsError, prefixed
 from dpd_core.inference import importance
 from dpd_core.inference.draws import Draws
@@ -60,6 +61,18 @@ class Schedule:
                 "to fit. Hold out fewer, or use a longer series."
             )
         return returns if isinstance(self.window, str) else returns[-self.window - self.test_size :]
+
+    def warnings(self, training: int) -> list[str]:
+        """Of the returns that the first estimate rests on."""
+        if training == self.window:
+            return length_warnings(training, " are in each window", "Use a longer window if you can.")
+        found = length_warnings(training, " precede the first forecast", "Hold out fewer, or use a longer period.")
+        if not isinstance(self.window, str):
+            found.append(
+                f"The rolling window has {training:,} returns, not {self.window:,}, since no more precede the first "
+                "forecast. Hold out fewer, or use a longer period."
+            )
+        return found
 
     def first_scored(self, day: int) -> int:
         return 0 if self.window == "expanding" else day
@@ -151,6 +164,8 @@ def track_posterior(
 ) -> Track:
     history, days = schedule.trim(History.of(data)), schedule.test_size
     training, warnings = prepare(as_history(history[:-days]), gamma, settings)
+    length = len(history) - days
+    warnings = schedule.warnings(length) + [one for one in warnings if one not in length_warnings(length)]
     whole, every = training.over(history), schedule.refit_every or days
     means: list[Array] = []
     doubts, refits, failures, prior_rules = [], -1, 0, False

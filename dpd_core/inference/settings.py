@@ -45,7 +45,7 @@ class Settings:
         if unknown := sorted(options.keys() - known.keys()):
             raise SettingsError(f"Unknown option {', '.join(unknown)}. The fit's options are: {', '.join(known)}.")
         options = with_preset({name: value for name, value in options.items() if value is not None})
-        if check_prior(options.get("prior", "auto")) == "paper":
+        if check_prior(options.get("prior", "auto")) == "paper" or options.get("preset") == "paper":
             options.setdefault("start", "first")
         model = {item.name: options.pop(item.name) for item in fields(Spec) if item.name in options}
         return cls(Spec(**model), **options)

@@ -17,6 +17,7 @@ from dpd_core.models.parameters import level
 from dpd_core.models.recursions.base import Recursion
 
 _LOG_PRIOR_SD = 0.5
+_OTHER_UNITS = 20
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,19 @@ def check_signs(table: pd.DataFrame, recursion: Recursion) -> None:
             f"The regressor {quoted(negative[0])} has negative values, which could make a {recursion.label} variance "
             "negative. Square it, take its absolute value, or use the egarch model, where either sign is allowed."
         )
+
+
+def mismatch_warnings(fitted: pd.DataFrame | None, given: pd.DataFrame | None) -> list[str]:
+    """Of regressors that have the names of those fitted, but not their scale. A coefficient has its units."""
+    if fitted is None or given is None:
+        return []
+    before, now = fitted.abs().mean(), given.abs().mean()
+    return [
+        f"Regressor {quoted(name)} has a mean size of {now[name]:.3g} here, and had {before[name]:.3g} in the fit. "
+        "If the units differ, every figure is wrong: pass regressors in the fit's units."
+        for name in fitted
+        if not 1 / _OTHER_UNITS < now[name] / before[name] < _OTHER_UNITS
+    ]
 
 
 def describe(training: pd.DataFrame) -> tuple[Regressor, ...]:

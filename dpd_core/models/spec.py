@@ -74,7 +74,10 @@ class Spec:
         check_count("q in order", self.order[1], 0, MAX_ORDER)
         object.__setattr__(self, "order", tuple(map(int, self.order)))
         if self.order not in (orders := self.recursion.orders):
-            raise SettingsError(f"order is {self.order}. The {self.model} model takes {' or '.join(map(str, orders))}.")
+            raise SettingsError(
+                f"order is {self.order}. The {self.model} model takes {' or '.join(map(str, orders))}. "
+                "For other orders, set model to 'garch' or 'gjr'."
+            )
 
     def fitted_to(self, history: History) -> "Spec":
         """With that series' regressors, and without the range if it has none."""

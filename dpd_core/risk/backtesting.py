@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from dpd_core.data import MIN_RETURNS, History, as_history
+from dpd_core.data.options import count
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import Advice, SettingsError, issue_warnings
 from dpd_core.helptext import explained
@@ -106,17 +107,32 @@ class Backtest(Displayed):
         found = self.fit_warnings + self.rule.support_warnings(len(track.history) - track.schedule.test_size)
         if periods * (1 - level) < 1 - 1e-9:
             found.append(
-                f"{periods:,} holding periods cannot test a {self.rule.label}: {periods * (1 - level):.2g} "
+                f"{count(periods, 'holding period')} cannot test a {self.rule.label}: {periods * (1 - level):.2g} "
                 "violations are expected, so seeing none says nothing. Hold out more, or lower the level or horizon."
             )
-        exposed = [f"{gamma:g}" for gamma, daily in self.daily.items() if gamma and under_covers(daily, self.rule)]
-        if exposed and self.rule.quantiles == "model":
+        return found + self._coverage_warnings
+
+    @cached_property
+    def _coverage_warnings(self) -> list[str]:
+        """Robustness is blamed only where empirical quantiles, which undo its effect on the tail, do better."""
+        exposed = [gamma for gamma, daily in self.daily.items() if gamma and under_covers(daily, self.rule)]
+        if not exposed or self.rule.quantiles != "model":
+            return []
+        fact = f"The {self.rule.label} is violated too often at γ = {', '.join(f'{gamma:g}' for gamma in exposed)}."
+        empirical = replace(self.rule, quantiles="empirical")
+        if any(
+            daily_forecasts(self.tracks[gamma], empirical)["violated"].sum() < self.daily[gamma]["violated"].sum()
+            for gamma in sorted(exposed, reverse=True)
+        ):
             cause = (
-                f"The {self.rule.label} is violated too often at γ = {', '.join(exposed)}. A robust fit discounts the "
-                "very days that VaR is about, so the model's quantiles understate the tail."
+                f"{fact} A robust fit discounts the very days that VaR is about, so the model's quantiles understate "
+                "the tail."
             )
-            found.append(Advice.of(cause, "Use empirical quantiles.", "Use empirical quantiles", quantiles="empirical"))
-        return found
+            return [Advice.of(cause, "Use empirical quantiles.", "Use empirical quantiles", quantiles="empirical")]
+        return [
+            f"{fact} Empirical quantiles do no better, so the test window was wilder than the returns before it "
+            "foretold. Try another model, or a longer test window."
+        ]
 
     @explained()
     def best(self, criterion: str = "rmse") -> float:

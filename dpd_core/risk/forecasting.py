@@ -9,15 +9,16 @@ import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.data import frequency, future_index
-from dpd_core.data.options import count
+from dpd_core.data.options import count, place
 from dpd_core.data.spacing import unsure_period
-from dpd_core.errors import SettingsError, issue_warnings
+from dpd_core.errors import Advice, SettingsError, issue_warnings
 from dpd_core.helptext import explained
 from dpd_core.inference.fitted import Fitted
 from dpd_core.inference.option_help import RISK_HELP
 from dpd_core.models.model import Observation
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
 from dpd_core.models.simulation import Past, expected_variances, has_exact_variances, walk
+from dpd_core.models.tails import CLIP
 from dpd_core.models.twin import Filter
 from dpd_core.progress import Progress, no_progress
 from dpd_core.risk import steadiness
@@ -25,7 +26,7 @@ from dpd_core.validation import check_count, check_number
 
 FAN = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 _LEAST_PATHS, _TAIL_PATHS, _MOST_PATHS, _DRAWS = 40_000, 1000, 200_000, 4000
-_NOTABLE_CLIPPING = 1.25
+_NOTABLE_CLIPPING, _NOTABLE_FLOOD = 1.25, 2
 _MEASURES = ("var", "es", "var_share", "es_share")
 
 
@@ -93,12 +94,38 @@ def run_forecast(
     return table.rename_axis("date" if isinstance(dates, pd.DatetimeIndex) else "period")
 
 
+def _flood_warnings(fit: Fitted) -> list[str]:
+    """Of a forecast that rests on the last wild day, which the estimate itself all but ignores."""
+    objective, wild = fit.objective, np.flatnonzero(np.abs(fit.tails.residuals) > CLIP)
+    if not fit.gamma or objective.spec.bounded or not len(wild):
+        return []
+    # The day after is calmed too, since a bad print comes back then.
+    day, variance, columns = wild[-1], objective.variance(fit.mean), dict(objective.columns)
+    for name, usual in (("returns", np.sqrt(variance[day])), ("ranges", variance[day])):
+        if name in columns:
+            columns[name] = columns[name].copy()
+            columns[name][day : day + 2] = columns[name][day : day + 2].clip(-usual, usual)
+    ratio = np.sqrt(variance[-1] / replace(objective, columns=columns).variance(fit.mean)[-1])
+    if not ratio > _NOTABLE_FLOOD:
+        return []
+    cause = (
+        f"The next volatility is {ratio:,.1f} times what it would be without the return of "
+        f"{fit.returns.iloc[day]:.3g}% at {place(fit.returns.index[day])}. The fit discounts that day, but it still "
+        "enters the recursion in full."
+    )
+    return [Advice.of(cause, "Set bounded to True if it is bad data.", "Bound the news", bounded=True)]
+
+
+def wild_day_warnings(fit: Fitted, first: pd.Series) -> list[str]:
+    """`first` is the forecast's first row. Pages and reports show what wild days do, so they need none of these."""
+    return _flood_warnings(fit) + _clipping_warnings(fit, first)
+
+
 def _clipping_warnings(fit: Fitted, first: pd.Series) -> list[str]:
-    """Pages and reports always show this, so only `forecast` warns of it."""
     if not first.get("es_unclipped", 0.0) > _NOTABLE_CLIPPING * first["es"] > 0:
         return []
     return [
-        f"The ES of {first['es']:.3g}% treats {count(len(fit.clipped), 'past return')} as bad data (see Fit.clipped). "
+        f"The ES of {first['es']:.3g}% treats {count(len(fit.clipped), 'past return')} as bad data (see `clipped`). "
         f"If such moves are real, use es_unclipped, which is {first['es_unclipped']:.3g}%."
     ]
 
@@ -130,7 +157,7 @@ def forecast(
     if not isinstance(fit, Fitted):
         raise SettingsError(f"forecast takes the result of fit or mdpde, not a {type(fit).__name__}. Fit first.")
     table = run_forecast(fit, horizon, fit.rule(level, side, quantiles), next_return)
-    table.attrs["warnings"] += _clipping_warnings(fit, table.iloc[0])
+    table.attrs["warnings"] += wild_day_warnings(fit, table.iloc[0])
     issue_warnings(table.attrs["warnings"])
     return table
 

@@ -152,3 +152,79 @@ def test_the_prior_is_not_blamed_where_calibration_would_strengthen_it(shared):
     assert calibrated.calibration_weight < 1
     assert plain.summary.loc["beta", "mean"] - calibrated.summary.loc["beta", "mean"] > 0.1
     assert not plain.warnings
+
+
+@pytest.mark.parametrize("key", ["sp500", "nasdaq"])
+def test_a_run_of_ordinary_falls_is_no_explosion(key):
+    assert quick(dpd.load_sample(key).returns[-1500:], model="egarch").warnings == []
+
+
+def test_a_crash_that_only_the_range_shows_explains_the_volatility():
+    flash = dpd.load_sample("nasdaq").window(4079, 4229)
+    estimate = dpd.mdpde(flash, 0, preset="recommended")
+    variance = np.full(150, (1.4 * flash.returns.abs().max()) ** 2)
+    assert path_warnings(estimate.objective, flash.returns, variance[:100]) == []
+    assert "explodes" in path_warnings(dpd.mdpde(flash, 0).objective, flash.returns, variance[:100])[0]
+
+
+def test_calibration_is_not_offered_for_a_beta_that_it_leaves_vague():
+    noise = stats.norm.rvs(size=1000, random_state=0)
+    plain, calibrated = quick(noise), quick(noise, calibrate=True)
+    assert all("prior rules beta" in one.warnings[-1] for one in (plain, calibrated))
+    assert changes(plain) == []
+
+
+def test_apply_warns_of_other_units():
+    data = dpd.load_sample("sp500").window("2015", "2018")
+    billions = data.other_columns[["Volume"]] / 1e9
+    estimate = dpd.mdpde(data, regressors=billions)
+    assert estimate.apply(data, billions).warnings == estimate.warnings
+    assert any("'Volume' has a mean size" in one for one in estimate.apply(data).warnings)
+    assert any("decimal returns" in one for one in estimate.apply(data.returns / 100, billions).warnings)
+
+
+def test_simulated_paths_that_explode_are_counted(sp500, recwarn):
+    dpd.mdpde(sp500, 0).simulate(250, 500)
+    assert not recwarn.list
+    estimate = dpd.mdpde(sp500, 0.5, model="gjr")
+    with pytest.warns(dpd.DpdWarning, match="paths explode") as caught:
+        paths = estimate.simulate(2000, 500, quantiles="empirical")
+    assert str(caught[0].message).startswith(f"{(paths.abs().max() > 10 * sp500.abs().max()).sum()} of 500")
+
+
+def test_the_papers_preset_keeps_its_start_under_another_prior(returns):
+    assert quick(returns, preset="paper", prior="auto").settings.spec.start == "first"
+
+
+@pytest.mark.parametrize(
+    ("length", "window", "words"),
+    [
+        (900, 300, "300 returns are in each window"),
+        (400, "expanding", "350 returns precede the first forecast"),
+        (900, 5000, "has 850 returns, not 5,000"),
+    ],
+)
+def test_a_backtest_says_what_its_estimates_rest_on(sp500, length, window, words):
+    test = dpd.backtest(sp500[:length], [0], 50, window=window, engine="importance")
+    assert [words in one for one in test.warnings] == [True]
+
+
+def test_empirical_quantiles_are_advised_only_where_they_help():
+    calm = stats.uniform.rvs(-1.7, 3.4, size=800, random_state=0)
+    test = dpd.backtest(np.r_[calm, -(1.5 ** np.arange(4, 12)), calm[:12]], [0.2], 20, engine="importance")
+    assert test.at(quantiles="empirical").table["violations"][0.2] >= test.table["violations"][0.2]
+    assert "Empirical quantiles do no better" in test.warnings[-1]
+    assert {"quantiles": "empirical"} not in changes(test)
+
+
+def test_basis_points_are_not_taken_for_percent(sp500):
+    assert "too large for percent" in dpd.mdpde(100 * sp500).warnings[0]
+
+
+@pytest.mark.parametrize("damage", [[-69.0], [30.0, -30.0, 0.5]])
+def test_a_forecast_that_rests_on_a_discounted_day_says_so(sp500, damage):
+    returns = np.r_[sp500[:"2017"], damage]
+    (warning,) = dpd.forecast(dpd.mdpde(returns)).attrs["warnings"]
+    assert f"return of {damage[0]:g}%" in warning
+    assert dpd.forecast(dpd.mdpde(returns, **warning.change)).attrs["warnings"] == []
+    assert dpd.forecast(dpd.mdpde(np.r_[returns, sp500[:200]])).attrs["warnings"] == []

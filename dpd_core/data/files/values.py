@@ -12,7 +12,7 @@ from dpd_core.data.files.numbers import COMMA, MARKS, MISSING, MISSING_CODES, PO
 from dpd_core.data.files.table import Column, Table
 from dpd_core.data.files.vocabulary import CALENDAR_ROLES, PRICE_ROLES, Role, says_percent
 from dpd_core.data.options import DECIMAL, KINDS, PERCENT, PRICES, Reading, ambiguity, count, quoted
-from dpd_core.data.units import SURELY_DECIMAL, SURELY_PERCENT, yearly_volatility
+from dpd_core.data.units import SURELY_DECIMAL, SURELY_PERCENT, too_large_for_returns, yearly_volatility
 from dpd_core.errors import DataError
 
 # Past this share, unreadable cells are a format that was not understood, and not slips.
@@ -142,7 +142,7 @@ def _scale_of_returns(values: pd.Series, column: Column) -> tuple[str, str]:
     reason = f"The values change sign as returns do, and {readings}."
     if volatility < ceiling:
         return DECIMAL, reason
-    if values.std() > 40 and np.abs(values).median() > 15:
+    if too_large_for_returns(values):
         problem = f"Column {quoted(column.name)} is too large for returns: price changes, or basis points?"
         raise ambiguity(f"{problem} Convert it to percent, or choose another column.", "kind", _possible_kinds(values))
     if volatility > SURELY_PERCENT or (labelled and volatility > SURELY_DECIMAL):
