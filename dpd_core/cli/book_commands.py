@@ -89,9 +89,9 @@ def portfolio(arguments: Namespace) -> Output:
     totals = ("volatility", "var", "es", "var_share", "es_share", "es_unclipped", "diversification")
     record = {name: getattr(risk, name) for name in totals} | {"capital": held.capital, "rows": as_rows(table)}
     record |= {"gamma": arguments.gamma, "level": arguments.level, "data": held.to_dict()}
-    record["warnings"] = [*forecast_doubts(fit), *risk.warnings]
+    warnings = [*forecast_doubts(fit), *risk.warnings]
     if arguments.returns and yearly_volatility(held.returns) < 2 * SURELY_DECIMAL:
-        record["warnings"].append(
+        warnings.append(
             f"The returns in {arguments.returns} are small enough to pass for decimal. Read them with --kind percent."
         )
-    return Output(record, paragraphs("\n".join(lines), as_text(table), "\n".join(held.notes)))
+    return Output(record | {"warnings": warnings}, paragraphs("\n".join(lines), as_text(table), "\n".join(held.notes)))

@@ -211,6 +211,11 @@ def _doubts_about(labels: pd.Index) -> tuple[str, ...]:
             f"The index repeats its labels, such as {quoted(labels[labels.duplicated()][0])}, as that of several "
             "series set end to end does. If it is one series, drop the index; if not, pass one.",
         )
+    if isinstance(labels, pd.TimedeltaIndex | pd.MultiIndex) and labels.is_monotonic_decreasing:
+        return (
+            "The index runs backwards. If it counts time, the returns run newest first: sort them with sort_index(). "
+            "If not, drop the index.",
+        )
     if pd.api.types.is_numeric_dtype(labels) and labels.is_monotonic_decreasing and labels[-1] >= 1800:
         # Positions count down by ones once a newest-first table has been turned round.
         countdown = labels[0] > 2100 and np.mean(np.diff(labels) == -1) > 0.9

@@ -26,6 +26,8 @@ def plain_dates(index: pd.Index) -> pd.DatetimeIndex | pd.PeriodIndex | None:
 def read_dates(index: pd.Index) -> pd.DatetimeIndex | pd.PeriodIndex | None:
     """Each row's date, however it is written, or None if the labels are no dates."""
     if isinstance(index, pd.MultiIndex):
+        # Grouping by `index.year` and `index.month` gives both levels the index's name, which then describes neither.
+        index = index.set_names([name if index.names.count(name) == 1 else None for name in index.names])
         return _from_levels([index.get_level_values(k) for k in range(index.nlevels)])
     if isinstance(index, pd.CategoricalIndex):
         index = pd.Index(np.asarray(index), name=index.name)
@@ -79,7 +81,12 @@ def _from_levels(levels: list[pd.Index]) -> pd.DatetimeIndex | pd.PeriodIndex | 
     for level in varying:
         if level.is_unique and (dates := plain_dates(level)) is not None:
             return dates
-    return _as_in_a_file(levels) if varying else None
+    dates = _as_in_a_file(levels) if varying else None
+    if dates is None or dates.is_unique or not all(map(pd.api.types.is_integer_dtype, levels)):
+        return dates
+    # Years beside unnamed weeks: the rows have an order, though no dates.
+    only_years = bool(dates.is_year_start.all()) and pd.MultiIndex.from_arrays(levels).is_unique
+    return None if only_years else dates
 
 
 def _are_names(level: pd.Index) -> bool:

@@ -7,6 +7,7 @@ import pytest
 from dpd_core.data import (
     MAX_RETURNS,
     Frequency,
+    as_history,
     as_returns,
     fit_warnings,
     frequency,
@@ -114,3 +115,26 @@ def test_sentence_follows_the_tests():
     assert suitability(NOISE).sentence.startswith("GARCH may add little")
     assert suitability(load_sample("eurchf")).sentence.startswith("A robust GARCH may suit")
     assert "also show autocorrelation" in suitability(NOISE[1:] + NOISE[:-1]).sentence
+
+
+def test_returns_grouped_by_year_and_month_are_monthly():
+    daily = load_sample("sp500").returns
+    monthly = daily.groupby([daily.index.year, daily.index.month]).sum()
+    for given in (monthly, monthly[::-1]):
+        read = as_history(given).returns
+        np.testing.assert_array_equal(read, monthly)
+        assert list(zip(read.index.year, read.index.month, strict=True)) == list(monthly.index)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.to_timedelta(np.arange(520), "min"),
+        pd.MultiIndex.from_product([range(2000, 2010), range(1, 53)], names=["year", None]),
+    ],
+)
+def test_an_order_without_dates_is_kept_and_doubted_if_it_runs_backwards(index):
+    returns = pd.Series(NOISE[:520], index)
+    np.testing.assert_array_equal(as_history(returns).returns, returns)
+    assert as_history(returns).warnings == ()
+    assert "sort_index" in as_history(returns[::-1]).warnings[0]
