@@ -85,8 +85,9 @@ def _from_levels(levels: list[pd.Index]) -> pd.DatetimeIndex | pd.PeriodIndex | 
     if dates is None or dates.is_unique or not all(map(pd.api.types.is_integer_dtype, levels)):
         return dates
     # Years beside unnamed weeks: the rows have an order, though no dates.
-    only_years = bool(dates.is_year_start.all()) and pd.MultiIndex.from_arrays(levels).is_unique
-    return None if only_years else dates
+    in_order = dates.is_monotonic_increasing or dates.is_monotonic_decreasing
+    by_year = len(levels) == 2 and levels[1].name is None and dates.is_year_start.all() and in_order
+    return None if by_year and pd.MultiIndex.from_arrays(levels).is_unique else dates
 
 
 def _are_names(level: pd.Index) -> bool:

@@ -130,7 +130,7 @@ def test_returns_grouped_by_year_and_month_are_monthly():
     "index",
     [
         pd.to_timedelta(np.arange(520), "min"),
-        pd.MultiIndex.from_product([range(2000, 2010), range(1, 53)], names=["year", None]),
+        pd.MultiIndex.from_product([range(2000, 2010), range(1, 53)], names=["date", None]),
     ],
 )
 def test_an_order_without_dates_is_kept_and_doubted_if_it_runs_backwards(index):
