@@ -1,11 +1,13 @@
 """A call that has not been made yet, and the way to make it without a dashboard."""
 
 import inspect
+import threading
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 from typing import Any, Generic, TypeVar
+from weakref import WeakValueDictionary
 
 from dpd_core.data import History
 from dpd_core.models.spec import Spec
@@ -20,6 +22,14 @@ class Effort(Enum):
     QUICK = 1
     FIT = 4
     LONG = 10
+
+
+class _Key:
+    """One object for all equal calls. A busy scheduler compares keys constantly, and identity is far the quickest."""
+
+
+_keys: "WeakValueDictionary[Hashable, _Key]" = WeakValueDictionary()
+_keys_lock = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +49,9 @@ class Step(Generic[T]):
     @cached_property
     def key(self) -> Hashable:
         """Steps with equal keys have equal results."""
-        return self.function, _key(self.arguments)
+        call = self.function, _key(self.arguments)
+        with _keys_lock:
+            return _keys.setdefault(call, _Key())
 
     @cached_property
     def needs(self) -> tuple["Step[Any]", ...]:

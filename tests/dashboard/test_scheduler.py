@@ -5,7 +5,7 @@ import pytest
 
 from dpd_core.errors import DataError
 from dpd_core.ui.background import jobs
-from dpd_core.ui.background.scheduler import UNEXPECTED, Job, Lane, Limits, Scheduler
+from dpd_core.ui.background.scheduler import _LONGEST_PAUSE, UNEXPECTED, Job, Lane, Limits, Scheduler
 
 WAIT = 30
 
@@ -133,3 +133,22 @@ def test_downloads_wait_for_nobody_and_a_cancelled_one_frees_its_visitor(schedul
             assert scheduler.result(prompt.key, WAIT).value == "prices"
     finally:
         reply.set()
+
+
+def test_long_work_gives_way_to_a_fit_but_does_not_starve(scheduler, monkeypatch):
+    def study(progress):
+        begun.set()
+        progress(0.5)
+        return 1
+
+    fit, begun = Endless(scheduler, "ann"), threading.Event()
+    monkeypatch.setitem(_LONGEST_PAUSE, Lane.BATCH, 0.01)
+    scheduler.want("bob", [job("brief pause", study, Lane.BATCH)], only=True)
+    assert scheduler.result("brief pause", WAIT) and not fit.stopped.is_set()
+
+    begun.clear()
+    monkeypatch.setitem(_LONGEST_PAUSE, Lane.BATCH, 10 * WAIT)
+    scheduler.want("bob", [job("long pause", study, Lane.BATCH)], only=True)
+    assert begun.wait(WAIT) and scheduler.result("long pause", 0.2) is None
+    scheduler.want("ann", [], only=True)
+    assert scheduler.result("long pause", WAIT)

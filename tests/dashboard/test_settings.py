@@ -9,6 +9,7 @@ import pytest
 import dpd_core as dpd
 from dpd_core.inference.settings import Settings
 from dpd_core.risk.selection import Selection
+from dpd_core.ui.background import work
 from tests.dashboard.headless import QUICK, answer, click, finish, labelled, open_page, shown_table, unescaped
 
 pytestmark = pytest.mark.usefixtures("charts", "restore_main")
@@ -124,3 +125,11 @@ def test_a_link_names_a_samples_regressors_and_an_unknown_one_is_left_out():
     assert open_page("data", regressors="Volume").multiselect[0].value == ["Volume"]
     app = open_page("data", regressors="Nothing")
     assert not app.error and "regressors" not in app.query_params
+
+
+def test_in_a_crowd_a_quick_fit_needs_no_preview(monkeypatch, charts):
+    app = open_page("compare", **QUICK)
+    monkeypatch.setattr(work, "_others_waiting", lambda: 5)
+    monkeypatch.setattr(work, "_CROWD_PATIENCE", 100)
+    labelled(app.slider, "Robustness").set_value(0.85).run()
+    assert "Robust (EDPE, γ = 0.85)" in {trace.name for trace in charts["volatility"].data}

@@ -26,13 +26,15 @@ UNEXPECTED = "Something went wrong inside dpd-garch. Your data is safe; the serv
 class Lane(Enum):
     QUICK = "previews and other short work"
     FIT = "single fits"
-    BATCH = "backtests and studies"
+    BATCH = "backtests and studies, which slow down for previews and fits"
     DOWNLOAD = "waiting on the network, for which nobody queues"
     SPARE = "extras that a page can do without, which pause for previews and fits"
     IDLE = "guesses at what will be wanted next"
 
 
 _URGENT, _UNAWAITED = (Lane.QUICK, Lane.FIT), (Lane.SPARE, Lane.IDLE)
+# Seconds that a lane gives way to urgent work at each sign of progress. Long work must not starve in a busy class.
+_LONGEST_PAUSE = {Lane.SPARE: None, Lane.BATCH: 1.0}
 
 
 @dataclass(frozen=True)
@@ -190,8 +192,10 @@ class Scheduler:
         def progress(share: float) -> None:
             with self._changed:
                 self._running[job.key].share = min(share, 0.999)
-                if job.lane is Lane.SPARE:
-                    self._changed.wait_for(lambda: not (self._is_pressed() and self._is_wanted(job.key)))
+                if job.lane in _LONGEST_PAUSE:
+                    self._changed.wait_for(
+                        lambda: not (self._is_pressed() and self._is_wanted(job.key)), _LONGEST_PAUSE[job.lane]
+                    )
                 if not self._is_wanted(job.key):
                     raise Cancelled
 

@@ -20,6 +20,7 @@ _PATIENCE_PER_VISITOR = 0.15
 _POLL_SECONDS = 0.3
 _REDRAW_SECONDS = 1.0
 _LONGEST_POLL = 5.0
+_CROWD, _CROWD_PATIENCE = 3, 3.0
 
 
 SCHEDULER = Scheduler(presence.is_present)
@@ -58,6 +59,17 @@ class Work:
     def get_all(self, wanted: Sequence[Step[T] | Job[T]], wait: float = 0) -> list[T] | None:
         ready = [value for value in self.get_each(wanted, wait) if value is not None]
         return ready if len(ready) == len(wanted) else None
+
+    def await_in_a_crowd(self, fits: Sequence[Step[Any]]) -> None:
+        """A preview and its page cost as much as the fit. So when many are waiting, give the fits a chance first."""
+        missing = [fit for fit in fits if not (fit.needs or fit.key in self._stopped or SCHEDULER.result(fit.key))]
+        wanted = [jobs.of_step(fit, {}) for fit in missing]
+        if _others_waiting() < _CROWD or any(job.compiles and not nuts.is_compiled(job.compiles) for job in wanted):
+            return
+        if wanted and SCHEDULER.want(self._owner, wanted, only=False):
+            deadline = time.monotonic() + _CROWD_PATIENCE
+            for job in wanted:
+                SCHEDULER.result(job.key, max(0, deadline - time.monotonic()))
 
     def peek(self, wanted: Step[T] | Job[T]) -> T | None:
         """The result if it is known already; starts nothing."""
@@ -130,7 +142,7 @@ class Work:
         if share is None and (place := SCHEDULER.queue_position(self._owner, job.lane))[0]:
             return f"Queued behind {place[0]} other{'s' * (place[0] > 1)}, about {place[1] + 0.5:.0f} s"
         if job.compiles and not nuts.is_compiled(job.compiles):
-            return "Compiling the nutpie sampler (once a launch)"
+            return "Compiling the nutpie sampler"
         return job.label
 
     def _has_new_extra(self) -> bool:

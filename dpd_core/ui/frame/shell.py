@@ -142,6 +142,7 @@ class Page:
         """The best there is yet: nutpie's fits, else previews, else the last that this page showed of them."""
         as_returns(lineup.history.returns)
         work, full, previews = self.work, lineup.fits, lineup.previews
+        work.await_in_a_crowd(full)
         rough = [work.peek(fit) or work.get(preview, PATIENCE) for fit, preview in zip(full, previews, strict=True)]
         best = [fit for pair in zip(work.get_each(full), rough, strict=True) if (fit := pair[0] or pair[1])]
         shown = st.session_state.setdefault("shown", {})
