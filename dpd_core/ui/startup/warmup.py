@@ -43,15 +43,23 @@ def _warm_up() -> None:
         previews_ready.set()
         may_compile.set()
     nuts.compiled_model(len(Spec().names))
-    gc.collect()
-    gc.freeze()  # The libraries' million objects need not be searched at each collection.
+
+
+def _warm_up_without_collecting() -> None:
+    """Imports make a million objects and little garbage, so no collection need search them, then or later."""
+    gc.disable()
+    try:
+        _warm_up()
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def start() -> None:
     if _once.acquire(blocking=False):
         # A page waits this long for the interpreter after each native call while another thread computes.
         sys.setswitchinterval(0.0005)
-        threading.Thread(target=_warm_up, daemon=True).start()
+        threading.Thread(target=_warm_up_without_collecting, daemon=True).start()
 
 
 def fill_cache() -> None:
