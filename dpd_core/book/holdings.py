@@ -11,6 +11,7 @@ import pandas as pd
 
 from dpd_core.book.calendars import align
 from dpd_core.data import Book, ReturnsData, as_book
+from dpd_core.data.checks import unit_warnings
 from dpd_core.data.option_help import BOOK_HELP
 from dpd_core.data.options import PERCENT, listing, place, quoted
 from dpd_core.errors import DataError, SettingsError, issue_warnings, prefixed
@@ -35,6 +36,11 @@ class Portfolio(ReturnsData):
     weights: pd.Series = field(default_factory=pd.Series)
     parts: pd.DataFrame = field(default_factory=pd.DataFrame)
     capital: float | None = None
+
+    @property
+    def _has_sure_units(self) -> bool:
+        """Each holding's were checked, unless it is the whole portfolio. Small weights rightly give small returns."""
+        return list(self.weights) != [1] or super()._has_sure_units
 
 
 def _sizes(given: Any, what: str, book: Book) -> pd.Series:
@@ -100,7 +106,9 @@ def build_portfolio(book: Any, weights: Any = None, amounts: Any = None, capital
         *aligned.notes,
         _NO_CONVERSION,
     )
-    inherited = [prefixed(f"{quoted(name)}: ", text) for name, data in held.items() for text in data.warnings]
+    # A holding in other units would be lost in the sum, where no fit could notice it.
+    doubts = {name: (*unit_warnings(one.returns, one._has_sure_units), *one.warnings) for name, one in held.items()}
+    inherited = [prefixed(f"{quoted(name)}: ", text) for name, texts in doubts.items() for text in texts]
     warnings = [*aligned.warnings, *inherited[:_MOST_WARNINGS]]
     if len(inherited) > _MOST_WARNINGS:
         warnings.append(f"The holdings have {len(inherited) - _MOST_WARNINGS:,} more warnings, which the screen lists.")

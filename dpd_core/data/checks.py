@@ -50,7 +50,7 @@ def as_history(data: Any, regressors: Any = None) -> History:
             _beside(data.ranges, data.returns, index),
             None if kept is None else own,
             (*data.warnings, *history.warnings),
-            data.from_prices if isinstance(data, History) else data.prices is not None,
+            data.from_prices if isinstance(data, History) else data._has_sure_units,
         )
     return history if regressors is None else with_regressors(history, regressors, own, dates)
 

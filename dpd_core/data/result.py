@@ -59,6 +59,10 @@ class ReturnsData(Displayed):
     def __repr__(self) -> str:
         return f"{type(self).__name__} {self.name or self.column!r}: {outline(self.returns, self.warnings)}"
 
+    @property
+    def _has_sure_units(self) -> bool:
+        return self.prices is not None
+
     def window(self, start: Edge = None, end: Edge = None) -> "ReturnsData":
         """The returns between two dates or two positions, with their prices, ranges, other columns and warnings.
 

@@ -144,3 +144,11 @@ def test_the_steps_give_the_librarys_answer_and_one_asset_gains_nothing(basket):
     assert result.diversification == pytest.approx(0, abs=1e-12)
     with pytest.raises(dpd.DataError, match="not of this portfolio"):
         dpd.contributions(held, dpd.mdpde(basket["USD"]))
+
+
+def test_units_are_doubted_by_holding_and_not_by_the_size_of_the_weights(basket):
+    mixed = {"USD": basket["USD"].returns / 100, "GBP": basket["GBP"]}
+    (warning,) = dpd.portfolio(mixed, {"USD": 0.5, "GBP": 0.5}).warnings
+    assert warning.startswith("'USD': The series looks like decimal returns")
+    assert "decimal" in dpd.mdpde(dpd.portfolio(mixed, {"USD": 1})).warnings[0]
+    assert dpd.mdpde(dpd.portfolio(basket, {"USD": 0.02, "GBP": 0.02})).warnings == []

@@ -1,5 +1,7 @@
 """The Backtest page's settings, work and details."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
@@ -111,13 +113,20 @@ def _longer_window(page: Page) -> None:
         )
 
 
+def _empirical_helps(page: Page, daily: pd.DataFrame) -> bool:
+    request = page.request
+    step = request.pair[1].daily(page.series, request.schedule, replace(request.rule, quantiles="empirical"))
+    other = page.work.get(step, PATIENCE)
+    return other is not None and bool(other["violated"].sum() < daily["violated"].sum())
+
+
 def _violations(page: Page) -> None:
     request = page.request
     gamma, rule = request.gamma, request.rule
     # At the slider's γ, which need not be on the grid.
     if (pair := page.work.get_all(tested(page.series, request, None), PATIENCE)) is None:
         return
-    if gamma and rule.quantiles == "model" and under_covers(pair[1], rule):
+    if gamma and rule.quantiles == "model" and under_covers(pair[1], rule) and _empirical_helps(page, pair[1]):
         cause = (
             f"At γ = {gamma:g} the {rule.label} is violated too often. A robust fit discounts the very days that VaR "
             "is about, so the model's quantiles understate the tail."
