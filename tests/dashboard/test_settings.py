@@ -130,6 +130,6 @@ def test_a_link_names_a_samples_regressors_and_an_unknown_one_is_left_out():
 def test_in_a_crowd_a_quick_fit_needs_no_preview(monkeypatch, charts):
     app = open_page("compare", **QUICK)
     monkeypatch.setattr(work, "_others_waiting", lambda: 5)
-    monkeypatch.setattr(work, "_CROWD_PATIENCE", 100)
+    monkeypatch.setattr(work, "_FIT_PATIENCE_PER_VISITOR", 20)
     labelled(app.slider, "Robustness").set_value(0.85).run()
     assert "Robust (EDPE, γ = 0.85)" in {trace.name for trace in charts["volatility"].data}

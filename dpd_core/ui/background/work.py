@@ -20,7 +20,7 @@ _PATIENCE_PER_VISITOR = 0.15
 _POLL_SECONDS = 0.3
 _REDRAW_SECONDS = 1.0
 _LONGEST_POLL = 5.0
-_CROWD, _CROWD_PATIENCE = 3, 3.0
+_CROWD, _FIT_PATIENCE_PER_VISITOR = 3, 0.5
 
 
 SCHEDULER = Scheduler(presence.is_present)
@@ -67,9 +67,12 @@ class Work:
         if _others_waiting() < _CROWD or any(job.compiles and not nuts.is_compiled(job.compiles) for job in wanted):
             return
         if wanted and SCHEDULER.want(self._owner, wanted, only=False):
-            deadline = time.monotonic() + _CROWD_PATIENCE
+            started = time.monotonic()
             for job in wanted:
-                SCHEDULER.result(job.key, max(0, deadline - time.monotonic()))
+                # The crowd may still be arriving.
+                while not SCHEDULER.result(job.key, 1.0):
+                    if time.monotonic() - started > _FIT_PATIENCE_PER_VISITOR * max(_others_waiting(), _CROWD):
+                        return
 
     def peek(self, wanted: Step[T] | Job[T]) -> T | None:
         """The result if it is known already; starts nothing."""
