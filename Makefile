@@ -23,8 +23,9 @@ $(VENV)/.tools: $(VENV)/.installed
 	$(BIN)/python -m pip install --editable ".[dev]"
 	touch $@
 
+# Idle BLAS threads would spin on the other worker's core. In the files' own order, the slow browser tests start early.
 test: tools
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: tools
 	$(BIN)/ruff check .

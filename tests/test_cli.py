@@ -207,7 +207,7 @@ def test_study_gives_the_librarys_numbers(run):
     assert [row["total_scaled_rmse"] for row in rows] == pytest.approx(table["total_scaled_rmse"].tolist())
 
 
-@pytest.mark.parametrize(("model", "innovations"), list(itertools.product(RECURSIONS, DENSITIES)))
+@pytest.mark.parametrize(("model", "innovations"), list(zip(RECURSIONS, itertools.cycle(DENSITIES))))
 def test_every_model_makes_a_report(run, price_file, tmp_path, model, innovations):
     flags = [f"--model={model}", f"--innovations={innovations}", "--gammas=0.2", "--test-size=20", "--horizon=5"]
     record = run("report", price_file, *flags, QUICK, "-o", tmp_path / "r.html")

@@ -53,7 +53,7 @@ def fitting_market(days: np.ndarray, week: np.ndarray) -> Market | None:
     recent = days[days > days[-1] - _LOOKBACK_DAYS].astype("datetime64[D]")
     if week.all() or recent[-1] - recent[0] < np.timedelta64(_LEAST_DAYS, "D"):
         return None
-    usual = np.arange(recent[0], recent[-1] + 1)
+    usual = np.arange(recent[0], recent[-1] + np.timedelta64(1, "D"))
     usual = usual[np.is_busday(usual, weekmask=week.tolist())]
     closed = np.setdiff1d(usual, recent, assume_unique=True)
     if len(closed) < _LEAST_CLOSURES:
