@@ -2,12 +2,12 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dpd_core.data.book import Book
 from dpd_core.data.limits import BOOK_LIMIT, BookLimit
@@ -20,6 +20,10 @@ from dpd_core.data.yahoo.download import YAHOO_HELP, YAHOO_OPTIONS
 from dpd_core.errors import DataError, SettingsError, issue_warnings
 from dpd_core.helptext import explained
 from dpd_core.progress import Progress, no_progress, part_of
+
+if TYPE_CHECKING:
+    from dpd_core.data.files.every_series import Entry
+    from dpd_core.data.files.grid import Grid
 
 Outcome = ReturnsData | DataError
 _ENDINGS = re.compile(r"(\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|parquet|feather|json|dta|rds|rda|gz|bz2|xz|zip))+$", re.I)
@@ -70,7 +74,7 @@ class _Filling:
         raise DataError(f"None of the {len(self.errors):,} series could be read. {quoted(name)}: {error}")
 
 
-def _attempt(read: Callable[[], ReturnsData]) -> Outcome:
+def attempt(read: Callable[[], ReturnsData]) -> Outcome:
     try:
         with only_data_errors():
             return read()
@@ -119,10 +123,28 @@ def read_many(
     return filling.book
 
 
+def read_entries(
+    grid: "Grid", entries: Sequence["Entry"], room: int, no_room: DataError, progress: Progress = no_progress
+) -> tuple[list[str], list[Outcome], list[int]]:
+    """A table's series: their names, their outcomes, and the places of those read again in the others' units."""
+    from dpd_core.data.files.every_series import odd_units
+
+    preview, outcomes = grid.preview(), list[Outcome]()
+    for done, entry in enumerate(entries):
+        progress(done / len(entries))
+        outcomes.append(attempt(partial(entry.read, preview)) if room else no_room)
+        room -= isinstance(outcomes[-1], ReturnsData)
+    usual, odd = odd_units(outcomes)
+    for place in odd:
+        outcomes[place] = attempt(partial(entries[place].read, preview, usual))
+    names = [entry.name or str(getattr(one, "column", "data")) for entry, one in zip(entries, outcomes, strict=True)]
+    return names, outcomes, odd
+
+
 def _read_source(
     name: str, source: Any, reading: Reading, filling: _Filling, progress: Progress
 ) -> list[tuple[str, Outcome]]:
-    from dpd_core.data.files.every_series import find_entries, odd_units
+    from dpd_core.data.files.every_series import find_entries
     from dpd_core.data.files.source import load_grid
 
     if not filling.room:
@@ -130,17 +152,8 @@ def _read_source(
     if isinstance(source, ReturnsData):
         return [(name or source.name or "data", source)]
     grid = load_grid(source, reading)
-    entries, preview = list(find_entries(grid, reading)), grid.preview()
-    outcomes: list[Outcome] = []
-    room = filling.room
-    for done, entry in enumerate(entries):
-        progress(done / len(entries))
-        outcomes.append(_attempt(partial(entry.read, preview)) if room else filling.full())
-        room -= isinstance(outcomes[-1], ReturnsData)
-    usual, odd = odd_units(outcomes)
-    for place in odd:
-        outcomes[place] = _attempt(partial(entries[place].read, preview, usual))
-    names = [entry.name or str(getattr(one, "column", "data")) for entry, one in zip(entries, outcomes, strict=True)]
+    entries = list(find_entries(grid, reading))
+    names, outcomes, _ = read_entries(grid, entries, filling.room, filling.full(), progress)
     # A file of one series is known by the file's name, since its column is so often just "Close".
     return list(zip([name] if name and len(entries) == 1 else names, outcomes, strict=True))
 

@@ -1,12 +1,13 @@
 """A file that may hold one series or many, parsed once. One is read as by `read_returns`, many as by `read_many`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from dpd_core.data.book import Book
 from dpd_core.data.checks import as_history
+from dpd_core.data.many import attempt, read_entries
 from dpd_core.data.options import Reading
 from dpd_core.data.reader import only_data_errors
 from dpd_core.data.result import ReturnsData
@@ -25,14 +26,6 @@ class Members:
     default: str | None = None  # The one that it finds unasked, with the guesses and columns that it gives.
 
 
-def _attempt(read: Callable[[], ReturnsData]) -> ReturnsData | DataError:
-    try:
-        with only_data_errors():
-            return read()
-    except DataError as error:
-        return error.with_traceback(None)
-
-
 def _offering(data: ReturnsData, columns: tuple[str, ...]) -> ReturnsData:
     """With the table's other series as choices of column, so that one which was refused can be put right."""
     guesses = (
@@ -43,7 +36,7 @@ def _offering(data: ReturnsData, columns: tuple[str, ...]) -> ReturnsData:
 
 
 def _members(grid: "Grid", reading: Reading, most: int) -> Members | None:
-    from dpd_core.data.files.every_series import find_entries, odd_units
+    from dpd_core.data.files.every_series import find_entries
 
     try:
         with only_data_errors():
@@ -52,20 +45,13 @@ def _members(grid: "Grid", reading: Reading, most: int) -> Members | None:
         return None
     if len(entries) < 2:
         return None
-    preview, outcomes = grid.preview(), []
     too_many = DataError(f"Only a file's first {most:,} series are read. Put the others in a file of their own.")
-    for entry in entries:
-        outcomes.append(_attempt(partial(entry.read, preview)) if most else too_many)
-        most -= isinstance(outcomes[-1], ReturnsData)
-    usual, odd = odd_units(outcomes)
-    for at in odd:
-        outcomes[at] = _attempt(partial(entries[at].read, preview, usual))
+    labels, outcomes, odd = read_entries(grid, entries, most, too_many)
     book, locators = Book(), {}
     columns = tuple(
         dict.fromkeys(one.name for one in entries if one.name and one.rows is None and len(one.columns) == 1)
     )
-    for at, (entry, outcome) in enumerate(zip(entries, outcomes, strict=True)):
-        label = entry.name or str(getattr(outcome, "column", "data"))
+    for at, (entry, label, outcome) in enumerate(zip(entries, labels, outcomes, strict=True)):
         name, is_ticker = book.free_name(label), entry.name and (entry.rows is not None or len(entry.columns) > 1)
         try:
             if isinstance(outcome, DataError):
@@ -93,7 +79,7 @@ def read_upload(content: bytes, name: str, options: Mapping[str, Any], most: int
         if members is None:
             return extract_returns(grid, name, reading)
     # Read alone, a series also has the table's other columns, for regressors.
-    if isinstance(alone := _attempt(partial(extract_returns, grid, name, reading)), ReturnsData):
+    if isinstance(alone := attempt(partial(extract_returns, grid, name, reading)), ReturnsData):
         for member, data in members.book.items():
             if data.returns.equals(alone.returns):
                 # Its notes would say that the other series were passed over.

@@ -15,16 +15,10 @@ from dpd_core.ui.startup import browser_key
 # changed in place; any other object must be replaced for the change to be seen.
 KEPT = ("loaded", "problems", "positions", "position-units", "second", "bitcoin", "edits")
 # Entries that are not kept but hold some of the same data, and so are forgotten with it.
-DERIVED: tuple[str, ...] = (
-    "aligned",
-    "failure",
-    "loading",
-    "loading-bitcoin",
-    "regressors-refused",
-    "scorecard",
-    "shown",
-)
-DERIVED += ("watchlist", "portfolio", "portfolio-shown")
+DERIVED = (
+    "aligned", "failure", "loading", "loading-bitcoin", "regressors-refused", "scorecard", "shown",
+    "watchlist", "portfolio", "portfolio-shown",
+)  # fmt: skip
 
 _vault = Vault()
 _tabs: "WeakSet[_Tab]" = WeakSet()
