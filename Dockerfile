@@ -1,11 +1,12 @@
 FROM python:3.12-slim
 
 COPY . /source
-RUN pip install --no-cache-dir /source && rm -r /source && useradd --create-home dpd
+RUN pip install --no-cache-dir --constraint /source/requirements.lock /source \
+    && rm -r /source && useradd --create-home dpd
 USER dpd
 WORKDIR /home/dpd
-# Compiles the kernels into their cache, so that the first launch need not.
-RUN python -m dpd_core.ui.startup.warmup
+# Compiles the usual models and computes the samples' pages, so that no visitor waits for them.
+RUN python -m dpd_core.ui.prepare
 
 # Unlike --address, this leaves the check of host names on.
 ENV STREAMLIT_SERVER_ADDRESS=0.0.0.0

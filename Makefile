@@ -2,21 +2,24 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run setup tools test lint bench
+.PHONY: run setup tools test lint bench arm lock
 
 run: setup
 	$(BIN)/dpd $(ARGS)
 
-setup: $(VENV)/.installed
+setup: $(VENV)/.prepared
 
 tools: $(VENV)/.tools
 
-# The last step compiles the usual models into the cache, so that the first launch need not.
 $(VENV)/.installed: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dpd-garch needs Python 3.11 or later. Name one with: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --editable .
-	$(BIN)/python -m dpd_core.ui.startup.warmup
+	touch $@
+
+# Compiles the usual models and computes the samples' pages, so that no visitor waits for them.
+$(VENV)/.prepared: $(VENV)/.installed
+	$(BIN)/python -m dpd_core.ui.prepare
 	touch $@
 
 $(VENV)/.tools: $(VENV)/.installed
@@ -36,3 +39,13 @@ lint: tools
 bench: setup
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Slow, so not in CI.
+arm: setup
+	.ci/arm $(BIN)/python
+
+# The container's exact versions. Run it after changing requirements.txt.
+lock: setup
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip compile --quiet --upgrade --python-version 3.12 --python-platform linux --no-annotate \
+		--custom-compile-command "make lock" --output-file requirements.lock requirements.txt

@@ -2,8 +2,9 @@ import subprocess
 import sys
 
 NAMES = (
-    "samplers", "kernel", "workloads", "scaling", "reading", "process", "launch", "slider", "classroom", "server",
-    "endurance", "models", "calibration", "markets", "league", "soundness", "screen", "suspects", "paper",
+    "samplers", "kernel", "workloads", "scaling", "reading", "process", "launch", "slider", "pages", "server",
+    "endurance", "models", "calibration", "markets", "league", "learn", "soundness", "screen", "book",
+    "portfolios", "suspects", "paper",
 )  # fmt: skip
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -1,28 +1,34 @@
-"""The server's memory over 800 slider moves. The seed changes every 20, so the fits keep being new."""
+"""The server's memory over 800 slider moves. Every 20, a visitor leaves and one with another series arrives."""
+
+import time
 
 import numpy as np
 import psutil
 
-from benchmarks.common import btc, show
-from benchmarks.tabs import click_gamma, compare_tab, track_of, wait_until, warm_dashboard
-from tests.dashboard import browser as ui
+from benchmarks.checkouts import checkouts
+from benchmarks.common import show
+from benchmarks.server import Visitor, connection
+
+_VISITORS, _MOVES = 40, 20
 
 
 def main() -> None:
-    with warm_dashboard() as (server, browser):
-        tab, process = compare_tab(browser, server.url, btc()), psutil.Process(server.pid)
-        tab.get_by_text("Prior and sampler").click()
-        track, sizes = track_of(tab), [process.memory_info().rss]
-        for seed in range(1, 41):
-            tab.get_by_role("spinbutton", name="Seed").fill(str(seed))
-            tab.keyboard.press("Enter")
-            ui.settle(tab)
-            for step in np.arange(20) * 7 % 20 + 1:
-                click_gamma(tab, track, step / 20)
-                # Every other fit is left to be cancelled by the next move.
-                wait_until(tab, "exact" if step % 2 else "chart")
-            sizes.append(process.memory_info().rss)
-    show(["Moves", *range(0, 801, 100)], [("Resident MB", *(f"{size / 1e6:.0f}" for size in sizes[::5]))])
+    rows = []
+    for name, launch in checkouts().items():
+        with launch() as server:
+            process, sizes = psutil.Process(server.pid), []
+            for number in range(_VISITORS):
+                with connection(server) as socket:
+                    visitor = Visitor(socket, number, process)
+                    visitor.move(0.2)
+                    for stop in np.arange(_MOVES) * 7 % 20 + 1:
+                        # Every other fit is left to be cancelled by the next move.
+                        visitor.move(stop / 20, is_patient=bool(stop % 2))
+                        time.sleep(0.1)
+                sizes.append(f"{process.memory_info().rss / 1e6:.0f}")
+                print(f"{_MOVES * len(sizes)} moves: {sizes[-1]} MB", flush=True)
+        rows.append((name, *sizes[4::5]))
+    show(["Resident MB after moves", *range(5 * _MOVES, _VISITORS * _MOVES + 1, 5 * _MOVES)], rows)
 
 
 if __name__ == "__main__":

@@ -1,19 +1,26 @@
-"""One-step forecasts against `arch`'s GJR-t, on clean and damaged series, with each ingredient left out in turn."""
+"""Forecasts against `arch`'s GJR-t: for a day, over holding periods, and on the days after a shock.
+
+`day` leaves out each ingredient in turn, and then damages the series.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from arch import arch_model
-from scipy import integrate
 
 import dpd_core as dpd
 from benchmarks import panel
 from benchmarks.common import show
+from benchmarks.peer import Peer
 from dpd_core.data import History
 from dpd_core.models.risk_rule import RiskRule
-from dpd_core.risk.measures import daily_frame
+from dpd_core.risk.measures import daily_frame, holding_starts
 from dpd_core.risk.scores import daily_losses
 
-RULE, TEST_DAYS, REFIT_EVERY, GAMMA = RiskRule(0.975), 1000, 50, 0.2
+RULE, GAMMA = RiskRule(0.975), 0.2
+PARTS = ("day", "holding", "shocks", "switching")
+HORIZONS = (10, 20, 60)
+SHOCK, AFTERMATH, LEARNING_DAYS = 8, 10, 1250  # A shock is so many of the peer's σ.
 RECOMMENDED = {"preset": "recommended"}
 FORECASTERS = {
     "Recommended": (GAMMA, RECOMMENDED),
@@ -24,85 +31,131 @@ FORECASTERS = {
     "without rescaling and clipping": (GAMMA, RECOMMENDED | {"rescale": False}),
     "without empirical tails": (GAMMA, RECOMMENDED | {"quantiles": "model"}),
     "without calibration": (GAMMA, RECOMMENDED | {"calibrate": False}),
+    "without the calendar": (GAMMA, RECOMMENDED | {"calendar": False}),
+    "without the learned prior and tail": (GAMMA, RECOMMENDED | {"prior": "auto"}),
     "The default EDPE": (GAMMA, {}),
 }
+SWITCHING = {
+    "Markov-switching, γ = 0": (0.0, {"model": "switching"}),
+    "GARCH, γ = 0": (0.0, {}),
+    "Markov-switching, γ = 0.2": (GAMMA, {"model": "switching"}),
+    "GARCH, γ = 0.2": (GAMMA, {}),
+}
+UNDER_DAMAGE = ("Recommended", "without bounded news", "without any robustness (γ = 0)", "The default EDPE")
+Gaps = dict[str, pd.DataFrame]  # For each line of a table, a row a case: our scores less the peer's, and violations.
 
 
-def peer(history: History, days: int) -> np.ndarray:
-    """Variance, VaR and ES from `arch`, which is fitted in units of the typical return to help its optimiser."""
-    unit = np.median(np.abs(history.returns[:-days])) / 0.6745
-    model = arch_model(history.returns.to_numpy() / unit, mean="Zero", o=1, dist="t", rescale=False)
-    blocks = []
-    for stop in range(len(history) - days, len(history), REFIT_EVERY):
-        fitted = model.fit(last_obs=stop, disp="off", show_warning=False)
-        variance = (
-            unit**2 * fitted.forecast(start=stop - 1).variance.to_numpy()[: min(REFIT_EVERY, len(history) - stop), 0]
-        )
-        tail = np.geomspace(1e-9, 1 - RULE.level, 2001)
-        losses = -model.distribution.ppf(tail, [fitted.params["nu"]])
-        sizes = losses[-1], integrate.simpson(losses, x=tail) / tail[-1]
-        blocks.append([variance, *(np.sqrt(variance) * size for size in sizes)])
-    return np.hstack(blocks)
+def backtest(history: History, days: int, engine: str, name: str = "Recommended") -> dpd.Backtest:
+    gamma, options = (FORECASTERS | SWITCHING)[name]
+    return dpd.backtest(history, [gamma], days, RULE.level, engine=engine, **options)
 
 
-def ours(history: History, days: int, gamma: float, options: dict, engine: str) -> np.ndarray:
-    daily = dpd.backtest(history, [gamma], days, RULE.level, engine=engine, **options).daily[gamma]
-    return daily[["variance", "var", "es"]].to_numpy().T
+def forecasts(test: dpd.Backtest) -> np.ndarray:
+    return np.array([table.iloc[:, 0] for table in (test.variance, test.var, test.es)])
 
 
-def scores(clean: History, seen: History, forecasts: np.ndarray) -> pd.Series:
-    """On the days that no damage touched."""
-    daily = daily_frame(clean.returns, RULE, np.zeros(forecasts.shape[1]), *forecasts)
-    daily = daily[(clean.returns == seen.returns).to_numpy()[-len(daily) :]]
+def scores(returns: np.ndarray, made: np.ndarray) -> pd.Series:
+    """`returns` has a row for each holding period. QLIKE judges the variance by the sum of the row's squares."""
+    daily = daily_frame(pd.Series(returns.sum(axis=1)), RULE, np.zeros(len(returns)), *made)
     means = {name: losses.mean() for name, losses in daily_losses(daily, RULE.level).items()}
-    return pd.Series(means | {"log_rmse": np.log(means["rmse"]) / 2, "violations": daily["violated"].mean()})
+    qlike = np.mean(np.log(made[0]) + (returns**2).sum(axis=1) / made[0])
+    return pd.Series(means | {"qlike": qlike, "log_rmse": np.log(means["rmse"]) / 2, "own": daily["violated"].mean()})
 
 
-def league(series: dict[str, History], damage: str, forecasters: dict, engine: str) -> dict[str, pd.DataFrame]:
-    """For each forecaster, a row a series: its scores less the peer's, and its own rate of violations."""
-    rows: dict[str, dict[str, pd.Series]] = {name: {} for name in forecasters}
+def gaps(returns: np.ndarray, ours: np.ndarray, theirs: np.ndarray) -> pd.Series:
+    own, peers = scores(returns, ours), scores(returns, theirs)
+    return pd.Series({**(own - peers), "own": own["own"], "peers": peers["own"]})
+
+
+def _tables(rows: dict[str, dict[str, pd.Series]]) -> Gaps:
+    return {name: pd.DataFrame(cases).T for name, cases in rows.items() if cases}
+
+
+def one_day(series: dict[str, History], damage: str, names: list[str], engine: str) -> Gaps:
+    """On the days that no damage touched."""
+    rows: dict[str, dict[str, pd.Series]] = {name: {} for name in names}
     for seed, (label, clean) in enumerate(series.items()):
-        seen, days = panel.damage(clean, damage, seed)[0], min(TEST_DAYS, len(clean) // 2)
-        theirs = scores(clean, seen, peer(seen, days))
-        theirs["violations"] = 0.0
-        for name, (gamma, options) in forecasters.items():
-            rows[name][label] = scores(clean, seen, ours(seen, days, gamma, options, engine)) - theirs
-    return {name: pd.DataFrame(own).T for name, own in rows.items()}
+        seen, days = panel.damage(clean, damage, seed)[0], panel.test_days(clean)
+        intact, theirs = (clean.returns == seen.returns).to_numpy()[-days:], Peer(seen, days).forecasts(RULE)
+        for name in names:
+            ours = forecasts(backtest(seen, days, engine, name))
+            rows[name][label] = gaps(clean.returns.to_numpy()[-days:, None][intact], ours[:, intact], theirs[:, intact])
+    return _tables(rows)
 
 
-def summary(gaps: pd.DataFrame) -> list[str]:
-    def won(score: str) -> str:
-        return f"{gaps[score].mean():+.3f} ({(gaps[score] < 0).mean():.0%})"
+def holding_periods(series: dict[str, History], engine: str) -> Gaps:
+    rows: dict[str, dict[str, pd.Series]] = {f"{horizon} days": {} for horizon in HORIZONS}
+    for label, history in series.items():
+        days = panel.test_days(history)
+        test, peer, returns = backtest(history, days, engine), Peer(history, days), history.returns.to_numpy()[-days:]
+        for horizon in (one for one in HORIZONS if 10 * one <= days):
+            held = np.array([returns[day : day + horizon] for day in holding_starts(days, horizon)])
+            made = forecasts(test.at(horizon=horizon)), peer.forecasts(replace(RULE, horizon=horizon))
+            rows[f"{horizon} days"][label] = gaps(held, *made)
+    return _tables(rows)
 
-    halves = " / ".join(f"{gaps['qlike'][half::2].mean():+.3f}" for half in range(2))
+
+def after_shocks(series: dict[str, History], engine: str) -> Gaps:
+    """Shocks are rare, so they are sought in all but the first years of each series."""
+    cases = {}
+    for label, history in series.items():
+        days = max(len(history) - LEARNING_DAYS, panel.test_days(history))
+        returns, theirs = history.returns.iloc[-days:], Peer(history, days).forecasts(RULE)
+        shocks = np.flatnonzero((returns**2 > SHOCK**2 * theirs[0])[:-AFTERMATH])
+        ours = forecasts(backtest(history, days, engine)) if len(shocks) else theirs
+        for day in shocks:
+            after = slice(day + 1, day + 1 + AFTERMATH)
+            case = f"{label} {str(returns.index[day]).removesuffix(' 00:00:00')}"
+            cases[case] = gaps(returns.to_numpy()[after, None], ours[:, after], theirs[:, after])
+    return _tables({f"{AFTERMATH} days after a shock": cases})
+
+
+def summary(cases: pd.DataFrame) -> list[str]:
+    def spread(score: str) -> str:
+        return f"{cases[score].mean():+.3f} / {cases[score].median():+.3f} ({(cases[score] < 0).mean():.0%})"
+
+    halves = " / ".join(f"{cases['qlike'][half::2].mean():+.3f}" for half in range(2))
+    violations = f"{cases['own'].mean():.1%} ({cases['peers'].mean():.1%})"
     return [
-        won("qlike"),
+        str(len(cases)),
+        spread("qlike"),
         halves,
-        won("fz0"),
-        f"{np.exp(gaps['log_rmse'].mean()):.2f}",
-        f"{gaps['violations'].mean():.1%}",
+        spread("fz0"),
+        f"{np.exp(cases['log_rmse'].mean()):.2f}",
+        violations,
     ]
+
+
+def report(title: str, tables: Gaps) -> None:
+    header = [title, "Cases", "QLIKE: mean / median (won)", "By half", "FZ0", "RMSE ratio", "Violations (the peer's)"]
+    show(header, [(name, *summary(cases)) for name, cases in tables.items()])
+    for name in tables.keys() - list(FORECASTERS)[1:]:
+        for score in ("qlike", "fz0"):
+            worst = tables[name][score].nlargest(8)
+            lost = ", ".join(f"{case} {gap:+.3f}" for case, gap in worst[worst > 0].items())
+            print(f"{name}, lost most by {score}: {lost or 'none'}", flush=True)
 
 
 def main() -> None:
     parser = panel.parser(__doc__)
+    parser.add_argument("--part", choices=PARTS, action="append", help="default: each in turn")
     parser.add_argument("--damage", choices=panel.DAMAGES, action="append", help="default: each in turn")
     parser.add_argument("--engine", default="importance")
     parser.add_argument("--recommended-only", action="store_true")
     arguments = parser.parse_args()
-    series = {name: dpd.as_history(data) for name, data in panel.load(arguments.folder).items()}
-    forecasters = {"Recommended": FORECASTERS["Recommended"]} if arguments.recommended_only else FORECASTERS
-    for damage in arguments.damage or panel.DAMAGES:
-        tables = league(series, damage, forecasters, arguments.engine)
-        header = [f"{len(series)} series, damage: {damage}", "QLIKE", "By half", "FZ0", "RMSE ratio", "Violations"]
-        show(header, [(name, *summary(gaps)) for name, gaps in tables.items()])
-        for score in ("qlike", "fz0"):
-            lost = tables["Recommended"][score].sort_values(ascending=False)
-            print(
-                f"Lost by {score}:",
-                ", ".join(f"{name} {gap:+.3f}" for name, gap in lost[lost > 0].items()) or "none",
-                flush=True,
-            )
+    whole = {name: dpd.as_history(data) for name, data in panel.load(arguments.folder).items()}
+    series = {name: history[-panel.MOST_RETURNS :] for name, history in whole.items()}
+    parts = arguments.part or PARTS
+    for damage in (arguments.damage or panel.DAMAGES) if "day" in parts else ():
+        names = list(FORECASTERS if damage == "none" else UNDER_DAMAGE)
+        tables = one_day(series, damage, names[:1] if arguments.recommended_only else names, arguments.engine)
+        report(f"One day, damage: {damage}", tables)
+    if "holding" in parts:
+        report("Holding period", holding_periods(series, arguments.engine))
+    if "shocks" in parts:
+        report("Shocks", after_shocks(whole, arguments.engine))
+    if "switching" in parts:
+        report("Two regimes against one", one_day(series, "none", list(SWITCHING), arguments.engine))
 
 
 if __name__ == "__main__":

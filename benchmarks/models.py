@@ -7,11 +7,14 @@ from benchmarks.common import btc_training, fit_seconds, markets, show
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.recursions import RECURSIONS
 
+# A fit with regimes takes so long that it is timed on its own.
+MODELS = [name for name, recursion in RECURSIONS.items() if not recursion.regime_names]
+
 
 def costs() -> None:
     returns = btc_training()
     base = fit_seconds(returns)
-    cases = [*((model, (1, 1)) for model in RECURSIONS), ("garch", (1, 0)), ("garch", (2, 2)), ("garch", (3, 3))]
+    cases = [*((model, (1, 1)) for model in MODELS), ("garch", (1, 0)), ("garch", (2, 2)), ("garch", (3, 3))]
     rows = [
         (
             f"{RECURSIONS[model].label}({p},{q})",
@@ -23,12 +26,14 @@ def costs() -> None:
         for model, (p, q) in cases
     ]
     show([f"Against Gaussian GARCH(1,1), {base:.2f} s", *(density.label for density in DENSITIES.values())], rows)
+    for options in ({"mean": "in-mean"}, {"model": "switching"}, {"model": "switching", "engine": "importance"}):
+        print(f"{options}: {fit_seconds(returns, 3, **options) / base:.1f}×\n", flush=True)
 
 
 def convergence() -> None:
     failures, warned, total = [], 0, 0
     for (market, returns), model, innovations, gamma in itertools.product(
-        markets().items(), RECURSIONS, ("normal", "t"), (0, 0.2, 0.5)
+        markets().items(), MODELS, ("normal", "t"), (0, 0.2, 0.5)
     ):
         fit = dpd.fit(returns, gamma, model=model, innovations=innovations)
         total, warned = total + 1, warned + bool(fit.warnings)

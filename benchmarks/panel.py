@@ -12,7 +12,7 @@ from dpd_core.data import SAMPLES, History
 from dpd_core.data.samples import load_basket
 
 DAMAGES = ("none", "prints", "splits")
-_MOST_RETURNS = 3000
+MOST_RETURNS, _TEST_DAYS = 3000, 1000
 _PRINT_RATE, _PRINT_SIZES, _SPLITS = 1 / 500, (10, 30), 2
 
 
@@ -25,8 +25,12 @@ def parser(description: str) -> ArgumentParser:
 def load(folder: Path | None) -> dict[str, dpd.ReturnsData]:
     if folder is not None:
         return dict(dpd.read_many(folder))
-    samples = {SAMPLES[key]: dpd.load_sample(key, latest=_MOST_RETURNS) for key in ("sp500", "nasdaq", "wti")}
+    samples = {SAMPLES[key]: dpd.load_sample(key, latest=MOST_RETURNS) for key in ("sp500", "nasdaq", "wti")}
     return samples | dict(load_basket())
+
+
+def test_days(history: History) -> int:
+    return min(_TEST_DAYS, len(history) // 2)
 
 
 def damage(history: History, kind: str, seed: int) -> tuple[History, set]:

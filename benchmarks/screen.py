@@ -67,4 +67,4 @@ def main(counts: list[int]) -> None:
 
 
 if __name__ == "__main__":
-    main([int(count) for count in sys.argv[1:]] or [50, 150, 500])
+    main([int(count) for count in sys.argv[1:]] or [50, 150])

@@ -4,8 +4,10 @@ The names in `__all__` are the public interface. They load on first use, so impo
 """
 
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from dpd_core.displayed import register as _register_displays
 from dpd_core.errors import AmbiguousData, Cancelled, DataError, DpdError, DpdWarning, FitError, SettingsError
 
 if TYPE_CHECKING:
@@ -13,7 +15,9 @@ if TYPE_CHECKING:
     from dpd_core.book.attribution import contributions
     from dpd_core.book.days import unusual_days
     from dpd_core.book.holdings import portfolio
+    from dpd_core.book.position_files import read_positions
     from dpd_core.book.screening import screen
+    from dpd_core.book.stress import stress
     from dpd_core.data import (
         Book,
         ReturnsData,
@@ -34,7 +38,7 @@ if TYPE_CHECKING:
     from dpd_core.study.runner import monte_carlo
     from dpd_core.study.simulation import simulate
 
-__version__ = "0.1.0"
+    __version__: str
 
 __all__ = [
     "AmbiguousData",
@@ -64,10 +68,12 @@ __all__ = [
     "monte_carlo",
     "portfolio",
     "read_many",
+    "read_positions",
     "read_regressors",
     "read_returns",
     "screen",
     "simulate",
+    "stress",
     "unusual_days",
 ]
 
@@ -76,7 +82,9 @@ _HOMES = {
     "book.attribution": ("contributions",),
     "book.days": ("unusual_days",),
     "book.holdings": ("portfolio",),
+    "book.position_files": ("read_positions",),
     "book.screening": ("screen",),
+    "book.stress": ("stress",),
     "data": (
         "Book",
         "download_many",
@@ -99,7 +107,20 @@ _HOMES = {
 }
 
 
+def _notebook() -> ModuleType:
+    import dpd_core.notebook
+
+    return dpd_core.notebook
+
+
+_register_displays(_notebook)
+
+
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        from dpd_core.version import version
+
+        return version()
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"{__name__}.{module}"), name)

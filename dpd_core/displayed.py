@@ -1,13 +1,18 @@
-"""How a result reaches its table and its charts, which are drawn in a layer far above it."""
+"""How a result reaches its table and its charts, which are drawn in a layer far above it and registered from there."""
 
+from collections.abc import Callable
 from types import ModuleType
+
+_loaders: list[Callable[[], ModuleType]] = []
+
+
+def register(load: Callable[[], ModuleType]) -> None:
+    """`load` is not called until a result is shown, so computing never needs plotly."""
+    _loaders.append(load)
 
 
 def notebook() -> ModuleType:
-    """The one import that runs against the layers. It waits until a result is shown, so computing never needs it."""
-    import dpd_core.notebook
-
-    return dpd_core.notebook
+    return _loaders[-1]()
 
 
 class Displayed:

@@ -7,6 +7,8 @@ from typing import Any
 
 from dpd_core.errors import SettingsError
 
+USUAL_GAMMA = 0.2  # The paper's advice, and every default. Here, so that the command's help needs no engine.
+
 MAX_GRID = 250  # Values of γ or ν in one run.
 
 

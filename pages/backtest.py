@@ -2,12 +2,12 @@ from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import backtest, export
 from dpd_core.ui.widgets import controls
 
-with open_page("Which γ forecasts best, and does its VaR hold?") as page:
+with open_page("Which γ forecasts best, and does its VaR hold?", shows_series=True) as page:
     with page.controls:
         controls.gamma_slider()
     backtest.settings(page)
-    if selection := backtest.selection(page):
-        page.answer(selection.sentence)
-        backtest.curves(page, selection)
-        backtest.details(page, selection)
+    if backtest.verdict(page):
+        backtest.curves(page)
+        page.give_way()
+        backtest.details(page)
     export.section(page)

@@ -5,7 +5,7 @@ from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import compare, export, first_screen
 from dpd_core.ui.widgets import controls
 
-with open_page("What does γ change on this series?", takes_edits=True) as page:
+with open_page("What does γ change on this series?", takes_edits=True, shows_series=True) as page:
     first_screen.lead(page)
     with page.controls:
         controls.gamma_slider()
@@ -19,4 +19,4 @@ with open_page("What does γ change on this series?", takes_edits=True) as page:
                 compare.scorecard(page, shown.pair)
             first_screen.edit_form(page)
         compare.details(page, shown.pair)
-    export.section(page)
+    export.section(page, compare.YARDSTICK_GAMMA)

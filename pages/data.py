@@ -1,9 +1,16 @@
 import streamlit as st
 
 from dpd_core.ui.frame.shell import open_page
-from dpd_core.ui.views import regressors, series, shelf, sources
+from dpd_core.ui.frame.sidebar import data_sidebar
+from dpd_core.ui.views import regressors, series, shelf, sources, wild_days
 
-with open_page("What am I fitting, and was it read correctly?", has_controls=False, explains_loading=True) as page:
+with open_page(
+    "What am I fitting, and was it read correctly?",
+    has_controls=False,
+    sidebar=data_sidebar,
+    explains_loading=True,
+    shows_series=True,
+) as page:
     chart, loader = st.columns([2, 1], gap="medium")
     with loader:
         sources.loader()
@@ -13,4 +20,5 @@ with open_page("What am I fitting, and was it read correctly?", has_controls=Fal
     shelf.section()
     sources.reading()
     series.checks(page)
+    wild_days.section(page)
     regressors.picker(page)

@@ -1,13 +1,13 @@
-from dpd_core.analysis.fits import latest
+from dpd_core.analysis.fits import Lineup
 from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import export, forecast
 from dpd_core.ui.widgets import controls
 
-with open_page("What are volatility, VaR and ES from here?") as page:
+with open_page("What are volatility, VaR and ES from here?", shows_series=True) as page:
     with page.controls:
         controls.gamma_slider()
-    forecast.settings()
-    lineup = latest(page.series, page.request, page.recommended)
+    forecast.settings(page)
+    lineup = Lineup(page.series, page.roster)
     if (shown := page.slider_fits(lineup)) and (ahead := forecast.outlook(page, shown)):
         forecast.headline(page, shown, ahead)
         forecast.details(page, shown, ahead)

@@ -15,10 +15,11 @@ def private_cache(tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True, scope="session")
 def shared_compiled_code(tmp_path_factory):
-    """One compilation serves every test, worker and subprocess of a run."""
+    """One compilation serves every test, worker and subprocess of a run, and with DPD_TEST_CODE later runs too."""
     base = tmp_path_factory.getbasetemp()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("DPD_COMPILED_DIR", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "code"))
+        code = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "code"
+        patch.setenv("DPD_COMPILED_DIR", os.environ.get("DPD_TEST_CODE", str(code)))
         patch.setenv("DPD_CACHE_DIR", str(base / "cache"))  # For fixtures that outlive `private_cache`.
         yield
 

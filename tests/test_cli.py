@@ -179,6 +179,13 @@ def test_help_follows_the_registries(command, capsys, monkeypatch):
     assert "$" not in text
 
 
+@pytest.mark.parametrize("preset", [[], ["--preset=recommended"]])
+def test_a_forecast_without_a_preset_says_what_it_is_and_a_log_gets_no_progress_bar(capsys, price_file, preset):
+    assert main(["forecast", str(price_file), QUICK, "--horizon=1", *preset]) == 0
+    printed = capsys.readouterr()
+    assert ("understate the tail" in printed.out) == (not preset) and "\r" not in printed.err
+
+
 def test_a_command_imports_only_what_it_needs():
     script = """
 import contextlib, sys

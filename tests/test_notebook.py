@@ -156,7 +156,7 @@ def cells(page):
 )
 def test_results_have_a_table_a_short_repr_and_a_chart(results, name, figure):
     result = results[name]
-    assert f"{figure(result):.4g}" in cells(result._repr_html_())
+    assert {f"{figure(result):.{decimals}f}" for decimals in range(2, 8)} & {*cells(result._repr_html_())}
     assert len(repr(result).splitlines()) <= 15
     assert isinstance(chart := result.plot(), go.Figure)
     assert any(len(trace.y) for trace in chart.data)

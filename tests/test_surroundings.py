@@ -6,6 +6,7 @@ import itertools
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -13,6 +14,8 @@ from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import dpd_core as dpd
 from dpd_core import folders
@@ -142,3 +145,26 @@ def test_every_imported_package_is_declared():
     foreign = imported - sys.stdlib_module_names - {"dpd_core"}
     assert "pytensor" in foreign
     assert {name for name in foreign if not declared & set(map(plain, providers.get(name, [name])))} == set()
+
+
+def test_the_version_follows_the_source(tmp_path):
+    def version():
+        command = [sys.executable, "-B", "-c", "import dpd_core; print(dpd_core.__version__)"]
+        return subprocess.check_output(command, cwd=tmp_path, text=True).strip()
+
+    shutil.copytree(ROOT / "dpd_core", tmp_path / "dpd_core", ignore=shutil.ignore_patterns("__pycache__"))
+    file = tmp_path / "dpd_core/models/prior.py"
+    file.write_bytes(file.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
+    assert version() == dpd.__version__
+    file.write_bytes(file.read_bytes().replace(b"1e-4", b"2e-4"))
+    assert version() != dpd.__version__
+
+
+def test_the_lock_file_meets_every_requirement():
+    def listed(name):
+        lines = (Path(__file__).parents[1] / name).read_text().splitlines()
+        return {canonicalize_name(one.name): one.specifier for one in (Requirement(x) for x in lines if x[0] != "#")}
+
+    locked = {name: str(exact).removeprefix("==") for name, exact in listed("requirements.lock").items()}
+    wanted = listed("requirements.txt")
+    assert [name for name in wanted if name not in locked or locked[name] not in wanted[name]] == [], "Run make lock."

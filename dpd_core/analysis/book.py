@@ -2,19 +2,23 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from dpd_core.analysis.fits import forecasts
 from dpd_core.analysis.steps import Effort, Step
+from dpd_core.arrays import Array
 from dpd_core.book.attribution import Contributions, attribute
+from dpd_core.book.by_holding import ByHolding
 from dpd_core.book.days import find_days
 from dpd_core.book.holdings import Portfolio
 from dpd_core.book.rows import Row, Screening, checked_fit, forecast_doubts, screen_row
 from dpd_core.book.screening import fittable
 from dpd_core.book.table import screen_table
 from dpd_core.data import Book, History, as_history
-from dpd_core.inference.posterior import Fit
-from dpd_core.models.risk_rule import RiskRule
+from dpd_core.progress import Progress, part_of
+from dpd_core.risk.forecasting import run_forecast
+
+HOLDING_PERIOD = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,25 +43,35 @@ class Watchlist:
         return screen_table(self.book, dict(zip(self.histories, rows, strict=True)), self.days)
 
 
-def portfolio_fit(portfolio: Portfolio, screening: Screening) -> Step[Fit]:
-    """The fit that the screen would make of it."""
-    return Step("Fitting the portfolio", checked_fit, (as_history(portfolio), screening), Effort.FIT)
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """A portfolio's next period. It keeps no fit, whose history would bring along every holding's."""
+
+    parts: Contributions
+    doubts: tuple[str, ...]  # Of the fit.
+    method: str
+    first: pd.Series  # The forecast's first row.
+    longer: pd.Series  # Its row for `HOLDING_PERIOD`.
+    notes: tuple[str, ...]  # What else it assumed.
+    has_questions: bool  # Whether a holding's wild day is still open.
+
+    @property
+    def covariance(self) -> Array:
+        sigmas = self.parts.table["volatility"].to_numpy()
+        return self.parts.correlations.to_numpy() * np.outer(sigmas, sigmas)
 
 
-def portfolio_doubts(fit: Step[Fit]) -> Step[list[str]]:
-    return Step("Checking the fit", forecast_doubts, (fit,))
+def portfolio_risk(portfolio: Portfolio, screening: Screening) -> Step[Risk]:
+    """From the fit that the screen would make of it."""
+    arguments = as_history(portfolio), portfolio.by_holding, screening
+    return Step("Fitting the portfolio", _risk, arguments, Effort.FIT)
 
 
-def portfolio_risk(portfolio: Portfolio, fit: Step[Fit], rule: RiskRule) -> Step[Contributions]:
-    """`fit` is any step that fits the portfolio or a window of it, such as the one that a forecast is made from."""
-    # The parts are keyed by their values, as a history is.
-    parts = History(portfolio.returns, regressors=portfolio.parts.reindex(portfolio.returns.index))
-    arguments = parts, tuple(portfolio.weights), fit, *forecasts([fit], 1, rule), rule
-    return Step("Sharing out the ES", _attribute, arguments)
-
-
-def _attribute(
-    parts: History, weights: tuple[float, ...], fit: Fit, forecast: pd.DataFrame, rule: RiskRule
-) -> Contributions:
-    assert parts.regressors is not None
-    return attribute(parts.regressors, pd.Series(weights, parts.regressors.columns), fit, forecast, rule)
+def _risk(history: History, holdings: ByHolding, screening: Screening, progress: Progress) -> Risk:
+    # First, since the holdings' fits take most of the time.
+    questions = holdings.outlook(history, screening.gamma, progress=part_of(progress, 0, 0.9)).questions
+    fit = checked_fit(history, screening, part_of(progress, 0.9, 0.1))
+    ahead = run_forecast(fit, HOLDING_PERIOD, screening.rule)
+    parts = attribute(holdings, fit, ahead, screening.rule)
+    doubts, notes = tuple(forecast_doubts(fit)), tuple(ahead.attrs["notes"])
+    return Risk(parts, doubts, fit.settings.spec.label, ahead.iloc[0], ahead.iloc[-1], notes, bool(questions))

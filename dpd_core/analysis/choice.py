@@ -7,22 +7,20 @@ from typing import Any
 import pandas as pd
 
 from dpd_core.analysis.forecaster import Forecaster
-from dpd_core.analysis.request import Request, default_validation_size
-from dpd_core.analysis.steps import Effort, Step, run
+from dpd_core.analysis.request import Request
+from dpd_core.analysis.steps import Step, run
 from dpd_core.data import MIN_RETURNS, History, as_history
-from dpd_core.errors import DataError, SettingsError, issue_warnings
+from dpd_core.errors import DataError, issue_warnings
 from dpd_core.helptext import explained, one_of
 from dpd_core.inference.option_help import FIT_OPTIONS, with_defaults
-from dpd_core.inference.presets import find_preset, quantiles_under
-from dpd_core.inference.sequential import Schedule, Track
+from dpd_core.inference.presets import quantiles_under
+from dpd_core.inference.sequential import Track
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.progress import Progress, no_progress
-from dpd_core.risk.backtesting import BACKTEST_HELP, Backtest, track_grid
+from dpd_core.risk.backtesting import BACKTEST_HELP
 from dpd_core.risk.scores import CRITERIA, league_table
-from dpd_core.risk.selection import EOPE, Selection, cautious_gamma, select
-
-_LEAST_VALIDATION = 100
+from dpd_core.risk.selection import EOPE, Selection, select
 
 
 def _check_room(history: History, request: Request) -> None:
@@ -52,39 +50,16 @@ def choice(history: History, request: Request, rivals: Iterable[Forecaster] = ()
     validation, schedule = validation_tracks(history, request), request.schedule
     test = {gamma: forecaster.track(history, schedule) for gamma, forecaster in request.grid.items()}
     reference = request.ordinary.track(history, schedule)
-    others = {rival.name: rival.daily(history, schedule, rule_for(rival, request.rule)) for rival in rivals}
+    others = {rival.name: rival.daily(history, schedule, request.rule) for rival in rivals}
     arguments = validation, test, reference, others, request.rule, request.criterion, request.default_gamma
     return Step("Scoring the forecasts", select, arguments)
-
-
-def rule_for(forecaster: Forecaster, rule: RiskRule) -> RiskRule:
-    """A preset that has quantiles of its own is scored with them."""
-    own = quantiles_under(forecaster.settings.preset, None)
-    return rule if own == "model" else replace(rule, quantiles=own)
 
 
 def ranking(history: History, request: Request, rivals: Iterable[Forecaster]) -> Step[pd.DataFrame]:
     """The EOPE and `rivals` alone, scored on the test window."""
     everyone = request.ordinary, *rivals
-    daily = {one.name: one.daily(history, request.schedule, rule_for(one, request.rule)) for one in everyone}
+    daily = {one.name: one.daily(history, request.schedule, request.rule) for one in everyone}
     return Step("Ranking", league_table, (daily, EOPE, request.criterion, request.rule.level))
-
-
-def _validated_gamma(history: History, settings: Settings, progress: Progress = no_progress) -> float:
-    preset, size = find_preset(settings.preset), default_validation_size(len(history), 0, long=True)
-    if preset.default_gamma is None:
-        raise SettingsError('Only preset "recommended" has a rule of its own for γ. Use choose_gamma.')
-    if size < _LEAST_VALIDATION:
-        return preset.default_gamma
-    tracks = track_grid(history, preset.gammas, settings, Schedule(size), progress)
-    return cautious_gamma(
-        Backtest(tracks, RiskRule(quantiles=preset.quantiles)), preset.criterion, preset.default_gamma
-    )
-
-
-def recommended_gamma(history: History, settings: Settings) -> Step[float]:
-    """The preset's rule on the end of `history`, by importance sampling. Leave off any days to be forecast."""
-    return Step("Checking γ", _validated_gamma, (history, replace(settings, engine="importance")), Effort.LONG)
 
 
 @explained(

@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from dpd_core.data import History
+from dpd_core.data.units import Units
 
 _USUAL_ERROR = 25  # Robust standard deviations.
 _LARGEST_USUAL_ERROR = 50.0
 
 
 class Edits(dict[Hashable, float | None]):
-    """A period's label → the error in its price, in percent, or None to neutralise it. They apply in order."""
+    """A period's label → the error in its price, in the series' units, or None to neutralise it. Applied in order."""
 
     def within(self, history: History) -> "Edits":
         return Edits({label: error for label, error in self.items() if label in history.returns.index})
@@ -29,24 +28,25 @@ class Edits(dict[Hashable, float | None]):
             if error is None:
                 changed[row] = 0.0
                 continue
+            move = 100 * math.log1p(error / 100) if history.units == Units.PERCENT else error
             for at, sign in zip(range(row, len(returns)), (1, -1), strict=False):
-                changed[at] = changed.get(at, float(returns[at])) + sign * 100 * math.log1p(error / 100)
+                changed[at] = changed.get(at, float(returns[at])) + sign * move
         return changed
 
     def apply(self, history: History, warning: str) -> History:
         """A copy that carries `warning` into every result.
 
-        An edited period's high and low no longer fit its close, so its range is dropped, as the reader would drop it.
+        An edited period's measure of variance no longer fits its close, so it is dropped, as the reader would drop it.
         """
         returns, changes = history.returns.copy(), self.changes(history)
         returns.iloc[list(changes)] = list(changes.values())
-        if (ranges := history.ranges) is not None:
-            ranges = ranges.copy()
-            ranges.iloc[self.rows(history)] = np.nan
-        return replace(history, returns=returns, ranges=ranges, warnings=(warning, *history.warnings))
+        edited = np.isin(np.arange(len(history)), self.rows(history))
+        warnings = (warning, *history.warnings)
+        return history.with_measures(lambda values: values.mask(edited), returns=returns, warnings=warnings)
 
 
-def usual_error(returns: pd.Series) -> float:
-    """A round error in a price, in percent, that is far out for this series."""
-    sizes = returns.abs()
-    return min(float(f"{_USUAL_ERROR * 1.4826 * sizes[sizes > 0].median():.1g}"), _LARGEST_USUAL_ERROR)
+def usual_error(history: History) -> float:
+    """A round error in a price that is far out for this series."""
+    sizes = history.returns.abs()
+    error = float(f"{_USUAL_ERROR * 1.4826 * sizes[sizes > 0].median():.1g}")
+    return min(error, _LARGEST_USUAL_ERROR) if history.units == Units.PERCENT else error

@@ -13,10 +13,12 @@ from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.models.spec import Spec
 from dpd_core.risk.measures import daily_forecasts
+from dpd_core.risk.selection import EOPE
 
-RECOMMENDED = "Recommended"
-# The order in which fits and forecasts travel together. The last may be absent, and whichever is last leads.
-NAMES = ("EOPE", "EDPE", RECOMMENDED)
+__all__ = ["EDPE", "EOPE", "RECOMMENDED", "Forecaster"]
+
+EDPE, RECOMMENDED = "EDPE", "Recommended"
+_QUICK_TRACK = 5_000_000  # Returns × test days, up to which importance sampling backtests as fast as it previews.
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,16 @@ class Forecaster:
     name: str
     gamma: float | Step[float]  # A step, for one that has its own rule for choosing γ.
     settings: Settings
+    quantiles: str | None = None  # Its own, in place of those that were asked for.
+    is_rough: bool = False
+
+    @property
+    def rough(self) -> "Forecaster":
+        """Itself by importance sampling, for a page to show first."""
+        return replace(self, settings=replace(self.settings, engine="importance"), is_rough=True)
+
+    def own(self, rule: RiskRule) -> RiskRule:
+        return replace(rule, quantiles=self.quantiles) if self.quantiles else rule
 
     @property
     def _label(self) -> str:
@@ -49,8 +61,10 @@ class Forecaster:
 
     def track(self, history: History, schedule: Schedule) -> Step[Track]:
         arguments = history, self.gamma, self.settings, schedule
-        return Step(f"Backtesting {self._label}", track_posterior, arguments, Effort.LONG, self._sampled(history))
+        is_quick = self.is_rough and not schedule.refit_every and len(history) * schedule.test_size <= _QUICK_TRACK
+        effort = Effort.QUICK if is_quick else Effort.LONG
+        return Step(f"Backtesting {self._label}", track_posterior, arguments, effort, self._sampled(history))
 
     def daily(self, history: History, schedule: Schedule, rule: RiskRule) -> Step[pd.DataFrame]:
         """Its forecast for each day of the test window."""
-        return Step("Scoring the VaR", daily_forecasts, (self.track(history, schedule), rule))
+        return Step("Scoring the VaR", daily_forecasts, (self.track(history, schedule), self.own(rule)))

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from dpd_core.analysis.choice import choice
-from dpd_core.analysis.fits import comparison, latest, outlook_warnings, outlooks
-from dpd_core.analysis.recommended import own_warnings, recommended, tested
+from dpd_core.analysis.fits import Lineup, comparison, outlook_warnings, outlooks
+from dpd_core.analysis.forecaster import EDPE, EOPE, RECOMMENDED
 from dpd_core.analysis.request import Request
+from dpd_core.analysis.roster import attributed, rivals, roster
 from dpd_core.analysis.steps import Step
+from dpd_core.analysis.tuning import advised_gamma, tested
 from dpd_core.data import History
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
@@ -18,41 +20,46 @@ from dpd_core.risk.selection import Selection
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """Tuples run ordinary, robust, and then recommended if the request has one."""
+    """Dictionaries go by the forecaster's name."""
 
     history: History
     request: Request
-    trained: tuple[Fit, Fit]
+    trained: dict[str, Fit]  # The pair, on the training part.
     point: PointEstimate
     likelihood: PointEstimate  # Of the EOPE's model.
     selection: Selection
-    daily: tuple[pd.DataFrame, ...]  # The test window's forecasts.
-    rival: Track | None  # The recommended forecaster's backtest.
-    latest: tuple[Fit, ...]
-    forecasts: tuple[pd.DataFrame, ...]
+    daily: dict[str, pd.DataFrame]  # The test window's forecasts.
+    rivals: dict[str, Track]  # Their backtests.
+    latest: dict[str, Fit]
+    forecasts: dict[str, pd.DataFrame]
+
+    @property
+    def pair(self) -> tuple[Fit, Fit]:
+        return self.trained[EOPE], self.trained[EDPE]
 
     @property
     def warnings(self) -> list[str]:
-        results = (*self.trained, self.point, self.selection)
-        found = [warning for result in results for warning in result.warnings]
-        found += own_warnings(self.rival.warnings if self.rival else (), found)
+        found = [warning for result in (*self.pair, self.point, self.selection) for warning in result.warnings]
+        found = attributed({EOPE: found, EDPE: found} | {name: one.warnings for name, one in self.rivals.items()})
         return list(dict.fromkeys([*outlook_warnings(self.latest, self.forecasts), *found]))
 
 
 def full_analysis(history: History, request: Request, gamma: float | None = None) -> Step[Analysis]:
     """Made of the pages' own steps, so the dashboard computes nothing that it has shown already.
 
-    `gamma` is the recommended forecaster's, if it has been chosen.
+    `gamma` is the rivals'. By default the recommended forecaster's rule chooses it.
     """
-    rival = recommended(history, request, gamma)
-    trained, current = comparison(history, request), latest(history, request, rival)
+    ruled = rivals(request).get(RECOMMENDED) if gamma is None else None
+    chosen = advised_gamma(history, request, ruled) if ruled else gamma
+    others, everyone = rivals(request, chosen), roster(request, chosen)
+    trained, current = comparison(history, request), Lineup(history, everyone)
     parts = (
         trained.fits,
         request.robust.point(trained.history),
         request.ordinary.likelihood(trained.history),
-        choice(history, request, [rival] if rival else []),
-        tested(history, request, rival),
-        rival.track(history, request.schedule) if rival else None,
+        choice(history, request, others.values()),
+        tested(history, request, everyone),
+        {name: one.track(history, request.schedule) for name, one in others.items()},
         current.fits,
         outlooks(current, current.fits, request),
     )

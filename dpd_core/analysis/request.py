@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from dpd_core.analysis.forecaster import Forecaster
+from dpd_core.analysis.forecaster import EDPE, EOPE, Forecaster
 from dpd_core.data import MIN_RETURNS
 from dpd_core.inference.presets import PAPER_GAMMAS, find_preset
 from dpd_core.inference.sequential import Schedule
@@ -12,7 +12,6 @@ from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
 from dpd_core.risk.backtesting import check_gammas, default_test_size
 from dpd_core.risk.measures import holding_starts
 from dpd_core.risk.scores import CRITERIA
-from dpd_core.risk.selection import EOPE
 from dpd_core.validation import check_choice, check_count, check_gamma, check_number
 
 _LONG_VALIDATION = 2500
@@ -82,11 +81,11 @@ class Request:
 
     @property
     def robust(self) -> Forecaster:
-        return Forecaster("EDPE", self.gamma, self.settings)
+        return Forecaster(EDPE, self.gamma, self.settings)
 
     @property
-    def pair(self) -> tuple[Forecaster, Forecaster]:
-        return self.ordinary, self.robust
+    def pair(self) -> dict[str, Forecaster]:
+        return {EOPE: self.ordinary, EDPE: self.robust}
 
     @property
     def grid(self) -> dict[float, Forecaster]:

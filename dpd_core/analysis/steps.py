@@ -1,5 +1,6 @@
 """A call that has not been made yet, and the way to make it without a dashboard."""
 
+import hashlib
 import inspect
 import threading
 from collections.abc import Callable, Hashable, Iterator, Mapping
@@ -9,7 +10,6 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 from weakref import WeakValueDictionary
 
-from dpd_core.data import History
 from dpd_core.models.spec import Spec
 from dpd_core.progress import Progress, no_progress, part_of
 
@@ -36,8 +36,9 @@ _keys_lock = threading.Lock()
 class Step(Generic[T]):
     """`function(*arguments)`, where a step among the arguments, or in a tuple or dict there, stands for its result.
 
-    The function is defined at module level and depends on its arguments alone, which are histories, steps or
-    hashable values. It is given `progress` if it takes that keyword.
+    The function is defined at module level and depends on its arguments alone, which are steps, hashable values,
+    or data with a `digest`, such as histories.
+    It is given `progress` if it takes that keyword.
     """
 
     label: str
@@ -54,6 +55,12 @@ class Step(Generic[T]):
             return _keys.setdefault(call, _Key())
 
     @cached_property
+    def fingerprint(self) -> str:
+        """`key`, for another process that runs the same code."""
+        call = self.function.__module__, self.function.__qualname__, _key(self.arguments, "fingerprint")
+        return hashlib.sha256(repr(call).encode()).hexdigest()
+
+    @cached_property
     def needs(self) -> tuple["Step[Any]", ...]:
         return tuple(_steps_in(self.arguments))
 
@@ -63,14 +70,14 @@ class Step(Generic[T]):
         return self.function(*_filled(self.arguments, results), **keywords)
 
 
-def _key(argument: Any) -> Hashable:
+def _key(argument: Any, of_step: str = "key") -> Hashable:
     if isinstance(argument, Step):
-        return argument.key
-    if isinstance(argument, History):
-        return argument.digest
+        return getattr(argument, of_step)
+    if (digest := getattr(argument, "digest", None)) is not None:
+        return digest
     if isinstance(argument, dict):
-        return _key(tuple(argument.items()))
-    return tuple(map(_key, argument)) if isinstance(argument, tuple) else argument
+        return _key(tuple(argument.items()), of_step)
+    return tuple(_key(part, of_step) for part in argument) if isinstance(argument, tuple) else argument
 
 
 def _steps_in(argument: Any) -> Iterator[Step[Any]]:

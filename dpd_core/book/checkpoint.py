@@ -11,15 +11,16 @@ from dpd_core.errors import SettingsError
 from dpd_core.parallel import journal
 
 FORMAT = 1
+# Raise it when the same data and settings give other figures. Older rows then stay in their file, unused.
+_FORECASTER = 2
 _MARK = "screen_format"
 
 
 def row_key(history: History, screening: Screening) -> str:
     """Of the data and every setting by name, so that changed prices or a changed preset are fitted afresh."""
     settings = screening.settings.options() | asdict(screening.rule) | {"gamma": screening.gamma}
-    return hashlib.sha256(json.dumps([history.digest, settings], sort_keys=True, default=float).encode()).hexdigest()[
-        :32
-    ]
+    text = json.dumps([history.digest, settings, _FORECASTER], sort_keys=True, default=float)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 def load(path: Path) -> dict[str, Row]:

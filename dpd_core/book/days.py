@@ -10,8 +10,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from dpd_core.arrays import Array
 from dpd_core.book.calendars import calendar_keys, unit_of
 from dpd_core.data import ReturnsData, as_book
-from dpd_core.data.cleaning import SPLIT_RATIOS
 from dpd_core.data.option_help import BOOK_HELP
+from dpd_core.data.units import Units
+from dpd_core.data.verdicts import SPLIT_RATIOS
 from dpd_core.helptext import explained
 
 PRINT, SPLIT, MARKET, OWN = "print", "split", "market", "own move"
@@ -78,7 +79,7 @@ def _book_moves(keys: list[Array], surprises: list[Array]) -> pd.Series:
 
 
 def _on_one_calendar(series: Mapping[str, pd.Series], unit: str) -> dict[str, list[tuple[Any, ...]]]:
-    keys = {name: calendar_keys(returns.index, unit).to_numpy() for name, returns in series.items()}
+    keys = {name: calendar_keys(returns.index, unit) for name, returns in series.items()}
     surprises = {name: _surprises(returns) for name, returns in series.items()}
     moves = _book_moves(list(keys.values()), list(surprises.values()))
     found = {}
@@ -103,7 +104,11 @@ def find_days(book: Mapping[str, ReturnsData]) -> pd.DataFrame:
             # Undated series are of one table, and so of one calendar, only if they are equally long.
             calendars.setdefault((unit, len(data.returns) * (unit == "undated")), {})[name] = data.returns
     found = {name: rows for (unit, _), own in calendars.items() for name, rows in _on_one_calendar(own, unit).items()}
-    return pd.DataFrame([row for name in book for row in found.get(name, [])], columns=COLUMNS)
+    rows = [row for name in book for row in found.get(name, [])]
+    # A day that the user has settled is under no suspicion.
+    rows = [(*row[:-1], OWN) if row[-1] != MARKET and row[1] in book[row[0]].settled else row for row in rows]
+    rows = [(*row[:-1], OWN) if row[-1] == SPLIT and book[row[0]].units == Units.OWN else row for row in rows]
+    return pd.DataFrame(rows, columns=COLUMNS)
 
 
 @explained(BOOK_HELP)

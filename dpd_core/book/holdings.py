@@ -1,21 +1,25 @@
 """`portfolio`: a book's history, repriced at today's weights."""
 
-import math
-import numbers
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Hashable
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dpd_core.book.calendars import align
+from dpd_core.book.by_holding import ByHolding
+from dpd_core.book.calendars import Dating, lag_warnings, match_periods, one_unit
+from dpd_core.book.panel import Panel, build_panel, calendar_remarks, gap_warnings, without_frozen_prices
+from dpd_core.book.valuation import Valuation, value
 from dpd_core.data import Book, ReturnsData, as_book
 from dpd_core.data.checks import unit_warnings
 from dpd_core.data.option_help import BOOK_HELP
-from dpd_core.data.options import PERCENT, listing, place, quoted
-from dpd_core.errors import DataError, SettingsError, issue_warnings, prefixed
+from dpd_core.data.options import PERCENT
+from dpd_core.data.units import Units
+from dpd_core.data.verdicts import REAL
+from dpd_core.errors import DataError, issue_warnings, prefixed
 from dpd_core.helptext import explained
+from dpd_core.text import listing, place, quoted
 
 NAME = "Portfolio"
 _NO_CONVERSION = "Currencies are not converted: each holding's return is taken in the currency of its own prices."
@@ -25,54 +29,33 @@ _MOST_WARNINGS = 10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Portfolio(ReturnsData):
-    """A ReturnsData that remembers its holdings, from `portfolio`.
+    """A ReturnsData that remembers its holdings, from `portfolio`. Its `currency` is the base, if there is one.
 
     Attributes:
         weights: Each holding's share of capital.
         parts: Each holding's weight × simple return, so a row sums to the portfolio's simple return.
-        capital: None unless it, or amounts, were given.
+        capital: None unless it, money or quantities were given.
+        missing: The share of capital of each position that has no series, and is left out.
+        currencies: The currency of each holding's prices, where it is known.
+        by_holding: Internal: the holdings on one calendar.
     """
 
     weights: pd.Series = field(default_factory=pd.Series)
     parts: pd.DataFrame = field(default_factory=pd.DataFrame)
     capital: float | None = None
+    missing: dict[str, float] = field(default_factory=dict)
+    currencies: dict[str, str] = field(default_factory=dict)
+    by_holding: ByHolding | None = None
+
+    @property
+    def second_opinion(self) -> ByHolding | None:
+        """Internal: what its history carries. One asset held whole is forecast as that asset."""
+        return None if list(self.weights) == [1] else self.by_holding
 
     @property
     def _has_sure_units(self) -> bool:
         """Each holding's were checked, unless it is the whole portfolio. Small weights rightly give small returns."""
         return list(self.weights) != [1] or super()._has_sure_units
-
-
-def _sizes(given: Any, what: str, book: Book) -> pd.Series:
-    """Checked, and without the holdings of size zero, whose calendars should cost no dates."""
-    if not isinstance(given, Mapping | pd.Series):
-        raise SettingsError(f"{what} must map names to numbers, such as {{'USD': 0.7, 'TRY': -0.2}}.")
-    sizes: dict[str, float] = {}
-    for label, size in given.items():
-        name = str(label)
-        if isinstance(size, bool) or not isinstance(size, numbers.Real) or not math.isfinite(size):
-            raise SettingsError(f"{quoted(name)} has {size!r} among the {what}. Give a finite number.")
-        if size and name in book.problems:
-            raise DataError(f"{quoted(name)} cannot be held, as it was not read. {book.problems[name]}")
-        if name not in book and name not in book.problems:
-            raise SettingsError(f"The book has no series {quoted(name)}. Choose from {listing(list(book))}.")
-        sizes[name] = sizes.get(name, 0.0) + float(size)
-    if not any(sizes.values()):
-        raise SettingsError(f"The portfolio holds nothing. Give at least one of the {what} a value other than zero.")
-    return pd.Series({name: size for name, size in sizes.items() if size}, name="weight")
-
-
-def _shares(book: Book, weights: Any, amounts: Any, capital: float | None) -> tuple[pd.Series, float | None]:
-    if (weights is None) == (amounts is None):
-        raise SettingsError("Give either weights, which are shares of capital, or amounts of money.")
-    if capital is not None and not (isinstance(capital, numbers.Real) and 0 < capital < math.inf):
-        raise SettingsError(f"capital is {capital!r}. Give an amount above zero.")
-    if amounts is None:
-        return _sizes(weights, "weights", book), capital
-    money = _sizes(amounts, "amounts", book)
-    if capital is None and (capital := float(money.sum())) <= 1e-9 * money.abs().sum():
-        raise SettingsError(f"The amounts net to {capital:,.0f}, which cannot be the capital. Give the capital too.")
-    return money / capital, capital
 
 
 def _refuse_ruin(parts: pd.DataFrame, total: pd.Series) -> None:
@@ -86,58 +69,145 @@ def _refuse_ruin(parts: pd.DataFrame, total: pd.Series) -> None:
         )
 
 
-def build_portfolio(book: Any, weights: Any = None, amounts: Any = None, capital: float | None = None) -> Portfolio:
-    book = as_book(book)
-    shares, capital = _shares(book, weights, amounts, capital)
+def _inherited(held: dict[str, ReturnsData]) -> list[str]:
+    # A holding in other units would be lost in the sum, where no fit could notice it.
+    units = {name: [] if one._has_sure_units else unit_warnings(one.returns) for name, one in held.items()}
+    doubts = {name: (*units[name], *one.warnings) for name, one in held.items()}
+    found = [prefixed(f"{quoted(name)}: ", text) for name, texts in doubts.items() for text in texts]
+    if len(found) > _MOST_WARNINGS:
+        rest = len(found) - _MOST_WARNINGS
+        found[_MOST_WARNINGS:] = [f"The holdings have {rest:,} more warnings, which the screen lists."]
+    return found
+
+
+def _exposure_remarks(shares: pd.Series) -> tuple[str, list[str]]:
+    gross, cash = shares.abs().sum(), round(1 - shares.sum(), 12) + 0.0
+    note = (
+        f"Repriced each period at today's weights, with {gross:.1%} of capital at risk and {cash:.1%} in cash, which "
+        "earns nothing."
+    )
+    warning = (
+        f"The positions come to {gross:,.0f} times the capital. A weight of 0.5 means half of it: give money as "
+        "amounts, with the capital if they nearly cancel."
+    )
+    return note, [warning] * bool(gross > _IMPLAUSIBLE_EXPOSURE)
+
+
+def _comparable(
+    held: dict[str, ReturnsData], valued: Valuation
+) -> tuple[dict[str, ReturnsData], dict[str, Dating], list[str], list[str]]:
+    """The holdings in the base currency, the periods that their dates stand for, and notes and warnings."""
+    unit = one_unit({name: data.returns.index for name, data in held.items()})
+    moving = {name: without_frozen_prices(data) if len(held) > 1 else data for name, data in held.items()}
+    openings = {name: pd.Index([]) if one.prices is None else one.prices.index[:1] for name, one in moving.items()}
+    datings, notes, warnings = match_periods({n: Dating(one.returns, openings[n], unit) for n, one in moving.items()})
+    if frozen := [name for name in held if moving[name] is not held[name]]:
+        notes.append(f"Took long runs of one repeated price in {listing(frozen, 5)} for missing prices.")
+    if (exchange := valued.exchange) is None:
+        return moving, datings, [*notes, _NO_CONVERSION], warnings
+    codes = {name: valued.currencies[name] for name in held}
+    converted = {n: exchange.convert(n, one, datings[n], codes[n] or exchange.base) for n, one in moving.items()}
+    return converted, datings, [*notes, *exchange.notes(codes)], [*warnings, *exchange.warnings.values()]
+
+
+def _real_days(series: dict[str, ReturnsData], panel: Panel, parts: pd.DataFrame) -> list[Hashable]:
+    """The periods in which most of the portfolio's move came from days that are settled as real."""
+    by_real = np.zeros(len(parts))
+    for at, one in enumerate(series.values()):
+        if days := [day for day, verdict in one.settled.items() if verdict == REAL]:
+            passed = np.append(0, one.returns.index.isin(days).cumsum())[panel.seen[:, at]]
+            by_real += parts.iloc[:, at].to_numpy() * (np.diff(passed) > 0)
+    total = parts.sum(axis=1).to_numpy()
+    return list(parts.index[by_real * total > total**2 / 2])
+
+
+def _repriced(book: Book, valued: Valuation) -> Portfolio:
+    shares = valued.weights
     held = {name: book[name] for name in shares.index}
-    if len(held) == 1 and shares.iloc[0] == 1:
-        name, asset = held.popitem()
-        parts = np.expm1(asset.returns / 100).to_frame(name)
+    if levels := [name for name, one in held.items() if one.units == Units.OWN]:
+        raise DataError(
+            f"A portfolio adds up returns on money, and there are none for {listing(levels)}, read as differences. "
+            "Hold none of that, or load the prices of what you hold."
+        )
+    series, datings, notes, warnings = _comparable(held, valued)
+    if len(series) == 1:  # Alone, it keeps every one of its dates.
+        datings = {name: replace(one, unit="period") for name, one in datings.items()}
+    panel = build_panel(series, datings, shares.to_numpy())
+    about = {
+        "weights": shares,
+        "capital": valued.capital,
+        "missing": valued.missing,
+        "currencies": {name: code for name in held if (code := valued.currencies[name])},
+        "by_holding": ByHolding(panel, shares.to_numpy()),
+    }
+    if list(shares) == [1]:
+        (name, asset), *_ = series.items()
         own = {item.name: getattr(asset, item.name) for item in fields(ReturnsData)}
-        return Portfolio(**own, weights=shares, parts=parts, capital=capital)
-    aligned = align(held)
-    parts = np.expm1(aligned.returns / 100) * shares
+        own["notes"] = (*valued.notes, *asset.notes, *notes * bool(valued.exchange))
+        own["warnings"] = (*valued.warnings, *warnings, *asset.warnings)
+        return Portfolio(**own, parts=np.expm1(asset.returns / 100).to_frame(name), **about)
+    parts = pd.DataFrame(np.expm1(panel.filled().returns / 100), panel.index, shares.index) * shares
     total = parts.sum(axis=1)
     _refuse_ruin(parts, total)
-    gross, cash = shares.abs().sum(), round(1 - shares.sum(), 12) + 0.0
-    notes = (
-        f"Repriced each period at today's weights, with {gross:.1%} of capital at risk and {cash:.1%} in cash, which "
-        "earns nothing.",
-        *aligned.notes,
-        _NO_CONVERSION,
+    (exposure, doubts), (aligned, misaligned) = _exposure_remarks(shares), calendar_remarks(panel)
+    real = pd.DataFrame(np.where(panel.is_real, panel.moves, 0.0), columns=shares.index)
+    lags = lag_warnings(real, panel.unit)
+    warnings = [*valued.warnings, *gap_warnings(panel, parts.to_numpy()), *warnings, *misaligned, *lags, *doubts]
+    settled = [f"{quoted(name)}: {note}" for name, one in held.items() for note in one.settled_notes]
+    result = Portfolio((100 * np.log1p(total)).rename(NAME), NAME, PERCENT, name=NAME, parts=parts, **about)
+    if days := _real_days(series, panel, parts):
+        result = result.settle(dict.fromkeys(days, REAL))
+    return replace(
+        result,
+        notes=(*valued.notes, exposure, *aligned, *notes, *settled, *warnings),
+        warnings=(*warnings, *_inherited(held)),
+        currency=valued.base,
     )
-    # A holding in other units would be lost in the sum, where no fit could notice it.
-    doubts = {name: (*unit_warnings(one.returns, one._has_sure_units), *one.warnings) for name, one in held.items()}
-    inherited = [prefixed(f"{quoted(name)}: ", text) for name, texts in doubts.items() for text in texts]
-    warnings = [*aligned.warnings, *inherited[:_MOST_WARNINGS]]
-    if len(inherited) > _MOST_WARNINGS:
-        warnings.append(f"The holdings have {len(inherited) - _MOST_WARNINGS:,} more warnings, which the screen lists.")
-    if gross > _IMPLAUSIBLE_EXPOSURE:
-        warnings.append(
-            f"The positions come to {gross:,.0f} times the capital. A weight of 0.5 means half of it: give money as "
-            "amounts, with the capital if they nearly cancel."
-        )
-    returns = (100 * np.log1p(total)).rename(NAME)
-    return Portfolio(
-        returns, NAME, PERCENT, notes, NAME, warnings=tuple(warnings), weights=shares, parts=parts, capital=capital
-    )
+
+
+def build_portfolio(
+    book: Any,
+    weights: Any = None,
+    amounts: Any = None,
+    capital: float | None = None,
+    currencies: Any = None,
+    base: str | None = None,
+    rates: Any = None,
+) -> Portfolio:
+    book = as_book(book)
+    return _repriced(book, value(book, weights, amounts, capital, currencies, base, rates))
 
 
 @explained(BOOK_HELP)
-def portfolio(book: Any, weights: Any = None, *, amounts: Any = None, capital: float | None = None) -> Portfolio:
+def portfolio(
+    book: Any,
+    weights: Any = None,
+    *,
+    amounts: Any = None,
+    capital: float | None = None,
+    currencies: Any = None,
+    base: str | None = None,
+    rates: Any = None,
+) -> Portfolio:
     """The book's history repriced at today's weights: 100 ln(1 + Σ weight × simple return) for each period.
 
-    Prices are aligned on the dates that all holdings share, and then differenced. Currencies are not converted.
+    It runs to the latest date that any holding has. Gaps in a stale or young holding are filled from the others.
 
     Args:
-        weights: Name → share of capital, negative for a short. The rest is cash, so they need not sum to 1.
-            Default: from `amounts`.
-        amounts: Name → money, in place of weights. Default: none.
+        weights: Name → share of capital, negative for a short. The rest is cash, so they need not sum to 1. Or the
+            result of `read_positions`. Default: from `amounts`.
+        amounts: Name → money in the base currency, in place of weights. Default: none.
         capital: What the amounts are shares of. Default: their sum.
+        currencies: Name → the currency of its prices, such as "USD", or "GBp" for pence; or one code for all.
+            Default: what Yahoo or the list of positions states, and otherwise the base.
+        base: The currency to convert to. Default: that of the list of positions, and otherwise no conversion.
+        rates: A table, a dict of Series or a file, by date. A column named after a currency gives its units for one
+            of the base; one named after a pair, such as EURUSD, is quoted as markets do. Default: the ECB's.
 
     Returns:
-        A ReturnsData, usable wherever returns are. Its `notes` count what alignment dropped.
+        A ReturnsData, usable wherever returns are. Its `notes` list every assumption. Under the recommended preset it
+        is forecast holding by holding.
     """
-    result = build_portfolio(book, weights, amounts, capital)
+    result = build_portfolio(book, weights, amounts, capital, currencies, base, rates)
     issue_warnings(result.warnings)
     return result

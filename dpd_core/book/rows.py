@@ -11,17 +11,17 @@ from dpd_core.errors import Cancelled, DpdError
 from dpd_core.inference.health import estimate_warnings, sampler_warnings
 from dpd_core.inference.optimise import find_peaks, starting_points
 from dpd_core.inference.posterior import Fit, data_warnings, run_fit
-from dpd_core.inference.presets import quantiles_under
+from dpd_core.inference.presets import RECOMMENDED, USUAL_GAMMA, quantiles_under
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
 from dpd_core.models.risk_rule import RiskRule
-from dpd_core.models.tails import Tails
+from dpd_core.models.tails import CLIP
 from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.forecasting import run_forecast
 from dpd_core.validation import check_gamma
 
-PRESET = "recommended"
 FORECASTS = ("volatility", "annualised", "var", "es", "es_unclipped")
+STORIES = ("var_if_real", "var_if_print")
 _MOST_DISCOUNTED = 3
 
 
@@ -29,18 +29,18 @@ _MOST_DISCOUNTED = 3
 class Screening:
     """All but the data that decides a row."""
 
-    gamma: float = 0.2
-    rule: RiskRule = field(default_factory=lambda: RiskRule(quantiles=quantiles_under(PRESET, None)))
-    settings: Settings = field(default_factory=lambda: Settings.from_options(preset=PRESET, engine="importance"))
+    gamma: float = USUAL_GAMMA
+    rule: RiskRule = field(default_factory=lambda: RiskRule(quantiles=quantiles_under(RECOMMENDED, None)))
+    settings: Settings = field(default_factory=lambda: Settings.from_options(preset=RECOMMENDED, engine="importance"))
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gamma", check_gamma(self.gamma))
 
     @classmethod
     def of(
-        cls, gamma: float = 0.2, level: float = 0.95, side: str = "long", quantiles: str | None = None
+        cls, gamma: float = USUAL_GAMMA, level: float = 0.95, side: str = "long", quantiles: str | None = None
     ) -> "Screening":
-        return cls(gamma, RiskRule(level, side, quantiles_under(PRESET, quantiles)))
+        return cls(gamma, RiskRule(level, side, quantiles_under(RECOMMENDED, quantiles)))
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class Row:
     engine: str | None = None
     warnings: list[str] = field(default_factory=list)
     problem: str | None = None
+    open_day: int | None = None  # A wild day that may be real or bad data.
 
 
 def checked_fit(history: History, screening: Screening, progress: Progress = no_progress) -> Fit:
@@ -65,7 +66,8 @@ def checked_fit(history: History, screening: Screening, progress: Progress = no_
 
 def _volatilities(objective: Objective, theta: Array, rescale: bool) -> Array:
     """For each return, and for the period after the last."""
-    return np.sqrt(Tails(objective.residuals(theta), rescale).factor * objective.variance(theta))
+    factor = np.mean(objective.residuals(theta).clip(-CLIP, CLIP) ** 2) if rescale else 1.0
+    return np.sqrt(factor * objective.variance(theta))
 
 
 def _against_the_ordinary(fit: Fit) -> dict[str, float]:
@@ -100,4 +102,8 @@ def screen_row(data: Any, screening: Screening, progress: Progress = no_progress
         return Row(problem=f"The fit broke down ({error}). Check the series for stale or wild prices.")
     lightest = np.argsort(fit.weights.to_numpy(), kind="stable")[: _MOST_DISCOUNTED if fit.gamma else 0]
     warnings = [str(text) for text in (*forecast_doubts(fit), *forecast.attrs["warnings"])]
-    return Row(figures, lightest.tolist(), np.flatnonzero(fit.tails.is_clipped).tolist(), fit.settings.engine, warnings)
+    row = Row(figures, lightest.tolist(), np.flatnonzero(fit.tails.is_clipped).tolist(), fit.settings.engine, warnings)
+    if question := forecast.attrs["question"]:
+        figures |= {name: float(first[name]) for name in STORIES}
+        return replace(row, figures=figures, open_day=int(fit.returns.index.get_loc(question["day"])))
+    return row

@@ -17,6 +17,7 @@ from dpd_core.helptext import WORKERS_HELP, explained
 from dpd_core.inference.option_help import FIT_HELP, RISK_HELP
 from dpd_core.parallel import run_jobs
 from dpd_core.progress import Progress, no_progress, part_of
+from dpd_core.validation import USUAL_GAMMA
 
 
 class _Job(NamedTuple):
@@ -43,7 +44,7 @@ def fittable(book: Book) -> Book:
 @explained(FIT_HELP, RISK_HELP, BOOK_HELP, WORKERS_HELP)
 def screen(
     book: Any,
-    gamma: float = 0.2,
+    gamma: float = USUAL_GAMMA,
     level: float = 0.95,
     quantiles: str | None = None,
     *,

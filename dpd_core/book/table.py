@@ -6,14 +6,16 @@ from typing import Any
 import pandas as pd
 
 from dpd_core.book.days import MARKET, PRINT, SPLIT
-from dpd_core.book.rows import FORECASTS, Row
-from dpd_core.data import Book
-from dpd_core.data.options import count, place
+from dpd_core.book.rows import FORECASTS, STORIES, Row
+from dpd_core.data import Book, ReturnsData
+from dpd_core.data.units import Units
+from dpd_core.data.verdicts import VERDICTS
+from dpd_core.text import count, place
 
-_FIGURES = (*FORECASTS, "ordinary_volatility", "gap")
+_FIGURES = (*FORECASTS, "ordinary_volatility", "gap", *STORIES)
 _KINDS = {"prints": PRINT, "splits": SPLIT, "market_days": MARKET}
 _COUNTS = ("clipped", *_KINDS, "n_returns")
-_TEXTS = ("last_date", "discounted", "engine", "warnings", "problem")
+_TEXTS = ("last_date", "discounted", "question", "settled", "engine", "warnings", "problem")
 _DOUBTS = {
     PRINT: ("jump", "that the next return undoes", "If the price was wrong, correct it or remove its row."),
     SPLIT: ("jump", "of the size of a split", "If it is a split, use adjusted prices."),
@@ -21,11 +23,13 @@ _DOUBTS = {
 _UNDOING = "undoes a print"
 
 
-def _discounted(returns: pd.Series, row: Row, kinds: Mapping[Any, str]) -> str:
+def _discounted(data: ReturnsData, row: Row, kinds: Mapping[Any, str]) -> str:
+    returns = data.returns
+
     def described(at: int) -> str:
         kind = _UNDOING if at and kinds.get(returns.index[at - 1]) == PRINT else kinds.get(returns.index[at])
         kind = "split-sized" if kind == SPLIT else kind
-        return f"{place(returns.index[at])} ({returns.iloc[at]:+.3g}%{f', {kind}' if kind else ''})"
+        return f"{place(returns.index[at])} ({returns.iloc[at]:+.3g}{data.units.sign}{f', {kind}' if kind else ''})"
 
     return "; ".join(map(described, row.discounted))
 
@@ -42,18 +46,24 @@ def _doubts(kinds: Mapping[Any, str], said: list[str]) -> list[str]:
     return doubts
 
 
-def _record(returns: pd.Series, row: Row | None, kinds: Mapping[Any, str]) -> dict[str, Any]:
+def _record(data: ReturnsData, row: Row | None, kinds: Mapping[Any, str]) -> dict[str, Any]:
+    returns = data.returns
     record: dict[str, Any] = {column: list(kinds.values()).count(kind) for column, kind in _KINDS.items()}
     dated = isinstance(returns.index, pd.DatetimeIndex) and len(returns)
     said = row.warnings if row else []
     record |= {
         "n_returns": len(returns),
         "last_date": place(returns.index[-1]) if dated else None,
+        "settled": "; ".join(f"{place(day)} ({VERDICTS[one]})" for day, one in data.settled.items()) or None,
         "warnings": "\n".join([*_doubts(kinds, said), *said]),
     }
     if row is None or row.problem:
         return record | {"problem": row and row.problem}
-    fitted = {"clipped": len(row.clipped), "discounted": _discounted(returns, row, kinds), "engine": row.engine}
+    fitted = {"clipped": len(row.clipped), "discounted": _discounted(data, row, kinds), "engine": row.engine}
+    if row.open_day is not None:
+        fitted["question"] = (
+            f"{place(returns.index[row.open_day])} ({returns.iloc[row.open_day]:+.3g}{data.units.sign})"
+        )
     return record | row.figures | fitted
 
 
@@ -62,13 +72,15 @@ def screen_table(book: Book, rows: Mapping[str, Row | None], days: pd.DataFrame)
     kinds: dict[str, dict[Any, str]] = {name: {} for name in book}
     for name, date, kind in zip(days["series"], days["date"], days["kind"], strict=True):
         kinds[name][date] = kind
-    records = {name: _record(data.returns, rows.get(name), kinds[name]) for name, data in book.items()}
+    records = {name: _record(data, rows.get(name), kinds[name]) for name, data in book.items()}
     records |= {name: {"problem": problem, "warnings": ""} for name, problem in book.problems.items()}
     types = dict.fromkeys(_FIGURES, "float64") | dict.fromkeys(_COUNTS, "Int64") | dict.fromkeys(_TEXTS, "object")
     index = pd.Index(list(records), name="series")
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             column: pd.Series([one.get(column) for one in records.values()], index, kind)
             for column, kind in types.items()
         }
     )
+    table.attrs["own_units"] = [name for name, data in book.items() if data.units == Units.OWN]
+    return table

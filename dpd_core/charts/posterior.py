@@ -87,14 +87,21 @@ def joint_chart(ordinary: Fit, robust: Fit, across: str, up: str) -> go.Figure:
     return theme.figure(traces, axis(symbol(across)), axis(symbol(up)))
 
 
+def _model_quantiles(fit: Fit, probabilities: Array) -> Array:
+    """With regimes each period has a density of its own, so draws from them all are pooled."""
+    (density, shape), count, rng = fit.objective.law(fit.mean), len(fit.returns), np.random.default_rng(0)
+    if not fit.has_regimes:
+        return density.quantile(probabilities, shape)
+    return np.quantile([density.sample(rng, count, shape) for _ in range(50)], probabilities)
+
+
 def qq_chart(ordinary: Fit, robust: Fit) -> go.Figure:
     traces, count = [], len(robust.returns)
     # Every point of both tails, and a sample of the middle.
     tail = np.arange(min(60, count))
     kept = np.unique(np.r_[tail, np.linspace(0, count - 1, 200).astype(int), count - 1 - tail])
     for fit, label, colour in ((ordinary, "EOPE", EOPE), (robust, "EDPE", EDPE)):
-        spec = fit.settings.spec
-        expected = spec.density.quantile((kept + 0.5) / count, spec.shape(spec.unpack(fit.mean)))
+        expected = _model_quantiles(fit, (kept + 0.5) / count)
         traces.append(dots(expected, np.sort(fit.residuals)[kept], label, colour, 5))
     diagonal = line(expected[[0, -1]], expected[[0, -1]], "Perfect fit", GREY, 1, "dash")
     return theme.figure([*traces, diagonal], axis("Model quantile (sd)"), axis("Standardised residual (sd)"))

@@ -73,13 +73,13 @@ def _reach(returns: pd.Series) -> float:
 
 def _pinned(returns: pd.Series, reach: float, name: str, colour: str, size: float, *shape: str, **marker: Any) -> Trace:
     """Markers that stop at the axis's edge, and tell their true value on hover."""
-    dots = theme.dots(returns.index, returns.clip(-reach, reach), name, colour, size, *shape, **marker)
+    dots = theme.dots(returns.index, returns.to_numpy().clip(-reach, reach), name, colour, size, *shape, **marker)
     hover = "%{x}<br>return %{customdata:.3~g}%<extra></extra>"
     return dots | {"customdata": returns.to_numpy(), "hovertemplate": hover, "legend": "legend2"}
 
 
 def _off_the_scale(returns: pd.Series, reach: float) -> list[Trace]:
-    beyond = returns[returns.abs() > reach]
+    beyond = returns.iloc[np.flatnonzero(np.abs(returns.to_numpy()) > reach)]
     if beyond.empty:
         return []
     beyond = beyond.iloc[np.argsort(-beyond.abs().to_numpy())[:_MOST_MARKERS]]

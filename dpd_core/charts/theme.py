@@ -8,20 +8,30 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from dpd_core import digits
+from dpd_core.analysis import forecaster
 from dpd_core.arrays import Array
 
 # From Okabe and Ito's colour-blind-safe palette, adjusted to read on white and on near-black.
-# The first three are the forecasters', in the order in which they travel, and stand for nothing else.
-EOPE, EDPE, RECOMMENDED = FORECASTERS = "#DB7F00", "#1F86D6", "#009E73"
+# The first three are the forecasters', and stand for nothing else.
+EOPE, EDPE, RECOMMENDED = "#DB7F00", "#1F86D6", "#009E73"
 SKY, PURPLE, GREY = "#56B4E9", "#C2509A", "#8A919C"
 MOST_POINTS = 2000
 _SYMBOLS = {"omega": "ω", "alpha": "α", "beta": "β", "leverage": "λ", "delta": "δ", "nu": "ν", "skew": "η", "mu": "μ"}
 _SYMBOLS |= {"rho": "ρ", "phi": "φ", "slow": "κ", "ar": "AR", "ma": "MA", "range_share": "Range's share"}
+_SYMBOLS |= {"kappa": "Risk premium κ", "stay": "Stay"}
 
 Trace = dict[str, Any]
 
 
+def colour_of(name: str) -> str:
+    """A forecaster's. One that has none of its own is sky blue."""
+    return {forecaster.EOPE: EOPE, forecaster.EDPE: EDPE, forecaster.RECOMMENDED: RECOMMENDED}.get(name, SKY)
+
+
 def symbol(name: str) -> str:
+    if name.endswith("_turbulent"):
+        return f"{symbol(name.removesuffix('_turbulent'))}, turbulent"
     stem = name.rstrip("123")
     return _SYMBOLS.get(stem, stem) + name[len(stem) :].translate(str.maketrans("123", "₁₂₃"))
 
@@ -47,9 +57,9 @@ def positions(index: Any) -> Array:
     return np.asarray(index, dtype=float)
 
 
-def percent(value: float) -> str:
+def percent(value: float, sign: str = "%") -> str:
     """A signed return, to three digits."""
-    return f"{value:+.3g}%".replace("-", "−") if value else "0%"
+    return f"{'+' if value > 0 else ''}{digits.figure(value, trimmed=True)}{sign}".replace("-", "−")
 
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
@@ -57,6 +67,7 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
     return {
         "title": {"text": html.escape(title, quote=False), "standoff": 10},
         "zeroline": False,
+        "exponentformat": "none",
         "automargin": True,
         **more,
     }
@@ -71,7 +82,7 @@ def time_axis(index: pd.Index) -> dict[str, Any]:
 
 def line(x: Any, y: Any, name: str, colour: str, width: float = 2, dash: str = "solid", **more: Any) -> Trace:
     points = {"x": positions(x), "y": np.asarray(y, dtype=float)}
-    style = {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}, "yhoverformat": ".4~g"}
+    style = {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}, "yhoverformat": ".4~r"}
     return {"type": "scatter", "name": name, "legendgroup": name, **points, **style, **more}
 
 

@@ -9,16 +9,18 @@ from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
-from dpd_core.cli.arguments import build_parser
 from dpd_core.cli.console import spell_out_what_cannot_be_shown
-from dpd_core.cli.wording import with_flags
+from dpd_core.cli.dashboard_arguments import parse_alone
 from dpd_core.errors import DpdError, DpdWarning
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 for a result, 2 for bad input or too little memory, 130 when interrupted."""
     spell_out_what_cannot_be_shown()
-    arguments = build_parser().parse_args(argv)
+    if not (arguments := parse_alone(argv)):
+        from dpd_core.cli.arguments import build_parser
+
+        arguments = build_parser().parse_args(argv)
     try:
         if arguments.command is None:
             from dpd_core.ui.startup.launch import serve
@@ -36,6 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Namespace) -> None:
+    from dpd_core.cli.wording import with_flags
+
     # Each command's module is imported only now, so that help and `dpd inspect` start without the engine.
     command = getattr(import_module(f"{__name__}.{arguments.module}"), arguments.command)
     with warnings.catch_warnings():
@@ -52,6 +56,8 @@ def _run(arguments: Namespace) -> None:
 
 
 def _explain(error: Exception, arguments: Namespace) -> str:
+    from dpd_core.cli.wording import with_flags
+
     if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
         return "The memory ran out. Use fewer draws, workers or returns."
     if isinstance(error, OSError):

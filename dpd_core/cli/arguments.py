@@ -2,11 +2,13 @@
 
 import argparse
 
-import dpd_core
 from dpd_core.cli.book_arguments import add_book_commands
+from dpd_core.cli.dashboard_arguments import add_dashboard_options
 from dpd_core.cli.parser import Parser, add_read_options
 from dpd_core.cores import usable_cores
 from dpd_core.data import SAMPLES
+from dpd_core.validation import USUAL_GAMMA
+from dpd_core.version import version
 
 
 def numbers(text: str) -> tuple[float, ...]:
@@ -43,11 +45,14 @@ def _model(parser: argparse.ArgumentParser) -> None:
         help="at most $max_regressors in the variance: the file's other columns, comma-separated, or a second file",
     )  # fmt: skip
     add("--regressor-columns", metavar="COLUMNS", help="those to take from the second file (all its numbers)")
+    add("--known-ahead", action="store_true", help="the regressors are known in advance, so use their later rows")
+    add("--settle", metavar="DAY=VERDICT,...", help="say what wild days were: real, print or split")
     add("--start", help="of the recursion: $starts; first with the paper's prior")
-    add("--prior", type=prior, help="auto (default), paper, or MEAN,SD for omega")
+    add("--prior", type=prior, help="auto (default), learned, paper, or MEAN,SD for omega")
     for name, text in (
         ("--bounded", "limit what one wild day adds to later variances"),
-        ("--use-range", "blend each day's high-low range into the news"),
+        ("--use-range", "blend each day's realized variance, or else its high-low range, into the news"),
+        ("--calendar", "give the variance a factor for the time of day and the weekday"),
         ("--rescale", "scale the variance from the bulk of the days to all, clipping the wildest"),
         ("--calibrate", "make the intervals match the estimator's real spread"),
     ):
@@ -103,11 +108,8 @@ def _study(parser: argparse.ArgumentParser) -> None:
 
 def build_parser() -> argparse.ArgumentParser:
     parser = Parser(prog="dpd", description="Robust Bayesian GARCH. With no command, start the dashboard.")
-    parser.add_argument("--version", action="version", version=f"dpd-garch {dpd_core.__version__}")
-    parser.add_argument("--port", type=int, help="the dashboard's port (8501, or the next free one)")
-    parser.add_argument("--address", help="the address to listen on (127.0.0.1); there is no login")
-    parser.add_argument("--public-url", metavar="URL", help="the address that visitors type, as behind a proxy")
-    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--version", action="version", version=f"dpd-garch {version()}")
+    add_dashboard_options(parser)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     made: dict[str, argparse.ArgumentParser] = {}
     for name, description, module, groups in (
@@ -126,14 +128,20 @@ def build_parser() -> argparse.ArgumentParser:
     _backtesting(made["backtest"], "--horizon")  # As in Python. A report's --horizon is its forecast's.
     _reading(made["backtest"])
     for name in ("fit", "forecast", "report"):
-        made[name].add_argument("--gamma", type=float, default=0.2, help="from 0 (ordinary) to 1 (0.2)")
+        made[name].add_argument("--gamma", type=float, default=USUAL_GAMMA, help="from 0 (ordinary) to 1 (%(default)s)")
     for name in ("fit", "forecast", "backtest", "study"):
         made[name].add_argument("--csv", metavar="FILE", help="also write the table here")
     for name, periods in (("forecast", 10), ("report", 60)):
         add = made[name].add_argument
         add("--horizon", type=int, default=periods, help=f"periods to forecast, at most $max_horizon ({periods})")
-        add("--position", type=float, default=100_000.0, help="its value (100000)")
+        add(
+            "--position",
+            type=float,
+            default=100_000.0,
+            help="its value, or under --kind differences its gain for a move of 1 (100000)",
+        )
     made["fit"].add_argument("--posterior", metavar="FILE", help="also write the draws here, as NetCDF for ArviZ")
+    made["fit"].add_argument("--regimes", metavar="FILE", help="also write each period's regime probabilities, as CSV")
     made["forecast"].add_argument(
         "--next-return", type=float, metavar="PERCENT", help="suppose this return comes first"
     )

@@ -1,9 +1,11 @@
 """The flags of `dpd screen` and `dpd portfolio`."""
 
 import argparse
+import re
 from typing import Any
 
 from dpd_core.cli.parser import add_read_options
+from dpd_core.validation import USUAL_GAMMA
 
 BASKET = "basket"
 
@@ -23,15 +25,35 @@ def holdings(text: str) -> list[tuple[str, float]]:
     return pairs
 
 
+def shocks(text: str) -> list[tuple[str, float]]:
+    """They are in percent, with or without the sign."""
+    return holdings(re.sub(r"%(?=\s*(,|$))", "", text))
+
+
+def currencies(text: str) -> list[tuple[str, str]]:
+    if not re.fullmatch(r"(?:.+?=[A-Za-z]{3}(?:,|$))+", text.strip()):
+        raise argparse.ArgumentTypeError(f"write {text!r} as NAME=CODE pairs, such as BA=USD,BP=GBp")
+    return [(name.strip(), code) for name, code in re.findall(r"(.+?)=([A-Za-z]{3})(?:,|$)", text.strip())]
+
+
+def verdicts(text: str) -> list[tuple[str, str]]:
+    """Each series' name, with DAY=VERDICT."""
+    one = r"(.+?)@([^@=,]+=\w+)(?:,|$)"
+    if not re.fullmatch(f"(?:{one})+", text.strip()):
+        raise argparse.ArgumentTypeError(f"write {text!r} as NAME@DAY=VERDICT, such as CHF@2015-01-15=real")
+    return [(name.strip(), verdict) for name, verdict in re.findall(one, text.strip())]
+
+
 def _command(commands: Any, name: str, description: str) -> argparse.ArgumentParser:
     parser: argparse.ArgumentParser = commands.add_parser(name, help=description, description=description)
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help=f"wide or long tables, files, folders or samples; try '{BASKET}'")
     add("--json", action="store_true", help="print JSON")
     add("--csv", metavar="FILE", help="also write the whole table here")
-    add("--gamma", type=float, default=0.2, help="from 0 (ordinary) to 1 (0.2)")
+    add("--gamma", type=float, default=USUAL_GAMMA, help=f"from 0 (ordinary) to 1 ({USUAL_GAMMA})")
     add("--level", type=float, default=0.95, help="of VaR and ES, $levels (0.95)")
     add("--quantiles", help="empirical (default) or model")
+    add("--settle", type=verdicts, action="append", metavar="NAME@DAY=VERDICT,...", help="real, print or split")
     add_read_options(parser, "every file", but="ticker")
     parser.set_defaults(module="book_commands")
     return parser
@@ -51,5 +73,15 @@ def add_book_commands(commands: Any) -> None:
         sizes.add_argument(
             flag, type=holdings, action="append", metavar="NAME=SIZE,...", help=f"{text}. A short is negative"
         )
-    parser.add_argument("--capital", type=float, help="in money (the sum of the amounts)")
-    parser.add_argument("--returns", metavar="FILE", help="also write its returns here, for the other commands")
+    sizes.add_argument("--positions", metavar="FILE", help="a fund's or a broker's list of holdings")
+    add = parser.add_argument
+    add("--positions-column", metavar="HEADING", help="its column of sizes (the value, weight or quantity)")
+    add("--positions-kind", metavar="KIND", help="what that holds: weights, money or quantities (as it seems)")
+    add("--base", metavar="CODE", help="the currency to convert to, such as EUR")
+    add("--currencies", type=currencies, action="append", metavar="NAME=CODE,...", help="those of the prices")
+    add("--rates", metavar="FILE", help="exchange rates by date (the ECB's)")
+    add("--stress", action="store_true", help="also list the worst past days, weeks and months")
+    add("--shocks", type=shocks, action="append", metavar="NAME=PERCENT,...", help="what if these prices moved so")
+    add("-o", "--output", "--report", metavar="FILE", help="also write an HTML report, with every assumption")
+    add("--capital", type=float, help="in money (the sum of the amounts)")
+    add("--returns", metavar="FILE", help="also write its returns here, for the other commands")

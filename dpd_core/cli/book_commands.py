@@ -1,18 +1,30 @@
 """`dpd screen` and `dpd portfolio`."""
 
 import hashlib
+import re
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 import dpd_core as dpd
+from dpd_core.analysis.book import HOLDING_PERIOD, Risk, portfolio_risk
+from dpd_core.analysis.steps import run
+from dpd_core.book.holdings import Portfolio
+from dpd_core.book.positions import Positions
+from dpd_core.book.rows import STORIES, Screening
+from dpd_core.book.stress import Stress
 from dpd_core.cli.inputs import read_book
-from dpd_core.cli.output import Output, as_rows, as_text, paragraphs, progress_bar, save_csv
+from dpd_core.cli.output import Output, as_rows, as_text, check_outputs, paragraphs, progress_bar, save_csv
 from dpd_core.cores import usable_cores
-from dpd_core.data.options import place
+from dpd_core.data import Book
 from dpd_core.data.units import SURELY_DECIMAL, yearly_volatility
+from dpd_core.data.verdicts import parse_verdicts
+from dpd_core.digits import figure
 from dpd_core.folders import writable_cache
+from dpd_core.report.book import units_remark
+from dpd_core.text import listing, place, quoted
 
 _SERIES_A_WORKER = 50  # Fewer are fitted in less time than a process takes to start.
 _SHOWN = ["volatility", "var", "es", "es_unclipped", "gap", "clipped", "prints", "splits", "market_days"]
@@ -24,8 +36,22 @@ def _scratch(arguments: Namespace) -> Path:
     return writable_cache("screens") / f"{hashlib.sha256(inputs.encode()).hexdigest()[:16]}.jsonl"
 
 
+def _settled_book(arguments: Namespace) -> Book:
+    book = read_book(arguments)
+    for name, verdict in (pair for pairs in arguments.settle or [] for pair in pairs):
+        if name not in book:
+            raise dpd.SettingsError(
+                f"--settle names {quoted(name)}, which the book lacks. It has {listing(list(book))}."
+            )
+        try:
+            book[name] = book[name].settle(parse_verdicts(verdict))
+        except dpd.DataError as error:
+            raise dpd.DataError(f"{quoted(name)}: {error}") from error
+    return book
+
+
 def screen(arguments: Namespace) -> Output:
-    book, scratch = read_book(arguments), _scratch(arguments)
+    book, scratch = _settled_book(arguments), _scratch(arguments)
     enough = min(usable_cores(), 8, 1 + len(book) // _SERIES_A_WORKER)
     with progress_bar("Screening") as progress:
         table = dpd.screen(
@@ -44,12 +70,17 @@ def screen(arguments: Namespace) -> Output:
     problems = "\n".join(f"{name}: {problem}" for name, problem in table["problem"].dropna().items())
     if answered.empty:
         raise dpd.DataError(f"No series could be fitted.\n{problems}")
+    asked, settled = answered[answered["question"].notna()], table["settled"].dropna()
     blocks = [
         f"Next period, in percent, at γ = {arguments.gamma:g} and {100 * arguments.level:.4g}%. "
-        "gap is how far the ordinary fit's volatility is from the robust one's.",
+        "gap is how far the ordinary fit's volatility is from the robust one's." + units_remark(table),
         as_text(answered[_SHOWN]),
         "\n".join(["Most discounted days", *(f"{name}: {text}" for name, text in answered["discounted"].items())])
         * bool(arguments.gamma),
+        f"Open questions: real, or bad data? Say which with --settle.\n{as_text(asked[['question', 'var', *STORIES]])}"
+        if len(asked)
+        else "",
+        "\n".join(["Settled days", *(f"{name}: {text}" for name, text in settled.items())]) * bool(len(settled)),
         problems and f"No answer\n{problems}",
     ]
     record = {"gamma": arguments.gamma, "level": arguments.level, "rows": as_rows(table), "days": as_rows(days)}
@@ -61,37 +92,79 @@ def _sizes(lists: list[list[tuple[str, float]]] | None) -> pd.Series | None:
     return pd.Series([size for _, size in pairs], [name for name, _ in pairs]) if pairs else None
 
 
-def portfolio(arguments: Namespace) -> Output:
-    from dpd_core.analysis.book import portfolio_fit
-    from dpd_core.analysis.steps import run
-    from dpd_core.book.rows import Screening, forecast_doubts
-
-    screening = Screening.of(arguments.gamma, arguments.level, quantiles=arguments.quantiles)
+def _held(arguments: Namespace) -> tuple[Book, Positions | None, Portfolio]:
+    check_outputs(arguments, filter(None, (*arguments.files, arguments.positions, arguments.rates)))
+    positions = None
+    if arguments.positions:
+        try:
+            positions = dpd.read_positions(arguments.positions, arguments.positions_column, arguments.positions_kind)
+        except dpd.DataError as error:
+            remedy = re.sub(r"(?<=Set )(kind)|(?<=Name it as )(column)", r"--positions-\g<0>", str(error))
+            raise dpd.DataError(f"Positions in {arguments.positions}: {remedy}") from error
+    book, codes = _settled_book(arguments), {name: code for one in arguments.currencies or [] for name, code in one}
     held = dpd.portfolio(
-        read_book(arguments), _sizes(arguments.weights), amounts=_sizes(arguments.amounts), capital=arguments.capital
-    )
-    with progress_bar("Fitting") as progress:
-        fit = run(portfolio_fit(held, screening), progress)
-    risk = dpd.contributions(held, fit, arguments.level, arguments.quantiles)
-    table = risk.table.assign(es_money=risk.table["es_share"] * held.capital) if held.capital else risk.table
-    save_csv(arguments.csv, table)
-    save_csv(arguments.returns, held.returns.to_frame("Portfolio return (%)"))
+        book, positions or _sizes(arguments.weights), amounts=_sizes(arguments.amounts), capital=arguments.capital,
+        currencies=codes or None, base=arguments.base, rates=arguments.rates,
+    )  # fmt: skip
+    return book, positions, held
+
+
+def _risk_lines(held: Portfolio, found: Risk, label: str) -> str:
+    risk, longer = found.parts, found.longer
     lines = [
-        f"Next period: volatility {risk.volatility:.3g}%, {screening.rule.label} {risk.var:.3g}%, ES {risk.es:.3g}%.",
-        f"Held apart, the positions' ES would be {risk.es + risk.diversification:.3g}%: diversification saves "
+        f"Next period: volatility {figure(risk.volatility)}%, {label} {figure(risk.var)}%, ES {figure(risk.es)}%.",
+        f"Over {HOLDING_PERIOD} periods: VaR {figure(longer['var'])}%, ES {figure(longer['es'])}%.",
+        f"Held apart, the positions' ES would be {figure(risk.es + risk.diversification)}%: diversification saves "
         f"{risk.diversification_fraction:.0%} of that.",
     ]
     if held.capital:
-        var, es = risk.var_share * held.capital, risk.es_share * held.capital
-        lines.insert(1, f"On a capital of {held.capital:,.2f}, the VaR is {var:,.2f} and the ES {es:,.2f}.")
+        capital, var, es = (share * held.capital for share in (1, risk.var_share, risk.es_share))
+        unit = f" {held.currency}" if held.currency else ""
+        lines.insert(1, f"On a capital of {capital:,.2f}{unit}, the VaR is {var:,.2f} and the ES {es:,.2f}.")
     if risk.es_unclipped > risk.es:
-        lines.append(f"With clipped days left in, the ES is {risk.es_unclipped:.3g}%.")
+        lines.append(f"With clipped days left in, the ES is {figure(risk.es_unclipped)}%.")
+    return "\n".join(lines)
+
+
+def _stress_output(arguments: Namespace, stress: Stress) -> Output:
+    worst = stress.worst.assign(first=stress.worst["first"].map(place), last=stress.worst["last"].map(place))
+    record: dict[str, Any] = {"worst": as_rows(worst)}
+    blocks = [as_text(worst.set_index("span"))] * arguments.stress
+    if stress.moves is not None:
+        record["what_if"] = {"move": stress.move, "money": stress.money, "rows": as_rows(stress.moves)}
+        blocks.append(f"{stress.sentence}\n{as_text(stress.moves)}")
+    return Output(record, paragraphs(*blocks))
+
+
+def portfolio(arguments: Namespace) -> Output:
+    screening = Screening.of(arguments.gamma, arguments.level, quantiles=arguments.quantiles)
+    book, positions, held = _held(arguments)
+    with progress_bar("Fitting") as progress:
+        found = run(portfolio_risk(held, screening), progress)
+    risk, stress = found.parts, dpd.stress(held, _sizes(arguments.shocks), gamma=arguments.gamma)
+    table = risk.table.assign(es_money=risk.table["es_share"] * held.capital) if held.capital else risk.table
+    save_csv(arguments.csv, table)
+    save_csv(arguments.returns, held.returns.to_frame("Portfolio return (%)"))
+    if arguments.output:
+        from dpd_core.report.portfolio import render
+
+        Path(arguments.output).write_text(render(book, positions, held, found, screening, stress), encoding="utf-8")
     totals = ("volatility", "var", "es", "var_share", "es_share", "es_unclipped", "diversification")
     record = {name: getattr(risk, name) for name in totals} | {"capital": held.capital, "rows": as_rows(table)}
-    record |= {"gamma": arguments.gamma, "level": arguments.level, "data": held.to_dict()}
-    warnings = [*forecast_doubts(fit), *risk.warnings]
+    record |= {"gamma": arguments.gamma, "level": arguments.level, "data": held.to_dict(), "base": held.currency}
+    record |= {name: found.first.get(name) for name in STORIES}
+    record["missing"] = {symbol: None if pd.isna(share) else share for symbol, share in held.missing.items()}
+    warnings = [*found.doubts, *risk.warnings]
     if arguments.returns and yearly_volatility(held.returns) < 2 * SURELY_DECIMAL:
         warnings.append(
             f"The returns in {arguments.returns} are small enough to pass for decimal. Read them with --kind percent."
         )
-    return Output(record | {"warnings": warnings}, paragraphs("\n".join(lines), as_text(table), "\n".join(held.notes)))
+    stressed, notes = (
+        _stress_output(arguments, stress),
+        [one for one in (*held.notes, *found.notes) if one not in held.warnings],
+    )
+    text = paragraphs(
+        _risk_lines(held, found, screening.rule.label), as_text(table), stressed.text, "\n".join(notes),
+        f"Wrote {arguments.output}." * bool(arguments.output),
+    )  # fmt: skip
+    return Output(record | stressed.record | {"warnings": warnings}, text)

@@ -11,10 +11,11 @@ from dpd_core.analysis.choice import choice
 from dpd_core.analysis.fits import forecast_rule
 from dpd_core.analysis.full import full_analysis
 from dpd_core.analysis.request import Request
+from dpd_core.analysis.roster import leader
 from dpd_core.analysis.steps import run
 from dpd_core.cli.inputs import Series, read_series
 from dpd_core.cli.output import Output, as_rows, as_text, paragraphs, progress_bar, save_csv
-from dpd_core.data.options import count, place
+from dpd_core.digits import brief
 from dpd_core.errors import SettingsError
 from dpd_core.inference.point import run_mdpde
 from dpd_core.inference.posterior import Fit, run_fit
@@ -23,7 +24,11 @@ from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
 from dpd_core.report import sentences
 from dpd_core.report.export import netcdf
-from dpd_core.risk.forecasting import FAN, run_forecast, wild_day_warnings
+from dpd_core.report.regimes import regime_sentence
+from dpd_core.risk.forecasting import run_forecast
+from dpd_core.risk.outlook import FAN
+from dpd_core.risk.remarks import wild_day_warnings
+from dpd_core.text import count, place
 from dpd_core.validation import check_count, check_number
 
 _LIKELIHOOD = ("log_likelihood", "aic", "bic")
@@ -64,7 +69,7 @@ def _record(arguments: Namespace, series: Series, settings: Settings, warnings: 
     if arguments.use_range and not spec.use_range:
         warnings = [
             *warnings,
-            "--use-range has no effect, since the series has no highs and lows. Give a file with them.",
+            "--use-range has no effect, since the series has no highs and lows. Give a file with them, or --realized.",
         ]
     used = settings.for_spec(spec).options() | {"regressors": list(spec.regressors)}
     return {"data": series.data.to_dict(), "settings": used, "warnings": warnings}
@@ -119,18 +124,21 @@ def _convergence(result: Fit) -> str:
 
 
 def _clipping(result: Fit) -> str:
-    if not result.settings.rescale:
+    if not len(result.clipped):
         return ""
-    largest = result.clipped.abs().nlargest(_CLIPPED_SHOWN).index
-    days = ", ".join(f"{sentences.when(day)} ({result.clipped[day]:+.3g}%)" for day in largest)
-    listed = f", the largest first: {days}" * bool(days)
-    return f"Clipped {len(result.clipped):,} of {len(result.returns):,} returns{listed}."
+    largest, sign = result.clipped.abs().nlargest(_CLIPPED_SHOWN).index, result.history.units.sign
+    days = ", ".join(f"{sentences.when(day)} ({brief(result.clipped[day], signed=True)}{sign})" for day in largest)
+    return f"Clipped {len(result.clipped):,} of {len(result.returns):,} returns, the largest first: {days}."
 
 
 def fit(arguments: Namespace) -> Output:
+    if arguments.regimes and not _settings(arguments).spec.recursion.regime_names:
+        raise SettingsError("--regimes needs a model that has some. Add --model switching.")
     series, result = _fitted(arguments)
     summary, derived = result.summary.rename_axis("parameter"), result.derived.rename_axis("quantity")
     save_csv(arguments.csv, summary)
+    if arguments.regimes:
+        save_csv(arguments.regimes, _dated(result.regimes))
     if arguments.posterior:
         Path(arguments.posterior).write_bytes(netcdf(result))
     point = None if result.gamma else run_mdpde(series.history, 0.0, result.settings.spec)
@@ -138,12 +146,19 @@ def fit(arguments: Namespace) -> Output:
     warnings = result.warnings + (doubts if point and not point.converged else [])
     record = _record(arguments, series, result.settings, warnings) | _of_fit(result)
     record |= {"rows": as_rows(summary), "derived": as_rows(derived)}
+    record["regimes"] = result.regimes.iloc[-1].to_dict() if result.has_regimes else None
     record |= {name: point and getattr(point, name) for name in _LIKELIHOOD}
-    checks = _convergence(result), _clipping(result), sentences.likelihood(point) if point else ""
+    likelihood = sentences.likelihood(point) if point else ""
+    checks = _convergence(result), _clipping(result), likelihood, regime_sentence(result)
     tables = as_text(summary.dropna(axis=1, how="all")), as_text(derived)
-    return Output(
-        record, paragraphs(_heading(series, result), *tables, "\n".join(filter(None, checks)), *series.data.notes)
-    )
+    return Output(record, paragraphs(_heading(series, result), *tables, "\n".join(filter(None, checks)), *series.notes))
+
+
+def _thin_tail(result: Fit, rule: RiskRule) -> str:
+    """For those who did not choose it."""
+    if result.settings.preset or rule.quantiles != "model":
+        return ""
+    return "Without a preset, the VaR and ES tend to understate the tail. For risk, add --preset recommended."
 
 
 def forecast(arguments: Namespace) -> Output:
@@ -157,18 +172,24 @@ def forecast(arguments: Namespace) -> Output:
     warnings = [*result.warnings, *ahead.attrs["warnings"], *wild_day_warnings(result, ahead.iloc[0])]
     record = _record(arguments, series, result.settings, warnings)
     record |= _of_fit(result) | _of_rule(rule) | {"horizon": arguments.horizon, "position": position}
-    record |= {"next_return": arguments.next_return, "rows": as_rows(table)}
-    supposed = "" if arguments.next_return is None else f" after a supposed return of {arguments.next_return:g}%"
-    key = (
-        f"In percent{supposed}: each period's expected volatility, with quantiles of it, and the {rule.label} and ES\n"
-        f"over all periods up to it, from {rule.quantiles} quantiles. Money is for a {rule.side} position of "
-        f"{position:,.0f}."
+    record |= {"next_return": arguments.next_return, "rows": as_rows(table), "notes": ahead.attrs["notes"]}
+    question = ahead.attrs["question"]
+    record["question"] = question and question | {"day": place(question["day"])}
+    units = series.history.units
+    supposed = (
+        "" if arguments.next_return is None else f" after a supposed move of {arguments.next_return:g}{units.sign}"
     )
-    shown = table.drop(columns=["var_share", "es_share", *list(FAN)[1::2]])
+    key = (
+        f"In {units}{supposed}: each period's expected volatility, with quantiles of it, and the {rule.label} and ES\n"
+        f"over all periods up to it, from {rule.quantiles} quantiles. Money is for "
+        f"{sentences.position_of(position, rule.side, units)}."
+    )
+    shown = table.drop(columns=["var_share", "es_share", *list(FAN)[1::2], *table.filter(like="es_if")])
     for name in ("var_money", "es_money"):
         shown[name] = shown[name].map(f"{{:,.{0 if position >= 10_000 else 2}f}}".format, na_action="ignore")
-    checks = "\n".join(filter(None, (_convergence(result), _clipping(result))))
-    return Output(record, paragraphs(_heading(series, result), key, as_text(shown), checks, *series.data.notes))
+    checks = "\n".join(filter(None, (_convergence(result), _clipping(result), _thin_tail(result, rule))))
+    notes = dict.fromkeys([*series.notes, *ahead.attrs["notes"]])
+    return Output(record, paragraphs(_heading(series, result), key, as_text(shown), checks, *notes))
 
 
 def backtest(arguments: Namespace) -> Output:
@@ -190,7 +211,7 @@ def backtest(arguments: Namespace) -> Output:
     }
     verdicts = [f"{name}: {verdict}" for name, verdict in tests["verdict"].items()]
     coverage = "\n".join([f"{request.rule.label} at γ = {selection.gamma:g}", *verdicts])
-    return Output(record, paragraphs(selection.sentence, as_text(selection.table), coverage, *series.data.notes))
+    return Output(record, paragraphs(selection.sentence, as_text(selection.table), coverage, *series.notes))
 
 
 def report(arguments: Namespace) -> Output:
@@ -201,7 +222,8 @@ def report(arguments: Namespace) -> Output:
     with progress_bar("Analysing") as progress:
         analysis = run(full_analysis(series.history, request), progress)
     Path(arguments.output).write_text(render(series.data, series.code, analysis), encoding="utf-8")
-    outlook = sentences.outlook(analysis.forecasts, forecast_rule(request), request.position)
+    gamma = analysis.latest[leader(analysis.latest)].gamma
+    outlook = sentences.outlook(analysis.forecasts, gamma, forecast_rule(request), request.position)
     record = _record(arguments, series, request.settings, analysis.warnings) | _of_request(request)
     record |= {"gamma": request.gamma, "horizon": request.horizon, "position": request.position}
     record |= {"path": arguments.output, "outlook": outlook, "verdict": analysis.selection.sentence}

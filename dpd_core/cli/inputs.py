@@ -12,7 +12,9 @@ from dpd_core.cli.book_arguments import BASKET
 from dpd_core.cli.output import check_outputs, progress_bar
 from dpd_core.cli.parser import flag
 from dpd_core.data import READ_OPTIONS, SAMPLES, Book, History, ReturnsData
-from dpd_core.data.options import PRICES, listing, quoted
+from dpd_core.data.options import PRICES
+from dpd_core.data.verdicts import parse_verdicts
+from dpd_core.text import listing, quoted
 
 _SAMPLE_OPTIONS = [
     name for name, one in signature(dpd.load_sample).parameters.items() if one.kind is Parameter.KEYWORD_ONLY
@@ -45,14 +47,17 @@ class Series:
     regressors: Call | list[str]
 
     @property
+    def notes(self) -> list[str]:
+        return [*self.data.notes, *self.data.settled_notes]
+
+    @property
     def code(self) -> str:
         """Python that gives `history`."""
         from dpd_core.report.snippet import history_code
 
         given = self.regressors
-        return history_code(
-            self.source.code, None, given.code if isinstance(given, Call) else repr(given) * bool(given)
-        )
+        regressors = given.code if isinstance(given, Call) else repr(given) * bool(given)
+        return history_code(self.source.code, None, regressors, self.history)
 
 
 def _is_built_in(name: str, *others: str) -> bool:
@@ -114,8 +119,12 @@ def read_series(arguments: Namespace) -> Series:
     source = source_of(arguments)
     check_outputs(arguments, filter(None, (arguments.file, arguments.regressors)))
     data = source.run()
+    data = data.settle(parse_verdicts(arguments.settle)) if arguments.settle else data
     given = _regressors(arguments, data)
-    return Series(data, dpd.as_history(data, _second_file(given) if isinstance(given, Call) else given), source, given)
+    if arguments.known_ahead and not given:
+        raise dpd.SettingsError("--known-ahead is about regressors. Name them with --regressors.")
+    regressors = _second_file(given) if isinstance(given, Call) else given
+    return Series(data, dpd.as_history(data, regressors, known_ahead=arguments.known_ahead), source, given)
 
 
 def read_book(arguments: Namespace) -> Book:

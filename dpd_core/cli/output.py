@@ -15,7 +15,7 @@ from dpd_core.cli.parser import flag
 from dpd_core.errors import SettingsError
 from dpd_core.progress import Progress
 
-_WRITTEN = ("csv", "posterior", "output", "days", "returns")
+_WRITTEN = ("csv", "posterior", "regimes", "output", "days", "returns")
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,9 @@ class Output:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
+    """Only on a terminal, so that logs stay clean."""
     layout = "{desc} {percentage:3.0f}% |{bar}| {elapsed} spent, {remaining} left"
-    with tqdm(total=1.0, desc=label, bar_format=layout, leave=False, mininterval=0.5) as bar:
+    with tqdm(total=1.0, desc=label, bar_format=layout, leave=False, mininterval=0.5, disable=None) as bar:
         yield lambda share: bar.update(max(0.0, min(share, 1.0) - bar.n))
 
 
@@ -37,7 +38,9 @@ def as_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def as_text(table: pd.DataFrame) -> str:
-    return table.to_string(float_format="{:.4g}".format, na_rep="", index=table.index.name is not None)
+    from dpd_core.report.cells import readable
+
+    return readable(table).to_string(index=table.index.name is not None)
 
 
 def paragraphs(*blocks: str) -> str:

@@ -6,9 +6,9 @@ from dpd_core.data.diagnostics import Suitability, ljung_box, suitability
 from dpd_core.data.history import History
 from dpd_core.data.limits import BOOK_LIMIT, MAX_FILE_BYTES, MAX_RETURNS, MIN_RETURNS, VISITOR_BOOK_LIMIT
 from dpd_core.data.many import download_many, read_many
-from dpd_core.data.options import KINDS, READ_OPTIONS
+from dpd_core.data.options import KINDS, READ_OPTIONS, Guess
 from dpd_core.data.reader import preview_rows, read_regressors, read_returns
-from dpd_core.data.result import Guess, ReturnsData
+from dpd_core.data.result import ReturnsData
 from dpd_core.data.samples import ABOUT_SAMPLES, BASKET, SAMPLES, load_basket, load_sample
 from dpd_core.data.spacing import Frequency, frequency, future_index
 from dpd_core.data.yahoo import INTERVALS, PAPER_WINDOW, download_returns

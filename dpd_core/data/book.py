@@ -7,10 +7,11 @@ import pandas as pd
 
 from dpd_core.data.checks import as_history
 from dpd_core.data.labels import with_dates_as_index
-from dpd_core.data.options import PERCENT, count, listing
+from dpd_core.data.options import PERCENT
 from dpd_core.data.result import ReturnsData
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import DataError
+from dpd_core.text import count, listing
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -69,7 +70,7 @@ class Book(Displayed, dict[str, ReturnsData]):
 
 def as_book(data: Any) -> Book:
     """From a book, a dict of anything that `fit` takes, or a table of percent log returns with a column a series."""
-    from dpd_core.data.files.frames import as_pandas
+    from dpd_core.data.files.grids.frames import as_pandas
 
     if isinstance(data, ReturnsData):
         data = {data.name or str(data.column): data}
@@ -99,4 +100,5 @@ def _from_returns(series: Any, name: str) -> ReturnsData:
     if (history.returns > 0).all():
         raise DataError("The series is always positive, as prices are. Pass percent returns, or use read_many.")
     notes = (f"Dropped {count(missing, 'row')} with a missing value.",) * bool(missing)
-    return ReturnsData(history.returns, name, PERCENT, notes, name, ranges=history.ranges, warnings=history.warnings)
+    kept = {"warnings": history.warnings, "verdicts": history.verdicts, "as_read": history.as_read, **history.measures}
+    return ReturnsData(history.returns, name, PERCENT, notes, name, **kept)

@@ -8,12 +8,12 @@ import pandas as pd
 from dpd_core.data.history import History
 from dpd_core.data.labels import plain_dates, read_dates, with_dates_as_index
 from dpd_core.data.limits import MAX_RETURNS, MIN_RETURNS
-from dpd_core.data.options import count, place, quoted
 from dpd_core.data.regressors import with_regressors
 from dpd_core.data.result import ReturnsData
 from dpd_core.data.units import SURELY_DECIMAL, too_large_for_returns, yearly_volatility
 from dpd_core.data.zeros import Zeros
 from dpd_core.errors import Advice, DataError
+from dpd_core.text import count, place, quoted
 
 AMPLE_RETURNS = 500
 
@@ -27,14 +27,16 @@ def as_returns(returns: Any) -> pd.Series:
     return _checked(returns)[0].returns
 
 
-def as_history(data: Any, regressors: Any = None) -> History:
-    """The checked returns of `data`, with the ranges, regressors and warnings that travel with them.
+def as_history(data: Any, regressors: Any = None, *, known_ahead: bool = False) -> History:
+    """The checked returns of `data`, with the measures of variance, regressors and warnings that travel with them.
 
     Args:
         data: A ReturnsData, or a Series, array or list of percent log returns.
         regressors: A DataFrame, a Series, an array, or the name or names of `data.other_columns`. Each return gets
             the latest row known at its close, by date, or by position where either has no dates. Default: those that
             `data` has already.
+        known_ahead: True if these regressors are known in advance, as the dates of announcements are. Forecasts and
+            holding periods then use their later rows. Default: False.
 
     Returns:
         A history. Slice it by position, as in `history[:-250]`, and pass it wherever returns are asked for.
@@ -47,12 +49,17 @@ def as_history(data: Any, regressors: Any = None) -> History:
         own = _beside(data.other_columns if isinstance(data, ReturnsData) else kept, data.returns, index)
         history = History(
             history.returns,
-            _beside(data.ranges, data.returns, index),
-            None if kept is None else own,
-            (*data.warnings, *history.warnings),
-            data.from_prices if isinstance(data, History) else data._has_sure_units,
+            regressors=None if kept is None else own,
+            warnings=(*data.warnings, *history.warnings),
+            from_prices=data.from_prices if isinstance(data, History) else data._has_sure_units,
+            units=data.units,
+            planned=getattr(data, "planned", None),
+            verdicts=data.verdicts,
+            as_read=data.as_read,
+            second_opinion=getattr(data, "second_opinion", None),
+            **{name: _beside(values, data.returns, index) for name, values in data.measures.items()},
         )
-    return history if regressors is None else with_regressors(history, regressors, own, dates)
+    return history if regressors is None else with_regressors(history, regressors, own, dates, known_ahead)
 
 
 def _beside(part: Any, returns: pd.Series, index: pd.Index) -> Any:
@@ -142,7 +149,7 @@ def _as_series(returns: Any) -> pd.Series:
     if isinstance(returns, ReturnsData | History):
         return returns.returns
     if not isinstance(returns, pd.Series | pd.DataFrame | np.ndarray | list):
-        from dpd_core.data.files.frames import as_pandas
+        from dpd_core.data.files.grids.frames import as_pandas
 
         returns = as_pandas(returns)
     if isinstance(returns, pd.Series):

@@ -1,17 +1,28 @@
 """One column of values → percent log returns. Whatever is dropped or changed is counted in a note."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from dpd_core.data.options import DECIMAL, NONE, PRICES, Reading, ambiguity, count, place
-from dpd_core.data.ranges import parkinson_ranges
+from dpd_core.data.measures import MEASURES
+from dpd_core.data.measures.periods import Periods
+from dpd_core.data.options import (
+    DECIMAL,
+    DIFFERENCES,
+    NEWEST_FIRST,
+    OLDEST_FIRST,
+    PRICES,
+    ROW_ORDERS,
+    Reading,
+    ambiguity,
+)
 from dpd_core.data.result import ReturnsData
 from dpd_core.data.shortening import interval_ends, labels_after, latest_count
+from dpd_core.data.verdicts import SPLIT_RATIOS
 from dpd_core.data.zeros import Zeros
-from dpd_core.errors import DataError
-
-_ORDERS = ("oldest first", "newest first")
-SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
+from dpd_core.errors import Advice, DataError
+from dpd_core.text import count, place
 
 
 def tidy(values: pd.Series, reading: Reading) -> pd.Series:
@@ -24,7 +35,7 @@ def tidy(values: pd.Series, reading: Reading) -> pd.Series:
         reading.dropped(int((~inside).sum()), len(inside), text)
     if isinstance(values.index, pd.DatetimeIndex):
         return _oldest_first(_one_for_each_date(values[~missing], reading), reading)
-    if reading.decide("row_order", _ORDERS[0], _ORDERS, "There are no dates to tell the order.") == _ORDERS[1]:
+    if reading.decide("row_order", OLDEST_FIRST, ROW_ORDERS, "There are no dates to tell the order.") == NEWEST_FIRST:
         reading.note("The rows ran newest first and were reversed.")
         values, missing = values.iloc[::-1], missing[::-1]
     return values.reset_index(drop=True)[~missing]
@@ -33,7 +44,7 @@ def tidy(values: pd.Series, reading: Reading) -> pd.Series:
 def in_step(rows: pd.DataFrame, values: pd.Series, reading: Reading) -> pd.DataFrame:
     """Other columns of the rows that `values` had before `tidy`, in its order and under its labels."""
     if not isinstance(values.index, pd.DatetimeIndex):
-        return (rows.iloc[::-1] if reading.value_of("row_order") == _ORDERS[1] else rows).reset_index(drop=True)
+        return (rows.iloc[::-1] if reading.value_of("row_order") == NEWEST_FIRST else rows).reset_index(drop=True)
     if not rows.index.is_unique:
         step = -1 if reading.value_of("duplicates") == "last" else 1
         rows = rows.iloc[::step].iloc[np.argsort(~np.isfinite(values.to_numpy()[::step]), kind="stable")]
@@ -54,11 +65,12 @@ def to_returns(
 ) -> ReturnsData:
     """Finish a reading, from values that `tidy` has put in order.
 
-    `bars` has the columns high, low and, if it is known on their scale, close. It and `others` have one row
+    `bars` has what the source gives of open, high, low, close and realized. It and `others` have one row
     for each label, oldest first, as `in_step` leaves them.
     """
     values = values.rename(column)
-    returns, prices = _over_intervals(values, kind, reading)
+    periods = _over_intervals(values, kind, pd.DataFrame() if bars is None else bars, reading)
+    returns, prices = periods.returns, periods.prices
     moved = _keep_or_drop_zeros(returns, reading)
     kept = latest_count(returns[moved], reading)
     returns = returns[moved].iloc[moved.sum() - kept :]
@@ -70,35 +82,41 @@ def to_returns(
         raise DataError("The values are far too large to be returns. Check the column and what it holds.")
     if prices is not None:
         prices = prices[np.concatenate([[True], moved])].iloc[-kept - 1 :]
-    ranges = None
-    # Without prices, the rows of a longer interval cannot be put on one scale.
-    if bars is not None and (prices is not None or reading.value_of("resample") in (None, NONE)):
-        ranges = parkinson_ranges(bars["high"], bars["low"], bars.get("close"), prices)
     dated = isinstance(returns.index, pd.DatetimeIndex)
     index = labels_after(returns.index, reading) if dated else pd.RangeIndex(kept)
-    ranges, others = (None if p is None else p.reindex(returns.index).set_axis(index) for p in (ranges, others))
+    beside: dict[str, Any] = {name: measure.of(periods, reading) for name, measure in MEASURES.items()}
+    beside["other_columns"] = others
+    beside = {name: part.reindex(returns.index).set_axis(index) for name, part in beside.items() if part is not None}
     returns = returns.set_axis(index)
     if prices is not None:
         # As with dates, a return shares its label with the price that it ends on.
         prices = prices.set_axis(labels_after(prices.index, reading) if dated else pd.RangeIndex(-1, kept))
     if dated:
         _note_gaps(index if prices is None else prices.index, reading)
-    _note_splits(returns, reading)
+    if kind != DIFFERENCES:
+        _note_splits(returns, reading)
     notes, warnings = tuple(reading.notes), tuple(reading.warnings)
-    return ReturnsData(returns, column, kind, notes, name, prices, reading.guesses, preview, ranges, others, warnings)
+    return ReturnsData(
+        returns, column, kind, notes, name, prices, reading.guesses, preview, warnings=warnings, **beside
+    )
 
 
-def _over_intervals(values: pd.Series, kind: str, reading: Reading) -> tuple[pd.Series, pd.Series | None]:
+def _over_intervals(values: pd.Series, kind: str, bars: pd.DataFrame, reading: Reading) -> Periods:
     """The returns, resampled if that was asked for, and the prices that they run between."""
-    values = _positive(values, reading) if kind == PRICES else _percent_log(values, kind, reading)
+    if kind == DIFFERENCES:
+        reading.note("Took the changes from row to row, in the file's own units: no figure is in percent.")
+        bars = bars.filter(["realized"])  # A range is a ratio of prices.
+    else:
+        values = _positive(values, reading) if kind == PRICES else _percent_log(values, kind, reading)
     ends = interval_ends(values.index, reading)
-    if kind == PRICES:
+    if kind in (PRICES, DIFFERENCES):
         prices = values if ends is None else values.iloc[ends]
-        return (100 * np.log(prices).diff()).iloc[1:], prices
+        moves, returns = ((100 * np.log(p).diff() if kind == PRICES else p.diff()).iloc[1:] for p in (values, prices))
+        return Periods(moves, returns, bars, prices)
     if ends is None:
-        return values, None
+        return Periods(values, values, bars, None)
     sums = np.add.reduceat(values.to_numpy(), np.append(0, ends[:-1] + 1))
-    return pd.Series(sums, values.index[ends], name=values.name), None
+    return Periods(values, pd.Series(sums, values.index[ends], name=values.name), bars, None)
 
 
 def _one_for_each_date(values: pd.Series, reading: Reading) -> pd.Series:
@@ -116,7 +134,8 @@ def _one_for_each_date(values: pd.Series, reading: Reading) -> pd.Series:
     if keep is None:
         raise ambiguity(
             f"The data give different values for {count(len(conflicts), 'date')}: {place(first)} has "
-            f"{low[first]:.10g} and {high[first]:.10g}. Which row should be kept?",
+            f"{low[first]:.10g} and {high[first]:.10g}. Several series need a column that names them. "
+            "If this is one, which row should be kept?",
             "duplicates",
             choices,
         )
@@ -146,14 +165,16 @@ def _positive(prices: pd.Series, reading: Reading) -> pd.Series:
     if not could_be_prices(prices):
         raise DataError(
             f"{negative:,} of the {len(prices):,} values are negative, so they cannot be prices. "
-            "Set kind to 'percent returns' or 'decimal returns', or choose another column."
+            "Set kind to 'differences', 'percent returns' or 'decimal returns', or choose another column."
         )
     bad = prices <= 0
     if bad.any():
-        reading.warn(
-            f"Dropped {count(int(bad.sum()), 'zero or negative price')}, the first at "
-            f"{place(bad.idxmax())}. The next return spans each gap."
+        text = (
+            f"Dropped {count(int(bad.sum()), 'zero or negative price')}, the first at {place(bad.idxmax())}. "
+            "The next return spans each gap."
         )
+        offer = Advice.of(text, "If they are real, set kind to 'differences'.", "Take differences", kind=DIFFERENCES)
+        reading.warn(offer if reading.value_of("kind") else text)
     return prices[~bad]
 
 

@@ -1,16 +1,39 @@
 """Returns with all that travels with them, through slices, windows and caches."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, Protocol
 
 import pandas as pd
 
+from dpd_core.arrays import Array
+from dpd_core.data.measures import Measured
+from dpd_core.data.units import Units
+from dpd_core.data.verdicts import Settleable
 from dpd_core.data.window import Edge, outline, rows_between
+from dpd_core.progress import Progress
+
+
+class SecondOpinion(Protocol):
+    """Another forecast of a series' variances, such as a portfolio's from its holdings."""
+
+    @property
+    def digest(self) -> str: ...
+
+    def variances(self, history: "History", gamma: float, settings: Any, test_size: int, progress: Progress) -> Array:
+        """Three rows, for each return and the period after the last, from earlier days alone.
+
+        They are the variance with wild days taken for bad data, what the stories of those multiply it by, and the
+        autocorrelation that is known to be there. No estimate sees the test window.
+        """
+
+    def as_known(self, history: "History", test_size: int) -> "History":
+        """The history with no return that was filled in from what the test window holds."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class History:
+class History(Measured, Settleable):
     """What the engine works on. Every part has the returns' index, and row t is known at the close of t.
 
     Attributes:
@@ -19,6 +42,11 @@ class History:
         regressors: A column for each series that enters the variance, or None.
         warnings: What reading found that bears on a fit.
         from_prices: True if the source held prices, so that the units are beyond doubt.
+        realized: Realized variance, in percent squared. It is the `measure` where there is one, and else `ranges` is.
+        units: "percent", or "own units" for a series that was read as differences.
+        settled: The verdicts that `settle` was given, by date.
+        planned: The regressors as they were given, later rows included, if they are known in advance. Else None.
+        second_opinion: Internal: what the recommended preset averages its own variances with, or None.
     """
 
     returns: pd.Series
@@ -26,6 +54,9 @@ class History:
     regressors: pd.DataFrame | None = None
     warnings: tuple[str, ...] = ()
     from_prices: bool = False
+    units: Units = field(default=Units.PERCENT, kw_only=True)
+    planned: pd.DataFrame | None = field(default=None, kw_only=True)
+    second_opinion: SecondOpinion | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(cls, data: "History | pd.Series") -> "History":
@@ -44,10 +75,9 @@ class History:
 
     def __getitem__(self, rows: slice) -> "History":
         """By position, as with a list."""
-        return replace(
-            self,
+        return self.with_measures(
+            lambda values: values.iloc[rows],
             returns=self.returns.iloc[rows],
-            ranges=None if self.ranges is None else self.ranges.iloc[rows],
             regressors=None if self.regressors is None else self.regressors.iloc[rows],
         )
 
@@ -67,4 +97,12 @@ class History:
         digest = hashlib.sha256(repr((str(self.returns.index.dtype), names, self.warnings, self.from_prices)).encode())
         for part in (self.returns, self.ranges, self.regressors):
             digest.update(b"-" if part is None else pd.util.hash_pandas_object(part).to_numpy().tobytes())
+        if self.realized is not None:  # Last, so that data without it keep the digest that checkpoints know them by.
+            digest.update(pd.util.hash_pandas_object(self.realized).to_numpy().tobytes())
+        if self.units != Units.PERCENT:
+            digest.update(self.units.encode())
+        if self.planned is not None:
+            digest.update(pd.util.hash_pandas_object(self.planned).to_numpy().tobytes())
+        if self.settled or self.second_opinion:
+            digest.update(repr((self.settled, self.second_opinion and self.second_opinion.digest)).encode())
         return digest.hexdigest()

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from dpd_core.data.options import Reading, listing, quoted
+from dpd_core.data.options import Reading
 from dpd_core.errors import AmbiguousData, DataError
+from dpd_core.text import listing, quoted
 
 _CONVERT = "Convert the index with pd.to_datetime(index, format=...)"
 
@@ -40,7 +41,7 @@ def with_dates_as_index(frame: pd.DataFrame) -> pd.DataFrame:
     """Move the columns that label the rows into the index, where polars and Arrow cannot keep them."""
     if frame.shape[1] < 2 or not frame.columns.is_unique:
         return frame
-    from dpd_core.data.files.vocabulary import CALENDAR_ROLES, Role, role_of
+    from dpd_core.data.files.cells.vocabulary import CALENDAR_ROLES, Role, role_of
 
     roles = {name: role_of(str(name)) for name in frame}
     numeric = {name for name in frame if pd.api.types.is_numeric_dtype(frame[name])}
@@ -60,14 +61,14 @@ def _are_positions(index: pd.Index) -> bool:
         return True
     if not pd.api.types.is_integer_dtype(index):
         return False
-    from dpd_core.data.files.vocabulary import CALENDAR_ROLES, role_of
+    from dpd_core.data.files.cells.vocabulary import CALENDAR_ROLES, role_of
 
     # Small whole numbers could be years or Excel's serials, but without a name they more likely count rows.
     return bool(index.min() < 100_000) and role_of(str(index.name)) not in CALENDAR_ROLES
 
 
 def _from_levels(levels: list[pd.Index]) -> pd.DatetimeIndex | pd.PeriodIndex | None:
-    from dpd_core.data.files.vocabulary import CALENDAR_ROLES, Role, role_of
+    from dpd_core.data.files.cells.vocabulary import CALENDAR_ROLES, Role, role_of
 
     varying = [level for level in levels if level.nunique() > 1]
     for level in varying:
@@ -94,34 +95,32 @@ def _are_names(level: pd.Index) -> bool:
     """As against dates and times of day, which are mostly digits and repeat in intraday data."""
     import pyarrow as pa
 
-    from dpd_core.data.files.date_text import DATE, TIME
-    from dpd_core.data.files.grid import matches
+    from dpd_core.data.files.cells.date_text import DATE, TIME
+    from dpd_core.data.files.cells.text import matches
 
     return bool(matches(pa.array([str(label) for label in level.unique()]), f"{DATE}|{TIME}").mean() < 0.5)
 
 
 def _as_in_a_file(levels: list[pd.Index]) -> pd.DatetimeIndex | None:
-    from dpd_core.data.files.dates import Stamps, to_index
-    from dpd_core.data.files.frames import frame_grid
-    from dpd_core.data.files.layout import plain_table
-    from dpd_core.data.files.timeline import date_columns, read_timeline
+    from dpd_core.data.files.cells.dates import to_index
+    from dpd_core.data.files.grids.frames import frame_grid
+    from dpd_core.data.files.roles.parts import with_parts
+    from dpd_core.data.files.roles.timeline import date_columns, read_timeline
+    from dpd_core.data.files.tables.layout import plain_table
 
     reading = Reading({})
     frame = pd.concat([pd.Series(level, name=level.name) for level in levels], axis=1)
-    table = plain_table(frame_grid(frame.assign(value=0.5)))
+    table = with_parts(plain_table(frame_grid(frame.assign(value=0.5))))
     try:
-        timeline = read_timeline(table, date_columns(table), table.columns[-1], reading)
+        stamps = read_timeline(table, list(table.columns[:-1]), date_columns(table), reading)
     except AmbiguousData as error:
         cause = str(error).split(". ")[0]
         raise DataError(f"The index cannot be read as dates. {cause}. {_CONVERT}, or drop it.") from error
-    if timeline is None:
+    if stamps is None:
         return None
-    stamps = timeline[1]
     if (lost := np.isnan(stamps.seconds)).any():
         if all(pd.api.types.is_numeric_dtype(level) for level in levels) and lost.mean() > 0.05:
             return None
         label = quoted(" ".join(str(level[lost.argmax()]) for level in levels))
         raise DataError(f"The label {label} is not a date, as the others are. Remove its row, or correct it.")
-    return to_index(Stamps(stamps.seconds, stamps.offsets), reading).rename(
-        levels[0].name if len(levels) == 1 else None
-    )
+    return to_index(stamps, reading).rename(levels[0].name if len(levels) == 1 else None)

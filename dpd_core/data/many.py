@@ -2,28 +2,24 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from dpd_core.data.book import Book
 from dpd_core.data.limits import BOOK_LIMIT, BookLimit
 from dpd_core.data.option_help import BOOK_HELP, READ_HELP
-from dpd_core.data.options import OPTIONS, Reading, listing, quoted
-from dpd_core.data.reader import only_data_errors
+from dpd_core.data.options import OPTIONS, Reading, only_data_errors
 from dpd_core.data.result import ReturnsData
 from dpd_core.data.yahoo import download_returns
+from dpd_core.data.yahoo.batch import one_batch
 from dpd_core.data.yahoo.download import YAHOO_HELP, YAHOO_OPTIONS
 from dpd_core.errors import DataError, SettingsError, issue_warnings
 from dpd_core.helptext import explained
 from dpd_core.progress import Progress, no_progress, part_of
-
-if TYPE_CHECKING:
-    from dpd_core.data.files.every_series import Entry
-    from dpd_core.data.files.grid import Grid
+from dpd_core.text import listing, quoted
 
 Outcome = ReturnsData | DataError
 _ENDINGS = re.compile(r"(\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|parquet|feather|json|dta|rds|rda|gz|bz2|xz|zip))+$", re.I)
@@ -74,14 +70,6 @@ class _Filling:
         raise DataError(f"None of the {len(self.errors):,} series could be read. {quoted(name)}: {error}")
 
 
-def attempt(read: Callable[[], ReturnsData]) -> Outcome:
-    try:
-        with only_data_errors():
-            return read()
-    except DataError as error:
-        return error.with_traceback(None)
-
-
 @explained(BOOK_HELP, READ_HELP, options=[name for name in OPTIONS if name != "ticker"])
 def read_many(
     paths: Any,
@@ -91,7 +79,7 @@ def read_many(
     progress: Progress = no_progress,
     **options: str | int | None,
 ) -> Book:
-    """Read every series in a wide or long table, several files or a folder.
+    """Read every series in a wide or long table, a workbook's sheets, several files or a folder.
 
     The options apply to every file. With `column`, each file or ticker gives that column alone.
 
@@ -123,39 +111,18 @@ def read_many(
     return filling.book
 
 
-def read_entries(
-    grid: "Grid", entries: Sequence["Entry"], room: int, no_room: DataError, progress: Progress = no_progress
-) -> tuple[list[str], list[Outcome], list[int]]:
-    """A table's series: their names, their outcomes, and the places of those read again in the others' units."""
-    from dpd_core.data.files.every_series import odd_units
-
-    preview, outcomes = grid.preview(), list[Outcome]()
-    for done, entry in enumerate(entries):
-        progress(done / len(entries))
-        outcomes.append(attempt(partial(entry.read, preview)) if room else no_room)
-        room -= isinstance(outcomes[-1], ReturnsData)
-    usual, odd = odd_units(outcomes)
-    for place in odd:
-        outcomes[place] = attempt(partial(entries[place].read, preview, usual))
-    names = [entry.name or str(getattr(one, "column", "data")) for entry, one in zip(entries, outcomes, strict=True)]
-    return names, outcomes, odd
-
-
 def _read_source(
     name: str, source: Any, reading: Reading, filling: _Filling, progress: Progress
 ) -> list[tuple[str, Outcome]]:
-    from dpd_core.data.files.every_series import find_entries
-    from dpd_core.data.files.source import load_grid
+    from dpd_core.data.files.pipeline import File
 
     if not filling.room:
         raise filling.full()
     if isinstance(source, ReturnsData):
         return [(name or source.name or "data", source)]
-    grid = load_grid(source, reading)
-    entries = list(find_entries(grid, reading))
-    names, outcomes, _ = read_entries(grid, entries, filling.room, filling.full(), progress)
+    found = File(source, reading).every_series(filling.room, filling.full(), progress)
     # A file of one series is known by the file's name, since its column is so often just "Close".
-    return list(zip([name] if name and len(entries) == 1 else names, outcomes, strict=True))
+    return [(name if name and len(found) == 1 else one.name, one.outcome) for one in found]
 
 
 def _named_sources(paths: Any) -> Iterator[tuple[str, Any]]:
@@ -204,6 +171,9 @@ def download_many(
 ) -> Book:
     """`download_returns` for each ticker, one after another so as not to meet Yahoo's rate limit.
 
+    If Yahoo refuses, it pauses once. If Yahoo still does, it stops asking and keeps what arrived. Resume with
+    `download_many(book.problems, start, end, into=book)`.
+
     Args:
         tickers: A list of Yahoo's symbols, or one text with commas or spaces between them.
 
@@ -215,13 +185,14 @@ def download_many(
     if not wanted:
         raise DataError("There are no tickers. Give some, such as AAPL, MSFT.")
     filling = _Filling(into, limit)
-    for done, ticker in enumerate(wanted):
-        progress(done / len(wanted))
-        try:
-            outcome = download_returns(ticker, start, end, interval, **options) if filling.room else filling.full()
-        except DataError as error:
-            outcome = error
-        filling.add(ticker, outcome)
+    with one_batch():
+        for done, ticker in enumerate(wanted):
+            progress(done / len(wanted))
+            try:
+                outcome = download_returns(ticker, start, end, interval, **options) if filling.room else filling.full()
+            except DataError as error:
+                outcome = error
+            filling.add(ticker, outcome)
     progress(1.0)
     issue_warnings(filling.warnings())
     return filling.book

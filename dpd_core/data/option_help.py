@@ -4,7 +4,13 @@ from dpd_core.data.limits import BOOK_LIMIT
 from dpd_core.data.options import READ_OPTIONS
 from dpd_core.helptext import PROGRESS_HELP
 
-_DEFAULTS = {"stale": '"keep"', "resample": "every row", "latest": '"all"', "duplicates": "an error that asks"}
+_DEFAULTS = {
+    "realized": "none, or that of the bars if they are resampled to days",
+    "stale": '"keep"',
+    "resample": "every row",
+    "latest": '"all"',
+    "duplicates": "an error that asks",
+}
 READ_HELP = {
     name: f"{text} Default: {_DEFAULTS.get(name, 'decided from the data')}." for name, text in READ_OPTIONS.items()
 }

@@ -1,16 +1,28 @@
 """The reader's options, and the record that it keeps of its guesses and changes."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import NamedTuple
 
-import pandas as pd
-
-from dpd_core.data.result import Guess
 from dpd_core.errors import AmbiguousData, DataError
+from dpd_core.text import listing, quoted
 
-PRICES, PERCENT, DECIMAL = KINDS = ("prices", "percent returns", "decimal returns")
+PRICES, PERCENT, DECIMAL, DIFFERENCES = KINDS = ("prices", "percent returns", "decimal returns", "differences")
+OLDEST_FIRST, NEWEST_FIRST = ROW_ORDERS = ("oldest first", "newest first")
 NONE = "none"
+
+
+@dataclass(frozen=True)
+class Guess:
+    """One decision of the reader. Pass any of `alternatives` as the keyword `option` to override it."""
+
+    option: str
+    label: str
+    value: str
+    alternatives: tuple[str, ...]
+    reason: str
 
 
 class Option(NamedTuple):
@@ -20,7 +32,11 @@ class Option(NamedTuple):
 
 OPTIONS = {
     "column": Option("Column", "The column to read: its name, or its position counted from 0."),
-    "kind": Option("The column holds", "What the column holds: prices, percent returns or decimal returns."),
+    "kind": Option(
+        "The column holds",
+        "What the column holds: prices, percent returns or decimal returns; or differences, for levels that may cross "
+        "zero, whose changes are taken in their own units.",
+    ),
     "sheet": Option("Sheet", "The workbook's sheet to read, or the table in an R or JSON file."),
     "ticker": Option("Ticker", "The series to read from a table with a ticker column."),
     "date_column": Option("Date column", "The column of dates: its name, its position from 0, or none."),
@@ -32,35 +48,13 @@ OPTIONS = {
     "row_order": Option("Row order", "The order of rows that have no dates: oldest first or newest first."),
     "compounding": Option("Returns are", "Whether the file's returns are log or simple returns."),
     "duplicates": Option("Repeated dates", "Which of a date's conflicting values to keep: first or last."),
+    "realized": Option("Realized variance", "A column of realized variance or volatility, in any units, or none."),
     "stale": Option("Stale prices", "What to do with unchanged prices (zero returns): keep or drop."),
     "resample": Option("Resample to", "A longer interval to take returns over, such as 5min, 1h, 1d, 1wk or 1mo."),
     "latest": Option("Returns kept", "How many of the latest returns to keep, or all."),
 }
 
 READ_OPTIONS: dict[str, str] = {keyword: option.help for keyword, option in OPTIONS.items()}
-
-
-def count(number: int, noun: str) -> str:
-    """A number with its noun: 1 row, 1,200 rows."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def quoted(text: object) -> str:
-    """A cell or a name, short enough for a message."""
-    line = " ".join(str(text).split())
-    return f"'{line[:57]}...'" if len(line) > 60 else f"'{line}'"
-
-
-def listing(values: Sequence[object], most: int = 8) -> str:
-    rest = f" and {len(values) - most:,} more" if len(values) > most else ""
-    return ", ".join(quoted(value) for value in values[:most]) + rest
-
-
-def place(label: object) -> str:
-    """A row's date or position, for a message."""
-    if isinstance(label, pd.Timestamp):
-        return str(label.date() if label == label.normalize() else label)
-    return str(label) if isinstance(label, str | pd.Period) else f"position {label}"
 
 
 def _loosely(value: str) -> str:
@@ -142,6 +136,20 @@ class Reading:
         """Record and return the user's choice, or else what was suggested, or else `default`."""
         default, reason = self.suggested(option) or (default, reason)
         return self.record(option, self.chosen(option, alternatives) or default, alternatives, reason)
+
+
+@contextmanager
+def only_data_errors() -> Iterator[None]:
+    try:
+        yield
+    except DataError:
+        raise
+    except (ValueError, LookupError, ArithmeticError) as error:
+        # Files are too varied to foresee, and a traceback tells their owner nothing.
+        raise DataError(
+            f"The file's layout was not understood ({type(error).__name__}). "
+            "Save it as CSV with a header row, dates as YYYY-MM-DD and a column of prices."
+        ) from error
 
 
 def ambiguity(problem: str, option: str, alternatives: Sequence[str]) -> AmbiguousData:

@@ -2,14 +2,13 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
 from dpd_core.data.option_help import READ_HELP
-from dpd_core.data.options import OPTIONS, Reading
+from dpd_core.data.options import OPTIONS, Reading, only_data_errors
 from dpd_core.data.result import ReturnsData
 from dpd_core.errors import DataError
 from dpd_core.helptext import explained
@@ -39,6 +38,7 @@ def read_returns(
     stale: str | None = None,
     resample: str | None = None,
     latest: str | int | None = None,
+    realized: str | int | None = None,
 ) -> ReturnsData:
     """Read one series of prices or returns, as percent log returns.
 
@@ -52,8 +52,8 @@ def read_returns(
     Raises:
         AmbiguousData where an option is needed to choose between readings, and otherwise DataError.
     """
-    from dpd_core.data.files.extract import extract_returns
-    from dpd_core.data.files.source import load_grid, source_name
+    from dpd_core.data.files.grids.source import source_name
+    from dpd_core.data.files.pipeline import File
 
     reading = Reading(
         {
@@ -73,10 +73,11 @@ def read_returns(
             "stale": stale,
             "resample": resample,
             "latest": latest,
+            "realized": realized,
         }
     )
     with only_data_errors():
-        return extract_returns(load_grid(path, reading), name or source_name(path), reading)
+        return File(path, reading).one_series(name or source_name(path))
 
 
 def read_regressors(path: Source, columns: str | Sequence[str] = ()) -> pd.DataFrame:
@@ -89,15 +90,11 @@ def read_regressors(path: Source, columns: str | Sequence[str] = ()) -> pd.DataF
     Returns:
         The columns, by date if the file has dates.
     """
-    from dpd_core.data.files.columns import extract_columns
-    from dpd_core.data.files.source import load_grid
+    from dpd_core.data.files.pipeline import File
 
-    reading = Reading({})
     try:
         with only_data_errors():
-            return extract_columns(
-                load_grid(path, reading), [columns] if isinstance(columns, str) else columns, reading
-            )
+            return File(path, Reading({})).columns([columns] if isinstance(columns, str) else columns)
     except DataError as error:
         # The reader's options are no remedy here.
         if found := re.match(rf"(.*\.) [^.]*\b[Ss]et (?:{'|'.join(OPTIONS)})\b", str(error)):
@@ -105,26 +102,12 @@ def read_regressors(path: Source, columns: str | Sequence[str] = ()) -> pd.DataF
         raise
 
 
-@contextmanager
-def only_data_errors() -> Iterator[None]:
-    try:
-        yield
-    except DataError:
-        raise
-    except (ValueError, LookupError, ArithmeticError) as error:
-        # Files are too varied to foresee, and a traceback tells their owner nothing.
-        raise DataError(
-            f"The file's layout was not understood ({type(error).__name__}). "
-            "Save it as CSV with a header row, dates as YYYY-MM-DD and a column of prices."
-        ) from error
-
-
 def preview_rows(source: Source, name: str | None = None, **options: str | int | None) -> pd.DataFrame | None:
     """The first raw rows as text, even of a file that `read_returns` refuses; None if it has no rows.
 
     Takes the arguments of `read_returns`, of which `sheet`, `encoding` and `separator` have an effect.
     """
-    from dpd_core.data.files.source import load_grid
+    from dpd_core.data.files.grids.source import load_grid
 
     for attempt in (options, {}) if options else ({},):
         try:

@@ -9,18 +9,20 @@ import pandas as pd
 from dpd_core.data.history import History
 from dpd_core.data.labels import read_dates, with_dates_as_index
 from dpd_core.data.limits import MAX_OTHER_COLUMNS, MAX_REGRESSORS, MIN_RETURNS
-from dpd_core.data.options import count, listing, place, quoted
 from dpd_core.data.timing import Clocks, common_clock
 from dpd_core.errors import DataError
+from dpd_core.text import count, listing, place, quoted
 
 _NUMBERS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
 
 
-def with_regressors(history: History, given: Any, own: pd.DataFrame | None, dates: pd.Index) -> History:
+def with_regressors(
+    history: History, given: Any, own: pd.DataFrame | None, dates: pd.Index, known_ahead: bool = False
+) -> History:
     """`own` has the columns that may be named. `dates` is the returns' index, as periods if it was given so."""
     names = [given] if isinstance(given, str) else given
     if isinstance(names, list | tuple) and not names:
-        return replace(history, regressors=None)
+        return replace(history, regressors=None, planned=None)
     named = isinstance(names, list | tuple) and all(isinstance(name, str) for name in names)
     frame = _checked_columns(_pick(own, list(names)) if named else _as_frame(given))
     frame, clocks = _on_one_clock(frame, dates)
@@ -42,7 +44,32 @@ def with_regressors(history: History, given: Any, own: pd.DataFrame | None, date
             )
         warnings.append(f"Dropped the first {count(first, 'return')}, as the regressors are known only from {start}.")
     _refuse_idle_columns(aligned.iloc[first:])
-    return replace(history, regressors=aligned, warnings=(*history.warnings, *warnings))[first:]
+    planned = frame if known_ahead else None
+    return replace(history, regressors=aligned, planned=planned, warnings=(*history.warnings, *warnings))[first:]
+
+
+def values_ahead(given: Any, history: History, dates: pd.Index) -> np.ndarray:
+    """A row for each of the coming `dates` and a column for each regressor, with NaN where none is given."""
+    if history.regressors is None:
+        raise DataError("The fit has no regressors, so their future values would change nothing. Fit with them first.")
+    frame, names = _checked_columns(_as_frame(given)), list(history.regressors)
+    if list(frame) == [f"x{k + 1}" for k in range(len(names))]:  # They came without names.
+        frame = frame.set_axis(names, axis=1)
+    if strangers := [name for name in frame if name not in names]:
+        raise DataError(f"The fit has no regressor {quoted(strangers[0])}. Name the columns after {listing(names)}.")
+    frame, last = frame.reindex(columns=names), history.returns.index[-1:]
+    if read_dates(frame.index) is None or not isinstance(dates, pd.DatetimeIndex):
+        continues = pd.api.types.is_integer_dtype(frame.index) and frame.index.is_unique and dates[0] in frame.index
+        rows = (
+            frame.reindex(dates)
+            if continues and (frame.index[0] or len(frame) > len(history))
+            else frame.reset_index(drop=True).reindex(range(len(dates)))
+        )
+        return rows.to_numpy(float)
+    frame, clocks = _on_one_clock(frame, last.append(dates))
+    # A row belongs to the first period that closes once it is known.
+    rows = frame.groupby(np.searchsorted(clocks.closes, clocks.known) - 1).last()
+    return rows.reindex(range(len(dates))).to_numpy(float)
 
 
 def _pick(own: pd.DataFrame | None, names: list[str]) -> pd.DataFrame:
@@ -62,7 +89,7 @@ def _pick(own: pd.DataFrame | None, names: list[str]) -> pd.DataFrame:
 
 
 def _as_frame(given: Any) -> pd.DataFrame:
-    from dpd_core.data.files.frames import as_pandas
+    from dpd_core.data.files.grids.frames import as_pandas
 
     given = as_pandas(given)
     if isinstance(given, np.ma.MaskedArray):

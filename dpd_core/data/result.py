@@ -1,30 +1,25 @@
 """What reading gives back."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from dpd_core.data.account import Part
+from dpd_core.data.measures import Measured
+from dpd_core.data.options import DIFFERENCES, Guess
+from dpd_core.data.units import Units
+from dpd_core.data.verdicts import Settleable
 from dpd_core.data.window import Edge, outline, rows_between
 from dpd_core.displayed import Displayed, notebook
+from dpd_core.text import place
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 
-@dataclass(frozen=True)
-class Guess:
-    """One decision of the reader. Pass any of `alternatives` as the keyword `option` to override it."""
-
-    option: str
-    label: str
-    value: str
-    alternatives: tuple[str, ...]
-    reason: str
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class ReturnsData(Displayed):
+class ReturnsData(Displayed, Measured, Settleable):
     """Percent log returns, and how they were got.
 
     Pass it whole to `fit`: `.returns` alone drops the ranges and the warnings, which `window` keeps.
@@ -33,7 +28,8 @@ class ReturnsData(Displayed):
     Attributes:
         returns: A Series of percent log returns, oldest first.
         column: The column that was read: its name, or its position from 0 in a file without a header.
-        kind: What the source held: "prices", "percent returns" or "decimal returns".
+        kind: What the source held: "prices", "percent returns" or "decimal returns". Under "differences" it held
+            levels, and the returns are their changes, in the source's own units.
         notes: All that the reader changed or noticed.
         name: The file's, ticker's or sample's name.
         prices: The prices, or None if the source held returns.
@@ -42,6 +38,10 @@ class ReturnsData(Displayed):
         ranges: Parkinson's variance from each period's high and low, or None.
         other_columns: The source's other numbers, on the returns' index, or None. `regressors` may name them.
         warnings: The notes that bear on a fit.
+        currency: That of the prices, if the source states it, as Yahoo does. "GBp" is pence.
+        account: What became of each sheet, column and block of rows of the file, and why any was left out.
+        realized: Each period's realized variance in percent squared, or None.
+        settled: The verdicts that `settle` was given, by date.
     """
 
     returns: pd.Series
@@ -55,9 +55,16 @@ class ReturnsData(Displayed):
     ranges: pd.Series | None = None
     other_columns: pd.DataFrame | None = None
     warnings: tuple[str, ...] = ()
+    currency: str | None = None
+    account: tuple[Part, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__} {self.name or self.column!r}: {outline(self.returns, self.warnings)}"
+
+    @property
+    def units(self) -> Units:
+        """Of the returns, and of every figure made from them: "percent", or "own units" under "differences"."""
+        return Units.OWN if self.kind == DIFFERENCES else Units.PERCENT
 
     @property
     def _has_sure_units(self) -> bool:
@@ -72,11 +79,10 @@ class ReturnsData(Displayed):
         """
         rows = rows_between(self.returns.index, start, end)
         first, stop, _ = rows.indices(len(self.returns))
-        return replace(
-            self,
+        return self.with_measures(
+            lambda values: values.iloc[rows],
             returns=self.returns.iloc[rows],
             prices=None if self.prices is None else self.prices.iloc[first : stop + 1],
-            ranges=None if self.ranges is None else self.ranges.iloc[rows],
             other_columns=None if self.other_columns is None else self.other_columns.iloc[rows],
         )
 
@@ -94,12 +100,15 @@ class ReturnsData(Displayed):
         return {
             "column": self.column,
             "kind": self.kind,
+            "units": self.units.value,
             "n_returns": len(self.returns),
             "first_date": iso(0),
             "last_date": iso(-1),
             "sd_percent": float(self.returns.std()) if len(self.returns) > 1 else None,
             "notes": list(self.notes),
             "warnings": list(self.warnings),
+            "settled": {place(day): verdict for day, verdict in self.settled.items()},
+            "account": [part._asdict() for part in self.account],
             "guesses": [{**vars(guess), "alternatives": list(guess.alternatives)} for guess in self.guesses],
         }
 

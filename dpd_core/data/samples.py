@@ -10,10 +10,11 @@ import pandas as pd
 from dpd_core.data.book import Book
 from dpd_core.data.cleaning import tidy, to_returns
 from dpd_core.data.option_help import READ_HELP
-from dpd_core.data.options import PRICES, Reading, listing, quoted
+from dpd_core.data.options import PRICES, Reading
 from dpd_core.data.result import ReturnsData
 from dpd_core.errors import DataError
 from dpd_core.helptext import explained, one_of
+from dpd_core.text import listing, quoted
 
 _YAHOO = "Source: Yahoo Finance, as shipped with the arch package."
 _EIA = "Source: US Energy Information Administration, through FRED, as shipped with the arch package."
@@ -28,8 +29,8 @@ class Sample:
     shows: str
     credit: str
     currency: str = ""
-    # The ECB's file grows with each release of its package, so the years are fixed.
-    years: tuple[str, str] = ("2013", "2018")
+    # The ECB's file grows with each release of its package, so a sample that must not change names its last year.
+    years: tuple[str, str | None] = ("2013", "2018")
 
 
 ABOUT_SAMPLES = {
@@ -56,6 +57,20 @@ ABOUT_SAMPLES = {
         ("2017", "2022"),
     ),
     "eurusd": Sample("EUR/USD", "Little to discount: both fits react to news alike.", _ECB, "USD"),
+    "eurnok": Sample(
+        "EUR/NOK through 2020",
+        "A real break: in March 2020 the krone fell by up to 5% a day, and stayed volatile for months.",
+        _ECB,
+        "NOK",
+        ("2017", "2022"),
+    ),
+    "eurusd_latest": Sample(
+        "EUR/USD to the latest day",
+        "As recent as the rates that were installed. On the Data page it reaches back to 1999.",
+        _ECB,
+        "USD",
+        ("1999", None),
+    ),
 }
 SAMPLES: dict[str, str] = {key: sample.name for key, sample in ABOUT_SAMPLES.items()}
 

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from dpd_core.data.limits import MAX_RETURNS
-from dpd_core.data.options import NONE, Reading, count, quoted
+from dpd_core.data.options import NONE, Reading
 from dpd_core.data.spacing import DAY
 from dpd_core.errors import AmbiguousData, DataError
+from dpd_core.text import count, quoted
 
 _ALL = "all"
 _LENGTHS = (MAX_RETURNS, 50_000, 10_000, 2_000)

@@ -19,6 +19,8 @@ class Draws:
     ess: Array
     r_hat: Array
     balance: Array | float = 1.0  # Weights that make means over `pooled` more exact.
+    # With several modes: each pooled draw's counterpart in every mode, and the chances by which one of them was picked.
+    counterparts: tuple[Array, Array] | None = None
     source: WeightedSample | None = None  # What they were resampled from, if no chain made them.
 
     @classmethod
@@ -32,6 +34,17 @@ class Draws:
     def pooled(self) -> Array:
         """One row a draw, over all chains."""
         return self.thetas.reshape(-1, self.thetas.shape[-1])
+
+    @property
+    def weighted(self) -> tuple[Array, Array, Array]:
+        """Rows of θ, their weights and their balance. Unlike `pooled`, they cover even a light mode well."""
+        if self.source is not None:
+            thetas, weights = self.source.thetas, self.source.weights
+        else:
+            thetas, weights = self.counterparts or (self.pooled, np.ones(len(self.pooled)))
+        counts = weights > 0
+        balance = np.broadcast_to(self.balance, weights.shape)[counts]
+        return thetas[counts], weights[counts] / weights.sum(), balance
 
     @property
     def converged(self) -> bool:

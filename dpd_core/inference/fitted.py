@@ -2,9 +2,9 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -13,20 +13,23 @@ import pandas as pd
 from dpd_core.arrays import Array
 from dpd_core.data import History, as_history, future_index
 from dpd_core.data.checks import unit_warnings
-from dpd_core.data.options import listing
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import DataError, issue_warnings
 from dpd_core.helptext import explained
 from dpd_core.inference.health import path_warnings, runaway_warnings
 from dpd_core.inference.option_help import FIT_HELP, RISK_HELP
-from dpd_core.inference.presets import quantiles_under
+from dpd_core.inference.presets import RECOMMENDED, quantiles_under
 from dpd_core.inference.settings import Settings
+from dpd_core.models.lift import Lift, towards
 from dpd_core.models.objective import Objective
+from dpd_core.models.past import Past
 from dpd_core.models.regressors import mismatch_warnings
 from dpd_core.models.risk_rule import RiskRule
-from dpd_core.models.simulation import Past, walk
+from dpd_core.models.simulation import walk
 from dpd_core.models.tails import Tails
 from dpd_core.models.twin import Filter
+from dpd_core.progress import Progress, no_progress
+from dpd_core.text import listing
 from dpd_core.validation import check_count
 
 if TYPE_CHECKING:
@@ -34,6 +37,15 @@ if TYPE_CHECKING:
 
 MAX_SIMULATED = 50_000_000  # Returns: 400 MB.
 _MOST_STEPS, _MOST_PATHS = 100_000, 1_000_000
+
+
+def second_opinion(
+    history: History, gamma: float, settings: Settings, test_size: int, progress: Progress = no_progress
+) -> Array | None:
+    """The variances that the recommended preset averages its own with, if the history brings any."""
+    if history.second_opinion is None or settings.preset != RECOMMENDED:
+        return None
+    return history.second_opinion.variances(history, gamma, settings, test_size, progress)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,17 +57,22 @@ class Fitted(Displayed, ABC):
         volatility: σ of each period, in percent.
         residuals: Each shock over its volatility.
         weights: What each return counts for, from 0 to 1.
+        regimes: The probability of each regime in each period, given the returns up to it.
+        has_regimes: Internal: whether there is more than one.
         clipped: The returns whose residuals `rescale` clips.
+        settled: The verdicts on wild days that the data came with, by date.
         gamma: The γ that was used.
         warnings: Reasons for doubt, each with its remedy.
         history: The returns with their ranges and regressors, as from `as_history`.
         settings: Internal: the options after the preset was applied.
         objective: Internal: the function that was fitted.
+        opinion: Internal: the variances of the history's second opinion.
     """
 
     history: History
     settings: Settings
     objective: Objective
+    opinion: Array | None = field(default=None, kw_only=True)
 
     def __init_subclass__(cls) -> None:
         # `help()` shows only a class's own docstring.
@@ -80,8 +97,36 @@ class Fitted(Displayed, ABC):
         return self.objective.gamma
 
     @cached_property
+    def _pasts(self) -> dict[str, Past]:
+        return {}
+
+    def past(self, quantiles: str, supposed: History | None = None) -> Past:
+        """Internal: what forecasts take from the fitted periods.
+
+        Args:
+            quantiles: "model" or "empirical", as for `forecast`.
+            supposed: The history with a verdict or one more return, to take in its place. Default: none.
+        """
+        if supposed is None and quantiles in self._pasts:
+            return self._pasts[quantiles]
+        history = self.history if supposed is None else supposed
+        objective = self.objective if supposed is None else self.objective.over(supposed)
+        predicted = np.array([objective.expected(self.mean), objective.variance(self.mean)])
+        opinion, known = self.opinion, len(self.history)
+        if history.settled != self.settled:
+            opinion = second_opinion(history[:known], self.gamma, self.settings, 0)
+        by_opinion = np.pad(towards(opinion, predicted[1, : known + 1]), ((0, 0), (0, len(history) - known)), "edge")
+        lift = Lift.of(history, objective, predicted, by_opinion, self.settings.rescale)
+        past = Past(objective, self.mean, lift, self.settings.recipe, quantiles == "empirical")
+        return self._pasts.setdefault(quantiles, past) if supposed is None else past
+
+    @property
     def tails(self) -> Tails:
-        return Tails(self.objective.residuals(self.mean), self.settings.rescale)
+        return self.past("empirical").tails
+
+    @property
+    def settled(self) -> dict[Hashable, str]:
+        return self.history.settled
 
     def _dated(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, self.returns.index, name=name)
@@ -94,7 +139,7 @@ class Fitted(Displayed, ABC):
     @property
     def volatility(self) -> pd.Series:
         """σ_t at the estimate, in percent."""
-        return self._dated(np.sqrt(self.variance_factor * self.objective.variance(self.mean)[:-1]), "volatility")
+        return self._dated(np.sqrt(self.variance_factor * self.past("empirical").variances[:-1]), "volatility")
 
     @property
     def residuals(self) -> pd.Series:
@@ -109,10 +154,21 @@ class Fitted(Displayed, ABC):
     @property
     def weights(self) -> pd.Series:
         """The weight that the fit gives each return, from 0 to 1: (f(z) / max f)^γ."""
-        spec = self.objective.spec
-        density, shape = spec.density, spec.shape(spec.unpack(self.mean))
+        density, shape = self.objective.law(self.mean)
         peak = density.log_density(np.asarray(density.mode(shape)), shape)
         return self._dated(np.exp(self.gamma * (density.log_density(self.tails.residuals, shape) - peak)), "weight")
+
+    @property
+    def has_regimes(self) -> bool:
+        return bool(self.objective.spec.recursion.regime_names)
+
+    @cached_property
+    def regimes(self) -> pd.DataFrame:
+        """Filtered probabilities at the estimate, a column a regime, calmest first. Most models have only one."""
+        recursion = self.objective.spec.recursion
+        memory = self.objective.remembered(self.mean, 1, len(self.returns) + 1)[1]
+        columns = zip(recursion.regime_names or ["only"], recursion.filtered(memory), strict=True)
+        return pd.DataFrame(dict(columns), self.returns.index)
 
     @explained(RISK_HELP)
     def rule(self, level: float = 0.95, side: str = "long", quantiles: str | None = None) -> RiskRule:
@@ -126,20 +182,12 @@ class Fitted(Displayed, ABC):
         Returns:
             The columns `return`, `var` and `es`, in percent log return, and `violated`.
         """
-        rule, spec = self.rule(level, side, quantiles), self.objective.spec
-        mean, variance = self.objective.expected(self.mean)[:-1], self.objective.variance(self.mean)[:-1]
-        sizes = self.tails.measures(rule, spec.density, spec.shape(spec.unpack(self.mean)))
+        rule = self.rule(level, side, quantiles)
+        mean, variance = self.objective.expected(self.mean)[:-1], self.past("empirical").variances[:-1]
+        sizes = self.tails.measures(rule, *self.objective.law(self.mean), np.sqrt(variance.mean()))
         var, es = (rule.sign * mean + np.sqrt(variance) * size for size in sizes[:2])
         issue_warnings(rule.support_warnings(len(self.returns)))
         return pd.DataFrame({"return": self.returns, "var": var, "es": es, "violated": rule.sign * self.returns > var})
-
-    def past(self, quantiles: str) -> Past:
-        """Internal: what simulated paths take from the fitted periods.
-
-        Args:
-            quantiles: "model" or "empirical", as for `forecast`.
-        """
-        return Past(self.objective, self.mean, self.settings.rescale, quantiles == "empirical")
 
     @explained(RISK_HELP)
     def simulate(
@@ -157,11 +205,13 @@ class Fitted(Displayed, ABC):
         check_count("horizon × paths", int(horizon) * int(paths), 1, MAX_SIMULATED)
         check_count("seed", seed, 0)
         rng, past = np.random.default_rng(seed), self.past(self.rule(quantiles=quantiles).quantiles)
-        state = Filter.after(self.objective, rng.permutation(self.thetas)[: min(paths, 4000)]).tiled(paths)
+        draws = Filter.after(self.objective, rng.permutation(self.thetas)[: min(paths, 4000)])
+        dates = future_index(self.returns.index, horizon)
+        future = past.future(self.objective.seasons_after(self.returns.index, dates))
         with np.errstate(over="ignore", invalid="ignore"):
-            values = np.array([returns for returns, _ in islice(walk(past, state, rng, even=False), horizon)])
+            values = np.array([period.values for period in walk(past, draws, paths, future, rng, even=False)])
         issue_warnings(runaway_warnings(values, self.returns))
-        return pd.DataFrame(values, future_index(self.returns.index, horizon)).rename_axis(columns="path")
+        return pd.DataFrame(values, dates).rename_axis(columns="path")
 
     @explained(FIT_HELP)
     def apply(self, returns: Any, regressors: Any = None) -> Self:
@@ -186,11 +236,13 @@ class Fitted(Displayed, ABC):
         found = [*history.warnings, *unit_warnings(history.returns, history.from_prices)]
         found += mismatch_warnings(self.history.regressors, history.regressors)
         found += path_warnings(objective, history.returns, objective.variance(self.mean))
-        if objective.spec.use_range and history.ranges is None:
-            found.append("The fit uses the day's range, but these returns come with none, so their squares stand in.")
+        if objective.spec.use_range and history.measure_label * (history.measure is not None) != objective.spec.measure:
+            stand_in = "their squares stand" if history.measure is None else f"their {history.measure_label} stands"
+            found.append(f"The fit uses the {objective.spec.measure}, but these returns lack it, so {stand_in} in.")
         issue_warnings(found)
         warnings = list(dict.fromkeys([*getattr(self, "warnings", []), *found]))
-        return replace(self, history=history, objective=objective, warnings=warnings)  # type: ignore[call-arg]
+        opinion = second_opinion(history, self.gamma, self.settings, 0)
+        return replace(self, history=history, objective=objective, warnings=warnings, opinion=opinion)  # type: ignore[call-arg]
 
     @explained(RISK_HELP)
     def plot(
@@ -207,8 +259,9 @@ class Fitted(Displayed, ABC):
 
         Args:
             kind: "volatility", above the returns and their weights; "forecast", the fan of future volatility; "risk",
-                VaR and ES by holding period; "news", volatility after each possible next return; or "qq". A
-                posterior also has "posterior", and from nutpie "trace" and "rank", which show its own chains alone.
+                VaR and ES by holding period; "news", volatility after each possible next return; "qq"; or
+                "regimes", for the switching model. A posterior also has "posterior", and from nutpie "trace" and
+                "rank", which show its own chains alone.
             against: Another fit of the same periods to draw with it, such as the one at γ = 0. Default: none.
             horizon: Periods ahead in "forecast" and "risk", from 1 to 520. The arguments below apply to those too.
         """

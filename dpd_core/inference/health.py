@@ -5,11 +5,11 @@ import pandas as pd
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from dpd_core.arrays import Array
-from dpd_core.data.options import place
 from dpd_core.data.zeros import Zeros
 from dpd_core.errors import Advice
 from dpd_core.inference.draws import LEAST_ESS, MOST_DIVERGENT, MOST_R_HAT, Draws
 from dpd_core.models.objective import Objective
+from dpd_core.text import place
 
 # A volatility is implausible at this multiple of the largest return within so many periods either side.
 _TOO_HIGH, _NEARBY = 1.25, 125
@@ -52,7 +52,7 @@ def path_warnings(objective: Objective, returns: pd.Series, variance: Array, fir
     spec, scale, sizes = objective.spec, objective.prior.scale, np.abs(returns.to_numpy())
     sd, periods = np.sqrt(variance), np.minimum(first + np.arange(len(variance)), len(sizes) - 1)
     # A crash that was undone by the close shows only in the range: Parkinson's variance, turned back into high to low.
-    moves = np.maximum(sizes, np.sqrt(4 * np.log(2) * objective.columns["ranges"])) if spec.use_range else sizes
+    moves = np.maximum(sizes, np.sqrt(4 * np.log(2) * objective.columns["measure"])) if spec.use_range else sizes
     largest = np.maximum(maximum_filter1d(moves, 2 * _NEARBY + 1), 2 * np.sqrt(scale))[periods]
     excess, seen = np.nan_to_num(sd / largest / _limits(objective, sd), nan=np.inf), sizes[first : first + len(sd)]
     shortfall = median_filter(seen / sd[: len(seen)], _RUN, mode="constant")
@@ -60,15 +60,15 @@ def path_warnings(objective: Objective, returns: pd.Series, variance: Array, fir
         at = excess.argmax()
         capped = ", the ceiling that stops an overflow" * bool(variance[at] > 0.99 * spec.recursion.ceiling * scale)
         cause = (
-            f"The volatility path is implausible: it explodes to {sd[at]:,.1f}%{capped} at "
-            f"{place(returns.index[periods[at]])}, where the largest move nearby is {largest[at]:.3g}%. "
+            f"The volatility path is implausible: at {place(returns.index[periods[at]])} it explodes to "
+            f"{sd[at] / largest[at]:,.1f} times the largest move nearby{capped}. "
             "Volatility and VaR around then are wrong."
         )
     elif shortfall.max() > _TOO_LOW:
         at = shortfall.argmax()
         cause = (
-            f"The volatility path is implausible: it stays near {sd[at]:.2g}% at {place(returns.index[periods[at]])}, "
-            f"while several returns in a row are over {_TOO_LOW} times that. Volatility and VaR then are too low."
+            f"The volatility path is implausible: around {place(returns.index[periods[at]])} several returns in a row "
+            f"are over {_TOO_LOW} times as large as it. Volatility and VaR then are too low."
         )
     else:
         return []
@@ -85,8 +85,8 @@ def runaway_warnings(paths: Array, returns: pd.Series) -> list[str]:
     if lost.mean() <= _NOTABLE_RUNAWAYS:
         return []
     return [
-        f"{lost.sum():,} of {len(lost):,} paths explode, to returns over {_RUNAWAY} times the series' largest "
-        f"({largest:.3g}%). They rule any mean over the paths: rely on quantiles, or use a shorter horizon."
+        f"{lost.sum():,} of {len(lost):,} paths explode, to returns over {_RUNAWAY} times the series' largest. "
+        "They rule any mean over the paths: rely on quantiles, or use a shorter horizon."
     ]
 
 

@@ -1,10 +1,10 @@
-"""Adaptive importance sampling with a Student-t proposal on Sobol points.
+"""Adaptive importance sampling from a Student-t at each mode, on Sobol points.
 
 It gives previews and simulation studies their posteriors, and nutpie its whitened coordinates.
 """
 
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -12,7 +12,7 @@ import scipy
 from scipy.special import gammaincinv, ndtri
 
 from dpd_core.arrays import Array
-from dpd_core.inference.optimise import Peak, find_peaks, laplace_root, starting_points
+from dpd_core.inference.proposal import Proposal
 from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
 from dpd_core.kernels import store
 from dpd_core.models.objective import Objective
@@ -22,19 +22,7 @@ _DEGREES_OF_FREEDOM = 4
 _ADAPTATION_POINTS = 512
 _LEAST_EFFECTIVE_SIZE = 200
 _ATTEMPT_POINTS = (4096, 8192, 32768)
-
-
-@dataclass(frozen=True)
-class Proposal:
-    """u = centre + root z, with z roughly standard under the posterior."""
-
-    centre: Array
-    root: Array
-    peaks: list[Peak] = field(default_factory=list)  # The modes found on the way, highest first.
-
-    def place(self, z: Array) -> Array:
-        # einsum, here and elsewhere: BLAS would start threads that fight the sampler's.
-        return self.centre + np.einsum("...j,kj->...k", z, self.root)
+_LEAST_ALLOWANCE = 0.2  # Of the points, for a mode however light.
 
 
 @dataclass(frozen=True)
@@ -70,16 +58,7 @@ class WeightedSample:
         return self.thetas[np.searchsorted(self.weights.cumsum(), (np.arange(count) + 0.5) / count)]
 
     def refine(self, proposal: Proposal) -> Proposal:
-        """Match the sample's moments, as far as its effective size can be trusted."""
-        trust = self.ess / (self.ess + 2 * len(proposal.centre))
-        centre = np.einsum("i,ik->k", self.weights, self.us)
-        spread = self.us - centre
-        covariance = np.einsum("ij,ik->jk", self.weights[:, None] * spread, spread)
-        covariance = trust * covariance + (1 - trust) * proposal.root @ proposal.root.T
-        variances, axes = np.linalg.eigh(covariance)
-        return Proposal(
-            trust * centre + (1 - trust) * proposal.centre, axes * np.sqrt(np.abs(variances)), proposal.peaks
-        )
+        return proposal.matching(self.us, self.weights)
 
 
 def _sobol_points(size: int, count: int) -> Array:
@@ -96,19 +75,27 @@ def _sobol_points(size: int, count: int) -> Array:
 
 
 @lru_cache(maxsize=32)
-def _student_points(size: int, count: int) -> tuple[Array, Array]:
-    """Fixed quasi-random points and their log density, so that a result needs no seed."""
+def _student_points(size: int, count: int) -> Array:
+    """Fixed quasi-random points, so that a result needs no seed."""
     cube = _sobol_points(size + 1, count).clip(1e-12, 1 - 1e-12)
     half = _DEGREES_OF_FREEDOM / 2
-    z = ndtri(cube[:, 1:]) / np.sqrt(gammaincinv(half, cube[:, :1]) / half)
-    return z, -(half + size / 2) * np.log1p((z**2).sum(axis=1) / _DEGREES_OF_FREEDOM)
+    return ndtri(cube[:, 1:]) / np.sqrt(gammaincinv(half, cube[:, :1]) / half)
+
+
+def _scatter(proposal: Proposal, count: int) -> tuple[Array, Array]:
+    """Points around every mode, and the log density of them all as one mixture, up to a constant."""
+    size, allowances = proposal.centres.shape[1], np.maximum(proposal.shares, _LEAST_ALLOWANCE)
+    counts, z = (count * (allowances / allowances.max())).astype(int), _student_points(size, count)
+    us = np.concatenate([proposal.place(z[:own], mode) for mode, own in enumerate(counts)])
+    tails = -(_DEGREES_OF_FREEDOM + size) / 2 * np.log1p(proposal.distances(us) / _DEGREES_OF_FREEDOM)
+    return us, np.logaddexp.reduce((np.log(counts) - proposal.log_volumes)[:, None] + tails)
 
 
 def draw(objective: Objective, proposal: Proposal, count: int, progress: Progress = no_progress) -> WeightedSample:
-    z, log_proposal = _student_points(objective.size, count)
-    us = proposal.place(z)
+    """`count` points around the heaviest mode, and fewer around each of the others."""
+    us, log_proposal = _scatter(proposal, count)
     # Long series go in pieces, so that they can be cancelled.
-    pieces = np.array_split(us, min(count, 1 + count * len(objective.returns) // 10_000_000))
+    pieces = np.array_split(us, min(count, 1 + len(us) * len(objective.returns) // 10_000_000))
     results = []
     for done, piece in enumerate(pieces):
         progress(done / len(pieces))
@@ -129,9 +116,8 @@ def draw_enough(objective: Objective, proposal: Proposal, progress: Progress = n
 
 
 def adapt(objective: Objective, progress: Progress = no_progress) -> Proposal:
-    """Start from the Laplace approximation, and move to the posterior's own mean and covariance."""
-    peaks = find_peaks(objective, starting_points(objective))
-    proposal = Proposal(peaks[0].u, laplace_root(objective, peaks[0].u), peaks)
-    for _ in range(2 if objective.size <= 4 else 4):
+    """Start from the Laplace approximation, and move to the posterior's own moments in each mode."""
+    proposal = Proposal.laplace(objective)
+    for _ in range(2 if objective.size <= 4 and len(proposal) == 1 else 4):
         proposal = draw(objective, proposal, _ADAPTATION_POINTS, lambda _: progress(0.0)).refine(proposal)
     return proposal

@@ -1,4 +1,7 @@
-"""Sampling an objective with nutpie, in coordinates whitened by importance sampling."""
+"""Sampling an objective with nutpie, in coordinates whitened by importance sampling.
+
+That gives it its start and its mass matrix, so its warm-up has little left to do but find a step size.
+"""
 
 import threading
 from dataclasses import replace
@@ -6,19 +9,23 @@ from typing import Any
 
 import numpy as np
 
+from dpd_core.arrays import Array
 from dpd_core.errors import FitError
 from dpd_core.inference.control_variates import balancing_weights
 from dpd_core.inference.convergence import convergence
 from dpd_core.inference.draws import Draws
-from dpd_core.inference.importance import Proposal, adapt
+from dpd_core.inference.importance import adapt
+from dpd_core.inference.proposal import Proposal, normalised
 from dpd_core.inference.settings import Settings
 from dpd_core.inference.stored_model import load_or_compile
 from dpd_core.models.objective import Objective
 from dpd_core.progress import Progress, no_progress, part_of
 
-# A run that does not converge is repeated once with smaller steps. Each is (target acceptance, greatest tree depth):
-# whitened coordinates need a depth of 2 to 4, so the limit only bounds the time spent on a hopeless posterior.
-_ATTEMPTS = ((0.85, 6), (0.97, 7))
+# Target acceptance and greatest tree depth. Three steps cross a posterior that is nearly normal. Others need a depth of
+# 2 to 4, so their limit only bounds the time spent on a hopeless one.
+_NEARLY_NORMAL, _USUAL, _CAUTIOUS = (0.75, 2), (0.82, 6), (0.97, 7)
+_NORMAL_EFFICIENCY = 0.7  # A normal posterior in three dimensions gives 0.8.
+_SHORT_WARM_UP, _LEAST_SHORT_WARM_UP = 0.2, 100
 _POLL_SECONDS = 0.05
 
 _compiled: dict[int, Any] = {}
@@ -60,6 +67,31 @@ def _wait(sampler: Any, total_draws: int, progress: Progress) -> Any:
         raise
 
 
+def _unfolded(objective: Objective, proposal: Proposal, z: Array, diverged: Array, seed: int) -> Draws:
+    """Take each draw to a mode, as `kernels/bridge.py` explains."""
+    if len(proposal) == 1:
+        thetas = objective.theta(proposal.place(z, 0))
+        return Draws(thetas, diverged, *convergence(thetas))
+    rows = z.reshape(-1, objective.size)
+    us = [proposal.place(rows, mode) for mode in range(len(proposal))]
+    counterparts, heights = map(np.array, zip(*map(objective.evaluate, us), strict=True))
+    log_mixture = [np.logaddexp.reduce(proposal.log_normals(own)) for own in us]
+    chances = normalised(np.log(proposal.shares)[:, None] + heights - log_mixture)
+    # Evenly spread numbers in a random order give each mode very nearly its due.
+    luck = (np.random.default_rng(seed).permutation(len(rows)) + 0.5) / len(rows)
+    picked = (chances.cumsum(axis=0)[:-1] < luck).sum(axis=0)
+    thetas = counterparts[picked, np.arange(len(rows))].reshape(z.shape)
+    return Draws(thetas, diverged, *convergence(thetas), counterparts=(counterparts, chances))
+
+
+def _attempts(proposal: Proposal, tune: int) -> list[dict[str, Any]]:
+    """A quick run, and for when that does not converge, one with small steps and the whole warm-up."""
+    short = max(round(_SHORT_WARM_UP * tune), min(tune, _LEAST_SHORT_WARM_UP))
+    quick = _NEARLY_NORMAL if proposal.efficiency >= _NORMAL_EFFICIENCY else _USUAL
+    runs = (*quick, short), (*_CAUTIOUS, tune)
+    return [dict(zip(("target_accept", "maxdepth", "tune"), run, strict=True)) for run in runs]
+
+
 def sample(
     objective: Objective,
     settings: Settings,
@@ -73,22 +105,23 @@ def sample(
     compiled = compiled_model(objective.size)
     from dpd_core.inference import traces
 
-    density = objective.whitened(proposal.centre, proposal.root)
+    if len(proposal) == 1:
+        density, fold = objective.whitened(proposal.centres[0], proposal.roots[0]), None
+    else:
+        density = objective.whitened(np.zeros(objective.size), np.eye(objective.size))
+        fold = proposal.shares, proposal.centres, proposal.roots
     # Inside the sampler, too little memory would pass for divergences. This call raises it instead.
     density(np.zeros(objective.size))
     # Folded to 32 bits by hashing, so that neighbouring seeds share nothing.
     seed = int(np.random.SeedSequence(settings.seed).generate_state(1)[0])
-    options = {"chains": settings.chains, "tune": settings.tune, "draws": settings.draws, "seed": seed}
-    for attempt, (acceptance, depth) in enumerate(_ATTEMPTS[: 1 + retry]):
+    options = {"chains": settings.chains, "draws": settings.draws, "seed": seed}
+    for attempt, steps in enumerate(_attempts(proposal, settings.tune)[: 1 + retry]):
         report = part_of(progress, 0.9, 0.1) if attempt else part_of(progress, 0.0, 0.9)
         report(0.0)
-        sampler = traces.start_sampler(
-            compiled, density, target_accept=acceptance, maxdepth=depth, store_gradient=balanced, **options
-        )
-        trace = _wait(sampler, settings.chains * (settings.tune + settings.draws), report)
+        sampler = traces.start_sampler(compiled, density, fold, store_gradient=balanced, **steps, **options)
+        trace = _wait(sampler, settings.chains * (steps["tune"] + settings.draws), report)
         z, diverged, gradients = traces.read_trace(trace, settings.draws, balanced)
-        thetas = objective.theta(proposal.place(z))
-        draws = Draws(thetas, diverged, *convergence(thetas))
+        draws = _unfolded(objective, proposal, z, diverged, seed)
         if draws.converged:
             break
     return draws if gradients is None else replace(draws, balance=balancing_weights(z, gradients))

@@ -39,7 +39,7 @@ _ONE_ORDER = [name for name, recursion in RECURSIONS.items() if len(recursion.or
 FIT_HELP = {
     **PROGRESS_HELP,
     "returns": f"{MIN_RETURNS} to {MAX_RETURNS:,} percent log returns, oldest first: a ReturnsData, a Series, an array "
-    "or the result of `as_history`. A ReturnsData brings its ranges and warnings, which its `.returns` lacks.",
+    "or the result of `as_history`. A ReturnsData brings ranges, verdicts and warnings that its `.returns` lacks.",
     "gamma": "How far unlikely returns are discounted, from 0 (the ordinary estimate) to 1.",
     "preset": 'A named set of options: "recommended" for forecasting, or "paper" for the published estimator. An '
     "option given by name wins over it. Default: none.",
@@ -54,15 +54,21 @@ FIT_HELP = {
         mean=f"The conditional mean: {one_of(MEANS)}.",
         start='The variance before the first return: "robust" (from the first 100 returns), "first" (the first '
         'squared shock, which prior="paper" implies) or "variance" (the mean square).',
-        prior='The prior of ω: "auto" (scaled to the data), "paper", or the (mean, sd) of a truncated normal.',
+        prior='The prior of ω: "auto" (scaled to the data), "paper", or the (mean, sd) of a truncated normal. '
+        '"learned" is "auto" with what many series have in common: the usual two-speed parameters, and the '
+        "shape of empirical tails.",
         bounded="True caps what one wild return adds to later variances. It has no effect at γ = 0.",
-        use_range="True blends each squared shock with the period's high-low range, if the data have ranges.",
+        use_range="True blends each squared shock with the period's realized variance, or else its high-low range, "
+        "if the data have one.",
+        calendar="True gives the variance a factor for the time of day, the weekday, a pause in trading and the period "
+        "after a 1 in a regressor of zeros and ones, as far as the returns fitted show one.",
         rescale=f"True multiplies the variance by the mean square of past residuals, clipped at ±{CLIP:g}, so that it "
-        "describes all returns and not only the bulk.",
+        "describes all returns and not only the bulk. With `bounded`, a wild day may then be a real break.",
         calibrate="True weights the objective so that the posterior's spread at γ > 0 matches the estimator's.",
         engine='"nutpie" samples by NUTS. "importance" samples by importance, which is quicker and imports no PyMC.',
         chains=f"How many chains, from 1 to {MAX_CHAINS}. Either engine keeps chains × draws draws.",
-        tune=f"nutpie's tuning steps in each chain, from 10 to {MAX_DRAWS:,}.",
+        tune=f"The most tuning steps in each of nutpie's chains, from 10 to {MAX_DRAWS:,}. A fifth of them, or 100, "
+        "are tried first.",
         draws=f"Draws kept from each chain, from 10 to {MAX_DRAWS:,}.",
         seed="A whole number from 0. It gives the same draws and forecasts on the same machine and versions.",
     ),

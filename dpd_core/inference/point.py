@@ -11,10 +11,11 @@ from dpd_core.arrays import Array
 from dpd_core.data import History, as_history
 from dpd_core.errors import issue_warnings
 from dpd_core.helptext import explained
-from dpd_core.inference.fitted import Fitted
+from dpd_core.inference.fitted import Fitted, second_opinion
 from dpd_core.inference.health import estimate_warnings
 from dpd_core.inference.option_help import FIT_HELP
 from dpd_core.inference.posterior import data_warnings
+from dpd_core.inference.presets import USUAL_GAMMA
 from dpd_core.inference.sandwich import Sandwich, sandwich
 from dpd_core.inference.sensitivity import start_warnings
 from dpd_core.inference.settings import Settings
@@ -58,7 +59,8 @@ class PointEstimate(Fitted):
     @property
     def log_likelihood(self) -> float | None:
         """None above γ = 0, where the estimate does not maximise it. So are `aic` and `bic`."""
-        return None if self.gamma else float(self.objective.total(self.mean))
+        by_calendar = np.log(self.objective.seasons[:-1]).sum() / 2
+        return None if self.gamma else float(self.objective.total(self.mean) - by_calendar)
 
     def _criterion(self, penalty: float) -> float | None:
         return None if (value := self.log_likelihood) is None else penalty * self.objective.size - 2 * value
@@ -93,7 +95,7 @@ def _doubts(pieces: Sandwich) -> list[str]:
 
 def run_mdpde(data: History | pd.Series, gamma: float, spec: Spec, settings: Settings | None = None) -> PointEstimate:
     """`settings` matter only to what is forecast from the estimate."""
-    history = History.of(data)
+    history, settings = History.of(data), settings or Settings()
     objective = Objective.of(history, spec, check_gamma(gamma))
     pieces, names = sandwich(objective), objective.spec.names
     defined = np.nan if pieces.flat_count else 1.0
@@ -101,7 +103,7 @@ def run_mdpde(data: History | pd.Series, gamma: float, spec: Spec, settings: Set
     warnings = data_warnings(history, objective) + estimate_warnings(objective, pieces.theta, history.returns)
     return PointEstimate(
         history,
-        (settings or Settings()).for_spec(objective.spec),
+        settings.for_spec(objective.spec),
         objective,
         pd.DataFrame({"estimate": pieces.theta, "se": np.sqrt(np.diag(covariance))}, index=names),
         pd.DataFrame(covariance, index=names, columns=names),
@@ -109,13 +111,14 @@ def run_mdpde(data: History | pd.Series, gamma: float, spec: Spec, settings: Set
         warnings + start_warnings(pieces.objective, pieces.peak.u) + _doubts(pieces),
         pd.Series(np.sqrt((pieces.axes**2 / pieces.curvatures).sum(axis=1)) * defined, names),
         pieces.converged,
+        opinion=second_opinion(history, gamma, settings, 0),
     )
 
 
 @explained(FIT_HELP)
 def mdpde(
     returns: Any,
-    gamma: float = 0.2,
+    gamma: float = USUAL_GAMMA,
     model: str | None = None,
     order: tuple[int, int] | None = None,
     innovations: str | None = None,
@@ -126,6 +129,7 @@ def mdpde(
     regressors: Any = None,
     bounded: bool | None = None,
     use_range: bool | None = None,
+    calendar: bool | None = None,
     rescale: bool | None = None,
 ) -> PointEstimate:
     """Maximise the DPD objective over the stationary region. γ = 0 is maximum likelihood.
@@ -137,7 +141,7 @@ def mdpde(
     """
     settings = Settings.from_options(
         preset=preset, model=model, order=order, innovations=innovations, mean=mean, start=start,
-        bounded=bounded, use_range=use_range, rescale=rescale,
+        bounded=bounded, use_range=use_range, calendar=calendar, rescale=rescale,
     )  # fmt: skip
     result = run_mdpde(as_history(returns, regressors), gamma, settings.spec, settings)
     issue_warnings(result.warnings)

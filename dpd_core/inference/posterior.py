@@ -13,7 +13,7 @@ from dpd_core.errors import issue_warnings
 from dpd_core.helptext import explained
 from dpd_core.inference import importance, nuts
 from dpd_core.inference.draws import LEAST_ESS, Draws
-from dpd_core.inference.fitted import Fitted
+from dpd_core.inference.fitted import Fitted, second_opinion
 from dpd_core.inference.health import estimate_warnings, sampler_warnings
 from dpd_core.inference.option_help import FIT_HELP
 from dpd_core.inference.sandwich import calibrate as calibrate_objective
@@ -28,7 +28,7 @@ from dpd_core.validation import check_gamma
 INTERVAL = (0.025, 0.975)
 _PREVIEW_POINTS = 2048
 _ENDLESS = 1e300
-_NOTABLE_MISSING_RANGES = 0.05
+_NOTABLE_MISSING_MEASURES = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,11 +124,11 @@ class Fit(Fitted):
 
 def data_warnings(history: History, objective: Objective) -> list[str]:
     found = [*history.warnings, *fit_warnings(history.returns, objective.gamma, history.from_prices)]
-    missing = int((objective.columns["ranges"] == 0).sum()) if objective.spec.use_range else 0
-    if missing > _NOTABLE_MISSING_RANGES * len(history):
+    missing = int((objective.columns["measure"] == 0).sum()) if objective.spec.use_range else 0
+    if missing > _NOTABLE_MISSING_MEASURES * len(history):
         found.append(
-            f"{missing:,} of {len(history):,} periods have no usable high and low, so their squared returns stand in "
-            "for the range. Check those columns if you expected them to be complete."
+            f"{missing:,} of {len(history):,} periods have no usable {history.measure_label}, so their squared returns "
+            "stand in for it. Check the source if you expected it to be complete."
         )
     return found
 
@@ -156,8 +156,9 @@ def run_fit(data: History | pd.Series, gamma: float, settings: Settings, progres
     draws = sample(objective, proposal, settings, progress)
     warnings += estimate_warnings(objective, draws.pooled.mean(axis=0), history.returns)
     warnings += sampler_warnings(objective, draws) + start_warnings(objective, proposal.peaks[0].u)
-    warnings += mode_warnings(objective, proposal.peaks) + prior_warnings(objective, draws.pooled)
-    return Fit(history, settings.for_spec(objective.spec), objective, draws, warnings)
+    warnings += mode_warnings(objective, proposal) + prior_warnings(objective, draws.pooled)
+    opinion = second_opinion(history, gamma, settings, 0, progress)
+    return Fit(history, settings.for_spec(objective.spec), objective, draws, warnings, opinion=opinion)
 
 
 def preview_fit(data: History | pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:
@@ -166,8 +167,8 @@ def preview_fit(data: History | pd.Series, gamma: float, settings: Settings, pro
     objective, warnings = prepare(history, gamma, settings)
     weighted = importance.draw(objective, importance.adapt(objective, progress), _PREVIEW_POINTS, progress)
     warnings += estimate_warnings(objective, weighted.mean, history.returns)
-    draws = Draws.resampled(weighted, _PREVIEW_POINTS)
-    return Fit(history, settings.for_spec(objective.spec), objective, draws, warnings, True)
+    draws, opinion = Draws.resampled(weighted, _PREVIEW_POINTS), second_opinion(history, gamma, settings, 0, progress)
+    return Fit(history, settings.for_spec(objective.spec), objective, draws, warnings, True, opinion=opinion)
 
 
 @explained(FIT_HELP)
@@ -190,6 +191,7 @@ def fit(
     regressors: Any = None,
     bounded: bool | None = None,
     use_range: bool | None = None,
+    calendar: bool | None = None,
     rescale: bool | None = None,
     engine: str = "nutpie",
     progress: Progress = no_progress,
@@ -203,7 +205,7 @@ def fit(
     """
     settings = Settings.from_options(
         preset=preset, prior=prior, model=model, order=order, innovations=innovations, mean=mean, start=start,
-        bounded=bounded, use_range=use_range, rescale=rescale, calibrate=calibrate,
+        bounded=bounded, use_range=use_range, calendar=calendar, rescale=rescale, calibrate=calibrate,
         engine=engine, chains=chains, tune=tune, draws=draws, seed=seed,
     )  # fmt: skip
     result = run_fit(as_history(returns, regressors), gamma, settings, progress)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from dpd_core.validation import check_choice
+from dpd_core.validation import USUAL_GAMMA, check_choice
 
+PAPER, RECOMMENDED = "paper", "recommended"
 PAPER_GAMMAS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0)
 
 
@@ -19,13 +20,14 @@ class Preset:
 
 
 PRESETS = {
-    "paper": Preset({"prior": "paper"}),
-    "recommended": Preset(
-        {"model": "twospeed", "bounded": True, "use_range": True, "rescale": True, "calibrate": True},
+    PAPER: Preset({"prior": "paper"}),
+    RECOMMENDED: Preset(
+        {"model": "twospeed", "prior": "learned"}
+        | dict.fromkeys(("bounded", "use_range", "calendar", "rescale", "calibrate"), True),
         quantiles="empirical",
         criterion="qlike",
         gammas=(0.0, 0.1, 0.2, 0.5, 1.0),
-        default_gamma=0.2,
+        default_gamma=USUAL_GAMMA,
     ),
 }
 

@@ -82,11 +82,14 @@ def sandwich(objective: Objective) -> Sandwich:
 
 def scale_weight(objective: Objective, theta: Array) -> float:
     """The calibration weight as it would be if the scale were the only parameter."""
-    parts, step = objective.spec.unpack(theta), 1e-3
+    parts, gamma, step = objective.spec.unpack(theta), max(objective.gamma, ZERO_GAMMA), 1e-3
     variance = objective.variance(theta, objective.first)[:-1]
-    shocks = objective.residuals(theta) * np.sqrt(variance)
+    shocks, regimes = objective.residuals(theta) * np.sqrt(variance), [(1.0, variance)]
+    if objective.spec.recursion.regime_names:
+        plain = objective.regimes(theta, objective.first, len(objective.returns))
+        regimes = [(chance, own * objective.seasons[objective.first : -1]) for chance, own in plain]
     below, at, above = (
-        objective.model.term(parts, shocks, variance * np.exp(move), max(objective.gamma, ZERO_GAMMA))
+        objective.model.term(parts, shocks, [(chance, own * np.exp(move)) for chance, own in regimes], gamma)
         for move in (-step, 0, step)
     )
     return float(-4 * np.sum(below - 2 * at + above) / np.sum((above - below) ** 2))

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from dpd_core.arrays import Array
+from dpd_core.digits import brief
 from dpd_core.errors import Advice
 from dpd_core.inference import importance
-from dpd_core.inference.optimise import Peak, climb, laplace_root
+from dpd_core.inference.optimise import climb
+from dpd_core.inference.proposal import Proposal
 from dpd_core.inference.sandwich import calibrate, scale_weight
 from dpd_core.models.objective import Objective
 from dpd_core.models.prior import make_prior
@@ -20,7 +22,7 @@ _MATERIAL = 0.1
 _SCREENING_DRAWS, _CONFIRMING_POINTS = 256, 1024
 # A uniform prior on the triangle gives β an sd of 0.236.
 _PRIOR_LIKE_SD = 0.2
-_NOTABLE_MASS = 0.05
+_NOTABLE_MASS = 0.2  # A lighter mode leaves the mean within the main one.
 _OTHER_PATH = 0.05
 
 
@@ -89,7 +91,9 @@ def _omega_prior(objective: Objective, thetas: Array) -> list[str]:
     free = _posterior_mean(replace(objective, model=replace(objective.model, prior=usual)))
     if abs(free[0] - mean[0]) < sd or 2 / 3 < free[0] / mean[0] < 3 / 2:
         return []
-    cause = f"The prior on omega rules it: it is {mean[0]:.3g} here, and {free[0]:.3g} under one scaled to the data."
+    cause = (
+        f"The prior on omega rules it: it is {brief(mean[0])} here, and {brief(free[0])} under one scaled to the data."
+    )
     return [Advice.of(cause, "Set prior to 'auto'.", "Use the automatic prior", prior="auto")]
 
 
@@ -117,25 +121,20 @@ def start_warnings(objective: Objective, mode: Array) -> list[str]:
     return [Advice.of(cause, "Set start to 'robust'.", "Use the robust start", start="robust")]
 
 
-def mode_warnings(objective: Objective, peaks: list[Peak]) -> list[str]:
-    """`peaks` come highest first."""
-
-    def log_mass(peak: Peak) -> float:
-        return peak.height + float(np.linalg.slogdet(laplace_root(objective, peak.u))[1])
-
-    best, *others = objective.theta(np.array([peak.u for peak in peaks]))
-    for peak, theta in zip(peaks[1:], others, strict=True):
-        if _gap(objective, best, theta) < _MATERIAL or peak.height < peaks[0].height - 10:
+def mode_warnings(objective: Objective, proposal: Proposal) -> list[str]:
+    """The draws weigh every mode rightly. But volatility and VaR are taken at their mean, which may lie between."""
+    order = np.argsort(-proposal.shares)
+    best, *others = objective.theta(np.array([proposal.peaks[mode].u for mode in order]))
+    for share, theta in zip(proposal.shares[order[1:]], others, strict=True):
+        if share < _NOTABLE_MASS or _gap(objective, best, theta) < _MATERIAL:
             continue
         # Two speeds of memory can swap roles and give the same volatilities, which misleads nobody.
         if np.sqrt(np.mean(np.subtract(*np.log(objective.variance(np.array([best, theta])))) ** 2)) / 2 < _OTHER_PATH:
             continue
-        odds = np.exp(log_mass(peak) - log_mass(peaks[0]))
-        if odds / (1 + odds) > _NOTABLE_MASS:
-            name, main, second = _largest_gap(objective, best, theta)
-            return [
-                f"The posterior has a second mode, with {name} near {second:.2f} against {main:.2f} and roughly "
-                f"{odds / (1 + odds):.0%} of the probability. The mean describes neither, and the intervals may miss "
-                "one. The series may hold two regimes or two speeds: try a shorter window, or another model."
-            ]
+        name, main, second = _largest_gap(objective, best, theta)
+        return [
+            f"The posterior has a second mode, with {name} near {second:.2f} against {main:.2f} and {share:.0%} of "
+            "the probability. The draws and intervals cover both, but the mean describes neither. The series may hold "
+            "two regimes or two speeds: try a shorter window, or another model."
+        ]
     return []

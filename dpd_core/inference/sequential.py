@@ -1,12 +1,12 @@
 """The estimate as it stood before each day of a test window.
 
 One posterior serves many days: it is reweighted by each new term of the objective, and sampled afresh
-when the weights degrade. The prior, floor, start of the recursion and calibration weight all come from
+when the weights degrade. The prior, floor, calendar, start of the recursion and calibration weight all come from
 the returns before the window, so nothing looks ahead.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,14 +18,19 @@ from dpd_core.data.checks import length_warnings
 from dpd_core.errors import DataError, SettingsError, prefixed
 from dpd_core.inference import importance
 from dpd_core.inference.draws import Draws
+from dpd_core.inference.fitted import second_opinion
 from dpd_core.inference.health import estimate_warnings, path_warnings, sampler_warnings
 from dpd_core.inference.posterior import prepare, sample
+from dpd_core.inference.proposal import NEGLIGIBLE_SHARE, Proposal
 from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
 from dpd_core.inference.sandwich import maximise
 from dpd_core.inference.sensitivity import calibration_gap, start_warnings
 from dpd_core.inference.settings import Settings
+from dpd_core.models.lift import Lift, towards
 from dpd_core.models.objective import Objective
+from dpd_core.models.past import Past
 from dpd_core.models.spec import Spec
+from dpd_core.models.tails import Recipe
 from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.validation import check_count
 
@@ -60,6 +65,8 @@ class Schedule:
                 f"Holding out {self.test_size:,} of {len(returns):,} returns leaves fewer than {MIN_RETURNS} "
                 "to fit. Hold out fewer, or use a longer series."
             )
+        if returns.second_opinion:
+            returns = returns.second_opinion.as_known(returns, self.test_size)
         return returns if isinstance(self.window, str) else returns[-self.window - self.test_size :]
 
     def warnings(self, training: int) -> list[str]:
@@ -90,23 +97,41 @@ class Track:
     thetas: Array  # Test days × parameters.
     refits: int
     fit_warnings: list[str]
-    rescale: bool = False
+    recipe: Recipe = field(default_factory=Recipe)
     prior_rules: bool = False  # Calibration would move the first estimate materially.
     converged: bool = True
+    opinion: Array | None = None
 
     @property
     def returns(self) -> pd.Series:
         return self.history.returns
 
     @cached_property
-    def predicted(self) -> Array:
-        """Each test day's mean and variance, before any rescaling."""
-        whole, split, blocks = self.objective, len(self.history) - len(self.thetas), []
+    def _by_recursion(self) -> Array:
+        """Means and variances as forecast: by the first estimate until the test window, then by each day's."""
+        whole, split = self.objective, len(self.history) - len(self.thetas)
+        paths = whole.expected, whole.variance
+        blocks = [[path(self.thetas[0], 0, split - 1) for path in paths]]
         for first in range(0, len(self.thetas), _BLOCK_DAYS):
             thetas = self.thetas[first : first + _BLOCK_DAYS]
-            span = split + first, split + first + len(thetas)
-            blocks.append([path(thetas, *span).diagonal() for path in (whole.expected, whole.variance)])
-        return np.hstack(blocks)
+            blocks.append([path(thetas, split + first, split + first + len(thetas)).diagonal() for path in paths])
+        return np.hstack([*blocks, [path(self.thetas[-1], len(self.history)) for path in paths]])
+
+    @cached_property
+    def lift(self) -> Lift:
+        by_opinion = towards(self.opinion, self._by_recursion[1])
+        return Lift.of(self.history, self.objective, self._by_recursion, by_opinion, self.recipe.rescale)
+
+    @cached_property
+    def predicted(self) -> Array:
+        """Each test day's mean and variance, before any rescaling."""
+        means, variances = self._by_recursion
+        return np.array([means, variances * self.lift.total])[:, -len(self.thetas) - 1 : -1]
+
+    def past(self, day: int, quantiles: str) -> Past:
+        """What was known before a test day."""
+        known = self.schedule.before(day, self.objective)
+        return Past(known, self.thetas[day], self.lift, self.recipe, quantiles == "empirical")
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -121,14 +146,11 @@ class _Cloud:
 
     thetas: Array
     weights: Array
-    balance: Array | float
+    balance: Array
 
     @classmethod
     def of(cls, draws: Draws) -> "_Cloud":
-        if draws.source is None:
-            return cls(draws.pooled, np.full(len(draws.pooled), 1 / len(draws.pooled)), draws.balance)
-        counts = draws.source.weights > 0
-        return cls(draws.source.thetas[counts], draws.source.weights[counts], 1.0)
+        return cls(*draws.weighted)
 
     def means(self, weights: Array) -> Array:
         """For each row of weights."""
@@ -159,6 +181,19 @@ def _reweighted_means(whole: Objective, cloud: _Cloud, schedule: Schedule, day: 
                 return
 
 
+def _awakening(whole: Objective, proposal: Proposal, schedule: Schedule, day: int, stop: int) -> int:
+    """The first day before `stop`, if any, by which a mode too light to be sampled has gained enough to matter."""
+    if not proposal.dormant or stop <= day + 1:
+        return stop
+    peaks, log_odds = zip(*proposal.dormant, strict=True)
+    thetas, split = whole.theta(np.array([peak.u for peak in (proposal.peaks[0], *peaks)])), -schedule.test_size
+    terms = whole.terms(thetas)
+    gains = terms[:, split:] - terms[:, :-split] * (schedule.window != "expanding")
+    later = np.array(log_odds)[:, None] + whole.weight * (gains[1:] - gains[0])[:, day : stop - 1].cumsum(axis=1)
+    matters = (later > np.maximum(np.log(10 * NEGLIGIBLE_SHARE), np.add(log_odds, 1))[:, None]).any(axis=0)
+    return day + 1 + int(matters.argmax()) if matters.any() else stop
+
+
 def track_posterior(
     data: History | pd.Series, gamma: float, settings: Settings, schedule: Schedule, progress: Progress = no_progress
 ) -> Track:
@@ -181,7 +216,7 @@ def track_posterior(
             prior_rules = calibration_gap(objective, draws.pooled) is not None
         if found := estimate_warnings(objective, means[-1]) + sampler_warnings(objective, draws):
             doubts.append(found)
-        stop = min(days, (day // every + 1) * every)
+        stop = _awakening(whole, proposal, schedule, day, min(days, (day // every + 1) * every))
         if draws.source is not None and not draws.converged:
             # Weights that have already collapsed would ask for a new sample every day.
             means.extend(means[-1:] * (min(stop, day + LIKELIHOOD_REFIT_EVERY) - day - 1))
@@ -191,8 +226,9 @@ def track_posterior(
             progress(len(means) / days)
     if doubts:
         warnings += [prefixed(f"γ = {gamma:g}, in {len(doubts)} of {refits + 1} fits: ", doubt) for doubt in doubts[0]]
+    opinion = second_opinion(history, gamma, settings, days, part_of(progress, 1.0, 0.0))
     return Track(
-        history, whole, schedule, np.array(means), refits, warnings, settings.rescale, prior_rules, not failures
+        history, whole, schedule, np.array(means), refits, warnings, settings.recipe, prior_rules, not failures, opinion
     )
 
 

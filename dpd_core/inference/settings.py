@@ -4,11 +4,13 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 from dpd_core.errors import SettingsError
-from dpd_core.inference.presets import with_preset
-from dpd_core.models.prior import PriorChoice, check_prior
+from dpd_core.inference.presets import PAPER, with_preset
+from dpd_core.models.prior import LEARNED, PriorChoice, check_prior
 from dpd_core.models.spec import Spec
+from dpd_core.models.tails import Recipe
 from dpd_core.validation import check_choice, check_count, check_switch
 
+_FROM_DATA = ("regressors", "measure")
 ENGINES = ("nutpie", "importance")
 MAX_CHAINS = 64
 MAX_DRAWS = 250_000
@@ -50,10 +52,14 @@ class Settings:
         model = {item.name: options.pop(item.name) for item in fields(Spec) if item.name in options}
         return cls(Spec(**model), **options)
 
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(self.rescale, centred=self.preset != PAPER, pooled=self.prior == LEARNED)
+
     def for_spec(self, spec: Spec) -> "Settings":
         return replace(self, spec=spec)
 
     def options(self) -> dict[str, Any]:
-        """The keywords that rebuild these settings. Regressors travel with the data."""
+        """The keywords that rebuild these settings. Regressors and measures travel with the data."""
         flat = asdict(self)
-        return {name: value for name, value in {**flat.pop("spec"), **flat}.items() if name != "regressors"}
+        return {name: value for name, value in {**flat.pop("spec"), **flat}.items() if name not in _FROM_DATA}

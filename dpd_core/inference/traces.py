@@ -17,10 +17,10 @@ from dpd_core.kernels import bridge
 from dpd_core.kernels.gradient import BoundGradient
 
 
-def start_sampler(compiled: Any, density: BoundGradient, **options: Any) -> Any:
+def start_sampler(compiled: Any, density: BoundGradient, fold: bridge.Fold | None, **options: Any) -> Any:
     options["cores"] = min(options["chains"], usable_cores())
     return nutpie.sample(
-        compiled.with_data(packed=bridge.pack(density)),
+        compiled.with_data(packed=bridge.pack(density, fold)),
         blocking=False,
         progress_bar=False,
         return_raw_trace=True,

@@ -52,7 +52,7 @@ class Code:
             Buffer(self.builder, pointer, length, checked)
             for pointer, length in zip(function.args[::2], function.args[1::2], strict=True)
         )
-        self._constants, self._series = list(constants), list(series)
+        self._constants, self._series = ({node: at for at, node in enumerate(nodes)} for nodes in (constants, series))
 
     def index(self, *terms: Any) -> Any:
         """The sum of integers, each an int, an LLVM value, or a pair to be multiplied."""
@@ -68,13 +68,13 @@ class Code:
         return total
 
     def constant(self, node: Expr) -> Any:
-        return self._data.load(INTEGER(self._constants.index(node)))
+        return self._data.load(INTEGER(self._constants[node]))
 
     def count(self, node: Expr) -> Any:
         return self.builder.fptosi(self.constant(node), INTEGER)
 
     def series(self, node: Expr, row_length: Any, period: Any, kind: Any = DOUBLE) -> Any:
-        return self._data.load(self.index(len(self._constants), (self._series.index(node), row_length), period), kind)
+        return self._data.load(self.index(len(self._constants), (self._series[node], row_length), period), kind)
 
     def loop(self, start: Any, stop: Any, step: int, carried: list[Any], body: Callable[..., list[Any]]) -> list[Any]:
         """Call `body(i, *carried)` for i in range(start, stop, step). It returns what to carry on."""

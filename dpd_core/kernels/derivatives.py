@@ -2,7 +2,19 @@
 
 from collections.abc import Callable, Collection, Mapping
 
-from dpd_core.kernels.expressions import ZERO, Expr, dependants, in_order, square, where
+from dpd_core.kernels.expressions import (
+    TRUE,
+    ZERO,
+    Expr,
+    both,
+    dependants,
+    either,
+    in_order,
+    is_test,
+    opposite,
+    square,
+    where,
+)
 
 # (the result's slope, the result, its arguments) → each argument's slope
 _RULES: dict[str, Callable[..., tuple[Expr, ...]]] = {
@@ -14,18 +26,46 @@ _RULES: dict[str, Callable[..., tuple[Expr, ...]]] = {
     "expm1": lambda slope, result, _: (slope * (result + 1),),
     "log": lambda slope, _, x: (slope / x,),
     "abs": lambda slope, _, x: (where(x < 0, -slope, slope),),
-    "less": lambda *_: (ZERO, ZERO),
-    "where": lambda slope, _, test, yes, no: (ZERO, where(test, slope, ZERO), where(test, ZERO, slope)),
+    "rint": lambda *_: (ZERO,),
+    "unless_negative": lambda slope, *_: (slope,),
 }
+
+# A slope, and the test under which it counts. They travel apart because the branch that `where` does not take may have
+# a slope of NaN, which a factor of zero would not cancel.
+Guarded = tuple[Expr, Expr]
+
+
+def _guarded(weight: Expr) -> Guarded:
+    if weight.operation == "where" and weight.arguments[2] is ZERO:
+        return weight.arguments[1], weight.arguments[0]
+    return weight, TRUE
+
+
+def _plain(slope: Expr, test: Expr) -> Expr:
+    return where(test, slope, ZERO)
+
+
+def _sum(one: Guarded, other: Guarded) -> Guarded:
+    if one[0] is ZERO or other[0] is ZERO:
+        return other if one[0] is ZERO else one
+    if one[1] is other[1]:
+        return one[0] + other[0], one[1]
+    return _plain(*one) + _plain(*other), either(one[1], other[1])
+
+
+def _shares(node: Expr, slope: Expr, test: Expr) -> list[Guarded]:
+    if node.operation == "where":
+        choice = node.arguments[0]
+        return [(ZERO, TRUE), (slope, both(test, choice)), (slope, both(test, opposite(choice)))]
+    return [(share, test) for share in _RULES[node.operation](slope, node, *node.arguments)]
 
 
 def slopes(weights: Mapping[Expr, Expr], inputs: Collection[Expr]) -> dict[Expr, Expr]:
     """The derivative of Σ weight × expression by each input, with the weights and the other inputs held fixed."""
-    found, held = dict(weights), set(inputs)
-    moved = dependants(weights, held)
+    found, held = {node: _guarded(weight) for node, weight in weights.items()}, set(inputs)
+    moved, nothing = dependants(weights, held), (ZERO, TRUE)
     for node in reversed(in_order(weights, held.__contains__)):
-        if node in moved and node not in held and found.get(node, ZERO) is not ZERO:
-            shares = _RULES[node.operation](found[node], node, *node.arguments)
-            for argument, share in zip(node.arguments, shares, strict=True):
-                found[argument] = found.get(argument, ZERO) + share
-    return {node: found.get(node, ZERO) for node in inputs}
+        if node in moved and node not in held and not is_test(node) and found.get(node, nothing)[0] is not ZERO:
+            for argument, share in zip(node.arguments, _shares(node, *found[node]), strict=True):
+                found[argument] = _sum(found.get(argument, nothing), share)
+    return {node: _plain(*found.get(node, nothing)) for node in inputs}

@@ -1,11 +1,14 @@
 """Symbols that record the arithmetic done on them, so that one NumPy formula can also be compiled.
 
-Equal expressions are the same object, and each constructor simplifies what it can.
+Equal expressions are the same object, and each constructor simplifies what it can. An operation either gives what NumPy
+gives, for zeros, negatives, infinities and NaN too, or is refused by name. The differences left are rounding, overflow
+on the way to a result, the sign of a zero, and that `exp` and `log` take numbers under 1e-307 for zero.
 """
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Any
+from functools import reduce
+from typing import Any, NoReturn
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -16,62 +19,54 @@ Value = Any
 _made: WeakValueDictionary[Hashable, "Expr"] = WeakValueDictionary()
 
 
+def _refuse(name: str) -> Callable[..., NoReturn]:
+    def refuse(*_: Any) -> NoReturn:
+        raise TypeError(f"A formula cannot use {name}. It can use np.where, {', '.join(_UFUNCS)}.")
+
+    return refuse
+
+
+def _operator(name: str, mirrored: bool = False) -> Callable[..., Any]:
+    """Python's operator is the NumPy function of this name."""
+    return lambda *operands: _UFUNCS[name](*map(_symbol, operands[:: -1 if mirrored else 1]))
+
+
 class Expr:
     """An operation on other expressions, or a leaf with a `key`. `varies` means from one period to the next."""
 
     def __init__(self, operation: str, arguments: tuple["Expr", ...], key: Any, varies: bool) -> None:
         self.operation, self.arguments, self.key, self.varies = operation, arguments, key, varies
 
-    def __add__(self, other: Value) -> "Expr":
-        return add(self, lift(other))
-
-    def __mul__(self, other: Value) -> "Expr":
-        return multiply(self, lift(other))
-
-    __radd__, __rmul__ = __add__, __mul__
-
-    def __neg__(self) -> "Expr":
-        return self * -1
-
-    def __sub__(self, other: Value) -> "Expr":
-        return self + -other
-
-    def __rsub__(self, other: Value) -> "Expr":
-        return -self + other
-
-    def __truediv__(self, other: Value) -> "Expr":
-        return self * reciprocal(lift(other))
-
-    def __rtruediv__(self, other: Value) -> "Expr":
-        return reciprocal(self) * other
-
-    def __pow__(self, power: Value) -> "Expr":
-        if isinstance(power, Expr) or power not in (0.5, 1, 2):
-            return exp(log(self) * power)
-        return sqrt(self) if power == 0.5 else self if power == 1 else square(self)
-
-    def __rpow__(self, base: Value) -> "Expr":
-        return lift(base) ** self
-
-    def __abs__(self) -> "Expr":
-        return _node("abs", self)
-
-    def __lt__(self, other: Value) -> "Expr":
-        return _node("less", self, lift(other))
-
-    def __gt__(self, other: Value) -> "Expr":
-        return lift(other) < self
+    __add__ = __radd__ = _operator("add")
+    __mul__ = __rmul__ = _operator("multiply")
+    __sub__, __rsub__ = _operator("subtract"), _operator("subtract", True)
+    __truediv__, __rtruediv__ = _operator("divide"), _operator("divide", True)
+    __pow__, __rpow__ = _operator("power"), _operator("power", True)
+    __neg__, __abs__, __invert__ = _operator("negative"), _operator("absolute"), _operator("invert")
+    __lt__, __le__ = _operator("less"), _operator("less_equal")
+    __gt__, __ge__ = _operator("greater"), _operator("greater_equal")
+    # So `==` makes an expression, as it makes an array. Sets go by identity, but a list cannot be searched.
+    __eq__, __ne__, __hash__ = _operator("equal"), _operator("not_equal"), object.__hash__
+    __and__ = __rand__ = _operator("bitwise_and")
+    __or__ = __ror__ = _operator("bitwise_or")
+    __float__ = _refuse("float or the math module")
 
     def __bool__(self) -> bool:
         raise TypeError("A formula cannot branch on the data or a parameter. Use np.where.")
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Value, **options: Any) -> "Expr":
         if ufunc.__name__ not in _UFUNCS or method != "__call__" or options:
-            raise TypeError(f"A formula cannot use {ufunc.__name__}. It can use np.where, {', '.join(_UFUNCS)}.")
-        return _UFUNCS[ufunc.__name__](*map(lift, inputs))
+            _refuse(ufunc.__name__ + " in that way" * (ufunc.__name__ in _UFUNCS))()
+        return _UFUNCS[ufunc.__name__](*map(_symbol, inputs))
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
-        return where(*map(lift, arguments)) if function is np.where else NotImplemented
+        if function is not np.where or len(arguments) != 3:
+            _refuse(function.__name__)()
+        condition, yes, no = map(_symbol, arguments)
+        test = _truth(condition)
+        if is_test(yes) and is_test(no):
+            return either(both(test, yes), both(opposite(test), no))
+        return where(test, lift(yes), lift(no))
 
 
 def _node(operation: str, *arguments: Expr) -> Expr:
@@ -83,36 +78,88 @@ def leaf(kind: str, key: Hashable = None, *, varies: bool = False) -> Expr:
     return _made.setdefault((kind, key, varies), Expr(kind, (), key, varies))
 
 
+def _number(value: float) -> Expr:
+    return _made.setdefault(("number", value.hex()), Expr("number", (), value, False))
+
+
+def _symbol(value: Value) -> Expr:
+    if isinstance(value, bool | np.bool_):
+        return TRUE if value else FALSE
+    return value if isinstance(value, Expr) else _number(float(value))
+
+
 def lift(value: Value) -> Expr:
-    return value if isinstance(value, Expr) else leaf("number", float(value))
+    """As an expression for a number. A test counts as 1 or 0."""
+    symbol = _symbol(value)
+    return where(symbol, ONE, _number(0.0)) if is_test(symbol) else symbol
 
 
-ZERO, ONE = lift(0), lift(1)
+# ZERO stands for a term that is absent, such as a slope that does not exist. Unlike a formula's 0, it cancels a NaN.
+ZERO, ONE = Expr("number", (), 0.0, False), _number(1.0)
+TRUE, FALSE = _node("equal", ONE, ONE), _node("less", ONE, ONE)
 
 
 def _is_number(x: Expr) -> bool:
     return x.operation == "number"
 
 
+def _apply(operation: str, *arguments: Expr) -> Expr:
+    """NumPy's function of this name: worked out now if it can be, or else recorded."""
+    if not all(map(_is_number, arguments)):
+        return _node(operation, *arguments)
+    with np.errstate(all="ignore"):
+        return _symbol(getattr(np, operation)(*(argument.key for argument in arguments)))
+
+
+def is_test(x: Expr) -> bool:
+    return x.operation in ("less", "less_equal", "equal", "opposite", "both", "either")
+
+
+def opposite(test: Expr) -> Expr:
+    if test is TRUE or test is FALSE:
+        return FALSE if test is TRUE else TRUE
+    return test.arguments[0] if test.operation == "opposite" else _node("opposite", test)
+
+
+def both(a: Expr, b: Expr) -> Expr:
+    if a is FALSE or b is FALSE or a is opposite(b):
+        return FALSE
+    return b if a is TRUE or a is b else a if b is TRUE else _node("both", a, b)
+
+
+def either(a: Expr, b: Expr) -> Expr:
+    if a is TRUE or b is TRUE or a is opposite(b):
+        return TRUE
+    return b if a is FALSE or a is b else a if b is FALSE else _node("either", a, b)
+
+
+def _truth(x: Expr) -> Expr:
+    return x if is_test(x) else x != 0
+
+
+def where(test: Expr, yes: Expr, no: Expr) -> Expr:
+    return yes if yes is no or test is TRUE else no if test is FALSE else _node("where", test, yes, no)
+
+
 def add(a: Expr, b: Expr) -> Expr:
-    if _is_number(a) and _is_number(b):
-        return lift(a.key + b.key)
-    return b if a is ZERO else a if b is ZERO else _node("add", a, b)
+    if a is ZERO or (_is_number(a) and a.key == 0 and b is not ZERO):
+        return b
+    return a if _is_number(b) and b.key == 0 else _apply("add", a, b)
 
 
 def multiply(a: Expr, b: Expr) -> Expr:
+    if a is ZERO or b is ZERO:
+        return ZERO
     # The steadier factor goes first, so that steady factors gather and leave the loops.
     if (_is_number(b), not b.varies) > (_is_number(a), not a.varies):
         a, b = b, a
-    if _is_number(b):
-        return lift(a.key * b.key)
-    if a is ZERO or a is ONE:
-        return a if a is ZERO else b
+    if a is ONE:
+        return b
     if b.operation == "multiply":
         first, second = b.arguments
         if (_is_number(a) and _is_number(first)) or (second.varies and not a.varies and not first.varies):
             return a * first * second
-    return _node("multiply", a, b)
+    return _apply("multiply", a, b)
 
 
 def square(x: Expr) -> Expr:
@@ -121,70 +168,116 @@ def square(x: Expr) -> Expr:
         return square(x.arguments[0]) * square(x.arguments[1])
     if x.operation == "reciprocal" and x.arguments[0].operation == "sqrt":
         return reciprocal(square(x.arguments[0]))
-    return x.arguments[0] if x.operation == "sqrt" else x * x
+    return _node("unless_negative", x.arguments[0]) if x.operation == "sqrt" else x * x
 
 
 def reciprocal(x: Expr) -> Expr:
-    if x.operation == "exp":
-        return exp(-x.arguments[0])
-    return lift(1 / x.key) if _is_number(x) else _node("reciprocal", x)
+    return exp(-x.arguments[0]) if x.operation == "exp" else _apply("reciprocal", x)
 
 
 def sqrt(x: Expr) -> Expr:
-    if x.operation == "exp":
-        return exp(x.arguments[0] / 2)
-    return lift(math.sqrt(x.key)) if _is_number(x) else _node("sqrt", x)
+    return exp(x.arguments[0] / 2) if x.operation == "exp" else _apply("sqrt", x)
 
 
 def exp(x: Expr) -> Expr:
-    return lift(math.exp(x.key)) if _is_number(x) else _node("exp", x)
+    return _apply("exp", x)
 
 
 def log(x: Expr) -> Expr:
-    if x.operation == "exp":
-        return x.arguments[0]
-    return lift(math.log(x.key)) if _is_number(x) else _node("log", x)
+    return x.arguments[0] if x.operation == "exp" else _apply("log", x)
 
 
-def where(condition: Expr, yes: Expr, no: Expr) -> Expr:
-    return yes if yes is no else _node("where", condition, yes, no)
+def _is_whole(x: Expr) -> Expr:
+    return _apply("rint", x) == x
+
+
+def _whole_power(x: Expr, count: int) -> Expr:
+    if count < 0:
+        return reciprocal(_whole_power(x, -count))
+    return ONE if count == 0 else x if count == 1 else square(_whole_power(x, count // 2)) * (x if count % 2 else ONE)
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    if _is_number(exponent) and exponent.key == 0.5:
+        return sqrt(base)
+    if _is_number(exponent) and exponent.key.is_integer():
+        return _whole_power(base, int(exponent.key))
+    if _is_number(base) and 0 < base.key < math.inf:
+        return ONE if base is ONE else exp(log(base) * exponent)
+    size = abs(base)
+    growth = log(size) * exponent
+    # Where that is 0 × ∞ or the like, IEEE 754 still has the power 1.
+    is_one = (growth != growth) & ((exponent == 0) | (base == 1) | ((size == 1) & (exponent == exponent)))
+    result = where(is_one, ONE, exp(growth))
+    result = where((base == 0) & (exponent > 0), where(exponent == 1, base, lift(0)), result)  # It has a slope there.
+    signed = where(_is_whole(exponent) & ~_is_whole(exponent / 2), -result, result)
+    return where(base < 0, where(_is_whole(exponent) | (size == math.inf), signed, lift(math.nan)), result)
 
 
 def _log_gamma(x: Expr) -> Expr:
-    """Stirling's series eight steps up, good to 1e-13 for any positive x."""
-    y, series = x + 8, ZERO
+    """Stirling's series, eight steps up if need be and good to 1e-13, with Euler's reflection for a negative x."""
+    positive = where(x < 0, 1 - x, x)
+    y, series = where(positive < 8, positive + 8, positive), ZERO
     for coefficient in (-691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12):
         series = series * (1 / y) ** 2 + coefficient
-    steps: Value = math.prod(x + step for step in range(8))
-    return (y - 0.5) * log(y) - y + math.log(2 * math.pi) / 2 + series / y - log(steps)
+    steps = where(positive < 8, reduce(multiply, (positive + step for step in range(8))), ONE)
+    result = (y - 0.5) * log(y) - y + math.log(2 * math.pi) / 2 + series / y - log(steps)
+    # It is exactly zero at 1 and 2, where its slopes are known too.
+    for root, slope in ((1, -np.euler_gamma), (2, 1 - np.euler_gamma)):
+        result = where(positive == root, slope * (positive - root), result)
+    rest, sine = x - _apply("rint", x), ZERO  # sin(π rest) / (π rest)
+    for order in range(10, -1, -1):
+        sine = sine * rest**2 + (-(math.pi**2)) ** order / math.factorial(2 * order + 1)
+    return where(abs(x) == math.inf, x, where(x < 0, -log(abs(rest * sine)) - result, result))
+
+
+def _function(name: str, of_numbers: Any, of_tests: Any) -> Callable[..., Expr]:
+    """NumPy gives some functions another meaning when all their arguments are tests, and refuses others."""
+
+    def call(*arguments: Expr) -> Expr:
+        if all(map(is_test, arguments)):
+            return (of_tests or _refuse(f"{name} on comparisons alone"))(*arguments)
+        return (of_numbers or _refuse(f"{name} on anything but comparisons"))(*map(lift, arguments))
+
+    return call
+
+
+def _on_numbers(function: Callable[..., Expr]) -> Callable[..., Expr]:
+    return lambda *arguments: function(*map(lift, arguments))
 
 
 _OPERATIONS: dict[str, Callable[..., Expr]] = {
-    "add": add,
-    "multiply": multiply,
-    "reciprocal": reciprocal,
-    "sqrt": sqrt,
-    "exp": exp,
-    "log": log,
-    "where": where,
+    build.__name__: build for build in (add, multiply, reciprocal, sqrt, exp, log, where, opposite, both, either)
 }
 _UFUNCS: dict[str, Callable[..., Expr]] = {
-    "add": add,
-    "subtract": Expr.__sub__,
-    "multiply": multiply,
-    "divide": Expr.__truediv__,
-    "power": Expr.__pow__,
-    "absolute": abs,
-    "sqrt": sqrt,
-    "exp": exp,
-    "expm1": lambda x: _node("expm1", x),
-    "log": log,
-    "gammaln": _log_gamma,
-    "less": Expr.__lt__,
-    "greater": Expr.__gt__,
-    # A NaN first argument stays NaN.
-    "maximum": lambda a, b: where(a < b, b, a),
-    "minimum": lambda a, b: where(a > b, b, a),
+    name: _function(name, *meanings)
+    for name, meanings in {
+        "add": (add, either),
+        "subtract": (lambda a, b: a + -b, None),
+        "multiply": (multiply, both),
+        "negative": (lambda x: x * -1, None),
+        "power": (power, None),
+        "square": (square, None),
+        "absolute": (lambda x: _apply("abs", x), lambda test: test),
+        "sqrt": (sqrt, None),
+        "exp": (exp, None),
+        "expm1": (lambda x: _apply("expm1", x), None),
+        "log": (log, None),
+        "gammaln": (_log_gamma, None),
+        "maximum": (lambda a, b: where(b != b, b, where(a < b, b, a)), either),
+        "minimum": (lambda a, b: where(b != b, b, where(a > b, b, a)), both),
+        "bitwise_and": (None, both),
+        "bitwise_or": (None, either),
+        "invert": (None, opposite),
+    }.items()
+} | {
+    "divide": _on_numbers(lambda a, b: a * reciprocal(b)),
+    "less": _on_numbers(lambda a, b: _apply("less", a, b)),
+    "less_equal": _on_numbers(lambda a, b: _apply("less_equal", a, b)),
+    "greater": lambda a, b: b < a,
+    "greater_equal": lambda a, b: b <= a,
+    "equal": _on_numbers(lambda a, b: _apply("equal", a, b)),
+    "not_equal": lambda a, b: opposite(a == b),
 }
 
 

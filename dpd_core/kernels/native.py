@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import struct
 import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ import llvmlite.binding as llvm
 import numpy as np
 
 from dpd_core.arrays import Array
+from dpd_core.errors import FitError
 from dpd_core.kernels import store
 from dpd_core.kernels.code import FUNCTION_NAME, Code
 from dpd_core.kernels.expressions import Expr, in_order
@@ -58,11 +60,39 @@ def object_code(module: Any) -> bytes:
     return bytes(machine.emit_object(module))
 
 
+def _needed_symbols(code: bytes) -> list[str]:
+    """What an object file leaves to the process to supply. Only Linux's kind is read."""
+    if not code.startswith(b"\x7fELF\x02\x01"):
+        return []
+    file, wanted = llvm.ObjectFileRef.from_data(code), (b".strtab", b".symtab")  # Its sections die with it.
+    tables = {section.name(): section.data() for section in file.sections() if section.name() in wanted}
+    names, symbols = tables[b".strtab"], struct.iter_unpack("<IBBHQQ", tables[b".symtab"])
+    return [names[at:].split(b"\0", 1)[0].decode() for at, _, _, section, *_ in symbols if at and not section]
+
+
+@cache
+def _check_permission() -> None:
+    """Without it, LLVM would end the process."""
+    try:
+        llvm.check_jit_execution()
+    except OSError as error:
+        raise FitError(
+            "This machine forbids programs to generate code, and every fit needs to. Allow Python executable memory "
+            "(SELinux's execmem, systemd's MemoryDenyWriteExecute, macOS's allow-jit), or use another machine."
+        ) from error
+
+
 class Linked:
     """Object code in memory. The function's `address` is good while this lives."""
 
     def __init__(self, code: bytes, function_name: str) -> None:
+        _check_permission()
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
+        # LLVM would link a missing symbol as zero, and the first call would end the process.
+        if missing := [name for name in _needed_symbols(code) if not llvm.address_of_symbol(name)]:
+            raise FitError(
+                f"The compiled code needs {', '.join(missing)}, which this Python lacks. Reinstall llvmlite and numba."
+            )
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._engine.finalize_object()
         self._code = code  # LLVM reads it in place.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from dpd_core.kernels.derivatives import slopes
-from dpd_core.kernels.expressions import ONE, ZERO, Expr, dependants, in_order, substitute
+from dpd_core.kernels.expressions import ONE, ZERO, Expr, dependants, in_order, is_test, substitute
 from dpd_core.kernels.scan import Program, State, states_behind
 
 # These are kept for later passes. Anything else is quicker to compute again than to store.
@@ -41,7 +41,10 @@ class SerialPass:
 
 def _as_linear(state: State) -> Linear | None:
     factor = slopes({state.update: ONE}, [state.symbol])[state.symbol]
-    if factor in dependants([factor], [state.symbol]) or (state.lag > 1 and factor is not ZERO):
+    moved = dependants([factor, state.update], [state.symbol])
+    # A slope does not show a jump, which a test or a rounding of the state would make.
+    jumps = any(is_test(node) or node.operation in ("rint", "unless_negative") for node in moved)
+    if factor in moved or jumps or (state.lag > 1 and factor is not ZERO):
         return None
     return Linear(state, factor, substitute(state.update, {state.symbol: ZERO}))
 
@@ -62,7 +65,7 @@ def _inputs(group: list[State]) -> list[Expr]:
     inner = dependants(updates, [state.symbol for state in group])
 
     def is_input(node: Expr) -> bool:
-        return node not in inner and node.operation != "less"
+        return node not in inner and not is_test(node)
 
     return [node for node in in_order(updates, is_input) if is_input(node) and node.varies and node.arguments]
 
@@ -73,9 +76,9 @@ def _keep_costly(passes: list[VectorPass]) -> None:
         earlier = dict(made_in)
         for node in in_order(current.roots, earlier.__contains__):
             if node in earlier:
-                if node not in earlier[node].kept:
+                if node not in set(earlier[node].kept):
                     earlier[node].kept.append(node)
-            elif node.varies and (node.operation in _COSTLY or node in current.kept):
+            elif node.varies and (node.operation in _COSTLY or node in set(current.kept)):
                 made_in[node] = current
 
 

@@ -125,7 +125,7 @@ def value_and_gradient(term: Expr, weight: Expr, offset: Expr, states: Sequence[
     weights = [(offset, ONE)]
     for number, (node, summand) in enumerate(summands.items()):
         if node in moved and summand is not ZERO:
-            totals[leaf("total", number)] = summand
-            weights.append((node, weight * leaf("total", number)))
+            totals[total := leaf("total", number)] = summand
+            weights.append((node, where(total != 0, weight * total, ZERO)))  # No period may have taken its branch.
     gradient = slopes(_gathered(weights), point).values()
     return Program([*states, *adjoints], totals, [offset + weight * leaf("total", "terms"), *gradient])

@@ -1,11 +1,22 @@
-"""Compiled code and tables on disk. A file that is missing, damaged or made for another key is as good as none."""
+"""Compiled code and tables on disk. A file that is missing, damaged or made for another key is as good as none.
+
+So is one that another user could have written: the digest guards against damage, not against them.
+"""
 
 import hashlib
 import os
 from contextlib import suppress
 from pathlib import Path
 
-from dpd_core.folders import cache_root, writable_cache
+from dpd_core.folders import (
+    cache_root,
+    code_cache,
+    is_fit_for_code,
+    make_private,
+    open_to_others,
+    others_can_write,
+    spare_root,
+)
 
 _FOLDER = "compiled"
 _MOST_FILES = 500  # Most are under 100 kB.
@@ -21,11 +32,18 @@ def _digest(key: str, content: bytes) -> bytes:
 
 
 def _folder() -> Path:
-    return Path(os.environ.get("DPD_COMPILED_DIR") or writable_cache(_FOLDER))
+    if not (chosen := os.environ.get("DPD_COMPILED_DIR")):
+        return code_cache(_FOLDER)
+    with suppress(OSError):
+        make_private(Path(chosen))
+    return Path(chosen) if is_fit_for_code(Path(chosen)) else spare_root() / _FOLDER
 
 
 def _read(folder: Path, key: str) -> bytes | None:
-    stored = (folder / _name(key)).read_bytes()
+    with (folder / _name(key)).open("rb") as file:
+        if others_can_write(os.fstat(file.fileno())) or open_to_others(folder):
+            return None
+        stored = file.read()
     content = stored[_DIGEST_SIZE:]
     return content if stored[:_DIGEST_SIZE] == _digest(key, content) else None
 
@@ -43,9 +61,10 @@ def save(key: str, content: bytes) -> None:
     """Whole or not at all, so that processes may race. The oldest files make room."""
     with suppress(OSError):
         folder = _folder()
-        folder.mkdir(parents=True, exist_ok=True)
+        make_private(folder)
         partial = folder / f"{os.urandom(8).hex()}.code"
         try:
+            partial.touch(0o644)
             partial.write_bytes(_digest(key, content) + content)
             partial.replace(folder / _name(key))
         finally:

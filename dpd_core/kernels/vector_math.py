@@ -1,6 +1,6 @@
 """Arithmetic on LLVM vectors of doubles. exp and log are polynomials, good to about 1e-14: libm has no vectors.
 
-A NaN argument always gives NaN, and so does the logarithm of anything but a positive finite number.
+They treat NaN, infinities, zeros and negatives as NumPy does. Numbers under 1e-307 count as zero, and over 1e308 as ∞.
 """
 
 import math
@@ -83,6 +83,33 @@ class Lanes:
     def less(self, a: Any, b: Any) -> Any:
         return self.builder.fcmp_ordered("<", self.number(a), self.number(b))
 
+    def less_equal(self, a: Any, b: Any) -> Any:
+        return self.builder.fcmp_ordered("<=", self.number(a), self.number(b))
+
+    def equal(self, a: Any, b: Any) -> Any:
+        return self.builder.fcmp_ordered("==", self.number(a), self.number(b))
+
+    def opposite(self, test: Any) -> Any:
+        return self.builder.not_(test)
+
+    def both(self, a: Any, b: Any) -> Any:
+        return self.builder.and_(a, b)
+
+    def either(self, a: Any, b: Any) -> Any:
+        return self.builder.or_(a, b)
+
+    def unless_negative(self, x: Any) -> Any:
+        """The square of its square root."""
+        return self.where(self.less(x, 0.0), math.nan, x)
+
+    def rint(self, x: Any) -> Any:
+        """The nearest whole number. Some processors have no instruction for it."""
+        size = self.abs(x)
+        rounded = self.builder.fsub(self.builder.fadd(size, self.number(2.0**52)), self.number(2.0**52))
+        return self.where(
+            self.less(size, 2.0**52), self.where(self.less(x, 0.0), self.multiply(rounded, -1.0), rounded), x
+        )
+
     def where(self, condition: Any, yes: Any, no: Any) -> Any:
         return self.builder.select(condition, self.number(yes), self.number(no))
 
@@ -107,8 +134,8 @@ class Lanes:
 
     def _exp_parts(self, x: Any) -> tuple[Any, Any]:
         """(a, b) with exp(x) = a (1 + b), and a = 1 near zero so that expm1 stays exact."""
-        x = self.where(self.less(x, -600.0), -600.0, x)
-        x = self.where(self.less(710.0, x), 710.0, x)  # There a overflows, so the result is not finite.
+        x = self.where(self.less(x, -708.0), -709.0, x)  # There a is exactly zero,
+        x = self.where(self.less(709.4, x), 710.0, x)  # and there infinite.
         rounded = self.multiply_add(x, 1 / _LN2, _ROUNDER + _BIAS)
         rest = self.multiply_add(self.add(rounded, -_ROUNDER - _BIAS), -_LN2, x)
         power = self.builder.shl(self.builder.bitcast(rounded, self._whole), self._integer(52))
@@ -135,4 +162,7 @@ class Lanes:
         s2 = self.multiply(s, s)
         near_one = self.multiply(s, self.multiply_add(s2, self._polynomial(_LOG, s2), 2.0))
         result = self.multiply_add(self.add(exponent, -_ROUNDER - _BIAS), _LN2, near_one)
-        return self.where(builder.and_(self.less(sys.float_info.min, x), self.less(x, math.inf)), result, math.nan)
+        result = self.where(
+            self.less(x, sys.float_info.min), self.where(self.less(x, 0.0), math.nan, -math.inf), result
+        )
+        return self.where(self.less(x, math.inf), result, x)

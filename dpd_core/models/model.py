@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from dpd_core.data import History
+from dpd_core.data import History, frequency
 from dpd_core.kernels.expressions import Value
+from dpd_core.models.densities.mixture import Regimes, log_mixture, mixture_mass
+from dpd_core.models.learned import Pull, pulls
 from dpd_core.models.news import News
 from dpd_core.models.parameters import Memory, Parameters, uniform
-from dpd_core.models.prior import Prior, PriorChoice, make_prior
+from dpd_core.models.prior import LEARNED, Prior, PriorChoice, make_prior
 from dpd_core.models.regressors import Regressor, check_signs, describe, inflow
 from dpd_core.models.spec import COEFFICIENTS, RANGE_SHARE, Spec
 from dpd_core.models.start import Start, make_start
@@ -17,10 +20,10 @@ from dpd_core.models.start import Start, make_start
 
 @dataclass(frozen=True)
 class Observation:
-    """One period's data. A range of zero is a missing one."""
+    """One period's data. A measure of zero is a missing one."""
 
     value: Value
-    day_range: Value = 0.0
+    measure: Value = 0.0
     regressors: Sequence[Value] = ()
 
 
@@ -32,18 +35,22 @@ class Model:
     prior: Prior
     start: Start
     news: News
-    regressors: tuple[Regressor, ...] = ()
+    regressors: tuple[Regressor, ...]
+    pulls: tuple[Pull, ...]
 
     @classmethod
     def of(cls, training: History, spec: Spec, gamma: float, prior: PriorChoice) -> "Model":
         spec, returns = spec.fitted_to(training), training.returns.to_numpy()
-        ranges = training.ranges.to_numpy() if spec.use_range and training.ranges is not None else None
+        measures = training.measure.to_numpy() if spec.use_range and training.measure is not None else None
         regressors: tuple[Regressor, ...] = ()
         if training.regressors is not None:
             check_signs(training.regressors, spec.recursion)
             regressors = describe(training.regressors)
-        news = News.of(gamma * spec.bounded, returns, ranges)
-        return cls(spec, make_prior(prior, returns), make_start(spec.start, returns), news, regressors)
+        news = News.of(gamma * spec.bounded, returns, measures)
+        start = make_start(spec.start, returns)
+        # What was learned of days says little of how long the next minutes remember.
+        is_learned = prior == LEARNED and frequency(training.returns.index).periods_per_year <= 366
+        return cls(spec, make_prior(prior, returns), start, news, regressors, pulls(spec, is_learned))
 
     def link(self, u: Parameters) -> tuple[Parameters, Value]:
         """θ at unconstrained coordinates, and their log prior density up to a constant."""
@@ -61,40 +68,48 @@ class Model:
         if recursion.is_logarithmic:
             # ω's prior is then about the usual level of the variance, wherever a regressor's zero lies.
             theta["omega"] = theta["omega"] - inflow(theta[COEFFICIENTS], [one.mean for one in self.regressors])
-        return theta, by_recursion + by_mean + sum(own for _, own in (*singles.values(), *linked))
+        by_pulls = sum(pull.log_density(value) for pull, value in zip(self.pulls, spec.in_order(u), strict=True))
+        return theta, by_recursion + by_mean + by_pulls + sum(own for _, own in (*singles.values(), *linked))
 
     def with_regressors(self, theta: Parameters, values: Sequence[Value] | None = None) -> Parameters:
         """θ with the regressors taken into ω, at these values or else at their means."""
         values = [one.mean for one in self.regressors] if values is None else values
-        return theta | {"omega": theta["omega"] + inflow(theta[COEFFICIENTS], values)}
+        added = inflow(theta[COEFFICIENTS], values)
+        return theta | {name: theta[name] + added for name in self.spec.recursion.intercepts}
 
     def begin(self, theta: Parameters) -> tuple[Memory, Memory]:
         """The mean's memory and the recursion's, before the first return."""
         mean, recursion = self.spec.mean_model, self.spec.recursion
         calm = mean.start(theta)
-        presample = np.maximum(
-            self.start.variance(mean.expected(theta, calm)), recursion.start_floor * self.prior.scale
-        )
+        usual = mean.at_risk(theta, calm, self.prior.scale)
+        presample = np.maximum(self.start.variance(usual), recursion.start_floor * self.prior.scale)
         return calm, recursion.start(self.with_regressors(theta), presample)
 
     def predict(self, theta: Parameters, memories: tuple[Memory, Memory]) -> tuple[Value, Value]:
         """The coming period's mean and variance."""
-        return self.spec.mean_model.expected(theta, memories[0]), self.spec.recursion.variance(theta, memories[1])
+        variance = self.spec.recursion.variance(theta, memories[1])
+        return self.spec.mean_model.at_risk(theta, memories[0], variance), variance
 
     def observe(self, theta: Parameters, memories: tuple[Memory, Memory], seen: Observation) -> tuple[Memory, Memory]:
         spec, (mean, variance) = self.spec, self.predict(theta, memories)
         shock = seen.value - mean
         day = self.news.of_return(shock, variance, self.prior.scale, spec.bounded)
         if spec.use_range:
-            day = self.news.with_range(day, seen.value, seen.day_range, theta[RANGE_SHARE], spec.bounded)
+            day = self.news.with_measure(day, seen.value, seen.measure, theta[RANGE_SHARE], spec.bounded)
+        memory = spec.recursion.informed(theta, memories[1], partial(self._log_density, theta, shock))
         return (
             spec.mean_model.step(theta, memories[0], seen.value, shock),
-            spec.recursion.step(self.with_regressors(theta, seen.regressors), memories[1], day),
+            spec.recursion.step(self.with_regressors(theta, seen.regressors), memory, day),
         )
 
-    def term(self, theta: Parameters, shock: Value, variance: Value, gamma: Value) -> Value:
+    def _log_density(self, theta: Parameters, shock: Value, variance: Value) -> Value:
+        return self.spec.density.log_density(shock / np.sqrt(variance), self.spec.shape(theta)) - np.log(variance) / 2
+
+    def log_likelihood(self, theta: Parameters, shock: Value, regimes: Regimes) -> Value:
+        return log_mixture([(chance, self._log_density(theta, shock, variance)) for chance, variance in regimes])
+
+    def term(self, theta: Parameters, shock: Value, regimes: Regimes, gamma: Value) -> Value:
         """One period's q, less the constant 1/γ - 1 so that it tends to the log likelihood as γ → 0."""
-        density, shape, log_sd = self.spec.density, self.spec.shape(theta), np.log(variance) / 2
-        log_density = density.log_density(shock / np.sqrt(variance), shape) - log_sd
-        mass = density.power_integral(gamma, shape) / (1 + gamma)
-        return np.expm1(gamma * log_density) / gamma + (1 - mass * np.exp(-gamma * log_sd))
+        log_density = self.log_likelihood(theta, shock, regimes)
+        mass = mixture_mass(self.spec.density, self.spec.shape(theta), regimes, gamma)
+        return np.expm1(gamma * log_density) / gamma + (1 - mass / (1 + gamma))

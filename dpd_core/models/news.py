@@ -1,4 +1,4 @@
-"""What a period tells the recursion: its shock, bounded or not, and blended or not with its range.
+"""What a period tells the recursion: its shock, bounded or not, and blended or not with a measure of its variance.
 
 Bounded news replaces a squared shock of u variances by  ψ(u) = u / (1 + γu/2),  which is u at γ = 0 and never passes
 2/γ. It is divided by its mean on a normal day, so α, β and persistence keep their meaning and their prior.
@@ -14,7 +14,7 @@ from dpd_core.kernels.expressions import Value
 from dpd_core.models.recursions.base import Day
 
 # Over its mean, a squared normal shock is gamma-distributed, and Brownian motion's squared range nearly so.
-_SHOCK_SHAPE, _RANGE_SHAPE = 0.5, 2.45
+_SHOCK_SHAPE, _MEASURE_SHAPE = 0.5, 2.45
 _USUAL_DAYS = 0.99
 _TINY = 1e-100  # A square root has no slope at zero.
 
@@ -28,21 +28,21 @@ def _mean_of_psi(bound: float, shape: float) -> float:
 class News:
     bound: Value = 0.0  # γ/2, or zero.
     shock_gain: Value = 1.0
-    range_gain: Value = 1.0
-    # Takes a range to the scale of a squared return, which also holds the overnight move.
-    range_scale: Value = 1.0
+    measure_gain: Value = 1.0
+    # Takes a measure to the scale of a squared return, which also holds the overnight move.
+    measure_scale: Value = 1.0
 
     @classmethod
-    def of(cls, gamma: float, returns: Array, ranges: Array | None) -> "News":
-        """`gamma` is zero for unbounded news. The returns and ranges are those of the training part."""
+    def of(cls, gamma: float, returns: Array, measures: Array | None) -> "News":
+        """`gamma` is zero for unbounded news. The returns and measures are those of the training part."""
         bound, scale = gamma / 2, 1.0
-        shapes = _SHOCK_SHAPE, _RANGE_SHAPE
-        shock_gain, range_gain = (1 / _mean_of_psi(bound, shape) if bound else 1.0 for shape in shapes)
-        if ranges is not None and (ranges > 0).any():
-            squares, known = returns[ranges > 0] ** 2, ranges[ranges > 0]
+        shapes = _SHOCK_SHAPE, _MEASURE_SHAPE
+        shock_gain, measure_gain = (1 / _mean_of_psi(bound, shape) if bound else 1.0 for shape in shapes)
+        if measures is not None and (measures > 0).any():
+            squares, known = returns[measures > 0] ** 2, measures[measures > 0]
             usual = squares + known <= np.quantile(squares + known, _USUAL_DAYS)
             scale = float(squares[usual].sum() / known[usual].sum())
-        return cls(bound, shock_gain, range_gain, scale)
+        return cls(bound, shock_gain, measure_gain, scale)
 
     def _shrinkage(self, square: Value, variance: Value, gain: Value) -> Value:
         return gain * variance / (variance + self.bound * square)
@@ -51,9 +51,9 @@ class News:
         felt = shock * np.sqrt(self._shrinkage(shock**2, variance, self.shock_gain)) if bounded else shock
         return Day(felt, felt**2, shock < 0, variance, scale)
 
-    def with_range(self, day: Day, value: Value, day_range: Value, range_share: Value, bounded: bool) -> Day:
-        """A range of zero is a missing one. The return gives the direction: a shock's would jump with the mean."""
-        spread, taken = self.range_scale * day_range, np.where(day_range > 0, range_share, 0.0)
-        gain = self._shrinkage(spread, day.variance, self.range_gain) if bounded else 1.0
+    def with_measure(self, day: Day, value: Value, measure: Value, share: Value, bounded: bool) -> Day:
+        """A measure of zero is a missing one. The return gives the direction: a shock's would jump with the mean."""
+        spread, taken = self.measure_scale * measure, np.where(measure > 0, share, 0.0)
+        gain = self._shrinkage(spread, day.variance, self.measure_gain) if bounded else 1.0
         square = (1 - taken) * day.square + taken * spread * gain
         return Day(np.where(value < 0, -1.0, 1.0) * np.sqrt(square + _TINY), square, value < 0, day.variance, day.scale)

@@ -1,5 +1,6 @@
 """The DPD objective and posterior for one series, specification and γ: Python's face of the kernels."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -8,10 +9,14 @@ import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
-from dpd_core.data import History
+from dpd_core.data import History, future_index
+from dpd_core.data.verdicts import REAL
 from dpd_core.kernels.gradient import BoundGradient
 from dpd_core.models import compiled
+from dpd_core.models.calendar import Calendar, rows_before
+from dpd_core.models.densities.mixture import Law, Regimes, law_of
 from dpd_core.models.model import Model
+from dpd_core.models.parameters import Memory, Parameters
 from dpd_core.models.prior import Prior, PriorChoice
 from dpd_core.models.regressors import check_signs
 from dpd_core.models.spec import Spec
@@ -21,11 +26,31 @@ from dpd_core.models.start import make_start
 ZERO_GAMMA = 1e-30
 
 
+def _seasons(history: History, calendar: Calendar | None, spec: Spec) -> Array:
+    index = history.returns.index
+    if calendar is None:
+        return np.ones(len(index) + 1)
+    regressors = None if history.regressors is None else history.regressors[list(spec.regressors)]
+    by_date = calendar.over(index.append(future_index(index, 1))) if isinstance(index, pd.DatetimeIndex) else 1.0
+    return by_date * calendar.after(rows_before(regressors, len(index)))
+
+
+def _as_modelled(history: History, seasons: Array) -> History:
+    """Without the calendar's factors, or the measures of days that are settled as bad data."""
+    bad = [day for day, verdict in history.settled.items() if verdict != REAL]
+    if not bad and (seasons == 1).all():
+        return history
+    return history.with_measures(
+        lambda values: values.mask(values.index.isin(bad)) / seasons[:-1],
+        returns=history.returns / np.sqrt(seasons[:-1]),
+    )
+
+
 def _columns(history: History, spec: Spec) -> dict[str, Array]:
     columns = {"returns": history.returns.to_numpy(float)}
     if spec.use_range:
-        ranges = np.zeros(len(history)) if history.ranges is None else history.ranges.to_numpy(float)
-        columns["ranges"] = np.nan_to_num(ranges)
+        measure = np.zeros(len(history)) if history.measure is None else history.measure.to_numpy(float)
+        columns["measure"] = np.nan_to_num(measure)
     if history.regressors is not None and spec.regressors:
         check_signs(table := history.regressors[list(spec.regressors)], spec.recursion)
         columns |= {f"regressor {number}": column for number, column in enumerate(table.to_numpy(float).T)}
@@ -39,6 +64,10 @@ class Objective:
     model: Model
     columns: dict[str, Array]  # The returns and what travels with them, under the kernels' names.
     gamma: float
+    # The calendar's factor for each return and the period after. The kernels see the series without them.
+    seasons: Array
+    calendar: Calendar | None
+    kernels: compiled.Kernels
     first: int = 0
     weight: float = 1.0
     use_prior: bool = True
@@ -46,25 +75,37 @@ class Objective:
     @classmethod
     def of(cls, data: History | Array, spec: Spec, gamma: float, prior: PriorChoice = "auto") -> "Objective":
         history = data if isinstance(data, History) else History(pd.Series(data))
+        calendar = Calendar.of(history) if (fitted := spec.fitted_to(history)).calendar else None
+        history = _as_modelled(history, seasons := _seasons(history, calendar, fitted))
         model = Model.of(history, spec, gamma, prior)
-        return cls(model, _columns(history, model.spec), gamma)
+        return cls(model, _columns(history, model.spec), gamma, seasons, calendar, compiled.kernels_of(model.spec))
 
     def over(self, history: History, restart: bool = False) -> "Objective":
         """Other returns, under all that the training data fixed. With `restart`, the start is their own."""
+        history = _as_modelled(history, seasons := _seasons(history, self.calendar, self.spec))
         start = make_start(self.spec.start, history.returns.to_numpy()) if restart else self.model.start
-        return replace(self, model=replace(self.model, start=start), columns=_columns(history, self.spec))
+        return replace(
+            self, model=replace(self.model, start=start), columns=_columns(history, self.spec), seasons=seasons
+        )
 
     def window(self, first: int, stop: int) -> "Objective":
         """Blind to all from `stop` on. The recursion still runs from the first return."""
-        return replace(self, columns={name: values[:stop] for name, values in self.columns.items()}, first=first)
+        columns = {name: values[:stop] for name, values in self.columns.items()}
+        return replace(self, columns=columns, seasons=self.seasons[: len(columns["returns"]) + 1], first=first)
+
+    def seasons_after(self, index: pd.Index, dates: pd.Index) -> Array:
+        """The calendar's factors at the `dates` that follow the returns' `index`, without any events."""
+        if self.calendar is None or not isinstance(index, pd.DatetimeIndex):
+            return np.ones(len(dates))
+        return self.calendar.over(index[-1:].append(dates))[1:]
 
     def __getstate__(self) -> dict[str, Any]:
-        """Leave the kernel behind: machine code means nothing in another process."""
+        """Leave the bound kernel behind: machine code means nothing in another process."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
-    @property
+    @cached_property
     def returns(self) -> Array:
-        return self.columns["returns"]
+        return self.columns["returns"] * np.sqrt(self.seasons[:-1])
 
     @property
     def spec(self) -> Spec:
@@ -82,6 +123,11 @@ class Objective:
     def size(self) -> int:
         return len(self.spec.names)
 
+    @property
+    def _term(self) -> str:
+        """Only a mixture's quadrature costs enough to be worth a kernel without it."""
+        return "log_likelihood" if self.spec.recursion.regime_names and not self.gamma else "term"
+
     @cached_property
     def kernel_inputs(self) -> dict[str, Any]:
         own = {"gamma": max(self.gamma, ZERO_GAMMA), "weight": self.weight, "prior weight": self.use_prior}
@@ -91,7 +137,7 @@ class Objective:
         """z → `log_posterior` at centre + root z."""
         values = self.kernel_inputs | {f"centre {row}": value for row, value in enumerate(centre)}
         values |= {f"root {row} {column}": value for (row, column), value in np.ndenumerate(root)}
-        return compiled.posterior_kernel(self.spec).bind(values, self.first, len(self.returns))
+        return self.kernels.posterior(self._term).bind(values, self.first, len(self.returns))
 
     @cached_property
     def _posterior(self) -> BoundGradient:
@@ -122,26 +168,50 @@ class Objective:
 
     def total(self, thetas: Array) -> Array:
         """Σ q_t over the scored returns, unweighted and without the prior."""
-        kernel = compiled.terms_kernel(self.spec, True)
-        return kernel(thetas, self.kernel_inputs, self.first, len(self.returns))[0, ..., 0]
+        return self.kernels.terms(self._term, True)(thetas, self.kernel_inputs, self.first, len(self.returns))[
+            0, ..., 0
+        ]
 
     def terms(self, thetas: Array, first: int = 0, stop: int | None = None) -> Array:
         """q_t for first ≤ t < stop, along the last axis."""
-        return compiled.terms_kernel(self.spec, False)(thetas, self.kernel_inputs, first, self._stop(first, stop))[0]
+        return self.kernels.terms(self._term, False)(thetas, self.kernel_inputs, first, self._stop(first, stop))[0]
 
-    def _path(self, output: str, thetas: Array, first: int, stop: int | None) -> Array:
-        kernel = compiled.path_kernel(self.spec, output)
-        return kernel(thetas, self.kernel_inputs, first, self._stop(first, stop) + 1)[0]
+    def _path(self, output: str, power: float, thetas: Array, first: int, stop: int | None) -> Array:
+        end = self._stop(first, stop) + 1
+        path = self.kernels.path(output)(thetas, self.kernel_inputs, first, end)[0]
+        return path if self.calendar is None else path * self.seasons[first:end] ** power
 
     def variance(self, thetas: Array, first: int = 0, stop: int | None = None) -> Array:
         """σ²_t for first ≤ t ≤ stop, along the last axis: the last is the forecast after `stop` returns."""
-        return self._path("variance", thetas, first, stop)
+        return self._path("variance", 1.0, thetas, first, stop)
 
     def expected(self, thetas: Array, first: int = 0, stop: int | None = None) -> Array:
         """The conditional mean, over the same periods as `variance`."""
         if not self.spec.mean_model.layout:
             return np.zeros((*np.shape(thetas)[:-1], self._stop(first, stop) + 1 - first))
-        return self._path("mean", thetas, first, stop)
+        return self._path("mean", 0.5, thetas, first, stop)
+
+    def remembered(self, thetas: Array, first: int, stop: int) -> tuple[Parameters, Memory]:
+        """θ by name, and the recursion's memory before each period first ≤ t < stop, along the last axis."""
+        theta = self.spec.unpack(thetas[..., None, :])
+        names = list(self.spec.recursion.start(theta, self.prior.scale))
+        values = self.kernels.memory(tuple((1, name) for name in names))(thetas, self.kernel_inputs, first, stop)
+        return theta, dict(zip(names, values, strict=True))
+
+    def regimes(self, theta: Array, first: int, stop: int) -> Regimes:
+        """As forecast for each period first ≤ t < stop, without the calendar."""
+        return self.spec.recursion.regimes(*self.remembered(theta, first, stop))
+
+    def law(self, thetas: Array, periods: Sequence[int] | None = None) -> Law:
+        """Of the standardised shock: of each scored return under one θ, or of one of `periods` under each row of θ."""
+        spec = self.spec
+        shape = spec.shape(spec.unpack(thetas))
+        if not spec.recursion.regime_names:
+            return spec.density, shape
+        if periods is None:
+            return law_of(spec.density, shape, self.regimes(thetas, self.first, len(self.returns)))
+        rows = zip(np.atleast_2d(thetas), periods, strict=True)
+        return law_of(spec.density, shape, np.concatenate([self.regimes(one, t, t + 1) for one, t in rows], axis=-1))
 
     def residuals(self, theta: Array) -> Array:
         """Standardised shocks of the scored returns."""

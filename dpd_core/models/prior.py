@@ -11,6 +11,7 @@ from dpd_core.errors import SettingsError
 from dpd_core.kernels.expressions import Value
 
 PriorChoice = str | tuple[float, float]
+LEARNED = "learned"  # The automatic prior, times what `learned.py` holds.
 
 # Zero returns reward σ → 0 without bound, so ω may not fall below this share of the robust variance.
 FLOOR_SHARE = 1e-4
@@ -40,7 +41,7 @@ def robust_variance(returns: Array) -> float:
 
 def check_prior(choice: Any) -> PriorChoice:
     if isinstance(choice, str):
-        if choice in ("auto", "paper"):
+        if choice in ("auto", "paper", LEARNED):
             return choice
     else:
         try:
@@ -49,10 +50,10 @@ def check_prior(choice: Any) -> PriorChoice:
                 return float(mean), float(sd)
         except (KeyError, TypeError, ValueError):
             pass
-    raise SettingsError(f'prior is {choice!r}. Use "auto", "paper", or (mean, sd) for ω with sd above 0.')
+    raise SettingsError(f'prior is {choice!r}. Use "auto", "learned", "paper", or (mean, sd) for ω with sd above 0.')
 
 
 def make_prior(choice: PriorChoice, training: Array) -> Prior:
     scale = robust_variance(training)
-    mean, sd = {"auto": (0.0, scale), "paper": (1.0, 1.0)}[choice] if isinstance(choice, str) else choice
+    mean, sd = {"paper": (1.0, 1.0)}.get(choice, (0.0, scale)) if isinstance(choice, str) else choice
     return Prior(mean, sd, scale)

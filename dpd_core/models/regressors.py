@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dpd_core.data.options import quoted
 from dpd_core.errors import DataError
 from dpd_core.kernels.expressions import Value
 from dpd_core.models.parameters import level
 from dpd_core.models.recursions.base import Recursion
+from dpd_core.text import quoted
 
 _LOG_PRIOR_SD = 0.5
 _OTHER_UNITS = 20

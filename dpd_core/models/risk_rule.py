@@ -1,4 +1,4 @@
-"""VaR and ES. Both are losses in percent log return: positive numbers, for a long or a short position."""
+"""VaR and ES. Both are losses in the units of the returns: positive numbers, for a long or a short position."""
 
 from dataclasses import dataclass
 
@@ -67,3 +67,10 @@ class RiskRule:
             f"it and its ES rest on {basis if beyond < 3 or self.quantiles == 'model' else 'a few past days'}. "
             f"Use a lower level, or at least {_LEAST_TAIL / (1 - self.level):,.0f} returns."
         ]
+
+
+class LinearRule(RiskRule):
+    """For changes in a series' own units, where a position is the money that a rise of one unit gains."""
+
+    def to_money(self, loss: Array | float, position: float = 1.0) -> Array:
+        return position * np.asarray(loss)

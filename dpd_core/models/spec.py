@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.data import History
@@ -58,7 +59,10 @@ class Spec:
     start: str = "robust"
     bounded: bool = False
     use_range: bool = False
-    regressors: tuple[str, ...] = ()  # Set by `fitted_to`.
+    calendar: bool = False
+    # Set by `fitted_to`.
+    regressors: tuple[str, ...] = ()
+    measure: str = ""  # In words.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "mean", _usual_spelling(self.mean))
@@ -67,6 +71,7 @@ class Spec:
         check_choice("start", self.start, STARTS)
         check_switch("bounded", self.bounded)
         check_switch("use_range", self.use_range)
+        check_switch("calendar", self.calendar)
         _parse_innovations(self.innovations)
         if not isinstance(self.order, tuple | list) or len(self.order) != 2:
             raise SettingsError(f"order is {self.order!r}. Give (p, q): lags of shocks, then of variances.")
@@ -80,16 +85,20 @@ class Spec:
             )
 
     def fitted_to(self, history: History) -> "Spec":
-        """With that series' regressors, and without the range if it has none."""
-        has_ranges = history.ranges is not None and bool((history.ranges > 0).any())
+        """With that series' regressors, and without a measure of variance or a calendar if it has none."""
+        measured = self.use_range and history.measure is not None and bool((history.measure > 0).any())
+        dated = self.calendar and isinstance(history.returns.index, pd.DatetimeIndex)
         regressors = () if history.regressors is None else tuple(history.regressors.columns)
-        return replace(self, use_range=self.use_range and has_ranges, regressors=regressors)
+        return replace(
+            self, use_range=measured, calendar=dated, regressors=regressors, measure=history.measure_label * measured
+        )
 
-    @property
+    # Kept, so that a fit's parts stay as they were if their names are later given to others.
+    @cached_property
     def recursion(self) -> Recursion:
         return RECURSIONS[self.model]
 
-    @property
+    @cached_property
     def mean_model(self) -> Mean:
         return MEANS[self.mean]
 
@@ -132,9 +141,9 @@ class Spec:
         parts = [
             self.recursion.label + f"({p},{q})" * (len(self.recursion.orders) > 1),
             self.innovations if self.fixed_shape else self.density.label,
-            f"{self.mean_model.label} mean" * (self.mean != "zero"),
+            self.mean_model.title * (self.mean != "zero"),
             "bounded news" * self.bounded,
-            "daily range" * self.use_range,
+            (self.measure or "daily range") * self.use_range,
             f"{count} regressor{'s' * (count > 1)}" * (count > 0),
         ]
         return ", ".join(filter(None, parts))

@@ -1,13 +1,14 @@
 """The model run in plain NumPy, one step at a time: it simulates, forecasts, and checks the kernels."""
 
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from dpd_core.arrays import Array
 from dpd_core.kernels.expressions import Value
-from dpd_core.models import compiled
+from dpd_core.models.densities.mixture import Law, law_of
 from dpd_core.models.model import Model, Observation
 from dpd_core.models.objective import Objective
 from dpd_core.models.parameters import Memory, Parameters
@@ -38,7 +39,7 @@ class Filter:
         fresh, spec, n = cls.before(objective.model, thetas), objective.spec, len(objective.returns)
 
         def recall(keys: tuple[tuple[int, str], ...], first: int, stop: int) -> Array:
-            return compiled.memory_kernel(spec, keys)(thetas, objective.kernel_inputs, first, stop)
+            return objective.kernels.memory(keys)(thetas, objective.kernel_inputs, first, stop)
 
         keys = tuple((part, name) for part, memory in enumerate(fresh.memories) for name in memory)
         values = dict(zip(keys, recall(keys, n, n + 1)[..., 0], strict=True))
@@ -59,6 +60,11 @@ class Filter:
         """The coming period's mean and variance."""
         return self.model.predict(self.theta, self.memories)
 
+    def law(self) -> Law:
+        """Of the coming period's standardised shock."""
+        spec = self.model.spec
+        return law_of(spec.density, spec.shape(self.theta), spec.recursion.regimes(self.theta, self.memories[1]))
+
     def observe(self, seen: Observation) -> "Filter":
         return self.remembering(self.model.observe(self.theta, self.memories, seen))
 
@@ -72,28 +78,32 @@ class Filter:
 
 def observations(objective: Objective) -> list[Observation]:
     columns, numbers = objective.columns, range(len(objective.spec.regressors))
-    ranges = columns.get("ranges", np.zeros(len(objective.returns)))
-    rows = zip(objective.returns, ranges, *(columns[f"regressor {number}"] for number in numbers), strict=True)
-    return [Observation(value, day_range, regressors) for value, day_range, *regressors in rows]
+    measures = columns.get("measure", np.zeros(len(objective.returns)))
+    rows = zip(columns["returns"], measures, *(columns[f"regressor {number}"] for number in numbers), strict=True)
+    return [Observation(value, measure, regressors) for value, measure, *regressors in rows]
+
+
+def _states(objective: Objective, theta: Array) -> list[Filter]:
+    return list(accumulate(observations(objective), Filter.observe, initial=Filter.before(objective.model, theta)))
 
 
 def paths(objective: Objective, theta: Array) -> Array:
     """The twin of `Objective.expected` and `Objective.variance`."""
-    state = Filter.before(objective.model, theta)
-    predicted = [state.predict()]
-    for seen in observations(objective):
-        state = state.observe(seen)
-        predicted.append(state.predict())
-    return np.array(predicted).T
+    predicted = [state.predict() for state in _states(objective, theta)]
+    return np.array(predicted).T * [np.sqrt(objective.seasons), objective.seasons]
 
 
 def terms(objective: Objective, theta: Array) -> Array:
     """The twin of `Objective.terms`, from the paper's formula."""
-    spec, gamma = objective.spec, objective.gamma
-    shape, (mean, variance) = spec.shape(spec.unpack(theta)), paths(objective, theta)[:, :-1]
-    sd = np.sqrt(variance)
-    log_density = spec.density.log_density((objective.returns - mean) / sd, shape) - np.log(sd)
+    states, gamma, seasons = _states(objective, theta)[:-1], objective.gamma, objective.seasons[:-1]
+    mean, variance = np.transpose([state.predict() for state in states]) * [np.sqrt(seasons), seasons]
+    density, shape, sd = (
+        states[0].law()[0],
+        tuple(np.transpose([state.law()[1] for state in states])),
+        np.sqrt(variance),
+    )
+    log_density = density.log_density((objective.returns - mean) / sd, shape) - np.log(sd)
     if gamma == 0:
         return log_density
-    mass = spec.density.power_integral(gamma, shape) / (1 + gamma)
+    mass = density.power_integral(gamma, shape) / (1 + gamma)
     return np.expm1(gamma * log_density) / gamma + 1 - mass * sd**-gamma

@@ -14,14 +14,16 @@ from markupsafe import Markup
 
 from dpd_core.book.attribution import Contributions
 from dpd_core.book.holdings import Portfolio
+from dpd_core.book.positions import Positions
+from dpd_core.book.stress import Stress
 from dpd_core.data import Book, ReturnsData
-from dpd_core.data.options import count
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
+from dpd_core.report.cells import readable
 from dpd_core.report.sentences import span, when
-from dpd_core.report.tables import readable
 from dpd_core.risk.backtesting import Backtest
 from dpd_core.risk.selection import Selection
+from dpd_core.text import count
 
 _MOST_ROWS, _MOST_REMARKS = 30, 12
 # The classes stop MathJax from reading the text between two dollar signs. Colours are left to the notebook's theme.
@@ -66,7 +68,8 @@ def _estimate(result: Fit | PointEstimate, more: str, *tables: pd.DataFrame) -> 
     line = f"{span(result.returns)}. {'Converged' if result.converged else 'Not converged'}. {more}"
     # Importance sampling has no R-hat, and long memory no half-life.
     filled = [table.dropna(how="all").dropna(how="all", axis=1) for table in tables]
-    return Card(f"{result.label}: {result.settings.spec.label}", line, filled, result.warnings)
+    title = f"{result.label}: {result.settings.spec.label}"
+    return Card(title, line, filled, result.warnings, result.history.settled_notes)
 
 
 @_card.register
@@ -103,9 +106,9 @@ def _outline(data: ReturnsData) -> dict[str, object]:
 
 @_card.register
 def _series(data: ReturnsData) -> Card:
-    tables = [pd.DataFrame([_outline(data)], [data.column])]
-    line = f"Percent log returns, from {data.kind}."
-    notes = [note for note in data.notes if note not in data.warnings]
+    tables = [data.units.headed(pd.DataFrame([_outline(data)], [data.column]))]
+    line = f"Percent log returns, from {data.kind}." if data.units.sign else "Changes, in the file's own units."
+    notes = [note for note in data.notes if note not in data.warnings] + data.settled_notes
     if isinstance(data, Portfolio):
         tables.append(data.weights.iloc[:_MOST_ROWS].to_frame())
         line = f"Percent log returns of {count(len(data.weights), 'holding')}. {_cut(len(data.weights))}"
@@ -132,3 +135,16 @@ def _contributions(parts: Contributions) -> Card:
         f"{parts.diversification:.4g}. {_cut(len(parts.table))}"
     )
     return Card("Contributions to next period's ES", line, [parts.table.iloc[:_MOST_ROWS]], parts.warnings)
+
+
+@_card.register
+def _positions(positions: Positions) -> Card:
+    sizes = positions.sizes.to_frame()
+    line = f"{count(len(sizes), 'holding')}, as {positions.kind}. {_cut(len(sizes))}"
+    return Card(positions.name, line, [sizes.iloc[:_MOST_ROWS]], positions.warnings, positions.notes)
+
+
+@_card.register
+def _stress(stress: Stress) -> Card:
+    line = f"{stress.sentence} {_cut(len(stress.table))}"
+    return Card("Stress", line, [stress.table.iloc[:_MOST_ROWS]], stress.warnings)

@@ -9,11 +9,16 @@ from typing import Any
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from dpd_core.analysis.forecaster import EDPE, EOPE
+from dpd_core.analysis.tuning import score_curves
 from dpd_core.book.attribution import Contributions
+from dpd_core.book.stress import Stress
 from dpd_core.charts import posterior, risk, series, theme
-from dpd_core.charts.book import MOST_LINES, book_chart, contributions_chart
+from dpd_core.charts.book import MOST_LINES, book_chart, contributions_chart, correlations_chart, stress_chart
+from dpd_core.charts.regimes import regimes_chart
+from dpd_core.charts.units import in_units
 from dpd_core.data import Book, ReturnsData, frequency
-from dpd_core.data.options import listing, quoted
+from dpd_core.data.units import Units
 from dpd_core.errors import SettingsError, issue_warnings
 from dpd_core.inference.fitted import Fitted
 from dpd_core.inference.posterior import Fit
@@ -21,16 +26,17 @@ from dpd_core.risk.backtesting import Backtest
 from dpd_core.risk.forecasting import run_forecast
 from dpd_core.risk.scores import CRITERIA
 from dpd_core.risk.selection import Selection
+from dpd_core.text import listing, quoted
 from dpd_core.validation import check_choice
 
-FIT_KINDS = ("volatility", "forecast", "risk", "news", "qq", "posterior", "trace", "rank")
+FIT_KINDS = ("volatility", "forecast", "risk", "news", "qq", "regimes", "posterior", "trace", "rank")
 SCORES = CRITERIA | {"violation_rate": "VaR violation rate"}
 _PER_ROW, _ROW_HEIGHT = 3, 240
 
 
-def _finished(figure: go.Figure) -> go.Figure:
+def _finished(figure: go.Figure, units: Units = Units.PERCENT) -> go.Figure:
     """A page lends its charts a background, and a notebook does not. The copy also checks later changes to it."""
-    return go.Figure(figure).update_layout(template="plotly_white")
+    return go.Figure(in_units(figure, units)).update_layout(template="plotly_white")
 
 
 def _grid(figures: Sequence[go.Figure]) -> go.Figure:
@@ -84,6 +90,7 @@ def plot_fit(
 ) -> go.Figure:
     check_choice("kind", kind, FIT_KINDS)
     (pair, labels), rule = _cast(fit, against), fit.rule(level, side, quantiles)
+    parts = dict(zip((EOPE, EDPE), pair, strict=True))
     if kind in ("trace", "rank"):
         return _finished(_chains(fit, posterior.trace_chart if kind == "trace" else posterior.rank_chart))
     if kind == "posterior":
@@ -92,15 +99,19 @@ def plot_fit(
         return _finished(_grid([_recast(chart, labels) for chart in posterior.posterior_charts(*pair)]))
     if kind in ("forecast", "risk"):
         tables = {one: run_forecast(one, horizon, one.rule(level, side, quantiles)) for one in set(pair)}
-        ahead = [tables[one] for one in pair]
-        issue_warnings(dict.fromkeys(warning for table in ahead for warning in table.attrs["warnings"]))
+        ahead = {part: tables[one] for part, one in parts.items()}
+        issue_warnings(dict.fromkeys(warning for table in ahead.values() for warning in table.attrs["warnings"]))
         unit = frequency(fit.returns.index).unit
-        figure = risk.fan_chart(pair, ahead) if kind == "forecast" else risk.horizon_chart(ahead, rule, unit)
+        figure = risk.fan_chart(parts, ahead) if kind == "forecast" else risk.horizon_chart(ahead, rule, unit)
     elif kind == "news":
-        figure = risk.news_chart(pair, 0.0)
+        figure = risk.news_chart(parts, 0.0)
+    elif kind == "regimes":
+        if not fit.has_regimes:
+            raise SettingsError('This model has only one regime. Fit with model="switching" to draw two.')
+        figure = regimes_chart(*pair)
     else:
         figure = series.volatility_chart(*pair) if kind == "volatility" else posterior.qq_chart(*pair)
-    return _finished(_recast(figure, labels, keep_ending=kind == "risk"))
+    return _finished(_recast(figure, labels, keep_ending=kind == "risk"), fit.history.units)
 
 
 def _lone_var_chart(test: Backtest, gamma: float) -> go.Figure:
@@ -121,8 +132,8 @@ def plot_backtest(test: Backtest, kind: str, gamma: float) -> go.Figure:
         trace = theme.line(scores.index, scores, SCORES[kind], theme.EDPE, mode="lines+markers")
         return _finished(theme.figure([trace], theme.axis("γ"), theme.axis(SCORES[kind]), showlegend=False))
     if gamma and 0 in test.tracks:
-        return _finished(risk.var_chart(test.daily[0], test.daily[gamma], gamma, test.rule))
-    return _finished(_lone_var_chart(test, gamma))
+        return _finished(risk.var_chart({EOPE: test.daily[0], EDPE: test.daily[gamma]}, gamma, test.rule), test.units)
+    return _finished(_lone_var_chart(test, gamma), test.units)
 
 
 def plot_selection(choice: Selection, kind: str | None) -> go.Figure:
@@ -130,9 +141,14 @@ def plot_selection(choice: Selection, kind: str | None) -> go.Figure:
     check_choice("kind", kind, ("var", *SCORES))
     if kind == "var":
         return _finished(
-            risk.var_chart(choice.reference, choice.test.daily[choice.gamma], choice.gamma, choice.test.rule)
+            risk.var_chart(
+                {EOPE: choice.reference, EDPE: choice.test.daily[choice.gamma]}, choice.gamma, choice.test.rule
+            ),
+            choice.test.units,
         )
-    return _finished(risk.score_chart(choice, kind)).update_layout(showlegend=True, height=340, margin={"t": 30})
+    curves = score_curves(EDPE, choice.test.daily, choice.reference, choice.test.rule.level)
+    chart = risk.score_chart(curves, kind, None, {"Validation's pick": choice.gamma})
+    return _finished(chart, choice.test.units).update_layout(showlegend=True, height=340, margin={"t": 30})
 
 
 def plot_data(data: ReturnsData) -> go.Figure:
@@ -142,7 +158,7 @@ def plot_data(data: ReturnsData) -> go.Figure:
         for title, values in parts.items()
         if values is not None
     ]
-    return _finished(theme.stacked(panels, theme.time_axis(data.returns.index), 330))
+    return _finished(theme.stacked(panels, theme.time_axis(data.returns.index), 330), data.units)
 
 
 def plot_book(book: Book, names: Iterable[str] | None) -> go.Figure:
@@ -156,5 +172,9 @@ def plot_book(book: Book, names: Iterable[str] | None) -> go.Figure:
     return _finished(book_chart(book, shown, note))
 
 
-def plot_contributions(parts: Contributions) -> go.Figure:
-    return _finished(contributions_chart(parts))
+def plot_contributions(parts: Contributions, kind: str) -> go.Figure:
+    return _finished(contributions_chart(parts) if kind == "es" else correlations_chart(parts))
+
+
+def plot_stress(stress: Stress) -> go.Figure:
+    return _finished(stress_chart(stress))

@@ -9,11 +9,11 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
-from importlib import import_module
 from typing import Any
 
 from dpd_core.errors import DpdError, FitError, SettingsError
 from dpd_core.progress import Progress, no_progress
+from dpd_core.version import version
 
 _ANSWER_SECONDS = 10
 _CHECK_SECONDS = 1
@@ -37,15 +37,15 @@ def _envelope() -> Callable[[str, bytes], tuple[str, Any]]:
     that lacks it can say so: Dask would crash that worker while unpacking the job.
     """
 
-    def run(version: str, packed: bytes) -> tuple[str, Any]:
+    def run(wanted: str, packed: bytes) -> tuple[str, Any]:
         import importlib
         import pickle
 
         from distributed import get_worker
 
         try:
-            if (found := importlib.import_module("dpd_core").__version__) != version:
-                return f"{get_worker().address} has dpd-garch {found}, not {version}", None
+            if (found := importlib.import_module("dpd_core").__version__) != wanted:
+                return f"{get_worker().address} has dpd-garch {found}, not {wanted}", None
             work, *arguments = pickle.loads(packed)
         except Exception as error:
             return f"{get_worker().address} cannot load dpd-garch ({error})", None
@@ -106,7 +106,7 @@ class Cluster:
     def submit(self, job: Any) -> Future:
         packed = pickle.dumps((self._work, job, no_progress))
         with self._talking():
-            sent = self._client.submit(self._run, import_module("dpd_core").__version__, packed, pure=False)
+            sent = self._client.submit(self._run, version(), packed, pure=False)
             # Dask's own executor logs a failed fetch, and never finishes that future.
             return asyncio.run_coroutine_threadsafe(_fetch(sent), self._client.loop.asyncio_loop)
 

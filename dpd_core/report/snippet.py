@@ -1,10 +1,14 @@
 """Python that reproduces an analysis. User text enters it only through `repr`."""
 
+import re
 from dataclasses import asdict
 from typing import Any
 
-from dpd_core.analysis.recommended import DEFAULT_GAMMA, recommended_settings
+from dpd_core.analysis.forecaster import Forecaster
 from dpd_core.analysis.request import Request
+from dpd_core.analysis.roster import rivals
+from dpd_core.data import History
+from dpd_core.data.verdicts import as_text, parse_verdicts
 from dpd_core.inference.settings import Settings
 
 
@@ -13,10 +17,16 @@ def call(function: str, *positional: Any, **keywords: Any) -> str:
     return f"{function}({', '.join(arguments)})"
 
 
-def history_code(data: str, rows: slice | None = None, regressors: str = "") -> str:
-    """From an expression that gives a `ReturnsData` or a Series, and one that gives its regressors."""
+def history_code(data: str, rows: slice | None = None, regressors: str = "", made: History | None = None) -> str:
+    """From an expression that gives a `ReturnsData` or a Series, and one that gives its regressors.
+
+    `made` is the whole history that the code should give, for its verdicts and whether its regressors are known ahead.
+    """
     arguments = f"{data}, regressors={regressors}" if regressors else data
-    return f"dpd.as_history({arguments})" + (f"[{rows.start}:{rows.stop}]" if rows else "")
+    code = f"dpd.as_history({arguments}{', known_ahead=True' * (made is not None and made.planned is not None)})"
+    if made is not None and made.settled:
+        code += f".settle({parse_verdicts(as_text(made.settled))!r})"
+    return code + (f"[{rows.start}:{rows.stop}]" if rows else "")
 
 
 def _changed(settings: Settings) -> dict[str, Any]:
@@ -30,20 +40,19 @@ def _changed(settings: Settings) -> dict[str, Any]:
     }
 
 
-def _recommended(request: Request, gamma: float) -> str:
-    if (settings := recommended_settings(request)) is None:
-        return ""
+def _rival(forecaster: Forecaster, request: Request) -> str:
+    name, gamma = re.sub(r"\W", "_", forecaster.name.lower()), forecaster.gamma
     return f"""
-# The recommended forecaster, at the gamma that its rule chose before the test window
-recommended = {call("dict", **_changed(settings))}
+# The {forecaster.name.lower()} forecaster
+{name} = {call("dict", **_changed(forecaster.settings))}
 side = {call("dict", level=request.rule.level, side=request.rule.side)}
-recommended_test = dpd.backtest(history, [{gamma!r}], **plan, **side, **recommended)
-recommended_ahead = dpd.forecast(dpd.fit(history, gamma={gamma!r}, **recommended), {request.horizon}, **side)
-print(recommended_test, recommended_ahead, sep="\\n")
+{name}_test = dpd.backtest(history, [{gamma!r}], **plan, **side, **{name})
+{name}_ahead = dpd.forecast(dpd.fit(history, gamma={gamma!r}, **{name}), {request.horizon}, **side)
+print({name}_test, {name}_ahead, sep="\\n")
 """
 
 
-def snippet(source: str, request: Request, recommended_gamma: float = DEFAULT_GAMMA) -> str:
+def snippet(source: str, request: Request, rivals_gamma: float | None = None) -> str:
     """`source` is an expression that gives the series as a History."""
     rule, schedule = request.rule, request.schedule
     plan = asdict(schedule) | ({"horizon": rule.horizon} if rule.horizon > 1 else {})
@@ -55,7 +64,7 @@ robust = {call("dict", **_changed(request.settings))}
 ordinary = {call("dict", **_changed(request.ordinary.settings))}
 risk = {call("dict", level=rule.level, side=rule.side, quantiles=rule.quantiles)}
 plan = {call("dict", **plan)}
-{_recommended(request, recommended_gamma)}
+{"".join(_rival(one, request) for one in rivals(request, rivals_gamma).values())}
 # Compare: both fits, on the training part
 training = history[:-{schedule.test_size}]
 eope = dpd.fit(training, gamma=0, **ordinary)

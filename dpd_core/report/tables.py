@@ -1,19 +1,20 @@
 """Results as tables for people, and any table as a CSV file that is safe to open in a spreadsheet."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dpd_core.analysis import forecaster
+from dpd_core.analysis.roster import leader
 from dpd_core.charts.theme import symbol
 from dpd_core.data import frequency, ljung_box
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.models.risk_rule import RiskRule
-from dpd_core.report.sentences import first_period, when
+from dpd_core.report.cells import by_row
+from dpd_core.report.cells import readable as readable
+from dpd_core.report.sentences import clipping_matters, first_period, when
 from dpd_core.report.wording import p_value
 from dpd_core.risk.coverage import coverage_table
 from dpd_core.risk.scores import CONFIDENCE_SET_SIZE, CRITERIA, score_table
@@ -27,7 +28,6 @@ _HEADINGS = CRITERIA | {
     "dm_p": "DM p",
     "mcs_p": "MCS p",
 }
-_P_VALUE = re.compile(r"p[-_]value$|[ _]p$")
 _HOLDING_PERIODS = (1, 5, 10, 20, 60, 120, 250)
 
 
@@ -44,38 +44,10 @@ def to_csv(table: pd.DataFrame) -> bytes:
     return safe.rename(columns=_as_text).to_csv(index=False).encode("utf-8-sig")
 
 
-def readable(table: pd.DataFrame) -> pd.DataFrame:
-    """Every cell as text, with four significant digits. Columns "X lower" and "X upper" become one, "X interval"."""
-
-    def show(value: Any) -> str:
-        if pd.isna(value):
-            return ""
-        if isinstance(value, float):
-            return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-        return str(value)
-
-    cells = table.astype(object).map(show)
-    for name in filter(_P_VALUE.search, table.select_dtypes(float).rename(columns=str)):
-        cells[name] = ["" if pd.isna(value) else p_value(value) for value in table[name]]
-    for lower in table.columns:
-        stem = str(lower).removesuffix(" lower")
-        if stem != lower and (upper := f"{stem} upper") in table:
-            cells[lower] = list(map(_interval, table[lower], table[upper]))
-            cells = cells.drop(columns=upper).rename(columns={lower: f"{stem} interval"})
-    return cells
-
-
-def _interval(lower: float, upper: float) -> str:
-    if pd.isna(lower) and pd.isna(upper):
-        return ""
-    return " to ".join(f"{limit:,.0f}" if abs(limit) >= 1000 else f"{limit:.3g}" for limit in (lower, upper))
-
-
 def estimates(ordinary: Fit, robust: Fit, point: PointEstimate | None = None) -> pd.DataFrame:
     """Posterior means of the parameters, and medians of what follows from them."""
     unit = frequency(robust.returns.index).unit
     derived = ["Persistence", f"Half-life ({unit}s)", f"Long-run volatility (% per {unit})"]
-    # Side by side and first, so that both fit on a phone.
     columns: dict[str, dict[str, Any]] = {"EOPE": {}, "EDPE": {}}
     for fit, name in ((ordinary, "EOPE"), (robust, "EDPE")):
         labels = [*map(symbol, fit.summary.index), *derived]
@@ -87,24 +59,19 @@ def estimates(ordinary: Fit, robust: Fit, point: PointEstimate | None = None) ->
         columns |= {"MDPDE": named["estimate"].to_dict(), "MDPDE standard error": named["se"].to_dict()}
     names = dict.fromkeys(map(symbol, [*robust.summary.index, *ordinary.summary.index]))
     # A model with long memory has no half-life.
-    return pd.DataFrame(columns, pd.Index([*names, *derived], name="Quantity")).dropna(how="all")
+    return by_row(pd.DataFrame(columns, pd.Index([*names, *derived], name="Quantity")).dropna(how="all"))
 
 
 def parameters(fit: Fit) -> pd.DataFrame:
     headings = {"mean": "Posterior mean", "lower": "95% lower", "upper": "95% upper"}
-    return fit.summary[list(headings)].rename(index=symbol, columns=headings).rename_axis("Parameter")
+    return by_row(fit.summary[list(headings)].rename(index=symbol, columns=headings).rename_axis("Parameter"))
 
 
-def _named(parts: Sequence[Any]) -> dict[str, Any]:
-    return dict(zip(forecaster.NAMES, parts, strict=False))
+def leader_first(named: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: named[name] for name in sorted(named, key=lambda name: name != leader(named))}
 
 
-def _leader_first(parts: Sequence[Any]) -> dict[str, Any]:
-    named = _named(parts)
-    return {name: named[name] for name in sorted(named, key=lambda name: name != forecaster.RECOMMENDED)}
-
-
-def sampling(*fits: Fit) -> pd.DataFrame:
+def sampling(fits: Mapping[str, Fit]) -> pd.DataFrame:
     rows = {
         name: {
             "Converged": "yes" if fit.converged else "no",
@@ -113,7 +80,7 @@ def sampling(*fits: Fit) -> pd.DataFrame:
             "Divergences": fit.divergences,
             "Calibration weight": fit.calibration_weight,
         }
-        for name, fit in _named(fits).items()
+        for name, fit in fits.items()
     }
     return pd.DataFrame(rows.values(), pd.Index(rows, name="Fit"))
 
@@ -138,19 +105,18 @@ def league(table: pd.DataFrame, criterion: str) -> pd.DataFrame:
     return table.rename(columns=headings).assign(**{"In 90% set": membership}).rename_axis("Forecaster")
 
 
-def scorecard(daily: Sequence[pd.DataFrame], level: float) -> pd.DataFrame:
-    """A column a forecaster."""
-    scores = score_table(_named(daily), level)[["rmse", "mae", "qlike", "fz0", "violations"]]
-    return scores.rename(columns=_HEADINGS).T.rename_axis("Score")
+def scorecard(daily: Mapping[str, pd.DataFrame], level: float) -> pd.DataFrame:
+    scores = score_table(daily, level)[["rmse", "qlike", "fz0", "violations"]]
+    return scores.rename(columns=_HEADINGS).rename_axis("Scores of")
 
 
-def coverage(daily: Sequence[pd.DataFrame], level: float) -> pd.DataFrame:
+def coverage(daily: Mapping[str, pd.DataFrame], level: float) -> pd.DataFrame:
     """Every test's statistic, p-value and verdict, for each forecaster in turn."""
-    parts = [coverage_table(days, level).add_prefix(f"{name} ") for name, days in _named(daily).items()]
+    parts = [coverage_table(days, level).add_prefix(f"{name} ") for name, days in daily.items()]
     return pd.concat(parts, axis=1).rename_axis("Test")
 
 
-def verdicts(daily: Sequence[pd.DataFrame], level: float) -> pd.DataFrame:
+def verdicts(daily: Mapping[str, pd.DataFrame], level: float) -> pd.DataFrame:
     """`coverage` in a column a forecaster. Only a failure or a lack of data gives its reason."""
 
     def brief(verdict: str, p: float) -> str:
@@ -166,23 +132,26 @@ def verdicts(daily: Sequence[pd.DataFrame], level: float) -> pd.DataFrame:
             f"{days['violated'].sum()} of {len(days):,}, with {len(days) * (1 - level):.1f} expected",
             *map(brief, tests[f"{name} verdict"], tests[f"{name} p_value"]),
         ]
-        for name, days in _named(daily).items()
+        for name, days in daily.items()
     }
     return pd.DataFrame(columns, pd.Index(["Violations", *tests.index], name="Test"))
 
 
-def next_period(forecasts: Sequence[pd.DataFrame], rule: RiskRule, position: float) -> pd.DataFrame:
-    firsts = pd.DataFrame({name: ahead.iloc[0] for name, ahead in _leader_first(forecasts).items()}).T
+def next_period(forecasts: Mapping[str, pd.DataFrame], rule: RiskRule, position: float) -> pd.DataFrame:
+    firsts = pd.DataFrame({name: ahead.iloc[0] for name, ahead in leader_first(forecasts).items()}).T
     rows = {"Volatility (%)": firsts["volatility"]}
     if firsts["volatility"].isna().any():
         rows["Median volatility (%)"] = firsts["q50"]
     if len(per_year := ((firsts["annualised"] / firsts["volatility"]) ** 2).dropna()):
         rows[f"Annualised (%, {per_year.iloc[0]:,.0f} periods)"] = firsts["annualised"]
     rows |= {f"{rule.label} (% log return)": firsts["var"], "ES (% log return)": firsts["es"]}
-    if "es_unclipped" in firsts and (firsts["es_unclipped"] > firsts["es"]).any():
+    if clipping_matters(firsts):
         rows["ES, nothing clipped"] = firsts["es_unclipped"].fillna(firsts["es"])
+    if "var_if_real" in firsts:
+        for column, story in (("var_if_real", "real"), ("var_if_print", "a bad print")):
+            rows[f"VaR if the wild day was {story}"] = firsts[column]
     rows |= {"VaR on the position": position * firsts["var_share"], "ES on the position": position * firsts["es_share"]}
-    return pd.DataFrame(rows).T.rename_axis(f"For {first_period(forecasts[0])}")
+    return by_row(pd.DataFrame(rows).T.rename_axis(f"For {first_period(forecasts[leader(forecasts)])}"))
 
 
 def _ahead(forecast: pd.DataFrame, position: float) -> pd.DataFrame:
@@ -199,17 +168,17 @@ def _ahead(forecast: pd.DataFrame, position: float) -> pd.DataFrame:
     return table.rename_axis("Through")
 
 
-def by_horizon(forecasts: Sequence[pd.DataFrame], position: float) -> pd.DataFrame:
-    parts = [_ahead(ahead, position).add_prefix(f"{name} ") for name, ahead in _leader_first(forecasts).items()]
+def by_horizon(forecasts: Mapping[str, pd.DataFrame], position: float) -> pd.DataFrame:
+    parts = [_ahead(ahead, position).add_prefix(f"{name} ") for name, ahead in leader_first(forecasts).items()]
     table = pd.concat(parts, axis=1)
-    table.insert(0, "Periods", forecasts[0]["step"].to_numpy())
+    table.insert(0, "Periods", forecasts[leader(forecasts)]["step"].to_numpy())
     return table
 
 
 def holding(forecast: pd.DataFrame, position: float) -> pd.DataFrame:
     """One forecaster, over the usual holding periods."""
-    if "es_unclipped" in forecast and forecast["es_unclipped"].equals(forecast["es"]):
-        forecast = forecast.drop(columns="es_unclipped")
+    if not clipping_matters(forecast):
+        forecast = forecast.drop(columns="es_unclipped", errors="ignore")
     table = _ahead(forecast, position).rename(columns=lambda heading: heading[0].upper() + heading[1:])
     table.insert(0, "Periods", forecast["step"].to_numpy())
     return table[table["Periods"].isin([*_HOLDING_PERIODS, len(table)])]

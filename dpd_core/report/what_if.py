@@ -5,15 +5,18 @@ from collections.abc import Hashable
 from dpd_core.analysis.edits import Edits
 from dpd_core.charts.theme import percent
 from dpd_core.data import History
+from dpd_core.data.units import Units
 from dpd_core.report.sentences import when
 
 
-def describe(label: Hashable, error: float | None) -> str:
-    return f"{when(label)} neutralised" if error is None else f"bad print of {percent(error)} on {when(label)}"
+def describe(label: Hashable, error: float | None, units: Units) -> str:
+    if error is None:
+        return f"{when(label)} neutralised"
+    return f"bad print of {percent(error, units.sign)} on {when(label)}"
 
 
-def warning(edits: Edits) -> str:
-    listed = "; ".join(describe(*edit) for edit in edits.items())
+def warning(edits: Edits, units: Units) -> str:
+    listed = "; ".join(describe(*edit, units) for edit in edits.items())
     return f"What if: these figures come from edited returns, not from the data as loaded ({listed})."
 
 
@@ -25,15 +28,15 @@ def code(edits: Edits, history: History) -> str:
     lines = [
         "",
         "",
-        f"# {warning(edits)}",
+        f"# {warning(edits, history.units)}",
         "from dataclasses import replace",
         "",
         "history = replace(history, returns=history.returns.copy())",
         f"history.returns.iloc[{list(changes)}] = {list(changes.values())}",
     ]
-    if history.ranges is not None:
+    for name in history.measures:
         lines += [
-            "history = replace(history, ranges=history.ranges.copy())",
-            f'history.ranges.iloc[{edits.rows(history)}] = float("nan")',
+            f"history = replace(history, {name}=history.{name}.copy())",
+            f'history.{name}.iloc[{edits.rows(history)}] = float("nan")',
         ]
     return "\n".join([*lines, ""])

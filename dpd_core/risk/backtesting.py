@@ -1,6 +1,6 @@
 """`backtest`: one-step forecasts over a test window, for a grid of γ."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from dpd_core.data import MIN_RETURNS, History, as_history
-from dpd_core.data.options import count
+from dpd_core.data.units import Units
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import Advice, SettingsError, issue_warnings
 from dpd_core.helptext import explained
@@ -22,7 +22,8 @@ from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.risk.coverage import SIGNIFICANCE, binomial_at_least, coverage_table
 from dpd_core.risk.measures import daily_forecasts, holding_starts
 from dpd_core.risk.scores import CRITERIA, score_table
-from dpd_core.validation import check_choice, check_gamma, check_grid
+from dpd_core.text import count
+from dpd_core.validation import USUAL_GAMMA, check_choice, check_gamma, check_grid
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -51,6 +52,7 @@ class Backtest(Displayed):
         table: A row a γ: rmse, mae, qlike, quantile_loss, fz0, violations, violation_rate, kupiec_p and refits.
         returns: The returns that were forecast, one for each holding period.
         variance: Their forecast variances, with a column a γ. `var` and `es` have the same layout.
+        settled: The verdicts on wild days that the data came with, by date. Each holds from its own day on.
         converged: Whether every sample passed its checks.
         warnings: Reasons for doubt, each with its remedy.
         tracks: Internal: each γ's estimate before each day.
@@ -90,6 +92,15 @@ class Backtest(Displayed):
     @property
     def es(self) -> pd.DataFrame:
         return self._by_gamma("es")
+
+    @property
+    def settled(self) -> dict[Hashable, str]:
+        return next(iter(self.tracks.values())).history.settled
+
+    @property
+    def units(self) -> Units:
+        """Of the returns, the VaR and the ES: "percent", or "own units" for a series that was read as differences."""
+        return next(iter(self.tracks.values())).history.units
 
     @property
     def converged(self) -> bool:
@@ -183,7 +194,7 @@ class Backtest(Displayed):
                 is drawn against γ. Default: "var".
             gamma: Whose VaR to draw, beside that of γ = 0 if it was run. Default: the γ above 0 nearest to 0.2.
         """
-        usual = min(self.tracks, key=lambda one: (one == 0, abs(one - 0.2)))
+        usual = min(self.tracks, key=lambda one: (one == 0, abs(one - USUAL_GAMMA)))
         return notebook().plot_backtest(self, kind, usual if gamma is None else self._known(gamma))
 
 

@@ -1,133 +1,120 @@
 """`forecast`: volatility, VaR and ES from the end of a fit's series, by its posterior predictive."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from itertools import islice, repeat
+from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
-from dpd_core.data import frequency, future_index
-from dpd_core.data.options import count, place
+from dpd_core.data import History, frequency, future_index
+from dpd_core.data.regressors import values_ahead
 from dpd_core.data.spacing import unsure_period
-from dpd_core.errors import Advice, SettingsError, issue_warnings
+from dpd_core.data.units import Units
+from dpd_core.data.verdicts import PRINT, REAL
+from dpd_core.errors import DataError, SettingsError, issue_warnings
 from dpd_core.helptext import explained
 from dpd_core.inference.fitted import Fitted
 from dpd_core.inference.option_help import RISK_HELP
 from dpd_core.models.model import Observation
-from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
-from dpd_core.models.simulation import Past, expected_variances, has_exact_variances, walk
-from dpd_core.models.tails import CLIP
+from dpd_core.models.past import Future, Past
+from dpd_core.models.regressors import check_signs
+from dpd_core.models.risk_rule import MAX_HORIZON, LinearRule, RiskRule
+from dpd_core.models.stories import weigh
 from dpd_core.models.twin import Filter
 from dpd_core.progress import Progress, no_progress
-from dpd_core.risk import steadiness
+from dpd_core.risk import remarks, steadiness
+from dpd_core.risk.outlook import outlook
+from dpd_core.text import count, place
 from dpd_core.validation import check_count, check_number
 
-FAN = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
-_LEAST_PATHS, _TAIL_PATHS, _MOST_PATHS, _DRAWS = 40_000, 1000, 200_000, 4000
-_NOTABLE_CLIPPING, _NOTABLE_FLOOD = 1.25, 2
-_MEASURES = ("var", "es", "var_share", "es_share")
+_DRAWS = 4000
 
 
-def _tail(total: Array, rule: RiskRule) -> tuple[list[float], list[float]]:
-    """`_MEASURES`, and the relative simulation error of each."""
-    var, es = rule.of_sample(total)
-    losses = rule.sign * total
-    beyond = losses[losses >= var]
-    money, share = rule.to_money(beyond), float(rule.to_money(var))
-    by_var = steadiness.quantile_error(beyond, total.std())
-    errors = [by_var, steadiness.tail_error(beyond, total.std()), by_var, steadiness.tail_error(money, 0.0)]
-    return [var, es, share, float(money.mean())], errors
+def _followed_by(history: History, day: Any, value: float, regressors: Array) -> History:
+    index = history.returns.index.append(pd.Index([day]))
+    table = history.regressors
+    return history.with_measures(
+        lambda values: values.reindex(index),
+        returns=pd.Series([*history.returns, value], index),
+        regressors=None if table is None else pd.DataFrame(np.vstack([table, regressors]), index, table.columns),
+    )
 
 
-def _unclipped(past: Past, state: Filter, rule: RiskRule, seed: int) -> Iterator[float]:
-    """What the ES would gain if clipped days came back at full size, on the same random numbers."""
-    if not past.tails.is_clipped.any():
-        yield from repeat(0.0)
-    both = (replace(past, rescale=clips, empirical=True) for clips in (True, False))
-    totals = np.zeros((2, len(state.theta["omega"])))
-    for steps in zip(*(walk(one, state, np.random.default_rng(seed)) for one in both), strict=True):
-        totals += [values for values, _ in steps]
-        yield rule.of_sample(totals[1])[1] - rule.of_sample(totals[0])[1]
+def _future(fit: Fitted, past: Past, dates: pd.Index, regressors: Any) -> tuple[Future, list[str]]:
+    """With what is to be said of the regressors' coming values."""
+    spec, seasons, planned = (
+        fit.objective.spec,
+        fit.objective.seasons_after(fit.returns.index, dates),
+        fit.history.planned,
+    )
+    if regressors is None and planned is not None and not isinstance(dates, pd.DatetimeIndex):
+        planned = None  # Rows that are matched by position end with the returns.
+    if regressors is None and planned is None:
+        return past.future(seasons), []
+    known = values_ahead(planned if regressors is None else regressors, fit.history, dates)
+    check_signs(pd.DataFrame(known, columns=spec.regressors), spec.recursion)
+    given = int(np.isfinite(known).any(axis=1).sum())
+    if regressors is not None and not given:
+        raise DataError(
+            f"The regressors have no value from {place(dates[0])} to {place(dates[-1])}, the periods of this forecast. "
+            "Give values for those, lengthen the horizon, or leave them out."
+        )
+    said = f"The regressors are taken as known for {given:,} of the {count(len(dates), 'period')} ahead."
+    return past.future(seasons, known), [said]
 
 
 def run_forecast(
-    fit: Fitted, horizon: int, rule: RiskRule, next_return: float | None = None, progress: Progress = no_progress
+    fit: Fitted,
+    horizon: int,
+    rule: RiskRule,
+    next_return: float | None = None,
+    progress: Progress = no_progress,
+    *,
+    regressors: Any = None,
 ) -> pd.DataFrame:
-    """Its warnings are in `attrs["warnings"]`."""
+    """Its warnings, its notes and any open question are in `attrs`."""
     check_count("horizon", horizon, 1, MAX_HORIZON)
-    past, paths = fit.past(rule.quantiles), min(max(round(_TAIL_PATHS / (1 - rule.level)), _LEAST_PATHS), _MOST_PATHS)
-    draws = Filter.after(fit.objective, fit.thetas[:: -(-len(fit.thetas) // _DRAWS)])
+    history, past, thetas = fit.history, fit.past(rule.quantiles), fit.thetas[:: -(-len(fit.thetas) // _DRAWS)]
+    rule = LinearRule(**asdict(rule)) if history.units == Units.OWN else rule
+    dates = future_index(fit.returns.index, horizon + (next_return is not None))
+    (future, said), draws = _future(fit, past, dates, regressors), Filter.after(fit.objective, thetas)
     if next_return is not None:
-        draws = draws.observe(
-            Observation(check_number("next_return", next_return, -1000, 1000), 0.0, past.regressors(0))
-        )
-    state, factor = draws.tiled(paths), past.tails.factor
-    exact = expected_variances(past, draws) if has_exact_variances(past) else None
-    gains = _unclipped(past, state, rule, fit.settings.seed)
-    total, rows, errors = np.zeros(paths), [], []
-    with np.errstate(over="ignore", invalid="ignore"):
-        for step, (values, variance) in enumerate(
-            islice(walk(past, state, np.random.default_rng(fit.settings.seed)), horizon)
-        ):
-            progress(step / horizon)
-            total += values
-            means, (measures, noise) = variance if exact is None else next(exact), _tail(total, rule)
-            fan = np.sqrt(factor * np.sort(variance)[[int(probability * paths) for probability in FAN.values()]])
-            rows.append((step + 1, np.sqrt(factor * means.mean()), *fan, *measures, measures[1] + next(gains)))
-            # The first period's shocks are evenly spaced, not drawn.
-            errors.append((steadiness.mean_error(means) / 2, *(np.array(noise) * (step > 0))))
+        most = 1000 if history.units == Units.PERCENT else 1000 * float(fit.returns.std())
+        value = check_number("next_return", next_return, -most, most)
+        draws = draws.observe(Observation(value / np.sqrt(future.seasons[0]), 0.0, future.regressors[0]))
+        if past.is_anchored:
+            history = _followed_by(history, dates[0], value, future.regressors[0])
+            past = fit.past(rule.quantiles, history)
+        future, dates = Future(future.seasons[1:], future.regressors[1:]), dates[1:]
 
-    dates = future_index(fit.returns.index, horizon + (next_return is not None))[-horizon:]
-    table = pd.DataFrame(rows, dates, ["step", "volatility", *FAN, *_MEASURES, "es_unclipped"])
-    table, doubts = steadiness.vetted(table, pd.DataFrame(errors, dates, ["volatility", *_MEASURES]))
+    table, doubts = outlook(past, draws, future, rule, fit.settings.seed, progress)
     table.insert(2, "annualised", table["volatility"] * np.sqrt(frequency(fit.returns.index).periods_per_year))
     if not fit.settings.rescale:
         del table["es_unclipped"]
+    question: dict[str, Any] = {}
+    if asked := past.lift.question:
+        day = history.returns.index[asked.row]
+        for verdict in (REAL, PRINT):
+            told = fit.past(rule.quantiles, history.settle({day: verdict}))
+            start = Filter.after(told.objective, thetas)
+            risk = outlook(told, start, future, rule, fit.settings.seed, lambda _: progress(1.0))[0]
+            table[f"var_if_{verdict}"], table[f"es_if_{verdict}"] = risk["var"], risk["es"]
+        question = {"day": day, "return": float(history.returns[day]), "probability": asked.probability}
+        question["text"] = remarks.question_text(question, table.iloc[0], rule, history.units.sign)
+
+    table = table.set_axis(dates).rename_axis("date" if isinstance(dates, pd.DatetimeIndex) else "period")
+    table.attrs["units"] = history.units
     table.attrs["unsure_period"] = unsure_period(fit.returns.index, 1 + (next_return is not None))
+    table.attrs["question"], table.attrs["notes"] = question or None, remarks.assumptions(fit, future) + said
     table.attrs["warnings"] = [
+        *([question["text"]] if question else []),
+        *remarks.echo_warnings(past, horizon),
         *steadiness.missing_means(fit.objective.spec, rule, horizon),
         *doubts,
         *rule.support_warnings(len(fit.returns)),
     ]
-    return table.rename_axis("date" if isinstance(dates, pd.DatetimeIndex) else "period")
-
-
-def _flood_warnings(fit: Fitted) -> list[str]:
-    """Of a forecast that rests on the last wild day, which the estimate itself all but ignores."""
-    objective, wild = fit.objective, np.flatnonzero(np.abs(fit.tails.residuals) > CLIP)
-    if not fit.gamma or objective.spec.bounded or not len(wild):
-        return []
-    # The day after is calmed too, since a bad print comes back then.
-    day, variance, columns = wild[-1], objective.variance(fit.mean), dict(objective.columns)
-    for name, usual in (("returns", np.sqrt(variance[day])), ("ranges", variance[day])):
-        if name in columns:
-            columns[name] = columns[name].copy()
-            columns[name][day : day + 2] = columns[name][day : day + 2].clip(-usual, usual)
-    ratio = np.sqrt(variance[-1] / replace(objective, columns=columns).variance(fit.mean)[-1])
-    if not ratio > _NOTABLE_FLOOD:
-        return []
-    cause = (
-        f"The next volatility is {ratio:,.1f} times what it would be without the return of "
-        f"{fit.returns.iloc[day]:.3g}% at {place(fit.returns.index[day])}. The fit discounts that day, but it still "
-        "enters the recursion in full."
-    )
-    return [Advice.of(cause, "Set bounded to True if it is bad data.", "Bound the news", bounded=True)]
-
-
-def wild_day_warnings(fit: Fitted, first: pd.Series) -> list[str]:
-    """`first` is the forecast's first row. Pages and reports show what wild days do, so they need none of these."""
-    return _flood_warnings(fit) + _clipping_warnings(fit, first)
-
-
-def _clipping_warnings(fit: Fitted, first: pd.Series) -> list[str]:
-    if not first.get("es_unclipped", 0.0) > _NOTABLE_CLIPPING * first["es"] > 0:
-        return []
-    return [
-        f"The ES of {first['es']:.3g}% treats {count(len(fit.clipped), 'past return')} as bad data (see `clipped`). "
-        f"If such moves are real, use es_unclipped, which is {first['es_unclipped']:.3g}%."
-    ]
+    return table
 
 
 @explained(RISK_HELP)
@@ -139,6 +126,7 @@ def forecast(
     *,
     side: str = "long",
     next_return: float | None = None,
+    regressors: Any = None,
 ) -> pd.DataFrame:
     """Volatility, VaR and ES from the end of a fit's series. `fit.plot("forecast")` draws them.
 
@@ -146,23 +134,39 @@ def forecast(
         fit: The result of `fit` or `mdpde`.
         horizon: How many periods ahead, from 1 to 520.
         next_return: A percent return to suppose first, without refitting. Default: none.
+        regressors: Coming values of the fit's regressors that are known already, by date, or else a row a period. As
+            in the fit, a row moves the period after its own: mark the day before an announcement. A value that is not
+            given returns to its mean. Default: those of `as_history` under `known_ahead`, or none.
 
     Returns:
         A row for each period ahead, labelled with its date. `volatility` is the root of that period's expected
         variance, also `annualised`, and q05 … q95 are quantiles of its σ, in percent. `var` and `es` are losses over
         all periods up to it: in percent log return, and (`_share`) as a share of the position. Under `rescale`,
         `es_unclipped` is the ES with clipped days at full size. A figure that simulation cannot pin down is NaN, and
-        `attrs["warnings"]` says why.
+        `attrs["warnings"]` says why. `attrs["notes"]` has what was assumed. While a wild day may be either a real break
+        or bad data, `attrs["question"]` describes it, and `var_if_real`, `var_if_print`, `es_if_real` and
+        `es_if_print` are the figures that `settle` would lead to without a refit. For a series read as differences,
+        all are in its own units, and `_share` is the loss of a position that gains 1 for each rise of 1.
     """
     if not isinstance(fit, Fitted):
         raise SettingsError(f"forecast takes the result of fit or mdpde, not a {type(fit).__name__}. Fit first.")
-    table = run_forecast(fit, horizon, fit.rule(level, side, quantiles), next_return)
-    table.attrs["warnings"] += wild_day_warnings(fit, table.iloc[0])
+    table = run_forecast(fit, horizon, fit.rule(level, side, quantiles), next_return, regressors=regressors)
+    table.attrs["warnings"] += remarks.wild_day_warnings(fit, table.iloc[0])
     issue_warnings(table.attrs["warnings"])
     return table
 
 
 def news_impact(fit: Fitted, returns: Array) -> Array:
     """The volatility of the period after next, at the posterior mean, for each supposed next return."""
-    state = Filter.after(fit.objective, fit.mean).observe(Observation(returns, 0.0, fit.past("model").regressors(0)))
-    return np.sqrt(fit.variance_factor * state.predict()[1])
+    past, objective = fit.past("empirical"), fit.objective
+    seasons, regressors = _future(fit, past, future_index(fit.returns.index, 2), None)[0]
+    state, shocks = Filter.after(objective, fit.mean), returns / np.sqrt(seasons[0])
+    variances = state.observe(Observation(shocks, 0.0, regressors[0])).predict()[1]
+    means, before = objective.expected(fit.mean), past.recursion_variances
+    earlier, asks = objective.columns["returns"] - means[:-1] / np.sqrt(objective.seasons[:-1]), fit.settings.rescale
+    real, bound = np.r_[past.lift.real, False], float(objective.model.news.bound)
+    lifts = [
+        weigh(np.r_[earlier, shock], np.r_[before, variance], bound, real, asks)[0][-1]
+        for shock, variance in zip(shocks - means[-1] / np.sqrt(seasons[0]), variances, strict=True)
+    ]
+    return np.sqrt(fit.variance_factor * seasons[1] * past.lift.by_opinion[-1] * variances * lifts)

@@ -12,20 +12,27 @@ from dpd_core.arrays import Array
 from dpd_core.risk.coverage import Outcome, kupiec
 
 CRITERIA = {"rmse": "RMSE", "mae": "MAE", "qlike": "QLIKE", "quantile_loss": "VaR quantile loss", "fz0": "FZ0"}
+OF_VARIANCE = ("rmse", "mae", "qlike")
 CONFIDENCE_SET_SIZE = 0.1
 LEAST_DAYS_TO_COMPARE = 20
 
 
-def daily_losses(daily: pd.DataFrame, level: float) -> dict[str, Array]:
-    """By criterion. The squared return stands in for the unseen variance; RMSE's loss is the squared error."""
-    square, expected = daily["return"].to_numpy() ** 2, (daily["variance"] + daily["mean"] ** 2).to_numpy()
-    overshoot = (daily["loss"] - daily["var"]).to_numpy()
-    # FZ0 is Patton, Ziegel and Chen's joint loss for VaR and ES. It needs a positive ES.
-    es = daily["es"].where(daily["es"] > 0).to_numpy()
+def variance_losses(returns: Array, mean: Array, variance: Array) -> dict[str, Array]:
+    """The squared return stands in for the unseen variance; RMSE's loss is the squared error."""
+    square, expected = returns**2, variance + mean**2
     return {
         "rmse": (expected - square) ** 2,
         "mae": np.abs(expected - square),
         "qlike": np.log(expected) + square / expected,
+    }
+
+
+def daily_losses(daily: pd.DataFrame, level: float) -> dict[str, Array]:
+    """By criterion."""
+    overshoot = (daily["loss"] - daily["var"]).to_numpy()
+    # FZ0 is Patton, Ziegel and Chen's joint loss for VaR and ES. It needs a positive ES.
+    es = daily["es"].where(daily["es"] > 0).to_numpy()
+    return variance_losses(*(daily[column].to_numpy() for column in ("return", "mean", "variance"))) | {
         "quantile_loss": overshoot * (level - (overshoot <= 0)),
         "fz0": (np.maximum(overshoot, 0) / (1 - level) + daily["var"].to_numpy()) / es + np.log(es) - 1,
     }

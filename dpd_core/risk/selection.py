@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from dpd_core.arrays import Array
+from dpd_core.digits import brief
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.inference.sequential import Track
 from dpd_core.models.risk_rule import RiskRule
@@ -16,8 +18,17 @@ from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.backtesting import Backtest
 from dpd_core.risk.baselines import GJR_T, baselines
 from dpd_core.risk.coverage import SIGNIFICANCE
-from dpd_core.risk.measures import daily_forecasts
-from dpd_core.risk.scores import CRITERIA, daily_losses, diebold_mariano, gap_table, league_table
+from dpd_core.risk.measures import daily_forecasts, daily_moments
+from dpd_core.risk.scores import (
+    CRITERIA,
+    OF_VARIANCE,
+    daily_losses,
+    diebold_mariano,
+    gap_table,
+    league_table,
+    variance_losses,
+)
+from dpd_core.validation import USUAL_GAMMA
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -25,7 +36,21 @@ if TYPE_CHECKING:
 EOPE = "EOPE"
 # Two-sided. Stricter than 5%, since several values of γ get a try.
 _EVIDENCE = 0.02
-_USUAL_GAMMA = 0.2  # The paper's advice, and the preset's default.
+
+
+def _clipped_losses(validation: Backtest, criterion: str, default: Track) -> dict[float, Array]:
+    rule, limit = validation.rule, CLIP * np.sqrt(default.predicted[1])
+    if rule.horizon > 1:
+        return {gamma: daily_losses(daily, rule.level)[criterion] for gamma, daily in validation.daily.items()}
+    kept = default.returns.to_numpy()[-len(limit) :].clip(-limit, limit)
+    if criterion in OF_VARIANCE:
+        return {
+            gamma: variance_losses(kept, *daily_moments(one))[criterion] for gamma, one in validation.tracks.items()
+        }
+    outcomes = {"return": kept, "loss": rule.sign * kept}
+    return {
+        gamma: daily_losses(one.assign(**outcomes), rule.level)[criterion] for gamma, one in validation.daily.items()
+    }
 
 
 def cautious_gamma(validation: Backtest, criterion: str, default: float) -> float:
@@ -34,13 +59,7 @@ def cautious_gamma(validation: Backtest, criterion: str, default: float) -> floa
     All are scored on returns clipped as the default clips them. Otherwise a few bad prints would elect the γ that
     they inflate most.
     """
-    rule, days = validation.rule, validation.returns
-    limit = CLIP * np.sqrt(validation.tracks[default].predicted[1]) if rule.horizon == 1 else np.inf
-    outcomes = {"return": (kept := days.clip(-limit, limit)), "loss": rule.sign * kept}
-    losses = {
-        gamma: daily_losses(daily.assign(**outcomes), rule.level)[criterion]
-        for gamma, daily in validation.daily.items()
-    }
+    losses = _clipped_losses(validation, criterion, validation.tracks[default])
     tests = {gamma: diebold_mariano(own, losses[default]) for gamma, own in losses.items()}
     better = [gamma for gamma, test in tests.items() if test.statistic < 0 and test.p_value < _EVIDENCE]
     return min(better, key=lambda gamma: losses[gamma].mean(), default=default)
@@ -107,7 +126,7 @@ class Selection(Displayed):
             and not diebold_mariano(own, losses[self.gamma]).p_value < _EVIDENCE
             and self.gaps.loc[(self.criterion, gamma), "upper"] < 0
         ]
-        return min([self.gamma, *ties], key=lambda gamma: abs(gamma - _USUAL_GAMMA))
+        return min([self.gamma, *ties], key=lambda gamma: abs(gamma - USUAL_GAMMA))
 
     @property
     def hindsight(self) -> float:
@@ -126,7 +145,7 @@ class Selection(Displayed):
             choice = f"γ moves to {self.gamma:g}: it beats the default of {self.default:g}"
         return (
             f"{choice} by more than noise in {name} over {periods:,} validation periods. "
-            f"Its test {name} is {own:.4g}, against {peer:.4g} for a GJR-t."
+            f"Its test {name} is {brief(own, 4)}, against {brief(peer, 4)} for a GJR-t."
         )
 
     @property
@@ -137,8 +156,12 @@ class Selection(Displayed):
         own, ordinary = self.table.loc[[row, EOPE], self.criterion]
         p_value = self.table.loc[row, "dm_p"]
         if row == EOPE:
-            return f"Validation picks γ = 0 by {name}: robustness does not help here. Its test {name} is {own:.4g}."
-        scores = f"Validation picks γ = {self.gamma:g}: test {name} {own:.4g} against the EOPE's {ordinary:.4g}"
+            return (
+                f"Validation picks γ = 0 by {name}: robustness does not help here. Its test {name} is {brief(own, 4)}."
+            )
+        scores = (
+            f"Validation picks γ = {self.gamma:g}: test {name} {brief(own, 4)} against the EOPE's {brief(ordinary, 4)}"
+        )
         if math.isnan(p_value):
             return f"{scores}, over too few periods to tell them apart."
         evidence = "p < 0.01" if p_value < 0.01 else f"p = {p_value:.2f}"

@@ -31,9 +31,11 @@ def tail_error(beyond: Array, usual: float) -> float:
 
 def vetted(table: pd.DataFrame, errors: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """The forecast without its meaningless figures, and warnings of those and of the rough ones."""
+    lopsided = table["volatility"] > 1.05 * table["q95"]
+    if (errors.to_numpy() <= _ROUGH).all() and not lopsided.any():
+        return table, []
     # An error that looks small after a large one is luck.
     worst = errors.fillna(np.inf).cummax()
-    lopsided = table["volatility"] > 1.05 * table["q95"]
     blank = worst > _MEANINGLESS
 
     def named(flags: pd.DataFrame) -> str:

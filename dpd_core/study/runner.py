@@ -10,6 +10,7 @@ import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.helptext import WORKERS_HELP, explained
+from dpd_core.inference.presets import USUAL_GAMMA
 from dpd_core.models.prior import PriorChoice
 from dpd_core.parallel import run_jobs
 from dpd_core.progress import Progress, no_progress, part_of
@@ -72,7 +73,7 @@ def monte_carlo(
     theta: tuple[float, float, float] = PAPER_THETAS[0],
     n: int = 500,
     contamination: float = 0.01,
-    gammas: Iterable[float] = (0.0, 0.2),
+    gammas: Iterable[float] = (0.0, USUAL_GAMMA),
     replications: int = 200,
     *,
     size: float = 5.0,

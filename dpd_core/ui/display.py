@@ -7,13 +7,25 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from dpd_core.report.tables import readable, to_csv
+from dpd_core.charts.units import in_units
+from dpd_core.data.units import Units
+from dpd_core.report.cells import readable, right_aligned
+from dpd_core.report.tables import to_csv
 from dpd_core.report.wording import for_readers
 
 
 def mark_downloads(suffix: str) -> None:
     """End the name of each table's file with `suffix`, from here on."""
     st.session_state["download-suffix"] = suffix
+
+
+def use_units(units: Units) -> None:
+    """Word the charts and tables for a series in these, from here on."""
+    st.session_state["shown-units"] = units
+
+
+def _units() -> Units:
+    return st.session_state.get("shown-units", Units.PERCENT)
 
 
 def plain(text: object) -> str:
@@ -40,6 +52,7 @@ def warnings(messages: Iterable[str]) -> None:
 
 
 def chart(figure: go.Figure, key: str) -> None:
+    figure = in_units(figure, _units())
     buttons = ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]
     st.plotly_chart(figure, key=f"chart-{key}", config={"displaylogo": False, "modeBarButtonsToRemove": buttons})
 
@@ -54,6 +67,7 @@ def chart_row(figures: Sequence[go.Figure], key: str, per_row: int = 3) -> None:
 
 def download(frame: pd.DataFrame, name: str, label: str = "CSV") -> None:
     """Also for a sortable table, whose own download would let a spreadsheet run a name as a formula."""
+    frame = _units().headed(frame)
     st.download_button(
         label, lambda: to_csv(frame), f"{name}{st.session_state.get('download-suffix', '')}.csv", "text/csv",
         key=f"download-{name}", on_click="ignore", type="tertiary", icon=":material/download:",
@@ -72,8 +86,10 @@ def table(
     A frame whose cells are numbers written up as text gives `numbers` to download in its place.
     """
     with st.container(key=f"table-{name}", gap="xsmall"):
-        cells = readable(frame).reset_index().map(plain).rename(columns=plain)
-        st.table(cells, border="horizontal", hide_index=True)
+        cells = readable(_units().headed(frame))
+        st.table(cells.reset_index().map(plain).rename(columns=plain), border="horizontal", hide_index=True)
+        if style := right_aligned(cells, f".st-key-table-{name}"):
+            st.html(f"<style>{style}</style>")
         if caption:
             st.caption(caption)
         with st.container(horizontal=True, gap="medium"):

@@ -14,6 +14,7 @@ from dpd_core.analysis.steps import Effort, Step, run
 from dpd_core.data import History
 from dpd_core.inference.settings import Settings
 from dpd_core.report import paper, tables
+from dpd_core.report.cells import readable
 from dpd_core.report.snippet import history_code, snippet
 
 QUICK = Settings(chains=2, tune=150, draws=200)
@@ -63,14 +64,19 @@ def test_a_key_follows_everything_that_a_result_depends_on(returns):
         replace(one, gamma=0.25).fit(history),
         replace(one, settings=replace(QUICK, seed=1)).fit(history),
     ]
-    assert len({step.key for step in others}) == len(others)
+    assert len({step.key for step in others}) == len({step.fingerprint for step in others}) == len(others)
 
 
 def test_the_history_reaches_the_engine_whole(data, analysis):
     chosen = dpd.choose_gamma(data, [0.2], 20, **QUICK.options())
     # The report also scores the recommended forecaster, which changes the confidence set.
     pd.testing.assert_frame_equal(chosen.table.iloc[:, :-1], analysis.selection.table.drop("Recommended").iloc[:, :-1])
-    for result in (*analysis.trained, *analysis.latest, *chosen.test.tracks.values(), chosen.validation.tracks[0.2]):
+    for result in (
+        *analysis.pair,
+        *analysis.latest.values(),
+        *chosen.test.tracks.values(),
+        chosen.validation.tracks[0.2],
+    ):
         pd.testing.assert_series_equal(result.history.ranges, data.ranges.iloc[: len(result.history)])
         assert NOTE in result.warnings
     assert NOTE in analysis.point.warnings
@@ -78,11 +84,11 @@ def test_the_history_reaches_the_engine_whole(data, analysis):
 
 def test_the_snippet_keeps_the_history_whole(data, asked, analysis):
     made = {"data": data}
-    exec(snippet(history_code("data", slice(0, 700)), asked, analysis.latest[2].gamma), made)
-    assert made["edpe"].history.digest == analysis.trained[1].history.digest
+    exec(snippet(history_code("data", slice(0, 700)), asked, analysis.latest["Recommended"].gamma), made)
+    assert made["edpe"].history.digest == analysis.trained["EDPE"].history.digest
     assert made["choice"].test.tracks[0.2].history.digest == analysis.history.digest
-    pd.testing.assert_frame_equal(made["edpe_ahead"], analysis.forecasts[1])
-    pd.testing.assert_frame_equal(made["recommended_ahead"], analysis.forecasts[2])
+    pd.testing.assert_frame_equal(made["edpe_ahead"], analysis.forecasts["EDPE"])
+    pd.testing.assert_frame_equal(made["recommended_ahead"], analysis.forecasts["Recommended"])
 
 
 def test_a_rival_with_its_own_rule_for_gamma_is_scored_beside_the_grid(data, asked):
@@ -124,7 +130,7 @@ def test_estimates_download_as_exact_numbers(returns):
     expected = fit.summary.loc["mu", ["mean", "lower", "upper"]]
     assert list(read.loc["μ", ["EDPE", "EDPE 95% lower", "EDPE 95% upper"]]) == list(expected)
     assert expected["upper"] < 0
-    assert tables.readable(table).loc["μ", "EDPE 95% interval"] == f"{expected['lower']:.3g} to {expected['upper']:.3g}"
+    assert readable(table).loc["EDPE 95% interval", "μ"] == f"{expected['lower']:.2f} to {expected['upper']:.2f}"
 
 
 def test_the_papers_tables_download_as_numbers():

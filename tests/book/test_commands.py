@@ -53,3 +53,25 @@ def test_portfolio(wide, capsys):
 def test_what_the_commands_say(wide, capsys, arguments, status, said):
     assert main(arguments.split()) == status
     assert said in capsys.readouterr()[bool(status)]
+
+
+def test_portfolio_from_a_list_in_two_currencies_with_stress_and_a_report(wide, capsys, tmp_path):
+    (tmp_path / "held.csv").write_text('Symbol,Value\nEURUSD=X,700\n"=CHF, spot",-200\n<b>X</b>,100\nCash,400\n')
+    flags = ["--positions", "held.csv", "--currencies", "EURUSD=X=USD", "--base", "GBP", "--shocks", "EURUSD=X=-20%"]
+    assert main(["portfolio", "wide.csv", *flags, "--json", "--report", "report.html"]) == 0
+    record, report = json.loads(capsys.readouterr().out), (tmp_path / "report.html").read_text(encoding="utf-8")
+    held = dpd.portfolio(wide, {"EURUSD=X": 0.7, "=CHF, spot": -0.2}, currencies={"EURUSD=X": "USD"}, base="GBP")
+    expected = dpd.forecast(dpd.fit(held, preset="recommended", engine="importance"))["var"].item()
+    assert record["var"] == pytest.approx(expected) and record["missing"] == {"<b>X</b>": 0.1}
+    assert record["what_if"]["money"] == pytest.approx(10 * dpd.stress(held, {"EURUSD=X": -20}).move)
+    assert "&lt;b&gt;X" in report and "<b>X" not in report and "from USD to GBP" in report
+
+
+def test_a_crash_is_an_open_question_until_a_flag_settles_it(wide, capsys):
+    wide["=CHF, spot"].prices[:"2015-01-15"].to_csv("CHF.csv")
+    assert main(["screen", "CHF.csv"]) == 0 and "var_if_real" in capsys.readouterr().out
+    assert main(["screen", "CHF.csv", "--settle", "CHF@2015-01-15=print"]) == 0
+    assert "CHF: 2015-01-15 (a bad print)" in (said := capsys.readouterr().out) and "var_if_real" not in said
+    assert main(["portfolio", "CHF.csv", "--weights", "CHF=0.5", "--settle", "CHF@2015-01-15=real"]) == 0
+    assert "settled as a real move" in capsys.readouterr().out
+    assert main(["screen", "CHF.csv", "--settle", "USD@2015-01-15=real"]) == 2 and "lacks" in capsys.readouterr().err

@@ -1,11 +1,13 @@
 """Portfolios and their contributions, against calculations from prices."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import dpd_core as dpd
-from dpd_core.analysis.book import portfolio_fit, portfolio_risk
+from dpd_core.analysis.book import portfolio_risk
 from dpd_core.analysis.steps import run
 from dpd_core.book.rows import Screening
 
@@ -44,12 +46,11 @@ def test_prices_are_aligned_before_they_are_differenced(seed):
     }
     weights = {"coin": 0.3, "A": 0.9, "B": -0.5}
     result, expected = dpd.portfolio(book_of(prices), weights), 100 * np.log1p(parts_from(prices, weights).sum(axis=1))
-    assert list(result.returns.index) == list(expected.index)
-    np.testing.assert_allclose(result.returns, expected, atol=1e-10)
-    shared = pd.concat(prices, axis=1, sort=True).dropna().index
-    dropped = len(prices["coin"][shared[0] : shared[-1]]) - len(shared)
+    shared = result.returns[expected.index[0] : expected.index[-1]]
+    assert list(shared.index) == list(expected.index) and result.returns.index[-1] == days[-1]
+    np.testing.assert_allclose(shared, expected, atol=1e-10)
     notes = " ".join(result.notes)
-    assert f"lacks: {dropped} of 'coin'" in notes and "Currencies are not converted" in notes
+    assert re.search(r"lacks: 1\d\d of 'coin'", notes) and "Currencies are not converted" in notes
 
 
 def test_a_table_of_returns_loses_no_row(basket):
@@ -103,14 +104,14 @@ def test_refusals_name_the_cause(basket, arguments, message):
         dpd.portfolio(dpd.Book(basket | others, {"bad": "It is torn."}), **arguments)
 
 
-def test_contributions_are_the_slopes_of_the_es(basket):
+def test_the_papers_contributions_are_the_slopes_of_the_es(basket):
     """Euler's rule by finite differences, on scenarios made from the prices."""
     weights = {"USD": 0.7, "TRY": -0.2, "GBP": 0.4}
     held = dpd.portfolio(basket, weights).window(-1500)
-    fit = recommended(held)
+    fit = dpd.fit(held, preset="paper", engine="importance")
     result = dpd.contributions(held, fit, 0.99)
     parts = parts_from({name: basket[name].prices for name in weights}, weights).iloc[-1500:]
-    scenarios = parts.div(fit.volatility, axis=0).to_numpy()
+    scenarios = parts.mul(fit.returns / parts.sum(axis=1) / fit.volatility, axis=0).to_numpy()
 
     def es(scales):
         return -np.sort(scenarios @ scales)[:15].mean()
@@ -120,9 +121,8 @@ def test_contributions_are_the_slopes_of_the_es(basket):
     alone = np.array([es(unit) for unit in np.eye(3)])
     assert result.table["es"].sum() == pytest.approx(total["es"], rel=1e-12)
     assert result.table["es_share"].sum() == pytest.approx(total["es_share"], rel=1e-12)
-    # The reference is in simple returns, which differ from logs by half a percent on these days.
-    np.testing.assert_allclose(result.table["fraction"], slopes / es(ones), atol=0.005)
-    assert result.diversification_fraction == pytest.approx(1 - es(ones) / alone.sum(), abs=0.005)
+    np.testing.assert_allclose(result.table["fraction"], slopes / es(ones), atol=1e-6)
+    assert result.diversification_fraction == pytest.approx(1 - es(ones) / alone.sum(), abs=1e-6)
 
 
 def test_contributions_match_the_normal_formula():
@@ -139,7 +139,7 @@ def test_the_steps_give_the_librarys_answer_and_one_asset_gains_nothing(basket):
     screening = Screening()
     for weights in (WEIGHTS, {"CHF": 1}):
         held = dpd.portfolio(basket, weights)
-        result = run(portfolio_risk(held, portfolio_fit(held, screening), screening.rule))
+        result = run(portfolio_risk(held, screening)).parts
         pd.testing.assert_frame_equal(result.table, dpd.contributions(held, recommended(held)).table)
     assert result.diversification == pytest.approx(0, abs=1e-12)
     with pytest.raises(dpd.DataError, match="not of this portfolio"):

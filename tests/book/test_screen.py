@@ -136,3 +136,17 @@ def test_workers_and_steps_give_the_same_table(table):
     pd.testing.assert_frame_equal(watchlist.table(results), expected)
     partly = watchlist.table([None, results[1]])
     assert list(partly["var"].notna()) == [False, True] and partly["problem"].isna().all()
+
+
+def test_an_open_question_has_the_var_under_each_story_until_it_is_settled(table, tmp_path):
+    moved = table[["A", "B"]].copy()
+    moved.iloc[-1, 0] = -100 * np.log(2)
+    book, path = dpd.read_many(100 * np.exp(moved.cumsum() / 100)), tmp_path / "screen.jsonl"
+    dpd.screen(book, checkpoint=path)
+    result, columns = dpd.screen(book, checkpoint=path), ["var", "var_if_real", "var_if_print"]
+    expected = dpd.forecast(dpd.fit(book["A"], preset="recommended", engine="importance")).iloc[0]
+    assert list(result.loc["A", columns]) == list(expected[columns]) and result.loc["B", columns[1:]].isna().all()
+    assert list(result["question"]) == [f"{DATES[-1]:%F} (-69.3%)", None] and result.loc["A", "splits"] == 1
+    settled = dpd.screen({"A": book["A"].settle({DATES[-1]: "real"})}, checkpoint=path).loc["A"]
+    assert settled["question"] is None and settled["settled"] == f"{DATES[-1]:%F} (a real move)"
+    assert settled["var"] == pytest.approx(expected["var_if_real"]) and not settled["splits"]

@@ -17,7 +17,7 @@ CHROMIUM = os.environ.get("DPD_CHROMIUM") or next(
 LAUNCH = {"executable_path": CHROMIUM, "args": ["--disable-gpu", "--disable-quic"]}
 TIMEOUT_MS = 180_000
 ANSWER, CHART, PREVIEW = ".st-key-answer", ".st-key-chart-volatility", "canvas.dpd-preview"
-_BUSY = (
+BUSY = (
     "[data-testid=stProgress], [data-testid=stSkeleton], "
     "[data-test-script-state=running], [data-test-script-state=rerunRequested]"
 )
@@ -78,14 +78,14 @@ def wait_for_answer(tab, text):
     tab.locator(ANSWER, has_text=text).wait_for()
 
 
-def settle(tab):
+def settle(tab, moment_ms=800):
     """Wait until the page has been free of reruns, progress bars and placeholders for a moment."""
     tab.locator(f"{ANSWER} p").wait_for()
     tab.evaluate("window.busyAt = performance.now()")
     tab.wait_for_function(
-        "busy => "
-        "{ if (document.querySelector(busy)) busyAt = performance.now(); return performance.now() - busyAt > 800 }",
-        arg=_BUSY,
+        "([busy, moment]) => "
+        "{ if (document.querySelector(busy)) busyAt = performance.now(); return performance.now() - busyAt > moment }",
+        arg=[BUSY, moment_ms],
         polling=50,
     )
 

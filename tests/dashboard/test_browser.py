@@ -5,9 +5,13 @@ import zipfile
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
+import numpy as np
+import pandas as pd
 import pytest
 
+import dpd_core as dpd
 from tests.dashboard import browser as ui
+from tests.dashboard import controls
 
 pytestmark = pytest.mark.skipif(not ui.CHROMIUM, reason="no Chromium on PATH; set DPD_CHROMIUM to its location")
 ROOT = Path(__file__).resolve().parents[2]
@@ -41,8 +45,9 @@ def load(tab, server, file):
     ui.settle(tab)
 
 
-def omega_row(tab):
-    return tab.locator(".st-key-table-estimates tbody tr").first.locator("td, th").all_inner_texts()
+def estimates(tab):
+    rows = [row.locator("td, th").all_inner_texts() for row in tab.locator(".st-key-table-estimates tbody tr").all()]
+    return {name: cells for name, *cells in rows}
 
 
 def settings_in(url):
@@ -53,26 +58,49 @@ def test_upload_slide_and_backtest(tab, server, price_file):
     load(tab, server, price_file)
     ui.go_to(tab, "Compare")
     ui.wait_for_answer(tab, "of 500 returns")
-    before = omega_row(tab)
+    before = estimates(tab)
     for gamma in ("0.25", "0.3"):
         ui.gamma_slider(tab).press("ArrowRight")
         ui.wait_for_answer(tab, f"At γ = {gamma} ")
     ui.settle(tab)
-    after = omega_row(tab)
+    after = estimates(tab)
     assert tab.get_by_text("nutpie", exact=True).is_visible()
-    assert (after[1] == before[1], after[2] == before[2]) == (True, False)
+    assert after["EOPE"] == before["EOPE"] and after["EDPE"] != before["EDPE"]
     chart = tab.locator(".st-key-chart-volatility").bounding_box()
     assert chart["y"] + chart["height"] < 768
 
     ui.go_to(tab, "Backtest")
-    ui.wait_for_answer(tab, "Validation picks")
+    ui.wait_for_answer(tab, "losses passed it")
     ui.settle(tab)
-    for number, title in enumerate(("RMSE of variance", "MAE of variance", "VaR violation rate")):
-        curve = tab.locator(f".st-key-chart-score-{number}")
-        assert title in curve.locator(".ytitle").text_content()
-        assert curve.locator(".scatterlayer .point").count() == 10
+    for number, title in enumerate(("QLIKE", "FZ0", "VaR violation rate")):
+        assert title in tab.locator(f".st-key-chart-score-{number} .ytitle").text_content()
     assert "EDPE (γ = 0.3)" in tab.locator(".st-key-chart-var .legend").text_content()
+    tab.get_by_role("tab", name="Scores and baselines").click()
+    for number, title in enumerate(("RMSE of variance", "MAE of variance", "VaR violation rate")):
+        curve = tab.locator(f".st-key-chart-edpe-{number}")
+        assert title in curve.locator(".ytitle").text_content()
+        assert curve.locator(".scatterlayer .point").count() == 9  # Eight γ, and the mark on the best.
     assert "gamma=0.3" in tab.url
+
+
+def test_every_control_in_view_changes_the_answer_or_its_chart(tab, server):
+    prices = 100 * np.exp(
+        pd.DataFrame({seed: dpd.simulate(n=260, seed=seed)["return"] for seed in (1, 2)}).cumsum() / 100
+    )
+    table = prices.set_axis(["A", "B"], axis=1).set_index(pd.bdate_range("2020-06-15", periods=260, name="Date"))
+    tab.goto(f"{server.url}/data?preset=recommended&sampler=importance&n=150&horizon=10")
+    ui.settle(tab, 300)
+    ui.upload(tab, {"name": "two.csv", "mimeType": "text/csv", "buffer": table.to_csv().encode()})
+    ui.wait_for_answer(tab, "259 returns")
+    fewest = {"Data": 4, "Compare": 3, "Backtest": 5, "Forecast": 7, "Screen": 1, "Portfolio": 2, "Simulation": 10}
+    for page, least in (fewest | {"Learn": 2}).items():
+        ui.go_to(tab, page)
+        found = controls.in_view(tab)
+        assert len(found) >= least, (page, found)
+        assert [control for control in found if not controls.changes_what_is_shown(tab, *control)] == [], page
+        if ("stButtonGroup", "Method") in found:  # Back again, for the next page.
+            tab.get_by_role("radio", name="Recommended").click()
+            tab.wait_for_url(re.compile("preset=recommended"))
 
 
 def test_a_bad_upload_and_a_failed_download_lose_nothing(tab, server, price_file):

@@ -85,7 +85,28 @@ def test_a_new_tab_has_the_data_and_forgets_it_for_all(browser, price_file):
     assert second.session_state["loaded"]["own"].source.options == {"compounding": "log"}
     click(second, "Forget")
     assert "700 returns" not in answer(second)
-    assert not finish(first).session_state["loaded"] and keeping._vault.get("one browser") is None
+    assert not finish(first).session_state["loaded"] and not keeping._vault.starting_with("one browser")
+
+
+def upload(app, file, rows):
+    content = b"".join(file.read_bytes().splitlines(keepends=True)[: rows + 2])
+    app.file_uploader[0].set_value((f"{rows}.csv", content, "text/csv"))
+    return finish(app)
+
+
+def reload(app):
+    return open_page("data", **app.query_params)
+
+
+def test_each_tab_reloads_with_its_own_series(browser, price_file):
+    first, second = (open_page("data", series="simulated") for _ in range(2))
+    upload(first, price_file, 300), upload(second, price_file, 400)
+    assert "300 returns" in answer(reload(first)) and "400 returns" in answer(reload(second))
+
+    duplicate = reload(first)
+    upload(click(first, "Remove this series"), price_file, 500)
+    assert "500 returns" in answer(reload(first)) and "300 returns" in answer(reload(duplicate))
+    assert "300 returns" in answer(open_page("data", series="own"))  # A new tab has what was used last.
 
 
 def test_data_that_cannot_be_kept_stays_in_use_and_the_page_says_so(browser, monkeypatch, price_file):

@@ -7,9 +7,11 @@ import pandas as pd
 import pytest
 
 import dpd_core as dpd
+from dpd_core.analysis import roster
 from dpd_core.charts import theme
 from dpd_core.errors import Advice
 from dpd_core.report import sentences, tables
+from dpd_core.report.cells import readable
 from dpd_core.ui.views import series
 from tests.dashboard.headless import QUICK, answer, click, finish, open_page, shown_table, unescaped
 
@@ -24,8 +26,8 @@ pytestmark = pytest.mark.usefixtures("charts", "restore_main")
             "Discounted dates": "volatility", "Over γ": "path-2", "Residuals": "qq", "Chains": "chains-1",
         }.items()),
         ("data", {}, "500 returns", "data"),
-        ("backtest", {}, "Validation picks", "var"),
-        ("backtest", {"backtest": "Scores and baselines"}, "Validation picks", "score-2"),
+        ("backtest", {}, "VaR needs a longer test", "var"),
+        ("backtest", {"backtest": "Scores and baselines"}, "γ = 0.2: no other value", "edpe-2"),
         ("forecast", {}, "the recommended forecaster expects", "horizon"),
         ("forecast", {"forecast": "What if"}, "the recommended forecaster expects", "news"),
         ("forecast", {"forecast": "The recommended fit"}, "the recommended forecaster expects", "fan"),
@@ -64,6 +66,13 @@ def test_other_models_work_on_the_pages(model, innovations, more):
         assert "%" in answer(app)
 
 
+def test_the_landing_series_opens_without_a_warning():
+    app = open_page("compare")
+    assert not app.warning and not finish(app.switch_page("pages/backtest.py")).warning
+    assert not finish(app.switch_page("pages/forecast.py")).warning
+    assert any("EOPE: The posterior has a second mode" in unescaped(one.value) for one in app.caption)
+
+
 def test_the_snippet_gives_the_numbers_on_screen(price_file, monkeypatch):
     app = open_page("data", gamma="0.35", level="0.975", side="short", calibrate="true", draws="400", seed="7")
     app.file_uploader[0].set_value(("prices.csv", price_file.read_bytes(), "text/csv"))
@@ -77,34 +86,45 @@ def test_the_snippet_gives_the_numbers_on_screen(price_file, monkeypatch):
     assert made["returns"].index[0] == pd.Timestamp("2020-03-02")
     assert made["edpe"].settings.seed == 7
     assert answer(app) == sentences.comparison(made["eope"], made["edpe"])
-    expected = tables.readable(tables.estimates(made["eope"], made["edpe"]))
-    np.testing.assert_array_equal(shown_table(app, "Quantity")[:, :4], expected)
+    expected = readable(tables.estimates(made["eope"], made["edpe"]))
+    np.testing.assert_array_equal(shown_table(app, "Quantity")[:4], expected)
 
-    scorecard = shown_table(app, "Score")
+    daily = {"EOPE": made["choice"].reference, "EDPE": made["edpe_test"].daily[0.35]}
+    daily["Recommended"] = made["recommended_test"].daily[0.2]
+    np.testing.assert_array_equal(shown_table(app, "Scores of"), readable(tables.scorecard(daily, 0.975)))
 
-    finish(app.switch_page("pages/backtest.py"))
-    assert answer(app) == made["choice"].sentence
-    daily = [made["choice"].reference, made["edpe_test"].daily[0.35], *made["recommended_test"].daily.values()]
+    finish(app.switch_page("pages/backtest.py"), export=True)
+    exec(app.code[0].value.partition("# Compare")[0], made)  # The recommended forecaster follows the slider here.
+    daily["Recommended"] = made["recommended_test"].daily[0.35]
+    assert f"in {daily['Recommended']['violated'].sum()} of" in answer(app)
     np.testing.assert_array_equal(shown_table(app, "Test"), tables.verdicts(daily, 0.975))
-    np.testing.assert_array_equal(scorecard, tables.readable(tables.scorecard(daily, 0.975)))
     finish(app, backtest="Scores and baselines")
     recommended_row = len({"EOPE", *made["choice"].rows.values()})
     # The confidence set, in the last two columns, depends on who else is in the table.
     scores = np.delete(shown_table(app, "Forecaster"), recommended_row, axis=0)
-    np.testing.assert_array_equal(scores[:, :-2], tables.readable(made["choice"].table).iloc[:, :-1])
+    expected = readable(tables.league(made["choice"].table, "rmse"))
+    np.testing.assert_array_equal(scores[:, :-2], expected.iloc[:, :-2])
 
     finish(app.switch_page("pages/forecast.py"))
-    ahead = [made[f"{name}_ahead"] for name in ("eope", "edpe", "recommended")]
+    ahead = {name: made[f"{name.lower()}_ahead"] for name in ("EOPE", "EDPE", "Recommended")}
     expected = tables.next_period(ahead, made["choice"].test.rule, 100_000)
-    np.testing.assert_array_equal(shown_table(app, "For "), tables.readable(expected))
+    np.testing.assert_array_equal(shown_table(app, "For "), readable(expected))
 
 
-def test_one_click_applies_a_gamma_and_the_url_follows():
+def test_one_click_applies_the_advice_and_the_url_follows(charts):
     app = open_page("backtest", **QUICK, gamma="0.95")
-    label = next(button.label for button in app.button if "hindsight" in button.label)
-    click(app, "hindsight")
-    assert app.slider[0].value == float(label.split()[-1]) != 0.95
-    assert app.query_params.get("gamma") not in ("0.95", ["0.95"])
+    assert "Use γ = 0.2:" in answer(app) and list(charts["score-0"].data[-1].x) == [0.95, 0.95]
+    click(app, "Use γ = 0.2")
+    assert app.slider[0].value == 0.2 and "gamma" not in app.query_params and "Keep γ = 0.2:" in answer(app)
+    assert not any(button.label.startswith("Use γ") for button in app.button)
+
+
+def test_a_fourth_forecaster_is_one_entry(charts, monkeypatch):
+    monkeypatch.setitem(roster.RIVALS, "Fourth", {"model": "gjr"})
+    for page, chart, corner in (("forecast", "fan", "For "), ("backtest", "var", "Test")):
+        app = open_page(page, {"export": True}, **QUICK, sampler="importance")
+        assert "Fourth" in [trace.name for trace in charts[chart].data] and 4 in shown_table(app, corner).shape
+        assert "the recommended forecaster" in answer(app) and "fourth_ahead" in app.code[0].value
 
 
 def test_under_coverage_offers_the_remedy():
@@ -178,7 +198,7 @@ def test_long_series_keep_their_extremes():
 
 def advise(monkeypatch, **change):
     advice = Advice.of("Something is off.", "Set it in Python.", "Put it right", **change)
-    monkeypatch.setattr(series, "fit_warnings", lambda returns: [advice, "A plain *warning*."])
+    monkeypatch.setattr(series, "fit_warnings", lambda returns, from_prices: [advice, "A plain *warning*."])
 
 
 def count_in(app):
@@ -270,3 +290,9 @@ def test_a_download_can_be_cancelled_fail_and_be_tried_again(yahoo):
     assert answer(click(app, "Download")) == before and "Yahoo is down" in app.error[0].value
     yahoo.error = None
     assert "BTC-USD: 700 returns" in answer(click(app, "Download")) and not app.error
+
+
+def test_the_switching_model_shows_its_regimes(charts):
+    app = open_page("compare", {"compare": "Regimes"}, **QUICK, model="switching", sampler="importance", preset="paper")
+    assert [trace.name for trace in charts["regimes"].data] == ["Ordinary (EOPE)", "Robust (EDPE)", "Return"]
+    assert not app.error and sum(map(float, shown_table(app, "Regime")[:, -1])) == pytest.approx(100, abs=0.1)

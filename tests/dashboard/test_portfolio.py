@@ -9,10 +9,11 @@ import pytest
 
 import dpd_core as dpd
 from dpd_core.data import ABOUT_SAMPLES, download_returns
-from dpd_core.data.files import source as file_source
+from dpd_core.data.files import pipeline
 from dpd_core.data.limits import BookLimit
+from dpd_core.digits import figure
 from dpd_core.report import tables
-from dpd_core.ui.session import keeping, shelf
+from dpd_core.ui.session import keeping, loading, shelf
 from dpd_core.ui.session.vault import Vault
 from dpd_core.ui.startup import browser_key
 from tests.dashboard.books import prices, wide_file
@@ -58,17 +59,27 @@ def test_the_page_opens_on_the_basket_with_the_librarys_figures(charts):
     screen, held = dpd.screen(book, 0.3, 0.99), dpd.portfolio(book, dict.fromkeys(book, 0.1))
     risk = dpd.contributions(held, dpd.fit(held, gamma=0.3, preset="recommended", engine="importance"), 0.99)
     assert not app.error and "European Central Bank" in app.sidebar.caption[0].value
-    assert f"drive {screen['gap'].idxmax()} most" in answer(app) and f"99% VaR of {risk.var:.3g}%" in answer(app)
+    assert f"99% VaR of {figure(risk.var)}%" in answer(app)
+    for tab in ("Correlations", "Worst spans", "Assumptions", "What if"):
+        assert not finish(app, **{"portfolio-details": tab}).error
+    moved = dpd.stress(held, {risk.table["es"].idxmax(): -10}, gamma=0.3)
+    assert any(moved.sentence in unescaped(text.value) for text in app.markdown)
+    np.testing.assert_allclose(risk.plot("correlations").data[0].z, charts["correlations"].data[0].z)
+
+    finish(app.switch_page("pages/screen.py"))
+    assert (
+        f"drive {screen['gap'].idxmax()} most" in answer(app) and charts["screen"].data[0].y[0] == screen["gap"].max()
+    )
     shown = next(table.value for table in app.dataframe if "gap" in table.value).set_index("series")
     pd.testing.assert_frame_equal(
         shown.loc[list(book), ["gap", "var", "es"]], screen[["gap", "var", "es"]], check_index_type=False
     )
-    for figure, drawn in ((risk.plot(), charts["contributions"]), (book.plot(), None)):
+    for own, drawn in ((risk.plot(), charts["contributions"]), (book.plot(), None)):
         drawn = drawn or (finish(app, **{"screen-details": "Histories"}) and charts["book"])
-        assert [trace.name for trace in figure.data] == [trace.name for trace in drawn.data]
-        np.testing.assert_allclose(figure.data[0].y, drawn.data[0].y)
-    for tab, corner in (("Discounted days", "Series"), ("Warnings", "Next period")):
-        assert len(shown_table(finish(app, **{"screen-details": tab}), corner)) > 3 and not app.error
+        assert [trace.name for trace in own.data] == [trace.name for trace in drawn.data]
+        np.testing.assert_allclose(own.data[0].y, drawn.data[0].y)
+    assert len(shown_table(finish(app, **{"screen-details": "Discounted days"}), "Series")) > 3
+    assert not finish(app, **{"screen-details": "Warnings"}).error
 
 
 def test_a_basket_series_has_a_link_and_a_sample_its_caption():
@@ -80,8 +91,8 @@ def test_a_basket_series_has_a_link_and_a_sample_its_caption():
 
 
 def test_uploads_add_and_each_file_is_parsed_once(monkeypatch, price_file, tmp_path):
-    parsed, load_grid = [], file_source.load_grid
-    monkeypatch.setattr(file_source, "load_grid", lambda *given, **more: parsed.append(1) or load_grid(*given, **more))
+    parsed, load = [], pipeline.load_sheets
+    monkeypatch.setattr(pipeline, "load_sheets", lambda *given: parsed.append(1) or load(*given))
     long = prices()[["ACME", "BOLT"]].melt(ignore_index=False, var_name="Ticker", value_name="Close").to_csv().encode()
     app = upload(open_page("data"), wide=wide_file())
     assert yours(app) == ["ACME", "BOLT", "CORE"] and "FLAT" in flagged(app) and "TORN" in flagged(app)
@@ -118,7 +129,7 @@ def test_a_tables_series_can_be_read_again_and_given_regressors(monkeypatch, tmp
 def test_a_table_is_read_again_whole_and_a_series_that_then_fails_stays():
     table = prices().iloc[:144]
     table.index = pd.Index([f"{day:02}/{month:02}/2020" for month in range(1, 13) for day in range(1, 13)], name="Date")
-    app = upload(open_page("data"), wide=table.to_csv().encode())
+    app = upload(open_page("data", sampler="importance"), wide=table.to_csv().encode())
     labelled(pick(app, "BOLT").selectbox, "Date order").set_value("month first")
     assert yours(finish(app)) == ["ACME", "BOLT", "CORE"] and answer(app).startswith("BOLT")
     # Shuffled, ACME's prices jump about too much to be taken for prices.
@@ -175,10 +186,11 @@ def test_positions_outlast_a_reload_become_a_series_and_are_forgotten(monkeypatc
     app = open_page("portfolio", sampler="importance")
     held = dpd.portfolio(dpd.read_many(wide_file()), amounts={"ACME": 70_000, "CORE": -20_000}, capital=100_000)
     risk = dpd.contributions(held, dpd.fit(held, gamma=0.2, preset="recommended", engine="importance"))
-    assert f"VaR of {risk.var:.3g}% and" in in_weights and f"({risk.var_share * 1e5:,.0f})" in answer(app)
+    assert f"VaR of {figure(risk.var)}% and" in in_weights and f"({risk.var_share * 1e5:,.0f})" in answer(app)
     expected = tables.readable(risk.table.sort_values("es", ascending=False))
     np.testing.assert_array_equal(shown_table(app, "Holding")[:, [1, 3]], expected[["es", "es_alone"]])
-    assert "TORN" in flagged(app) and any("Currencies are not converted" in text.value for text in app.markdown)
+    finish(app, **{"portfolio-details": "Assumptions"})
+    assert any("Currencies are not converted" in text.value for text in app.markdown)
 
     click(app, "Analyse it as one series")
     assert "Portfolio" in yours(app) and not app.error
@@ -186,12 +198,56 @@ def test_positions_outlast_a_reload_become_a_series_and_are_forgotten(monkeypatc
     assert_snippets_give_the_series(app, tmp_path, monkeypatch, wide=wide_file())
 
     click(finish(app.switch_page("pages/portfolio.py")), "Forget")
-    assert "Of 10 series" in answer(app) and "TORN" not in flagged(app) and keeping._vault.get("one browser") is None
+    assert "of 10 holdings" in answer(app) and keeping._vault.get("one browser") is None
 
 
 @pytest.mark.parametrize(("positions", "words"), [({"own": 0.0}, "holds nothing"), ({"own": 90.0}, "of its capital")])
-def test_impossible_weights_are_explained_and_the_screen_stays(positions, words):
+def test_impossible_weights_are_explained(positions, words):
     app = upload(open_page("data"), wide=wide_file())
     finish(app.switch_page("pages/portfolio.py"), positions=positions)
-    assert words in unescaped(app.error[0].value) and answer(app).startswith("Of 3 series")
+    assert words in unescaped(app.error[0].value)
     assert "VaR of" in answer(click(app, "Equalise")) and not app.error
+
+
+def test_a_list_of_holdings_is_recognised_and_its_missing_prices_downloaded(monkeypatch):
+    closes = prices()["BOLT"].tz_localize("Asia/Tokyo")
+    monkeypatch.setitem(vars(dpd), "download_returns", partial(download_returns, session=CannedYahoo(closes)))
+    listed = b"Symbol,Market Value (EUR)\nACME,600\nCORE,300\nCash,100\n"
+    app = upload(open_page("data"), holdings=listed)
+    assert not app.error and "None of the positions" in finish(app.switch_page("pages/portfolio.py")).error[0].value
+    upload(finish(app.switch_page("pages/data.py")), wide=prices()[["BOLT", "CORE"]].to_csv().encode())
+    finish(app.switch_page("pages/portfolio.py"))
+    assert "'ACME' (60.0% of the book)" in flagged(app) and "of 1 holding " in answer(app)
+
+    click(app, "Download the prices of 1 symbol")
+    held = app.session_state["portfolio"][1]
+    assert held.weights.to_dict() == {"CORE": 0.3, "ACME": 0.6} and "from JPY to EUR" in " ".join(held.notes)
+    assert " EUR)" in answer(app) and not app.warning
+    click(app, "Unlink")
+    pd.testing.assert_series_equal(app.session_state["portfolio"][1].returns, held.returns)
+
+
+def test_reading_a_large_upload_can_be_cancelled(monkeypatch, price_file):
+    app, released = upload(open_page("data"), prices=price_file.read_bytes()), threading.Event()
+    monkeypatch.setattr(loading, "_READ_AT_ONCE", 0)
+    monkeypatch.setattr(loading, "read_upload", lambda *_: released.wait())
+    app.file_uploader[0].set_value([("wide.csv", wide_file(), "text/csv")]).run()
+    click(app.run(), "Cancel")
+    released.set()
+    assert yours(app) == ["prices.csv"] and not app.error and "loading" not in app.session_state
+
+
+def test_an_open_question_leads_to_its_verdict_which_both_pages_follow():
+    table = prices()[["ACME", "BOLT"]]
+    table.iloc[-1, 0] *= 0.7
+    app = finish(
+        upload(open_page("data", sampler="importance"), wide=table.to_csv().encode()).switch_page("pages/screen.py")
+    )
+    assert "1 recent wild day is an open question" in answer(app)
+    click(finish(click(app, "Settle ACME").switch_page("pages/forecast.py")), "Bad print")
+    assert "open question" not in answer(finish(app.switch_page("pages/screen.py")))
+    assert any(f"ACME on {table.index[-1]:%F} (a bad print)" in unescaped(one.value) for one in app.caption)
+    book = dpd.read_many(table)
+    held = dpd.portfolio({"A": book["ACME"].settle({-1: "print"}), "B": book["BOLT"]}, {"A": 0.5, "B": 0.5})
+    var = dpd.forecast(dpd.fit(held, preset="recommended", engine="importance"))["var"].item()
+    assert f"VaR of {figure(var)}%" in answer(finish(app.switch_page("pages/portfolio.py")))

@@ -7,7 +7,7 @@ import pytest
 from streamlit.runtime.pages_manager import PagesManager
 
 from dpd_core.charts import theme
-from dpd_core.ui.startup.internals import route_every_page_through_app
+from dpd_core.ui.startup.internals import plotting_script, route_every_page_through_app
 
 
 def test_streamlit_has_the_switch_for_deep_links(monkeypatch):
@@ -21,6 +21,10 @@ def test_launch_goes_on_without_the_switch(monkeypatch):
     monkeypatch.setitem(sys.modules, "streamlit.runtime.pages_manager", None)
     route_every_page_through_app()
     assert PagesManager.uses_pages_directory is None
+
+
+def test_streamlit_has_the_plotting_script_where_the_first_page_asks_for_it():
+    assert plotting_script().startswith("./static/js/PlotlyChart.")
 
 
 def drawn(colour):

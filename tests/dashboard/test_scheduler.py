@@ -4,7 +4,7 @@ import time
 import pytest
 
 from dpd_core.errors import DataError
-from dpd_core.ui.background import jobs
+from dpd_core.ui.background import jobs, rush
 from dpd_core.ui.background.scheduler import _LONGEST_PAUSE, UNEXPECTED, Job, Lane, Limits, Scheduler
 
 WAIT = 30
@@ -152,3 +152,46 @@ def test_long_work_gives_way_to_a_fit_but_does_not_starve(scheduler, monkeypatch
     assert begun.wait(WAIT) and scheduler.result("long pause", 0.2) is None
     scheduler.want("ann", [], only=True)
     assert scheduler.result("long pause", WAIT)
+
+
+def test_a_visitor_runs_two_jobs_only_while_alone():
+    scheduler = Scheduler(lambda _: True, Limits(workers=3))
+    first, second = Endless(scheduler, "a"), Endless(scheduler, "a")
+    scheduler.want("a", [job("third")], only=False)
+    assert scheduler.result("third", 0.1) is None
+    Endless(scheduler, "b")
+    scheduler.want("a", [first.job, job("third")], only=True)
+    assert second.stopped.wait(WAIT) and scheduler.result("third", 0.1) is None
+    scheduler.want("b", [], only=True)
+    assert scheduler.result("third", WAIT)
+    scheduler.close()
+
+
+@pytest.mark.parametrize(("others", "waits"), [("a", False), ("abc", True)])
+def test_in_a_crowd_a_page_with_its_chart_waits_for_the_others(monkeypatch, others, waits):
+    monkeypatch.setattr(rush, "_LONGEST_WAIT", 10 * WAIT)
+    for run in ("mine", *others):
+        rush.join(run)
+    page = threading.Thread(target=rush.give_way, args=["mine"], daemon=True)
+    page.start()
+    page.join(0.1 if waits else WAIT)
+    assert page.is_alive() == waits
+    for run in others:
+        rush.leave(run)
+    page.join(WAIT)
+    assert not page.is_alive()
+
+
+def test_a_visitor_who_leaves_during_a_job_takes_no_worker_along(closed_tabs):
+    scheduler = Scheduler(lambda owner: owner not in closed_tabs, Limits(workers=2))
+    begun, may_end = threading.Event(), threading.Event()
+    scheduler.want("a", [job("deaf", lambda _: begun.set() or may_end.wait(WAIT))], only=True)
+    assert begun.wait(WAIT)
+    closed_tabs.add("a")
+    while scheduler.wanted_by("a"):
+        time.sleep(0.05)
+    time.sleep(0.1)  # The idle worker has looked for work.
+    scheduler.want("b", [job("next")], only=True)
+    assert scheduler.result("next", WAIT / 3)
+    may_end.set()
+    scheduler.close()

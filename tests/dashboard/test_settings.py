@@ -9,7 +9,6 @@ import pytest
 import dpd_core as dpd
 from dpd_core.inference.settings import Settings
 from dpd_core.risk.selection import Selection
-from dpd_core.ui.background import work
 from tests.dashboard.headless import QUICK, answer, click, finish, labelled, open_page, shown_table, unescaped
 
 pytestmark = pytest.mark.usefixtures("charts", "restore_main")
@@ -38,9 +37,9 @@ def test_a_bare_address_tests_on_more_returns_and_an_old_link_keeps_its_window()
 
 def test_the_paper_switch_is_the_papers_preset_and_switches_back():
     app = open_page("forecast", **QUICK)
-    assert shown_table(app, "For ").shape[1] == 3
+    assert shown_table(app, "For ").shape[0] == 3
     labelled(app.sidebar.button_group, "Method").set_value("paper")
-    assert "the robust fit forecasts" in answer(finish(app)) and shown_table(app, "For ").shape[1] == 2
+    assert "the robust fit expects" in answer(finish(app)) and shown_table(app, "For ").shape[0] == 2
     assert answer(open_page("forecast", **app.query_params)) == answer(app)
     made = python_of(app)
     assert "recommended" not in made
@@ -52,18 +51,19 @@ def test_the_paper_switch_is_the_papers_preset_and_switches_back():
 @pytest.mark.parametrize("is_noise", [True, False])
 def test_a_gamma_is_offered_only_if_its_edge_is_beyond_noise(monkeypatch, is_noise):
     monkeypatch.setattr(Selection, "is_noise", is_noise)
-    app = open_page("backtest", **QUICK)
-    assert any(button.label.startswith("Use γ") for button in app.button) != is_noise
+    monkeypatch.setattr(Selection, "advised", 0.3)
+    app = open_page("backtest", **QUICK | NO_COMPILING, seed=str(int(is_noise)))
+    advice = "Use γ = 0" if is_noise else "Use γ = 0.3"
+    assert f"{advice}:" in answer(app) and f"{advice}, as advised" in [button.label for button in app.button]
 
 
 def test_curves_have_bands_and_a_scale_that_keeps_small_gaps_small(charts):
-    open_page("backtest", **QUICK)
+    open_page("backtest", **QUICK | NO_COMPILING)
     chart = charts["score-0"]
     band, ordinary, robust = (np.array(trace.y) for trace in chart.data[:3])
     low, high = chart.layout.yaxis.range
     assert low < min(0.95 * ordinary[0], band.min()) and high > max(1.05 * ordinary[0], band.max())
     np.testing.assert_allclose((band[: len(robust)] + band[len(robust) :][::-1]) / 2, robust)
-    assert "Recommended" in [trace.name for trace in chart.data]
 
 
 def test_a_holding_period_is_tested_and_cannot_outlast_the_window():
@@ -93,7 +93,7 @@ def test_new_parts_reach_the_fit_and_its_python(charts, table, tmp_path, monkeyp
     click(app, "Use an AR(").multiselect[0].set_value([NAME])
     assert labelled(finish(app).sidebar.number_input, "p").value == 1
     finish(app.switch_page("pages/compare.py"))
-    rows = next(one.value for one in app.table if "Quantity" in one.value).iloc[:, 0].map(unescaped)
+    rows = next(one.value for one in app.table if "Quantity" in one.value).columns.map(unescaped)
     assert not app.error and {"φ", "d", f"x[{NAME}]", "ν", "μ"} <= {*rows}
     assert rows.str.startswith("AR").any() and not rows.str.startswith("Half-life").any()
     finish(app, compare="Posteriors")
@@ -125,11 +125,3 @@ def test_a_link_names_a_samples_regressors_and_an_unknown_one_is_left_out():
     assert open_page("data", regressors="Volume").multiselect[0].value == ["Volume"]
     app = open_page("data", regressors="Nothing")
     assert not app.error and "regressors" not in app.query_params
-
-
-def test_in_a_crowd_a_quick_fit_needs_no_preview(monkeypatch, charts):
-    app = open_page("compare", **QUICK)
-    monkeypatch.setattr(work, "_others_waiting", lambda: 5)
-    monkeypatch.setattr(work, "_FIT_PATIENCE_PER_VISITOR", 20)
-    labelled(app.slider, "Robustness").set_value(0.85).run()
-    assert "Robust (EDPE, γ = 0.85)" in {trace.name for trace in charts["volatility"].data}

@@ -10,6 +10,7 @@ from dpd_core.inference.posterior import preview_fit
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.report import sentences, tables
+from dpd_core.report.cells import by_row, readable, right_aligned
 from dpd_core.report.wording import for_readers
 from dpd_core.risk.forecasting import run_forecast
 from dpd_core.study import lessons
@@ -29,8 +30,47 @@ def test_messages_use_the_pages_labels(message, expected):
 
 def test_p_values_read_sensibly_and_download_exactly():
     table = pd.DataFrame({"p-value": [4.253e-308, 0.0494, 0.5678, np.nan], "Step": 1e-9})
-    assert list(tables.readable(table)["p-value"]) == ["< 0.001", "0.049", "0.57", ""]
-    assert tables.readable(table)["Step"][0] == "1e-09" and b"4.253e-308" in tables.to_csv(table)
+    assert list(readable(table)["p-value"]) == ["< 0.001", "0.049", "0.568", ""]
+    assert readable(table)["Step"][0] == "0.000000001" and b"4.253e-308" in tables.to_csv(table)
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        ([3.599e-05, 0.5], ["0.000036", "0.500000"]),
+        ([0.21034, 1.5, -12.25, np.nan], ["0.21", "1.50", "-12.25", ""]),
+        ([1.23412, 1.23671], ["1.234", "1.237"]),
+        ([0.0, 0.05, 1.0], ["0.00", "0.05", "1.00"]),
+        ([12.0, 1250.0, np.inf], ["12", "1,250", "∞"]),
+        ([-1e-17, 2.5], ["0.0", "2.5"]),
+    ],
+)
+def test_a_column_has_one_number_of_decimals_and_no_exponent(values, expected):
+    assert list(readable(pd.DataFrame({"x": values}))["x"]) == expected
+
+
+def test_an_estimate_has_the_digits_that_its_interval_supports_and_only_numbers_align_right():
+    rows = {"ω": [3.599e-05, 2.1e-05, 5.6e-05], "β": [0.93123, 0.9012, 0.9561], "Life": [23.456, 11.1, 150.2]}
+    cells = readable(by_row(pd.DataFrame(rows, ["Mean", "95% lower", "95% upper"]).T))
+    assert list(cells.loc["Mean"]) == ["0.000036", "0.931", "23"] and cells.loc["95% interval", "Life"] == "11 to 150"
+    mixed = readable(pd.DataFrame({"x": [1.5], "Day": ["2020-03-16"], "Verdict": ["Passes"], "DM p": [0.0]}))
+    assert ":is(:nth-child(2), :nth-child(5))" in right_aligned(mixed, "table")
+
+
+@pytest.mark.parametrize(
+    ("days", "hits", "words"),
+    [
+        (250, range(0, 250, 20), "VaR held: losses passed it in 13 of 250 days, against 12.5"),
+        (250, range(0, 250, 8), "did not hold"),
+        (250, [100, 200], "too cautious"),
+        (250, range(100, 112), "in clusters"),
+        (40, [9], "needs a longer test"),
+    ],
+)
+def test_the_verdict_says_whether_the_var_held(days, hits, words):
+    violated = np.isin(np.arange(days), hits)
+    daily = pd.DataFrame({"violated": violated, "loss": 2.0 * violated, "var": 1.0, "es": 2.0})
+    assert words in sentences.var_verdict("EDPE", 0.2, daily, RiskRule(), "day")
 
 
 def test_clustering_alone_is_not_taken_for_autocorrelation():
@@ -63,15 +103,21 @@ def test_a_clipped_crash_and_missing_ranges_are_counted(crashed):
     fit, ahead = crashed
     said = sentences.safeguards(fit, ahead, RiskRule())
     assert f"of 600 days, the largest on {fit.returns.index[300]:%Y-%m-%d}" in said and "on 7 of 600 days" in said
-    column = tables.next_period([ahead] * 3, RiskRule(), 1.0).iloc[:, 0]
-    assert column.name == "Recommended" and column["ES, nothing clipped"] > 1.2 * column["ES (% log return)"]
+    assert "ES is" in said and "ES is" not in sentences.safeguards(
+        fit, ahead.assign(es_unclipped=ahead["es"]), RiskRule()
+    )
+    whole = preview_fit(fit.history[20:250], 0.2, fit.settings)
+    assert not sentences.safeguards(whole, ahead, RiskRule())
+    column = tables.next_period(dict.fromkeys(("EOPE", "EDPE", "Recommended"), ahead), RiskRule(), 1.0).iloc[:, 0]
+    assert column.name == "Recommended"
+    assert column["ES, nothing clipped"] == ahead["es_unclipped"].iloc[0] > column["ES (% log return)"]
 
 
 def test_a_blank_volatility_gives_way_to_the_median(crashed):
-    ahead = [crashed[1].assign(volatility=np.nan, annualised=np.nan)] * 2
-    median = ahead[0]["q50"].iloc[0]
-    said = sentences.outlook(ahead, RiskRule(), 100.0)
-    assert f"{median:.3g}% (a median)" in said and "nan" not in said
+    ahead = dict.fromkeys(("EOPE", "EDPE"), crashed[1].assign(volatility=np.nan, annualised=np.nan))
+    median = ahead["EDPE"]["q50"].iloc[0]
+    said = sentences.outlook(ahead, 0.2, RiskRule(), 100.0)
+    assert f"{median:#.3g}% (a median)" in said and "nan" not in said
     assert tables.next_period(ahead, RiskRule(), 1.0).loc["Median volatility (%)", "EDPE"] == median
 
 

@@ -18,7 +18,7 @@ class CannedYahoo(requests.Session):
 
     def __init__(self, closes: pd.Series) -> None:
         super().__init__()
-        self.closes = closes
+        self.closes = closes.copy()  # Tests edit them, and before pandas 3 that would reach the caller's array.
         self.failure: str | tuple[int, dict] | None = None
         self.requests_seen = 0
 

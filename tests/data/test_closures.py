@@ -90,6 +90,6 @@ def test_headlines_name_a_date_only_when_it_is_known():
         fit = dpd.mdpde(series)
         ahead, after = dpd.forecast(fit), dpd.forecast(fit, next_return=-5)
         assert isinstance(ahead.index, pd.DatetimeIndex)
-        assert sentences.outlook([ahead, ahead], RiskRule(), 1).startswith(f"For {first} ")
-        assert tables.next_period([after, after], RiskRule(), 1).index.name == f"For {second}"
+        assert sentences.outlook({"EOPE": ahead, "EDPE": ahead}, 0.2, RiskRule(), 1).startswith(f"For {first} ")
+        assert tables.next_period({"EOPE": after, "EDPE": after}, RiskRule(), 1).index.name == f"For {second}"
         assert tables.holding(ahead, 1).index[0] == first.replace("the next trading day", "trading day 1")

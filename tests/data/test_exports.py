@@ -2,31 +2,70 @@
 
 import json
 import os
+import warnings
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from dpd_core.data import read_returns, suitability
+from dpd_core.data import read_many, read_returns, suitability
+from dpd_core.errors import DataError
 
 SHARED = Path(os.environ.get("DPD_REFERENCE_DATA", "")).resolve()
 EXPORTS = SHARED / "exports"
-EXPECTED = json.loads((EXPORTS / "expected.json").read_text("utf-8")) if EXPORTS.is_dir() else [{"file": ""}]
+
+
+def expectations(folder):
+    listed = SHARED / folder / "expected.json"
+    found = json.loads(listed.read_text("utf-8")) if listed.exists() else []
+    if isinstance(found, dict):
+        found = [{"file": name, **one} for name, one in found.items()]
+    return [pytest.param(SHARED / folder / one["file"], one, id=one["file"]) for one in found]
+
 
 pytestmark = pytest.mark.skipif(not EXPORTS.is_dir(), reason="DPD_REFERENCE_DATA names no folder with exports")
 
 
-@pytest.mark.parametrize("expected", EXPECTED, ids=lambda expected: expected["file"])
-def test_export_reads_without_options_and_again_from_its_guesses(expected):
-    data = read_returns(EXPORTS / expected["file"])
+@pytest.mark.parametrize(("path", "expected"), expectations("exports") + expectations("misread"))
+def test_export_reads_without_options_and_again_from_its_guesses(path, expected):
+    data = read_returns(path)
     summary = json.loads(json.dumps(data.to_dict(), allow_nan=False))
-    for key in ("kind", "column", "n_returns", "last_date"):
+    for key in expected.keys() & {"kind", "column", "n_returns", "last_date"}:
         assert summary[key] == expected[key]
     assert summary["sd_percent"] == pytest.approx(expected["sd_percent"], abs=1e-6)
+    assert not data.warnings or path.parent == EXPORTS
 
-    again = read_returns(EXPORTS / expected["file"], **{guess.option: guess.value for guess in data.guesses})
+    again = read_returns(path, **{guess.option: guess.value for guess in data.guesses})
     pd.testing.assert_series_equal(again.returns, data.returns)
     assert [guess.option for guess in again.guesses] == [guess.option for guess in data.guesses]
+
+
+@pytest.mark.parametrize(("path", "expected"), expectations("misread2"))
+def test_awkward_layouts_give_their_series_and_no_others(path, expected):
+    if expected.get("should_refuse") is True:
+        with pytest.raises(DataError, match="read_positions"):
+            read_many(path)
+        return
+    if expected["reader"] == "read_many":
+        with warnings.catch_warnings(action="ignore"):
+            found = read_many(path)
+        assert list(found.problems) == expected.get("should_refuse", list(found.problems))
+    else:
+        data = read_returns(path)
+        found = {data.column: data}
+    assert len(found) == len(expected["names"])
+    assert list(found) == expected["names"] or "also_right" in expected
+    for data, facts in zip(found.values(), expected["series"].values(), strict=True):
+        seen = data.to_dict() | {"first_return": data.returns.iloc[0]}
+        if data.ranges is not None:
+            seen |= {"n_ranges": data.ranges.count(), "mean_range": data.ranges.mean()}
+        for key, value in facts.items():
+            if key.endswith("date"):
+                assert str(pd.Timestamp(seen[key])) == str(pd.Timestamp(value))
+            else:
+                assert seen[key] == pytest.approx(value, abs=1e-6), key
+    for name, sd in expected.get("sd_of_daily_changes", {}).items():
+        assert read_many(path, kind="differences")[name].returns.std() == pytest.approx(sd, abs=1e-6)
 
 
 def test_ljung_box_gives_the_papers_p_value():

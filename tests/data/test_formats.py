@@ -66,7 +66,7 @@ def test_xlrd_reads_the_xls_that_calamine_cannot(monkeypatch):
     for row, (day, price) in enumerate(zip(DAYS, CLOSES, strict=True)):
         sheet.write(row, 0, day.to_pydatetime(), style)
         sheet.write(row, 1, price)
-    monkeypatch.setattr("dpd_core.data.files.workbook._TRIAL", "raise SystemExit(1)")
+    monkeypatch.setattr("dpd_core.data.files.grids.workbook._TRIAL", "raise SystemExit(1)")
     assert_read(written(book.save))
 
 

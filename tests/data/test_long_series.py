@@ -52,5 +52,5 @@ def test_a_long_file_is_refused_from_a_sample_and_both_remedies_work(monkeypatch
     tickers = BARS.assign(ticker=np.repeat(["AA", "BB"], 3000))
     assert len(read_returns(tickers.to_csv().encode()).returns) == 2999
     assert len(read_returns(CLOSE[::2].reindex(TIMES).to_csv().encode()).returns) == 2999
-    monkeypatch.setattr("dpd_core.data.files.source._PREVIEW_CHARACTERS", 10_000)
+    monkeypatch.setattr("dpd_core.data.files.grids.source._PREVIEW_CHARACTERS", 10_000)
     assert len(preview_rows(content)) == 20

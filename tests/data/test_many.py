@@ -9,7 +9,7 @@ import pytest
 
 import dpd_core as dpd
 from dpd_core.data import many
-from dpd_core.data.files import source
+from dpd_core.data.files import pipeline
 from dpd_core.data.limits import BookLimit
 
 DATES = pd.bdate_range("2020-01-01", periods=200, name="Date")
@@ -99,8 +99,8 @@ def test_a_folder_is_parsed_once_and_a_bad_file_spoils_no_other(tmp_path, monkey
     prices("USD", "CHF", seed=4).to_csv(tmp_path / "more.csv.gz")
     (tmp_path / "empty.csv").touch()
     (tmp_path / ".DS_Store").write_bytes(b"\0")
-    parsed, load = [], source.load_grid
-    monkeypatch.setattr(source, "load_grid", lambda path, reading: parsed.append(path) or load(path, reading))
+    parsed, load = [], pipeline.load_sheets
+    monkeypatch.setattr(pipeline, "load_sheets", lambda path, *rest: parsed.append(path) or load(path, *rest))
     with pytest.warns(dpd.DpdWarning, match="Left out 'empty'"):
         book = dpd.read_many(tmp_path)
     assert list(book) == ["BRK.B", "USD", "JPY", "USD (2)", "CHF"] and len(parsed) == 4

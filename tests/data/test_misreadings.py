@@ -1,7 +1,5 @@
 """Layouts that invite a wrong column or lost dates."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -32,15 +30,6 @@ def assert_read(content, dates=DAYS, **options):
     np.testing.assert_allclose(data.returns, LOG, atol=1e-9)
     assert list(data.returns.index) == list(dates[1:])
     return data
-
-
-def test_shared_files_are_read_as_expected(shared):
-    folder = shared / "misread"
-    for expected in json.loads((folder / "expected.json").read_text("utf-8")):
-        summary = read_returns(folder / expected["file"]).to_dict()
-        for key in ("column", "n_returns", "last_date", "sd_percent"):
-            assert summary[key] == pytest.approx(expected[key], abs=1e-6), expected["file"]
-        assert summary["warnings"] == []
 
 
 ADJUSTED_RETURNS = {

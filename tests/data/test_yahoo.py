@@ -1,8 +1,11 @@
 """The real yfinance, over a canned transport."""
 
 import json
+import re
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,9 +15,10 @@ import yfinance
 import dpd_core as dpd
 from dpd_core.data import download_returns
 from dpd_core.data.options import Reading
-from dpd_core.data.yahoo import cache, client
+from dpd_core.data.yahoo import batch, cache, client
 from dpd_core.data.yahoo.repair import in_one_unit
 from dpd_core.errors import DataError
+from tests.data import canned_yahoo
 from tests.data.canned_yahoo import HIGH, ISIN, LOW, CannedYahoo
 from tests.data.series import DATES, ISO, PRICES, N, assert_prices, log_returns, noted
 
@@ -42,6 +46,12 @@ def test_adjusted_closes_on_local_dates_with_the_end_included(transport):
     data = download(transport, end=ISO[-3])
     assert_prices(data, PRICES[:-2], DATES[:-2])
     assert (data.name, data.notes) == ("ACME", ())
+
+
+def test_the_currency_is_kept_and_saved(transport):
+    assert download(transport).currency == "JPY"
+    transport.failure = "offline"
+    assert download(transport).currency == "JPY"
 
 
 def test_missing_close_is_counted(transport):
@@ -263,3 +273,60 @@ def test_a_timeout_is_remembered_briefly(transport, monkeypatch, refresh):
         later = client.time.monotonic() + 31
         monkeypatch.setattr(client.time, "monotonic", lambda: later)
     assert_prices(download(transport, refresh=refresh))
+
+
+@pytest.fixture
+def any_ticker(transport, monkeypatch):
+    """Serves every ticker but BROKEN. Returns the pauses that are taken."""
+    serve, pauses = transport.request, []
+
+    def request(method, url, **options):
+        if "/chart/BROKEN" in url:
+            return canned_yahoo._reply(url, 500, "Internal error")
+        return serve(method, re.sub(r"/chart/\w+", "/chart/ACME", url), **options)
+
+    monkeypatch.setattr(transport, "request", request)
+    monkeypatch.setattr(batch, "time", SimpleNamespace(sleep=pauses.append))
+    return pauses
+
+
+@pytest.mark.parametrize("failure", ["limited", "down"])
+def test_a_refused_batch_pauses_once_stops_and_can_be_resumed(transport, any_ticker, failure):
+    def fail_after_three(share):
+        if share >= 0.03 and not transport.failure:
+            transport.failure, transport.requests_seen = failure, 0
+
+    tickers = [f"T{number}" for number in range(100)]
+    with pytest.warns(dpd.DpdWarning):
+        book = dpd.download_many(tickers, ISO[0], ISO[-1], session=transport, progress=fail_after_three)
+    assert transport.requests_seen <= 30 and len(any_ticker) == 1
+    assert list(book) == tickers[:3] and list(book.problems) == tickers[3:]
+    assert "To resume" in book.problems["T99"]
+    transport.failure = None
+    book = dpd.download_many(list(book.problems)[:2], ISO[0], ISO[-1], session=transport, into=book)
+    assert list(book) == tickers[:5]
+
+
+def test_a_pause_may_be_enough_and_one_broken_ticker_bars_no_other(transport, any_ticker, monkeypatch):
+    transport.failure = "limited"
+    monkeypatch.setattr(batch.time, "sleep", lambda _: setattr(transport, "failure", None))
+    book = dpd.download_many("A BROKEN B", ISO[0], ISO[-1], session=transport)
+    assert (list(book), list(book.problems)) == (["A", "B"], ["BROKEN"])
+
+
+@pytest.mark.parametrize("change", ["moved", "renamed"])
+def test_the_public_interface_serves_when_private_parts_change(transport, monkeypatch, tmp_path, change):
+    from yfinance.data import YfData
+
+    monkeypatch.setattr(type(YfData), "_instances", {})
+    yfinance.set_tz_cache_location(str(tmp_path))
+    if change == "moved":
+        monkeypatch.delitem(sys.modules, "dpd_core.data.yahoo.internals", raising=False)
+        monkeypatch.setitem(sys.modules, "yfinance.scrapers.history", None)
+    else:
+        monkeypatch.setattr("dpd_core.data.yahoo.internals.PriceHistory", lambda client, *, symbol: None)
+    data = download(transport)
+    assert_prices(data, PRICES, DATES)
+    assert data.currency == "JPY"
+    with pytest.raises(DataError, match="does not know the ticker"):
+        download(transport, "nope")

@@ -34,8 +34,8 @@ def test_elementary_functions_match_libm():
 
 
 def test_what_is_not_a_number_never_becomes_one(returns):
-    assert not np.isfinite(apply(np.exp, [np.nan, np.inf, 720.0])).any()
-    assert np.isnan(apply(np.log, [np.nan, -1.0, 0.0, np.inf])).all()
+    np.testing.assert_equal(apply(np.exp, [np.nan, np.inf, 720.0, -800.0]), [np.nan, np.inf, np.inf, 0])
+    np.testing.assert_equal(apply(np.log, [np.nan, -1.0, 0.0, np.inf]), [np.nan, np.nan, -np.inf, np.inf])
     for model in ("garch", "egarch", "aparch"):
         objective = Objective.of(returns.to_numpy(), Spec(model), 0.2)
         theta = objective.theta(np.zeros(objective.size))

@@ -197,6 +197,7 @@ def test_density_against_quadrature(name, shape):
     assert density.downside_variance(shape) == pytest.approx(falls, abs=1e-7)
     for probability in (0.005, 0.1, 0.6, 0.99):
         cut = float(density.quantile(probability, shape))
+        assert density.probability_below(cut, shape) == pytest.approx(probability, abs=1e-10)
         assert integral(f, density, shape, cut) == pytest.approx(probability, abs=1e-8)
         assert density.partial_mean(cut, shape) == pytest.approx(
             integral(lambda z: z * f(z), density, shape, cut), abs=1e-8

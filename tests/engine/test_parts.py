@@ -7,6 +7,8 @@ from arch import arch_model
 from scipy import signal, stats
 
 import dpd_core as dpd
+from dpd_core.models.recursions import RECURSIONS
+from dpd_core.models.recursions.garch import Garch
 
 QUICK = {"engine": "importance"}
 
@@ -162,7 +164,9 @@ def test_in_sample_var_has_its_rate(shocks):
     table = point.value_at_risk(0.99)
     np.testing.assert_allclose(table["var"], stats.norm.ppf(0.99) * point.volatility)
     assert stats.binomtest(int(table["violated"].sum()), len(table), 0.01).pvalue > 0.01
-    assert point.value_at_risk(0.99, "empirical", side="short")["violated"].sum() == 100
+    # Empirical quantiles leave out the history's drift.
+    centred = point.returns - point.residuals.mean() * point.volatility
+    assert (centred > point.value_at_risk(0.99, "empirical", side="short")["var"]).sum() == 100
 
 
 def test_a_holding_period_of_independent_returns_scales_with_its_root():
@@ -184,3 +188,26 @@ def test_a_level_beyond_the_data_warns_and_long_horizons_run(returns):
     with pytest.warns(dpd.DpdWarning, match="at least 5,000 returns"):
         dpd.forecast(point, 1, 0.999, "empirical")
     assert len(dpd.forecast(point, 520)) == 520
+
+
+def test_a_part_that_is_redefined_gets_a_new_kernel(returns, monkeypatch):
+    def define(factor):
+        class Scaled(Garch):
+            def news(self, theta, lag, day):
+                return factor * self.more * theta["alpha"][lag] * day.square
+
+        Scaled.more = 1.0
+        monkeypatch.setitem(RECURSIONS, "scaled", Scaled())
+        return Scaled
+
+    def alpha():
+        return (point := dpd.mdpde(returns, model="scaled")).summary["estimate"]["alpha"], point
+
+    define(1.0)
+    plain, old = alpha()
+    kind = define(2.0)
+    assert alpha()[0] == pytest.approx(plain / 2, rel=0.02)
+    kind.more = 2.0  # An edit in place, as when a notebook reloads a module.
+    assert alpha()[0] == pytest.approx(plain / 4, rel=0.02)
+    np.testing.assert_allclose(old.volatility, dpd.mdpde(returns).volatility, rtol=1e-6)
+    np.testing.assert_allclose(dpd.forecast(old, 3)["volatility"], dpd.forecast(dpd.mdpde(returns), 3)["volatility"])

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -99,3 +100,29 @@ def test_convergence_matches_arviz(shape, memory):
     for ess, r_hat, chains in zip(*convergence(draws), np.moveaxis(draws, 2, 0), strict=True):
         assert ess == pytest.approx(float(arviz.ess(chains)), rel=1e-9)
         assert r_hat == pytest.approx(float(arviz.rhat(chains if shape[0] > 1 else chains.reshape(2, -1))), rel=1e-9)
+
+
+@pytest.mark.skipif(not hasattr(os, "getuid"), reason="needs POSIX permissions")
+@pytest.mark.parametrize("opened", ["code", "."])
+def test_code_is_not_taken_from_a_folder_that_others_can_write(folder, tmp_path, monkeypatch, opened):
+    monkeypatch.setattr(store, "spare_root", lambda: tmp_path.parent / f"spare-{tmp_path.name}", raising=False)
+    store.save("key", b"planted")
+    (tmp_path / opened).chmod(0o777)
+    with pytest.warns(RuntimeWarning, match="Other users can write to"):
+        assert store.load("key") is None
+    store.save("key", b"own")
+    assert store.load("key") == b"own"
+    (tmp_path / opened).chmod(0o755)
+    assert store.load("key") == b"planted"
+
+
+@pytest.mark.skipif(not hasattr(os, "getuid"), reason="needs POSIX permissions")
+def test_nor_from_a_file_that_they_can_and_a_lax_umask_makes_none(folder):
+    before = os.umask(0)
+    try:
+        store.save("key", b"code")
+    finally:
+        os.umask(before)
+    assert store.load("key") == b"code"
+    next(folder.iterdir()).chmod(0o666)
+    assert store.load("key") is None

@@ -12,6 +12,9 @@ from dpd_core.inference.health import path_warnings
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec
 
+# Only this preset feeds a robust fit's residuals back as they are, so that paths can explode.
+UNANCHORED = {"preset": "paper", "start": "robust"}
+
 
 def quick(returns, gamma=0.2, **options):
     return dpd.fit(returns, gamma, engine="importance", **options)
@@ -60,7 +63,7 @@ def test_the_papers_prior_keeps_the_papers_start(returns):
     [
         ({"model": "egarch", "innovations": "t"}, {"horizon": 10}, "volatility", "no expected variance"),
         ({"innovations": "t"}, {"horizon": 10, "side": "short"}, "es_share", "short position"),
-        ({"model": "gjr"}, {"horizon": 60, "quantiles": "empirical"}, "volatility", "explosive paths"),
+        ({"model": "gjr", **UNANCHORED}, {"horizon": 60, "quantiles": "empirical"}, "volatility", "explosive paths"),
         ({}, {"horizon": 60}, "es", None),
     ],
 )
@@ -186,7 +189,7 @@ def test_apply_warns_of_other_units():
 def test_simulated_paths_that_explode_are_counted(sp500, recwarn):
     dpd.mdpde(sp500, 0).simulate(250, 500)
     assert not recwarn.list
-    estimate = dpd.mdpde(sp500, 0.5, model="gjr")
+    estimate = dpd.mdpde(sp500, 0.5, model="gjr", **UNANCHORED)
     with pytest.warns(dpd.DpdWarning, match="paths explode") as caught:
         paths = estimate.simulate(2000, 500, quantiles="empirical")
     assert str(caught[0].message).startswith(f"{(paths.abs().max() > 10 * sp500.abs().max()).sum()} of 500")

@@ -101,11 +101,11 @@ def results(folder):
     }
 
 
-def outline(value):
+def outline(value, attributes=ATTRIBUTES):
     """The kind of a value and the names inside it, as a set of paths. Numbers may be corrected, so they stay out."""
     kind = type(value).__name__
-    if kind in ATTRIBUTES:
-        parts = {name: getattr(value, name) for name in ATTRIBUTES[kind].split()}
+    if kind in attributes:
+        parts = {name: getattr(value, name) for name in attributes[kind].split()}
     elif isinstance(value, pd.DataFrame):
         parts = dict.fromkeys(value.columns)
         parts |= {f"row {label}": None for label in value.index if isinstance(label, str)}
@@ -116,7 +116,7 @@ def outline(value):
     else:
         kinds = {"flag": bool | np.bool_, "number": int | float | np.number, "text": str, "sequence": list | tuple}
         return {next((name for name, types in kinds.items() if isinstance(value, types)), kind)}
-    inner = {f"{name}/{path}" for name, part in parts.items() if part is not None for path in outline(part)}
+    inner = {f"{name}/{path}" for name, part in parts.items() if part is not None for path in outline(part, attributes)}
     return {kind, *map(str, parts), *inner}
 
 

@@ -1,12 +1,13 @@
-"""A program written against the release's functions, classes and flags keeps working."""
+"""A program written against a release's functions, classes and flags keeps working."""
 
+import json
 from inspect import Parameter
 
 import pytest
 
 import dpd_core as dpd
 from dpd_core.cli.arguments import build_parser
-from tests.promises import program
+from tests.promises import program, second_program
 
 # What a flag was given, by the type that read it, and what it must still become.
 VALUES = {
@@ -17,17 +18,23 @@ VALUES = {
     "order": ("2,1", (2, 1)),
     "prior": ("1,2", (1, 2)),
     "window": ("300", 300),
+    "holdings": ("A=0.5", [[("A", 0.5)]]),
 }
 
 
-def test_classes_keep_their_bases(released):
-    for name, bases in released["classes"].items():
+def lost(recorded, results, release):
+    now = {name: program.outline(result, release.program.ATTRIBUTES) for name, result in results.items()}
+    return {name: missing for name, paths in recorded.items() if (missing := set(paths) - now[name])}
+
+
+def test_classes_keep_their_bases(release):
+    for name, bases in release.classes.items():
         assert name in dpd.__all__
         assert set(bases) <= {base.__name__ for base in getattr(dpd, name).__mro__}, name
 
 
-def test_released_signatures_are_accepted(released):
-    for name, old in released["signatures"].items():
+def test_released_signatures_are_accepted(release):
+    for name, old in release.signatures.items():
         assert name.partition(".")[0] in dpd.__all__
         new = program.parameters(name)
         positional = [key for key, one in new.items() if one.kind is Parameter.POSITIONAL_OR_KEYWORD]
@@ -40,26 +47,34 @@ def test_released_signatures_are_accepted(released):
             assert {key for key, (kind, _) in old.items() if kind == "KEYWORD_ONLY"} <= new.keys(), name
 
 
-def test_results_keep_their_attributes_rows_and_columns(released, tmp_path):
-    results = program.results(tmp_path)
-    lost = {name: set(paths) - program.outline(results[name]) for name, paths in released["results"].items()}
-    assert {name: paths for name, paths in lost.items() if paths} == {}
+def test_results_keep_their_attributes_rows_and_columns(release, tmp_path):
+    assert lost(release.results, release.program.results(tmp_path), release) == {}
 
 
-def test_released_flags_parse(released):
-    for command, flags in released["flags"].items():
+def test_released_flags_parse(release):
+    for command, flags in release.flags.items():
         start = {"": [], "study": ["study"]}.get(command, [command, "prices.csv"])
+        parser, actions = build_parser(), program.parsers()[command]._option_string_actions
         for flag, kind in flags.items():
             if flag in ("-h", "--help", "--version"):
                 with pytest.raises(SystemExit, match="0"):
-                    build_parser().parse_args([*start, flag])
+                    parser.parse_args([*start, flag])
                 continue
-            text, value = VALUES[kind] if kind else (None, True)
-            parsed = build_parser().parse_args([*start, flag, *([text] if kind else [])])
-            assert getattr(parsed, program.parsers()[command]._option_string_actions[flag].dest) == value, flag
+            text, value = VALUES[kind] if kind else (None, not flag.startswith("--no-") or flag == "--no-browser")
+            needed = ["--weights", "A=1"] if command == "portfolio" and kind != "holdings" else []
+            parsed = parser.parse_args([*start, *needed, flag, *([text] if kind else [])])
+            assert getattr(parsed, actions[flag].dest) == value, flag
 
 
-@pytest.mark.parametrize("command", program.COMMANDS)
-def test_json_keeps_its_keys(released, command, tmp_path, monkeypatch):
-    monkeypatch.chdir(program.write_prices(tmp_path).parent)
-    assert set(released["json"][command]) - program.outline(program.run(program.COMMANDS[command])) == set()
+def test_json_keeps_its_keys(release, tmp_path, monkeypatch):
+    monkeypatch.chdir(release.program.write_prices(tmp_path).parent)
+    results = {command: program.run(line) for command, line in release.program.COMMANDS.items()}
+    assert lost(release.json, results, release) == {}
+
+
+def test_the_paper_preset_gives_the_released_figures(tmp_path):
+    released = json.loads((second_program.STORED / "paper.json").read_bytes())
+    figures = second_program.paper_figures(tmp_path)
+    for name, values in released.items():
+        # The margin is the sampler's error, which a better proposal may change.
+        assert figures[name] == pytest.approx(values, rel=0.01), name

@@ -1,4 +1,4 @@
-"""A link made by the release opens the same page with the same settings."""
+"""A link made by a release opens the same page with the same settings."""
 
 import sys
 import time
@@ -11,6 +11,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import dpd_core as dpd
+from dpd_core.ui.session.state import FIELDS
+from tests.promises import program
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
 QUICK = {"series": "simulated", "first": "1200", "draws": "200", "tune": "150", "chains": "2"}
@@ -48,7 +50,7 @@ def shown(app):
     return {(widget.label, widget.value) for kind in kinds for widget in app.get(kind) if widget.value != []}
 
 
-@pytest.mark.parametrize("path", ["compare", "data", "backtest", "forecast", "simulation", "learn"])
+@pytest.mark.parametrize("path", ["compare", "data", "backtest", "forecast", "portfolio", "simulation", "learn"])
 def test_each_path_opens(path):
     app = follow(path, QUICK)
     assert not app.error and app.main.markdown
@@ -62,15 +64,23 @@ def test_what_a_link_leaves_out_keeps_its_default(released):
     assert written.keys() <= {"series", "start"} and written["series"] == "sp500"
 
 
-def test_every_choice_and_both_ends_of_every_range_are_taken(released):
+def test_later_settings_keep_their_defaults_too(release):
+    moved = {name for name, field in release.url.items() if FIELDS[name].default != field["default"]}
+    assert moved <= ({"start"} if release.program is program else set())
+
+
+def test_every_choice_and_both_ends_of_every_range_are_taken(release):
     links = defaultdict(dict)
-    for name, field in released["url"].items():
+    for name, field in release.url.items():
         # A series of one's own is not in a link.
-        values = [value for value in field["values"] if not (name == "series" and value in ("own", "sent"))]
+        values = [value for value in field["values"] if name != "series" or value not in ("own", "sent", "portfolio")]
         for number, value in enumerate(value for value in values if value != field["default"]):
             links[number][name] = str(value)
     for link in links.values():
-        assert address(follow("data", link)) == {"series": "sp500"} | link
+        written = address(follow("data", link))
+        if link.get("preset") == "paper":  # Its prior is then a default, which a link leaves out.
+            written = {"prior": "paper"} | written
+        assert written == {"series": "sp500"} | link
 
 
 def test_the_settings_of_an_analysis_mean_the_same():

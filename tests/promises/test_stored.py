@@ -1,4 +1,4 @@
-"""What the release wrote to disk opens whole."""
+"""What a release wrote to disk opens whole."""
 
 import shutil
 from dataclasses import fields
@@ -8,11 +8,12 @@ import pandas as pd
 import pytest
 
 import dpd_core as dpd
+from dpd_core.book import checkpoint as checkpoints
 from dpd_core.study.montecarlo import Estimator, Study
 from dpd_core.study.simulation import Design
-from tests.data.canned_yahoo import CannedYahoo
+from tests.data.canned_yahoo import HIGH, LOW, CannedYahoo
 from tests.data.series import DATES, ISO, PRICES, assert_prices
-from tests.promises import program
+from tests.promises import program, second_program
 
 
 @pytest.fixture
@@ -66,3 +67,23 @@ def test_a_saved_download_opens(released_cache):
     data = dpd.download_returns(ticker="ACME", start=ISO[5], end=ISO[-1], interval="1d", refresh=True, session=offline)
     assert_prices(data, PRICES[5:], DATES[5:])
     assert data.ranges is None and "Using the copy saved" in data.notes[0]
+
+
+def test_a_saved_download_with_highs_and_lows_opens(tmp_path):
+    shutil.copytree(second_program.STORED / "cache", tmp_path / "cache")
+    offline = CannedYahoo(pd.Series())
+    offline.failure = "offline"
+    data = dpd.download_returns("ACME", ISO[0], ISO[-1], stale="keep", session=offline)
+    assert_prices(data)
+    np.testing.assert_allclose(data.ranges, (100 * np.log(HIGH / LOW)) ** 2 / (4 * np.log(2)))
+
+
+def test_a_screen_checkpoint_keeps_the_earlier_forecasters_rows_and_fits_them_again(tmp_path):
+    before = (second_program.STORED / "screen.jsonl").read_text()
+    (checkpoint := tmp_path / "screen.jsonl").write_text(before)
+    old, book = checkpoints.load(checkpoint), second_program.read_book(tmp_path)
+    table = dpd.screen(book, checkpoint=checkpoint)
+    assert len(old) == len(book) and checkpoint.read_text().startswith(before)
+    new = [row for key, row in checkpoints.load(checkpoint).items() if key not in old]
+    assert [row.figures["var"] for row in new] == list(table["var"]) == list(dpd.screen(book)["var"])
+    assert not {row.figures["var"] for row in old.values()} & set(table["var"])

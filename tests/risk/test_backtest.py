@@ -68,6 +68,7 @@ def test_another_rule_refits_nothing(returns, result, monkeypatch):
     short = result.at(0.99, "short", "empirical")
     training = result.tracks[0.3].objective
     residuals = training.residuals(result.tracks[0.3].thetas[0])[:600]
+    residuals -= residuals.mean()
     cut = np.quantile(residuals, 0.99, method="weibull")
     sd = np.sqrt(result.variance[0.3].iloc[0])
     assert short.var[0.3].iloc[0] == pytest.approx(sd * cut)

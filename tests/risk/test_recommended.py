@@ -8,12 +8,13 @@ import pytest
 from scipy import stats
 
 import dpd_core as dpd
-from dpd_core.analysis.choice import recommended_gamma
+from dpd_core.analysis.quick_choice import recommended_gamma
 from dpd_core.analysis.steps import run
 from dpd_core.data import History
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec
+from dpd_core.risk.measures import daily_moments
 from dpd_core.risk.scores import daily_losses
 
 QUICK = {"preset": "recommended", "engine": "importance"}
@@ -42,7 +43,7 @@ def test_the_recursion_follows_its_formula(bars):
     usual_shock, usual_range = stats.chi2(1).expect(psi), stats.gamma(2.45, scale=1 / 2.45).expect(psi)
     average = objective.model.start.spread
     path = [omega + (alpha + leverage / 2 + beta + slow) * average]
-    for value, day_range in zip(bars.returns, ranges * objective.model.news.range_scale, strict=True):
+    for value, day_range in zip(bars.returns, ranges * objective.model.news.measure_scale, strict=True):
         variance = path[-1]
         news = psi(value**2 / variance) / usual_shock
         if day_range > 0:
@@ -102,22 +103,25 @@ def test_the_range_is_recovered_and_simulated(bars):
 def test_missing_ranges_fall_back_and_are_counted(bars):
     assert "range_share" not in dpd.fit(bars.returns, **QUICK).summary.index
     patchy = replace(bars, ranges=bars.ranges.mask(bars.ranges.index < 300))
-    assert "300 of 1,200 periods have no usable high and low" in dpd.fit(patchy, **QUICK).warnings[0]
+    assert "300 of 1,200 periods have no usable daily range" in dpd.fit(patchy, **QUICK).warnings[0]
 
 
 def test_rescaling_and_clipping_follow_their_formulas(returns):
     crashed = returns.mask(returns.index == 400, -60.0)
-    bulk, whole = (dpd.mdpde(crashed, bounded=True, rescale=switch) for switch in (False, True))
+    bulk, whole = (dpd.mdpde(crashed, rescale=switch) for switch in (False, True))
     z = bulk.residuals.to_numpy()
+    kept = z.clip(-10, 10) - z.clip(-10, 10).mean()
     assert whole.clipped.to_dict() == {400: -60.0}
     np.testing.assert_allclose(whole.volatility**2, bulk.volatility**2 * np.mean(z.clip(-10, 10) ** 2))
     plain, ahead = (dpd.forecast(one, 1, 0.99, "empirical").iloc[0] for one in (bulk, whole))
-    assert ahead["es"] == pytest.approx(-plain["volatility"] * np.sort(z.clip(-10, 10))[:7].mean(), rel=0.01)
-    assert ahead["es_unclipped"] == pytest.approx(plain["es"], rel=0.01)
+    assert ahead["es"] == pytest.approx(-plain["volatility"] * np.sort(kept)[:7].mean(), rel=0.01)
+    assert ahead["es_unclipped"] == pytest.approx((60 - plain["volatility"] * np.sort(kept)[1:7].sum()) / 7, rel=0.01)
     assert "treats 1 past return as bad data" in dpd.forecast(whole, 1, 0.99, "empirical").attrs["warnings"][0]
     daily = dpd.backtest(crashed, [0.2], 320, **QUICK).daily[0.2]
     assert daily["clipped"].tolist() == [0] * 21 + [1] * 299
-    assert ((daily["es_unclipped"] > daily["es"]) == daily["clipped"]).all()
+    # The morning after, ten of that day's σ are more than the crash itself.
+    is_larger = (daily["clipped"] == 1) & (10 * np.sqrt(daily["variance"]) < 60)
+    assert is_larger.sum() == 298 and ((daily["es_unclipped"] > daily["es"]) == is_larger).all()
 
 
 def test_an_option_wins_over_its_preset_and_no_preset_changes_nothing(returns):
@@ -155,6 +159,7 @@ def test_gamma_leaves_its_default_only_on_evidence(returns):
     noisy = dpd.simulate((0.02, 0.15, 0.84), 4000, 0.05, 3, "additive")["return"]
     choice = dpd.choose_gamma(noisy, [0.5], **QUICK)
     assert (choice.gamma, choice.criterion, len(choice.validation.returns)) == (0.5, "qlike", 1875)
+    assert run(recommended_gamma(History(noisy[:-250]), settings)) >= 0.5
     assert "γ moves to 0.5" in choice.sentence
 
 
@@ -178,3 +183,8 @@ def test_fz0_is_least_at_the_true_var_and_es():
 
     assert score(var, es) == pytest.approx(np.log(es), abs=1e-3)
     assert score(var, es) < min(score(var * a, es * b) for a, b in ((0.9, 1), (1.1, 1), (1, 0.9), (1, 1.1)))
+
+
+def test_the_moments_that_choose_gamma_are_the_backtests_own(bars):
+    test = dpd.backtest(bars, [0.2], 30, window="rolling", **QUICK)
+    np.testing.assert_array_equal(daily_moments(test.tracks[0.2]), test.daily[0.2][["mean", "variance"]].T)

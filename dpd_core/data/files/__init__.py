@@ -1,1 +1,1 @@
-"""The stages of reading a file: bytes → grid of text → table → one dated column of numbers."""
+"""A file → its series, in four stages: `grids`, `tables`, `roles` and `series`. `pipeline` runs them in order."""

@@ -28,6 +28,7 @@ class Download:
     bars: pd.DataFrame
     fetched: pd.Timestamp
     notes: tuple[str, ...] = ()
+    currency: str | None = None  # Optional in every format.
 
 
 def directory() -> Path:
@@ -58,6 +59,7 @@ def store(download: Download) -> None:
         "end": str(download.query.end),
         "fetched": download.fetched.isoformat(),
         "notes": download.notes,
+        "currency": download.currency,
         "seconds": download.bars.index.as_unit("s").asi8.tolist(),
         **{key: download.bars[column].tolist() for column, key in _COLUMNS[FORMAT].items()},
     }
@@ -90,6 +92,7 @@ def _read(path: Path, query: Query) -> Download | None:
             pd.DataFrame({column: pd.Series(entry[key], dates, float) for column, key in columns.items()}),
             pd.Timestamp(entry["fetched"]).tz_convert("UTC"),
             tuple(map(str, entry["notes"])),
+            str(entry.get("currency") or "") or None,
         )
     except (OSError, ValueError, TypeError, KeyError, OverflowError):
         return None

@@ -1,6 +1,6 @@
 """A ticker's returns: from a saved download if one will do, else from Yahoo."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -8,13 +8,14 @@ import pandas as pd
 
 from dpd_core.data.cleaning import in_step, tidy, to_returns
 from dpd_core.data.option_help import READ_HELP
-from dpd_core.data.options import PRICES, Reading, count
+from dpd_core.data.options import PRICES, Reading
 from dpd_core.data.result import ReturnsData
-from dpd_core.data.yahoo import cache
+from dpd_core.data.yahoo import batch, cache
 from dpd_core.data.yahoo.cache import Download
 from dpd_core.data.yahoo.query import INTERVALS, INTRADAY, NO_PRICES, Query, Unavailable, checked_query, no_prices
 from dpd_core.data.yahoo.repair import in_one_unit
 from dpd_core.helptext import explained, one_of
+from dpd_core.text import count
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def download_returns(
     download = None if refresh else cache.load(query)
     if download is None or not _is_fresh(download):
         try:
-            download = _fetch(query, session, insist=refresh)
+            download = batch.ask(lambda: _fetch(query, session, insist=refresh))
             cache.store(download)
         except Unavailable as error:
             download = cache.load_closest(query)
@@ -81,9 +82,10 @@ def download_returns(
     if repair:
         bars = in_one_unit(bars, reading)
         prices = bars["close"].loc[prices.index]
-    return to_returns(
+    data = to_returns(
         prices, PRICES, reading, column="Adj Close", name=query.ticker, bars=bars if "high" in bars else None
     )
+    return replace(data, currency=download.currency)
 
 
 def _now() -> pd.Timestamp:
@@ -99,7 +101,7 @@ def _is_fresh(download: Download) -> bool:
 def _fetch(query: Query, session: Any, insist: bool) -> Download:
     from dpd_core.data.yahoo.client import fetch_bars  # yfinance is slow to import.
 
-    bars, session_end = fetch_bars(query, session, insist)
+    bars, session_end, currency = fetch_bars(query, session, insist)
     if bars.empty:
         raise no_prices(query)
     bars, notes = bars[["Close", "High", "Low"]].rename(columns=str.lower).astype(float), []
@@ -115,7 +117,7 @@ def _fetch(query: Query, session: Any, insist: bool) -> Download:
     if query.interval in INTRADAY and not (dates.is_unique and dates.is_monotonic_increasing):
         notes.append("Times are in UTC, because the local clock repeats an hour when summer time ends.")
         dates = bars.index.tz_convert(None)
-    return Download(query, bars.set_axis(dates.as_unit("s").rename("date")), _now(), tuple(notes))
+    return Download(query, bars.set_axis(dates.as_unit("s").rename("date")), _now(), tuple(notes), currency)
 
 
 def _bar_ends(starts: pd.DatetimeIndex, interval: str, session_end: pd.Timestamp | None) -> pd.DatetimeIndex:

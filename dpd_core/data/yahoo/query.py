@@ -1,11 +1,11 @@
-"""What can be asked of Yahoo, and the two ways in which an answer can be missing."""
+"""What can be asked of Yahoo, and the ways in which an answer can be missing."""
 
 import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from dpd_core.data.options import listing, quoted
 from dpd_core.errors import DataError
+from dpd_core.text import listing, quoted
 
 INTERVALS: dict[str, str] = {
     "1d": "Daily",
@@ -17,6 +17,7 @@ INTERVALS: dict[str, str] = {
 }
 # An intraday bar's length, and the days for which Yahoo keeps such bars.
 INTRADAY = {"1h": (60, 730), "15m": (15, 60), "5m": (5, 60)}
+TIMEOUT_SECONDS = 10
 NO_PRICES = "Yahoo sent a reply that holds no prices{}; it may be down. Try later, or load a file."
 
 
@@ -30,6 +31,14 @@ class Query:
 
 class Unavailable(DataError):
     """Yahoo cannot answer for now, so a saved copy may stand in."""
+
+
+class Refused(Unavailable):
+    """Yahoo answered with an error that asking again at once is unlikely to cure."""
+
+
+class Limited(Refused):
+    """It is turning this address away."""
 
 
 def checked_query(ticker: str, start: date | str, end: date | str, interval: str, today: date) -> Query:
@@ -60,3 +69,14 @@ def no_prices(query: Query) -> DataError:
     return DataError(
         f"Yahoo has no {query.interval} prices for {query.ticker} from {query.start} to {query.end}. {remedy}"
     )
+
+
+def unknown(query: Query) -> DataError:
+    return DataError(
+        f"Yahoo does not know the ticker {query.ticker}. Check its spelling and its exchange suffix, "
+        "as in SAP.DE or 7203.T."
+    )
+
+
+def limited() -> Limited:
+    return Limited("Yahoo is limiting requests from this address. Wait a few minutes and try again.")

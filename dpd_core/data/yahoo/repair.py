@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from dpd_core.data.options import Reading, count, place
+from dpd_core.data.options import Reading
 from dpd_core.errors import Advice
+from dpd_core.text import count, place
 
 _FACTORS = (100, 1000)  # Pence, cents and agorot; fils.
 # The true move, in logs, that may hide inside a change of unit: more when the unit changes back, as no market does.

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from dpd_core.arrays import Array
+from dpd_core.errors import SettingsError
 from dpd_core.kernels.expressions import Value
 
 # A density's shape parameters in order: numbers, or arrays that broadcast against the argument.
@@ -29,6 +30,7 @@ class Density(ABC):
     label: str
     shapes: ClassVar[dict[str, ShapeParameter]] = {}
     has_power_tails = False  # Then exp(Z) has no mean.
+    is_symmetric = False
 
     @abstractmethod
     def log_density(self, z: Value, shape: Shape) -> Value: ...
@@ -46,6 +48,13 @@ class Density(ABC):
 
     @abstractmethod
     def sample(self, rng: np.random.Generator, size: int, shape: Shape) -> Array: ...
+
+    def sample_within(self, rng: np.random.Generator, size: int, shape: Shape, limits: Array) -> Array:
+        return self.sample(rng, size, shape).clip(*limits)
+
+    def probability_below(self, z: Array, shape: Shape) -> Array:
+        """Only a model with regimes needs it."""
+        raise SettingsError(f"Regimes need the `probability_below` of {self.label}. Write it, or use another model.")
 
     def mode(self, shape: Shape) -> Array | float:
         return 0.0

@@ -32,6 +32,7 @@ def _depth(z: Value, nu: Value) -> Value:
 class Ged(Density):
     label = "GED"
     shapes: ClassVar = {"nu": ShapeParameter(0.3, 50.0, lambda u: uniform(u - 1, 0.5, 4.0))}
+    is_symmetric = True
 
     def log_density(self, z: Value, shape: Shape) -> Value:
         return _log_peak(shape[0]) - _depth(z, shape[0])
@@ -42,6 +43,10 @@ class Ged(Density):
     def quantile(self, probability: Array | float, shape: Shape) -> Array:
         nu, both_tails = shape[0], 2 * np.minimum(probability, 1 - probability)
         return np.sign(probability - 0.5) * np.exp(_log_scale(nu)) * gammainccinv(1 / nu, both_tails) ** (1 / nu)
+
+    def probability_below(self, z: Array, shape: Shape) -> Array:
+        tail = gammaincc(1 / shape[0], _depth(z, shape[0])) / 2
+        return np.where(z < 0, tail, 1 - tail)
 
     def partial_mean(self, z: Array, shape: Shape) -> Array:
         nu = shape[0]

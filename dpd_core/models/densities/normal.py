@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from dpd_core.arrays import Array
 from dpd_core.kernels.expressions import Value
@@ -14,6 +14,7 @@ _LOG_PEAK = -0.5 * math.log(2 * math.pi)
 
 class Normal(Density):
     label = "normal"
+    is_symmetric = True
 
     def log_density(self, z: Value, shape: Shape) -> Value:
         return _LOG_PEAK - z**2 / 2
@@ -23,6 +24,9 @@ class Normal(Density):
 
     def quantile(self, probability: Array | float, shape: Shape) -> Array:
         return ndtri(probability)
+
+    def probability_below(self, z: Array, shape: Shape) -> Array:
+        return ndtr(z)
 
     def partial_mean(self, z: Array, shape: Shape) -> Array:
         return -np.exp(self.log_density(z, shape))

@@ -43,6 +43,12 @@ class SkewT(Density):
         stretch = 1 + np.sign(beyond_mode) * shape[1]
         return (stretch * _STUDENT.quantile(0.5 + beyond_mode / stretch, shape) - a) / b
 
+    def probability_below(self, z: Array, shape: Shape) -> Array:
+        a, b = _offset_and_slope(shape)
+        y = b * z + a
+        stretch = 1 + np.sign(y) * shape[1]
+        return (1 - shape[1]) / 2 + stretch * (_STUDENT.probability_below(y / stretch, shape) - 0.5)
+
     def partial_mean(self, z: Array, shape: Shape) -> Array:
         nu, skew = shape
         a, b = _offset_and_slope(shape)

@@ -6,7 +6,7 @@
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import gammaln, stdtrit
+from scipy.special import gammaln, stdtr, stdtrit
 
 from dpd_core.arrays import Array
 from dpd_core.kernels.expressions import Value
@@ -29,7 +29,7 @@ def log_peak(nu: Value) -> Value:
 class StudentT(Density):
     label = "Student-t"
     shapes: ClassVar = {"nu": ShapeParameter(2.0, 1000.0, _nu_link)}
-    has_power_tails = True
+    has_power_tails = is_symmetric = True
 
     def log_density(self, z: Value, shape: Shape) -> Value:
         nu = shape[0]
@@ -43,6 +43,10 @@ class StudentT(Density):
     def quantile(self, probability: Array | float, shape: Shape) -> Array:
         nu = shape[0]
         return stdtrit(nu, probability) * np.sqrt((nu - 2) / nu)
+
+    def probability_below(self, z: Array, shape: Shape) -> Array:
+        nu = shape[0]
+        return stdtr(nu, z * np.sqrt(nu / (nu - 2)))
 
     def partial_mean(self, z: Array, shape: Shape) -> Array:
         nu = shape[0]

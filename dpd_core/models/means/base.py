@@ -11,6 +11,10 @@ class Mean(ABC):
     label: str
     layout: Layout
 
+    @property
+    def title(self) -> str:
+        return self.label if self.label.endswith("mean") else f"{self.label} mean"
+
     @abstractmethod
     def link(self, u: Parameters, prior: Prior) -> tuple[Parameters, Value]:
         """The parameters at unconstrained coordinates, and the log prior density of those coordinates."""
@@ -18,6 +22,10 @@ class Mean(ABC):
     @abstractmethod
     def expected(self, theta: Parameters, memory: Memory) -> Value:
         """The coming period's expected return."""
+
+    def at_risk(self, theta: Parameters, memory: Memory, variance: Value) -> Value:
+        """The same with any reward for the coming period's variance."""
+        return self.expected(theta, memory)
 
     def start(self, theta: Parameters) -> Memory:
         return {}

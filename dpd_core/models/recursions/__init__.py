@@ -7,6 +7,7 @@ from dpd_core.models.recursions.egarch import Egarch
 from dpd_core.models.recursions.figarch import Figarch
 from dpd_core.models.recursions.garch import Garch
 from dpd_core.models.recursions.gjr import Gjr
+from dpd_core.models.recursions.switching import Switching
 from dpd_core.models.recursions.tgarch import Tgarch
 from dpd_core.models.recursions.twospeed import TwoSpeed
 
@@ -19,4 +20,5 @@ RECURSIONS: dict[str, Recursion] = {
     "cgarch": Cgarch(),
     "figarch": Figarch(),
     "twospeed": TwoSpeed(),
+    "switching": Switching(),
 }

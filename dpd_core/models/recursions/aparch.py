@@ -16,6 +16,11 @@ from dpd_core.models.recursions.lagged import Lagged
 _TINY = 1e-100  # Keeps the logarithm of a zero shock finite.
 
 
+def _raised(base: Value, exponent: Value) -> Value:
+    """`**` for a positive base. Each period is spared the work of allowing for a negative one."""
+    return base**exponent if isinstance(exponent, float) else np.exp(np.log(base) * exponent)
+
+
 def _kappa(delta: Value, after_fall: Value, after_rise: Value) -> Value:
     size_moment = 2 ** (delta / 2) * np.exp(gammaln((delta + 1) / 2)) / np.sqrt(np.pi)
     return size_moment * (after_fall**delta + after_rise**delta) / 2
@@ -57,17 +62,17 @@ class Aparch(Lagged):
     def news(self, theta: Parameters, lag: int, day: Day) -> Value:
         alpha, leverage, delta = theta["alpha"][lag], theta["leverage"][lag], self.power(theta)
         response = np.where(day.fell, alpha * (1 + leverage) ** delta, alpha * (1 - leverage) ** delta)
-        return response * (day.square + _TINY) ** (delta / 2)
+        return response * _raised(day.square + _TINY, delta / 2)
 
     def persistence(self, theta: Parameters) -> Value:
         lags = zip(theta["alpha"], theta["leverage"], strict=True)
         return sum(alpha * _kappa(self.power(theta), 1 + tilt, 1 - tilt) for alpha, tilt in lags) + sum(theta["beta"])
 
     def to_state(self, theta: Parameters, variance: Value) -> Value:
-        return variance ** (self.power(theta) / 2)
+        return _raised(variance, self.power(theta) / 2)
 
     def to_variance(self, theta: Parameters, state: Value) -> Value:
-        return state ** (2 / self.power(theta))
+        return _raised(state, 2 / self.power(theta))
 
     def omega_floor(self, theta: Parameters, prior: Prior) -> Value:
         return prior.floor * prior.sd ** (self.power(theta) / 2 - 1)

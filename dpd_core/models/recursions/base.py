@@ -1,12 +1,14 @@
 """What a volatility recursion provides: one step, in plain NumPy. It is compiled and differentiated as it stands."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from dpd_core.kernels.expressions import Value
+from dpd_core.models.densities.mixture import Regimes
 from dpd_core.models.parameters import Layout, Memory, Parameters
 from dpd_core.models.prior import Prior
 
@@ -25,11 +27,13 @@ class Day:
 
 
 class Recursion(ABC):
-    """Regressors reach a step through `theta["omega"]`."""
+    """Regressors reach a step through its `intercepts`."""
 
     label: str
     orders: ClassVar = [(p, q) for p in range(1, MAX_ORDER + 1) for q in range(MAX_ORDER + 1)]
     delays: ClassVar[dict[str, int]] = {}  # Entries of the memory that come back after so many steps, not one.
+    intercepts: tuple[str, ...] = ("omega",)
+    regime_names: tuple[str, ...] = ()  # If it has two, calmest first.
     start_floor = 0.0  # Least presample variance, as a share of the robust variance.
     ceiling = np.inf  # Greatest variance, likewise.
     is_linear = False  # In the squared shocks, so that expected variances need no simulation.
@@ -57,6 +61,18 @@ class Recursion(ABC):
     def variance(self, theta: Parameters, memory: Memory) -> Value:
         """The coming period's."""
         return self.to_variance(theta, memory["state"])
+
+    def regimes(self, theta: Parameters, memory: Memory) -> Regimes:
+        """The coming period's."""
+        return [(1.0, self.variance(theta, memory))]
+
+    def informed(self, theta: Parameters, memory: Memory, log_likelihood: Callable[[Value], Value]) -> Memory:
+        """The memory that `step` starts from, given the log density of the period's own shock at any variance."""
+        return memory
+
+    def filtered(self, memory: Memory) -> list[Value]:
+        """The probability that the last period was in each regime."""
+        return [1.0]
 
     def to_state(self, theta: Parameters, variance: Value) -> Value:
         """The function of the variance to which ω is added."""

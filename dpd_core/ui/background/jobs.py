@@ -28,7 +28,8 @@ def of_step(step: Step[T], results: Mapping[Hashable, Any]) -> Job[T]:
             warmup.may_compile.wait()
         return step.call(results, progress)
 
-    return Job(step.key, step.label, _LANES[step.effort], run, len(step.samples.names) if step.samples else None)
+    size = len(step.samples.names) if step.samples else None
+    return Job(step.key, step.label, _LANES[step.effort], run, size, step)
 
 
 def quick(label: str, run: Callable[[Progress], T], *key: Any) -> Job[T]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dpd_core.analysis.fits import Lineup
+from dpd_core.analysis.forecaster import EDPE, EOPE
 from dpd_core.analysis.steps import Step
 from dpd_core.arrays import Array
 from dpd_core.charts.series import log_extent, robust_path, weight_markers
@@ -65,12 +66,12 @@ def pack_previews(
 
 def name(pair: Lineup) -> str:
     """What the pair's chart and its grid share, so that the browser never draws one over another's."""
-    return _name(pair.history, pair.forecasters[0].settings, pair.forecasters[1].settings)
+    return _name(pair.history, pair.forecasters[EOPE].settings, pair.forecasters[EDPE].settings)
 
 
 def grid(pair: Lineup) -> Step[Grid] | None:
     """The same step at every γ. None if it would take too long."""
-    ordinary, robust = (forecaster.settings for forecaster in pair.forecasters)
+    ordinary, robust = pair.forecasters[EOPE].settings, pair.forecasters[EDPE].settings
     spec = robust.spec.fitted_to(pair.history)
     cost = len(pair.history) * len(spec.names) ** 2
     if (stops := next((stops for most, stops in _STOPS if cost <= most), None)) is None:

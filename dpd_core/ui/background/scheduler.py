@@ -15,9 +15,11 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Generic, TypeVar
 
+from dpd_core.analysis.steps import Step
 from dpd_core.cores import usable_cores
 from dpd_core.errors import Cancelled, DpdError
 from dpd_core.progress import Progress
+from dpd_core.ui.background import rush
 
 T = TypeVar("T")
 UNEXPECTED = "Something went wrong inside dpd-garch. Your data is safe; the server's log has the details."
@@ -46,6 +48,7 @@ class Job(Generic[T]):
     lane: Lane
     run: Callable[[Progress], T]
     compiles: int | None = None  # The size of the PyMC model that it needs.
+    step: Step[T] | None = None  # If it makes one.
 
 
 @dataclass(frozen=True)
@@ -107,6 +110,18 @@ class Scheduler:
             self._results.move_to_end(key)
             return self._results[key]
 
+    def wanted_by(self, owner: str) -> list[Job[Any]]:
+        with self._changed:
+            return list(self._wants.get(owner, {}).values())
+
+    def restore(self, key: Hashable, pickled: bytes) -> None:
+        """Take a result that was computed elsewhere."""
+        if not self.result(key):
+            result = Result(pickle.loads(pickled), size=len(pickled))
+            with self._changed:
+                self._store(key, self._results.get(key, result))
+                self._changed.notify_all()
+
     def forget(self, key: Hashable) -> None:
         with self._changed:
             self._results.pop(key, None)
@@ -143,17 +158,21 @@ class Scheduler:
         return [job for job in jobs if job.lane not in _UNAWAITED and job.key not in self._results]
 
     def _is_pressed(self) -> bool:
-        return any(job.lane in _URGENT for owner in self._wants for job in self._pending(owner))
+        return rush.is_on() or any(job.lane in _URGENT for owner in self._wants for job in self._pending(owner))
+
+    def _is_alone(self, owner: str) -> bool:
+        return not any(self._pending(other) for other in self._wants if other != owner)
 
     def _ready(self, lane: Lane) -> dict[str, Job[Any]]:
-        """The next job of each visitor who has none running in this lane."""
+        """The next job of each visitor who has none running in this lane. One who is alone may run two."""
         if lane is Lane.IDLE and any(map(self._pending, self._wants)):
             return {}
         if lane is Lane.SPARE and self._is_pressed():
             return {}
-        busy = {run.owner for run in self._running.values() if run.lane is lane}
+        busy = [run.owner for run in self._running.values() if run.lane is lane]
         ready: dict[str, Job[Any]] = {}
-        for owner in self._wants.keys() - busy:
+        may_double = len(busy) == 1 and self._is_alone(busy[0])
+        for owner in self._wants.keys() - (() if may_double else busy):
             for key, job in self._wants[owner].items():
                 if job.lane is lane and key not in self._results and key not in self._running:
                     ready[owner] = job

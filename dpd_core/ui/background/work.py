@@ -2,7 +2,7 @@
 
 import atexit
 import time
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -10,9 +10,10 @@ import streamlit as st
 
 from dpd_core.analysis.steps import Step
 from dpd_core.inference import nuts
-from dpd_core.ui.background import jobs, presence
-from dpd_core.ui.background.scheduler import Job, Lane, Scheduler
+from dpd_core.ui.background import jobs, presence, rush, stored
+from dpd_core.ui.background.scheduler import Job, Lane, Result, Scheduler
 from dpd_core.ui.display import message
+from dpd_core.ui.startup import interpreter
 
 T = TypeVar("T")
 PATIENCE = 0.25  # Seconds that a page waits for short work before drawing without it.
@@ -20,7 +21,6 @@ _PATIENCE_PER_VISITOR = 0.15
 _POLL_SECONDS = 0.3
 _REDRAW_SECONDS = 1.0
 _LONGEST_POLL = 5.0
-_CROWD, _FIT_PATIENCE_PER_VISITOR = 3, 0.5
 
 
 SCHEDULER = Scheduler(presence.is_present)
@@ -28,12 +28,24 @@ atexit.register(SCHEDULER.close)
 
 
 def _others_waiting() -> int:
-    return max(SCHEDULER.waiting_visitors() - 1, 0)
+    return max(SCHEDULER.waiting_visitors(), rush.size(), 1) - 1
+
+
+def _known(wanted: Step[T] | Job[T]) -> Result | None:
+    """From this server's work, or from that of its setup."""
+    if isinstance(wanted, Step) and not SCHEDULER.result(wanted.key) and (pickled := stored.pickled_result(wanted)):
+        SCHEDULER.restore(wanted.key, pickled)
+    return SCHEDULER.result(wanted.key)
+
+
+def _must_compile(job: Job[Any]) -> bool:
+    return bool(job.compiles and not nuts.is_compiled(job.compiles))
 
 
 class Work:
     def __init__(self) -> None:
         self._owner = presence.attend()
+        interpreter.share_among(1 + _others_waiting())
         self._stopped: set[Hashable] = st.session_state.setdefault("stopped", set())
         self._jobs: dict[Hashable, Job[Any]] = {}
         self._waiting: dict[Hashable, Job[Any]] = {}
@@ -60,24 +72,30 @@ class Work:
         ready = [value for value in self.get_each(wanted, wait) if value is not None]
         return ready if len(ready) == len(wanted) else None
 
-    def await_in_a_crowd(self, fits: Sequence[Step[Any]]) -> None:
-        """A preview and its page cost as much as the fit. So when many are waiting, give the fits a chance first."""
-        missing = [fit for fit in fits if not (fit.needs or fit.key in self._stopped or SCHEDULER.result(fit.key))]
-        wanted = [jobs.of_step(fit, {}) for fit in missing]
-        if _others_waiting() < _CROWD or any(job.compiles and not nuts.is_compiled(job.compiles) for job in wanted):
-            return
-        if wanted and SCHEDULER.want(self._owner, wanted, only=False):
-            started = time.monotonic()
-            for job in wanted:
-                # The crowd may still be arriving.
-                while not SCHEDULER.result(job.key, 1.0):
-                    if time.monotonic() - started > _FIT_PATIENCE_PER_VISITOR * max(_others_waiting(), _CROWD):
-                        return
+    def get_named(self, wanted: Mapping[str, Step[T]], wait: float = 0) -> dict[str, T] | None:
+        ready = self.get_all(list(wanted.values()), wait)
+        return None if ready is None else dict(zip(wanted, ready, strict=True))
+
+    def peek_named(self, wanted: Mapping[str, Step[T]]) -> dict[str, T] | None:
+        ready = {name: value for name, step in wanted.items() if (value := self.peek(step)) is not None}
+        return ready if len(ready) == len(wanted) else None
 
     def peek(self, wanted: Step[T] | Job[T]) -> T | None:
         """The result if it is known already; starts nothing."""
-        result = SCHEDULER.result(wanted.key)
+        result = _known(wanted)
         return result.value if result else None
+
+    def await_when_busy(self, fits: Iterable[Step[Any]]) -> None:
+        """A preview and its page cost more than the fit. So while others come and go, the fit has a moment first."""
+        if rush.is_on() or not _others_waiting():
+            return
+        wanted = [fit for fit in fits if not (fit.needs or fit.key in self._stopped or _known(fit))]
+        missing = [jobs.of_step(fit, {}) for fit in wanted]
+        if not any(map(_must_compile, missing)):
+            deadline = time.monotonic() + 2 * PATIENCE
+            SCHEDULER.want(self._owner, missing, only=False)
+            for job in missing:
+                SCHEDULER.result(job.key, max(0, deadline - time.monotonic()))
 
     def guess(self, step: Step[Any]) -> None:
         """Compute a step that needs no other while the server is idle."""
@@ -86,7 +104,7 @@ class Work:
     def extra(self, step: Step[T]) -> T | None:
         """`get`, for a step that needs no other and that the page can do without: no progress bar, and no error."""
         self._extras.append(replace(jobs.of_step(step, {}), lane=Lane.SPARE))
-        if result := SCHEDULER.result(step.key):
+        if result := _known(step):
             return result.value
         self._missing_extras.append(step.key)
         return None
@@ -98,6 +116,7 @@ class Work:
         """None for a step whose needs are still being worked on."""
         if isinstance(wanted, Job):
             return wanted
+        _known(wanted)
         values = self._collect(wanted.needs, deadline)
         if any(value is None for value in values):
             return None
@@ -144,7 +163,7 @@ class Work:
         job, share = min(progress, key=lambda pair: (pair[1] == 1, pair[1] is None))
         if share is None and (place := SCHEDULER.queue_position(self._owner, job.lane))[0]:
             return f"Queued behind {place[0]} other{'s' * (place[0] > 1)}, about {place[1] + 0.5:.0f} s"
-        if job.compiles and not nuts.is_compiled(job.compiles):
+        if _must_compile(job):
             return "Compiling the nutpie sampler"
         return job.label
 

@@ -12,6 +12,7 @@ _ICONS = {
     "data": "table",
     "backtest": "history",
     "forecast": "trending_up",
+    "screen": "filter_alt",
     "portfolio": "donut_small",
     "simulation": "science",
     "learn": "school",
@@ -24,16 +25,9 @@ def page(name: str) -> Any:
 
 
 def _wait_for_launch() -> None:
-    with st.spinner("Starting: loading the libraries and the compiled kernels…"):
-        # Plotly would pick it up half imported by the warm-up's thread.
-        import pandas  # noqa: F401
-
-        # An empty chart has the browser fetch its plotting code now, not after the wait.
-        hidden = {"visible": False}
-        st.plotly_chart(
-            {"data": [{"type": "scatter"}], "layout": {"xaxis": hidden, "yaxis": hidden}}, config={"staticPlot": True}
-        )
-        warmup.previews_ready.wait()
+    """Two threads that import the same packages can deadlock, so no page runs during the warm-up's imports."""
+    st.caption("Starting: loading the libraries and the compiled kernels…")
+    warmup.previews_ready.wait()
     st.rerun()
 
 

@@ -10,15 +10,19 @@ import streamlit as st
 
 from dpd_core.analysis.edits import Edits
 from dpd_core.analysis.fits import Lineup, comparison
-from dpd_core.analysis.forecaster import Forecaster
-from dpd_core.analysis.recommended import DEFAULT_GAMMA, recommended
+from dpd_core.analysis.forecaster import EDPE, EOPE, Forecaster
 from dpd_core.analysis.request import Request
+from dpd_core.analysis.roster import leader, roster
 from dpd_core.analysis.steps import Step
+from dpd_core.analysis.tuning import advised_gamma
 from dpd_core.data import History, as_returns
+from dpd_core.data.units import Units
 from dpd_core.errors import DpdError
 from dpd_core.inference.posterior import Fit
+from dpd_core.inference.presets import find_preset
 from dpd_core.report import sentences, what_if
 from dpd_core.ui import display
+from dpd_core.ui.background import presence, rush
 from dpd_core.ui.background.scheduler import UNEXPECTED
 from dpd_core.ui.background.work import PATIENCE, Work
 from dpd_core.ui.frame import navigation
@@ -28,18 +32,21 @@ from dpd_core.ui.startup import warmup
 from dpd_core.ui.widgets import controls
 
 Pair = tuple[Fit, Fit]  # Ordinary, robust.
+PREVIEW = ":orange-badge[Preview]"
 _EDITED = "-what-if"
 
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 4.2rem clamp(1rem, 3vw, 2.5rem) 3rem; max-width: 1500px; }
 .st-key-answer { min-height: 3.4rem; justify-content: center; }
 .st-key-answer p, .st-key-answer::after { font-size: 1.25rem; font-weight: 600; line-height: 1.35; }
+.st-key-answer p, .st-key-answer::after { text-wrap: pretty; }
 [data-testid="stTable"] :is(td, th) p { overflow-wrap: normal; word-break: normal; font-variant-numeric: tabular-nums; }
 [data-testid="stTable"] td:first-child p { width: max-content; max-width: 20rem; }
-.st-key-table-scorecard :is(td, th), .st-key-table-next-period :is(td, th) { padding-inline: 0.3rem; }
+.st-key-table-scorecard :is(td, th) { padding-inline: 0.3rem; }
 .st-key-lead [data-testid="stCaptionContainer"] { opacity: 0.85; font-size: 1rem; }
 .st-key-edits { background: #FFBD4533; border-left: 4px solid #E8A317; border-radius: 0.5rem; padding: 0.2rem 0.8rem; }
 .st-key-edits button { min-height: 1.8rem; padding-block: 0; }
+[data-testid="stHorizontalBlock"] [data-testid="stButtonGroup"] button { min-height: 2.5rem; }
 [data-testid="stProgress"] * { transition: none !important; }
 @media (max-width: 640px) { .modebar { display: none; } }
 @media (max-width: 640px) { [data-testid="stTable"] td p { width: max-content; max-width: 15rem; } }
@@ -50,13 +57,13 @@ _STYLE = """<style>
 class Shown:
     """The fits on screen, and the steps that gave them, for what is computed from them."""
 
-    fits: tuple[Fit, ...]
-    steps: tuple[Step[Fit], ...]
+    fits: dict[str, Fit]
+    steps: dict[str, Step[Fit]]
     lineup: Lineup
 
     @property
     def pair(self) -> Pair:
-        return self.fits[0], self.fits[1]
+        return self.fits[EOPE], self.fits[EDPE]
 
 
 class Page:
@@ -64,6 +71,7 @@ class Page:
         self.question, self.work = question, Work()
         self.is_answered, self._takes_edits = False, takes_edits
         display.mark_downloads("")
+        display.use_units(Units.PERCENT)
         self.lead = st.container(key="lead") if takes_edits else None  # Above the answer, for the list of edits.
         with st.container(key="answer"):
             self._answer = st.container()
@@ -76,6 +84,10 @@ class Page:
     def answer(self, sentence: str) -> None:
         self._answer.markdown(display.plain(sentence))
         self.is_answered = True
+
+    def give_way(self) -> None:
+        """Call after the first chart: in a crowd, the rest of the page waits for the others' charts."""
+        rush.give_way(presence.attend())
 
     @cached_property
     def _loaded(self) -> datasets.Dataset:
@@ -106,16 +118,16 @@ class Page:
     def series(self) -> History:
         if not self.edits:
             return self.unedited
-        display.mark_downloads(_EDITED)
-        return self.edits.apply(self.unedited, what_if.warning(self.edits))
+        display.mark_downloads(self.file_suffix)
+        return self.edits.apply(self.unedited, what_if.warning(self.edits, self.unedited.units))
 
     @cached_property
     def comparison(self) -> Lineup:
-        lineup = comparison(self.series, self.request)
-        if not self.edits:
-            return lineup
-        # Their names are on their files, and keep a stale result of the one kind from standing in for the other.
-        return replace(lineup, forecasters=tuple(replace(one, name=one.name + _EDITED) for one in lineup.forecasters))
+        return comparison(self.series, self.request)
+
+    @property
+    def file_suffix(self) -> str:
+        return _EDITED if self.edits else ""
 
     @property
     def source_code(self) -> str:
@@ -127,41 +139,48 @@ class Page:
         return state.request(len(self.series))
 
     @cached_property
-    def recommended_gamma(self) -> float | None:
-        """None until its rule has chosen, and under the paper's preset."""
-        ruled = recommended(self.series, self.request)
-        return self.work.get(ruled.gamma) if ruled and isinstance(ruled.gamma, Step) else None
+    def roster(self) -> dict[str, Forecaster]:
+        """All but the EOPE are at the slider's γ."""
+        return roster(self.request)
 
-    @cached_property
-    def recommended(self) -> Forecaster | None:
-        """At its default γ until its rule has chosen, which seldom moves it."""
-        chosen = self.recommended_gamma
-        return recommended(self.series, self.request, DEFAULT_GAMMA if chosen is None else chosen)
+    @property
+    def leader(self) -> Forecaster:
+        return self.roster[leader(self.roster)]
+
+    def advised_gamma(self, is_awaited: bool = True) -> float | None:
+        """The leader's, once it is known. Unawaited, a preset's default stands in while spare time checks it."""
+        step = advised_gamma(self.series, self.request, self.leader)
+        if is_awaited or (default := find_preset(self.leader.settings.preset).default_gamma) is None:
+            return self.work.get(step, PATIENCE)
+        return default if (checked := self.work.extra(step)) is None else checked
 
     def fits(self, lineup: Lineup) -> Shown | None:
         """The best there is yet: nutpie's fits, else previews, else the last that this page showed of them."""
         as_returns(lineup.history.returns)
         work, full, previews = self.work, lineup.fits, lineup.previews
-        work.await_in_a_crowd(full)
-        rough = [work.peek(fit) or work.get(preview, PATIENCE) for fit, preview in zip(full, previews, strict=True)]
-        best = [fit for pair in zip(work.get_each(full), rough, strict=True) if (fit := pair[0] or pair[1])]
+        work.await_when_busy(full.values())
+        rough = {name: work.peek(step) or work.get(previews[name], PATIENCE) for name, step in full.items()}
+        best = {name: fit for name, step in full.items() if (fit := work.get(step) or rough[name])}
         shown = st.session_state.setdefault("shown", {})
-        place = self.question, *(forecaster.name for forecaster in lineup.forecasters)
+        # An edited series' stale result must not stand in for the real one's, nor the reverse.
+        place = self.question, self._takes_edits and self.file_suffix, *full
         if len(best) == len(full):
-            steps = tuple((previews if fit.is_preview else full)[number] for number, fit in enumerate(best))
-            shown[place] = Shown(tuple(best), steps, lineup)
-            last, span = best[-1].settings, sentences.span(lineup.history.returns)
-            sampled = f":green-badge[{SAMPLERS[last.engine]}] {last.spec.label}. {span}."
-            work.notice = ":orange-badge[Preview]" if any(fit.is_preview for fit in best) else sampled
+            steps = {name: (previews if fit.is_preview else full)[name] for name, fit in best.items()}
+            shown[place] = Shown(best, steps, lineup)
+            head, span = best[leader(best)].settings, sentences.span(lineup.history.returns)
+            sampled = f":green-badge[{SAMPLERS[head.engine]}] {head.spec.label}. {span}."
+            work.notice = PREVIEW if any(fit.is_preview for fit in best.values()) else sampled
         elif place in shown:
             work.notice = ":gray-badge[Stale result]"
         return shown.get(place)
 
     def slider_fits(self, lineup: Lineup) -> Shown | None:
-        """`fits`, for a lineup whose second forecaster follows the slider. Its next few stops are prepared too."""
+        """`fits`, for a lineup that follows the slider. Its next few stops are prepared too."""
         for steps in (1, -1, 2, -2):
             if 0 <= (near := round(state.get("gamma") + steps * controls.GAMMA_STEP, 4)) <= 1:
-                self.work.guess(replace(lineup.forecasters[1], gamma=near).fit(lineup.history))
+                for name, forecaster in lineup.forecasters.items():
+                    if name != EOPE:
+                        self.work.guess(replace(forecaster, gamma=near).fit(lineup.history))
         return self.fits(lineup)
 
 
@@ -172,6 +191,7 @@ def open_page(
     sidebar: Callable[[], None] = analysis_sidebar,
     explains_loading: bool = False,
     takes_edits: bool = False,
+    shows_series: bool = False,
 ) -> Iterator[Page]:
     """The question stands at the top until the page has its answer. A page that takes edits must list them."""
     navigation.ensure_navigation()
@@ -179,6 +199,7 @@ def open_page(
     page = Page(question, has_controls, takes_edits)
     with st.sidebar:
         st.markdown("### dpd-garch")
+    rush.join(visitor := presence.attend())
     try:
         keeping.sync()
         with page.status:
@@ -186,13 +207,18 @@ def open_page(
         keeping.sync()  # At once, should the connection drop while the page is drawn.
         if failure and not explains_loading:
             st.toast(f"{display.message(failure.error)} {loading.KEPT}", duration="long")
+        if shows_series:
+            display.use_units(page.unedited.units)
         yield page
         keeping.sync()
     except DpdError as error:
         st.error(display.message(error))
     except Exception:
-        logging.getLogger(__name__).exception("The page failed: %s", question)
+        # A run that a newer one has replaced can trip over their shared state. It ends here, with nothing to log.
         st.error(UNEXPECTED)
+        logging.getLogger(__name__).exception("The page failed: %s", question)
+    finally:
+        rush.leave(visitor)
     warmup.first_answer.set()
     if not page.is_answered:
         page.answer(question)

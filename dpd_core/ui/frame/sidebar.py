@@ -3,13 +3,14 @@
 import streamlit as st
 
 from dpd_core.data import ABOUT_SAMPLES, BASKET, SAMPLES
+from dpd_core.inference.presets import RECOMMENDED
 from dpd_core.inference.settings import Settings
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.means import MEANS
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.ui.frame import navigation
 from dpd_core.ui.session import datasets, shelf, state
-from dpd_core.ui.widgets.binding import bind, bind_select, mirror_segments, mirror_select
+from dpd_core.ui.widgets.binding import bind, bind_segments, bind_select, mirror_segments, mirror_select
 from dpd_core.ui.widgets.controls import calibration_switch
 
 SAMPLERS = {"nutpie": "nutpie", "importance": "Importance sampling"}
@@ -49,16 +50,16 @@ def _series_picker() -> None:
 
 
 def _preset_switch() -> None:
-    shown = state.get("preset") or state.RECOMMENDED
+    shown = state.get("preset") or RECOMMENDED
     st.segmented_control(
         "Method", format_func=str.capitalize, required=True, width="stretch",
-        help=f"The recommended model is {Settings.from_options(preset=state.RECOMMENDED).spec.label}. It chooses its "
-        "own γ and quantiles, and shares only the mean, the regressors and the sampler with the paper's two fits.",
+        help=f"The recommended model is {Settings.from_options(preset=RECOMMENDED).spec.label}. It shares "
+        "only γ, the mean, the regressors and the sampler with the paper's two fits.",
         **mirror_segments("method", state.FIELDS["preset"].choices, shown, state.switch_preset),
     )  # fmt: skip
     st.caption(
         "Paper shows Lee and Song's two fits alone, under their prior. Recommended adds a forecaster built for "
-        "accuracy, and leads the forecasts with it."
+        "accuracy, and leads Backtest and Forecast with it."
     )
 
 
@@ -74,8 +75,8 @@ def _model() -> None:
     st.selectbox(
         "Volatility",
         format_func=lambda key: RECURSIONS[key].label,
-        help="How variance follows past returns. Component GARCH and FIGARCH have long memory; all but those and GARCH "
-        "let falls and rises differ.",
+        help="How variance follows past returns. Component GARCH and FIGARCH have long memory, and Markov-switching "
+        "GARCH has a calm and a turbulent regime. All but those and GARCH let falls and rises differ.",
         **bind_select("model"),
     )
     _order()
@@ -91,7 +92,12 @@ def _model() -> None:
         help="Set the robust fit against a Gaussian or a heavy-tailed ordinary one.",
         **bind_select("reference"),
     )
-    st.selectbox("Mean", format_func=lambda key: _capital(MEANS[key].label), **bind_select("mean"))
+    st.selectbox(
+        "Mean",
+        format_func=lambda key: _capital(MEANS[key].label),
+        help="The expected return. Under GARCH-in-mean it is μ + κσ, so it moves with the volatility.",
+        **bind_select("mean"),
+    )
     st.selectbox(
         "Start of the recursion",
         format_func=_STARTS.__getitem__,
@@ -99,10 +105,17 @@ def _model() -> None:
         **bind_select("start"),
     )
     st.toggle("Bound the news", help="A day that γ discounts also moves the next variance less.", **bind("bounded"))
-    st.toggle("Use the day's range", help="Where the series has highs and lows.", **bind("use_range"))
+    st.toggle("Use the day's range", help="Or its realized variance, where the series has one.", **bind("use_range"))
+    st.toggle("Use the calendar", help="A variance factor for the time of day and the weekday.", **bind("calendar"))
     st.toggle(
         "Rescale the variance", help="From the bulk that a robust fit describes to all returns.", **bind("rescale")
     )
+    st.segmented_control(
+        "Quantiles", format_func=str.capitalize,
+        help="Model: from the innovation density. Empirical: from the past standardised residuals "
+        "(filtered historical simulation), which keeps the tail that a robust fit discounts.",
+        **bind_segments("quantiles"),
+    )  # fmt: skip
 
 
 def _prior_and_sampler() -> None:
@@ -117,6 +130,7 @@ def _prior_and_sampler() -> None:
         mean, sd = st.columns(2)
         mean.number_input("Mean", format="%g", step=0.1, **bind("omega_mean"))
         sd.number_input("SD", format="%g", step=0.1, **bind("omega_sd"))
+    calibration_switch()
     st.selectbox(
         "Sampler",
         format_func=SAMPLERS.__getitem__,
@@ -129,12 +143,21 @@ def _prior_and_sampler() -> None:
     st.number_input("Seed", **bind("seed"))
 
 
+def _expert_settings() -> None:
+    with st.expander("Model of the EOPE and EDPE"):
+        _model()
+    with st.expander("Prior and sampler"):
+        _prior_and_sampler()
+
+
+def data_sidebar() -> None:
+    """Without the method, which changes nothing on that page."""
+    _series_picker()
+    _expert_settings()
+
+
 def analysis_sidebar() -> None:
     _series_picker()
     st.page_link(navigation.page("data"), label="Load your own data", icon=":material/upload:")
     _preset_switch()
-    calibration_switch()
-    with st.expander("Model"):
-        _model()
-    with st.expander("Prior and sampler"):
-        _prior_and_sampler()
+    _expert_settings()

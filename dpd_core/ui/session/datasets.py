@@ -14,13 +14,14 @@ import streamlit as st
 import dpd_core as dpd
 from dpd_core.data import MIN_RETURNS, SAMPLES, History, ReturnsData, as_history
 from dpd_core.report.snippet import call, history_code
+from dpd_core.ui.background import stored
 from dpd_core.ui.display import message
-from dpd_core.ui.session import state
+from dpd_core.ui.session import state, verdicts
 
 # A sample opens on its last returns, which keeps the first fits quick.
 SAMPLE_LENGTH = 1500
 # The settings that say which parts of a series are used, and so lapse with it.
-SPLIT = ("first", "last", "test_size", "validation_size", "regressors")
+SPLIT = ("first", "last", "test_size", "validation_size", "regressors", "known_ahead", "settled")
 # Changing one of these changes which columns there are, so the choices made among the old ones lapse.
 _LAYOUT_OPTIONS = ("sheet", "encoding", "separator", "header_row")
 # These hold for every series of a table.
@@ -97,6 +98,7 @@ class Dataset:
     data: ReturnsData
     regressors: tuple[str, ...] = ()
     second: "Dataset | None" = None  # A file whose columns are offered as regressors, in place of the series' own.
+    known_ahead: bool = False
 
     @cached_property
     def candidates(self) -> pd.DataFrame:
@@ -111,7 +113,8 @@ class Dataset:
         names = list(self.regressors)
         if unknown := [name for name in names if name not in self.candidates]:
             raise dpd.DataError(f"There is no column {unknown[0]!r} to use as a regressor.")
-        return as_history(self.data, self.candidates[names] if names and self.second else names or None)
+        given = self.candidates[names] if names and self.second else names or None
+        return as_history(self.data, given, known_ahead=self.known_ahead)
 
     def code(self, rows: slice | None) -> str:
         """Python that gives those rows of `history`."""
@@ -120,11 +123,12 @@ class Dataset:
             first = f"(second := {self.second.source.code}).returns.to_frame({str(self.second.data.column)!r})"
             others = "" if self.second.data.other_columns is None else ".join(second.other_columns)"
             regressors = f"{first}{others}[{regressors}]"
-        return history_code(self.source.code, rows, regressors)
+        return history_code(self.source.code, rows, regressors, self.history)
 
 
 @cache
 def basket() -> dict[str, Dataset]:
+    stored.open_sample(state.BASKET)
     book = dpd.load_basket()
     return {f"{state.BASKET}-{name.lower()}": Dataset(Source("load_basket", member=name), book[name]) for name in book}
 
@@ -137,6 +141,7 @@ def is_built_in(key: str) -> bool:
 def built_in(key: str, stale: str) -> Dataset:
     if key.startswith(state.BASKET):
         return basket()[key]
+    stored.open_sample(key)
     if key == state.SIMULATED:
         source = Source("simulate", options={"n": SAMPLE_LENGTH})
     else:
@@ -177,14 +182,30 @@ def _chosen() -> Dataset:
     return _chosen()
 
 
+def _settled(dataset: Dataset) -> Dataset:
+    """The dataset in use, under the verdicts that the link has or that it was given before."""
+    try:
+        data = verdicts.in_use(dataset.data)
+    except dpd.DataError as error:
+        st.toast(f"{message(error)} The link's verdicts are left out.", duration="long")
+        state.put(settled="")
+        data = verdicts.in_use(dataset.data)
+    if data is dataset.data:
+        return dataset
+    if (kept := st.session_state.get("settled-dataset")) is None or kept.data is not data:
+        kept = st.session_state["settled-dataset"] = replace(dataset, data=data)
+    return kept
+
+
 def _with_regressors(names: Sequence[str]) -> Dataset:
     """Aligning takes a moment, so the last result is kept."""
-    plain, second = _chosen(), st.session_state.get("second")
+    plain, second, known_ahead = _settled(_chosen()), st.session_state.get("second"), state.get("known_ahead")
     if not names and second is None:
         return plain
     kept = st.session_state.get("aligned")
-    if not (kept and kept.data is plain.data and kept.second is second and kept.regressors == tuple(names)):
-        kept = replace(plain, regressors=tuple(names), second=second)
+    wanted = {"regressors": tuple(names), "second": second, "known_ahead": known_ahead}
+    if not (kept and kept.data is plain.data and all(getattr(kept, name) == value for name, value in wanted.items())):
+        kept = replace(plain, **wanted)
         len(kept.history)  # Refuses what cannot be aligned.
         st.session_state["aligned"] = kept
     return kept

@@ -9,7 +9,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dpd_core.data import VISITOR_BOOK_LIMIT, Guess, ReturnsData, as_history, preview_rows
+from dpd_core.book.position_files import listed_in
+from dpd_core.book.positions import Positions
+from dpd_core.data import MIN_RETURNS, VISITOR_BOOK_LIMIT, Guess, ReturnsData, as_history, preview_rows
 from dpd_core.data.upload import Members, read_upload
 from dpd_core.errors import DataError
 from dpd_core.ui.background import jobs
@@ -20,8 +22,9 @@ from dpd_core.ui.session import datasets, positions, shelf, state
 from dpd_core.ui.session.datasets import Dataset, Source
 
 KEPT = "The series that you had is still loaded."
+_READ_AT_ONCE = 200_000  # Bytes. A larger file is read in the background, where it can be cancelled.
 
-Outcome = ReturnsData | Members | DataError
+Outcome = ReturnsData | Members | Positions | DataError
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,30 +109,44 @@ def fetch(slot: str, work: Work) -> ReturnsData | None:
 def _read(source: Source) -> Outcome:
     if source.content is None or source.member:
         return jobs.attempt(source.load)
-    most = VISITOR_BOOK_LIMIT.series
-    return jobs.attempt(partial(read_upload, source.content, source.arguments[0], source.options, most))
+    name, most = source.arguments[0], VISITOR_BOOK_LIMIT.series
+    outcome = jobs.attempt(partial(read_upload, source.content, name, source.options, most))
+    is_series = isinstance(outcome, Members) or (
+        isinstance(outcome, ReturnsData) and len(outcome.returns) >= MIN_RETURNS
+    )
+    return outcome if is_series else listed_in(source.content, name) or outcome
+
+
+def _in_background(pending: Pending, place: str) -> Job[Any]:
+    if pending.source.content is None:
+        return _download(pending, place)
+    label = f"Reading {plain(pending.source.arguments[0])}{place}"
+    return jobs.download(label, partial(_read, pending.source), pending.ticket)
 
 
 def _outcomes(batch: Sequence[Pending], work: Work) -> list[tuple[Pending, Outcome]] | None:
-    """None while a download runs. Cancelling keeps the downloads that had finished."""
-    remote = [one for one in batch if one.source.function == "download_returns"]
-    downloads = {
-        one: _download(one, f" ({at} of {len(remote)})" * (len(remote) > 1)) for at, one in enumerate(remote, 1)
-    }
-    wanted = list(downloads.values())
+    """None while a download or a long read runs. Cancelling keeps those that had finished."""
+    is_large = sum(len(one.source.content or b"") for one in batch) > _READ_AT_ONCE
+    slow = [one for one in batch if one.source.function == "download_returns" or (is_large and one.source.content)]
+    running = {one: _in_background(one, f" ({at} of {len(slow)})" * (len(slow) > 1)) for at, one in enumerate(slow, 1)}
+    wanted = list(running.values())
     is_cancelled = any(map(work.was_cancelled, wanted))
     results = [work.peek(job) for job in wanted] if is_cancelled else work.get_each(wanted)
     if is_cancelled:
-        st.toast("The download is cancelled." + " What had finished is kept." * any(results))
+        st.toast(
+            f"The {'reading' if is_large else 'download'} is cancelled." + " What had finished is kept." * any(results)
+        )
     elif None in results:
         return None
-    arrived = dict(zip(downloads, results, strict=True))
+    arrived = dict(zip(running, results, strict=True))
     with st.spinner("Loading…"):
-        outcomes = [(one, arrived[one] if one in downloads else _read(one.source)) for one in batch]
+        outcomes = [(one, arrived[one] if one in running else _read(one.source)) for one in batch]
     return [(one, outcome) for one, outcome in outcomes if outcome is not None]
 
 
-def _series_in(source: Source, outcome: Outcome) -> tuple[list[Dataset], list[tuple[str, str]]]:
+def _series_in(
+    source: Source, outcome: ReturnsData | Members | DataError
+) -> tuple[list[Dataset], list[tuple[str, str]]]:
     """Those that can be fitted, and the others' names and problems."""
     if isinstance(outcome, DataError):
         raise outcome
@@ -144,7 +161,7 @@ def _series_in(source: Source, outcome: Outcome) -> tuple[list[Dataset], list[tu
     return found, list(outcome.book.problems.items())
 
 
-def _shelve(pending: Pending, outcome: Outcome) -> str:
+def _shelve(pending: Pending, outcome: ReturnsData | Members | DataError) -> str:
     """Gives the key of the series to open: the one that was read again, or else the file's default."""
     keys = shelf.add(*_series_in(pending.source, outcome), pending.replaces)
     if state.get("series") in keys and pending.replaces:
@@ -165,6 +182,10 @@ def advance(work: Work) -> Failure | None:
     del st.session_state["loading"]
     opened, refused = [], []
     for pending, outcome in outcomes:
+        if isinstance(outcome, Positions):
+            positions.use_file(outcome)
+            dismiss()
+            continue
         try:
             opened.append((_shelve(pending, outcome), pending.settings))
         except DataError as error:

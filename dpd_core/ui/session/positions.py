@@ -1,15 +1,23 @@
-"""The book on the Portfolio page, and what the visitor holds of it."""
+"""The book on the Screen and Portfolio pages, and what the visitor holds of it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from dpd_core.analysis.book import Watchlist
 from dpd_core.book.holdings import NAME, Portfolio, build_portfolio
+from dpd_core.book.positions import Positions
+from dpd_core.book.valuation import Valuation, value
 from dpd_core.data import Book
-from dpd_core.ui.session import datasets, shelf, state
+from dpd_core.data.verdicts import as_text, parse_verdicts
+from dpd_core.errors import DpdError
+from dpd_core.text import listing
+from dpd_core.ui.session import datasets, shelf, state, verdicts
 from dpd_core.ui.session.datasets import Dataset, Source
 
 
@@ -34,13 +42,30 @@ class Money:
     capital: float | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Currencies:
+    """What the visitor chose for their own series. `codes` is by the series' names."""
+
+    base: str | None = None
+    codes: Mapping[str, str] = field(default_factory=dict)
+    rates: Mapping[str, pd.Series] | None = None
+    rates_name: str = ""
+
+
+_UNCHOSEN = Currencies()
+
+
 @cache
 def _basket() -> Listed:
     return Listed.of(datasets.basket(), {})
 
 
+def has_own() -> bool:
+    return bool(datasets.own() or st.session_state.get("position-list"))
+
+
 def is_basket() -> bool:
-    return st.session_state.get("shows-basket", False) or not datasets.own()
+    return st.session_state.get("shows-basket", False) or not has_own()
 
 
 def show_basket(is_wanted: bool) -> None:
@@ -48,12 +73,19 @@ def show_basket(is_wanted: bool) -> None:
 
 
 def listed() -> Listed:
-    if is_basket():
+    """Under the visitor's verdicts on wild days."""
+    members, problems = (datasets.basket(), {}) if is_basket() else (datasets.own(), shelf.problems())
+    if state.get("settled"):
+        with suppress(DpdError):
+            datasets.current()  # A link's verdicts become those of its series.
+    settled = [verdicts.applied(one.data) for one in members.values()]
+    if is_basket() and settled == [one.data for one in members.values()]:
         return _basket()
-    kept, members, problems = st.session_state.get("watchlist"), datasets.own(), shelf.problems()
-    if not (kept and kept.members == members and kept.problems == problems):
-        kept = st.session_state["watchlist"] = Listed.of(members, problems)
-    return kept
+    asked, kept = (members.copy(), settled, dict(problems)), st.session_state.get("watchlist")
+    if not (kept and kept[0] == asked):
+        members = {key: replace(one, data=data) for (key, one), data in zip(members.items(), settled, strict=True)}
+        kept = st.session_state["watchlist"] = asked, Listed.of(members, problems)
+    return kept[1]
 
 
 def _entered() -> dict[str, float]:
@@ -67,12 +99,59 @@ def _units() -> dict[bool, Money]:
 
 
 def money() -> Money | None:
-    return _units().get(is_basket())
+    return None if from_file() else _units().get(is_basket())
+
+
+def currencies() -> Currencies:
+    return _UNCHOSEN if is_basket() else st.session_state.get("currencies", _UNCHOSEN)
+
+
+def choose_currencies(**changes: Any) -> None:
+    st.session_state["currencies"] = replace(currencies(), **changes)
+
+
+def from_file() -> Positions | None:
+    return None if is_basket() else st.session_state.get("position-list")
+
+
+def use_file(positions: Positions) -> None:
+    """Its sizes take the place of any that were typed."""
+    st.session_state["position-list"] = positions
+    show_basket(False)
+    for key in datasets.own():
+        _entered().pop(key, None)
+
+
+def drop_file() -> None:
+    """Its weights and currencies stay, as if they had been typed."""
+    with suppress(DpdError):
+        keywords = _keywords()
+        _entered().update(sizes())
+        choose_currencies(base=keywords.get("base"), codes=keywords.get("currencies", {}))
+        _units().pop(False, None)
+    st.session_state.pop("position-list", None)
+
+
+def _stated_codes() -> dict[str, str]:
+    return {name: code for name, code in currencies().codes.items() if name in listed().watchlist.book}
+
+
+def valued() -> Valuation | None:
+    """The file's positions among the series at hand. It raises if none of them has one."""
+    if (positions := from_file()) is None:
+        return None
+    asked, kept = (listed(), positions, chosen := currencies()), st.session_state.get("valued")
+    if not (kept and kept[0] == asked):
+        found = value(listed().watchlist.book, positions, None, None, _stated_codes(), chosen.base, chosen.rates)
+        kept = st.session_state["valued"] = asked, found
+    return kept[1]
 
 
 def sizes() -> dict[str, float]:
     """Equal until the visitor sets any. A series that is loaded after that starts at zero."""
     keys = listed().members
+    if found := valued():
+        return {key: _entered().get(key, found.sizes.get(one.data.name, 0.0)) for key, one in keys.items()}
     if keys.keys() & _entered().keys():
         return {key: _entered().get(key, 0.0) for key in keys}
     return dict.fromkeys(keys, (_whole() if money() else 1) / len(keys))
@@ -84,7 +163,8 @@ def _whole() -> float:
 
 
 def resize(changes: Mapping[str, float]) -> None:
-    _entered().update(sizes() | dict(changes))
+    """A file goes on giving the sizes that were not typed over, so those of series that arrive later too."""
+    _entered().update(changes if from_file() else sizes() | dict(changes))
 
 
 def equalise() -> None:
@@ -112,19 +192,39 @@ def use_money(is_wanted: bool) -> None:
         del _units()[is_basket()]
 
 
-def _keywords() -> dict[str, object]:
-    """Those of `dpd.portfolio`."""
-    members, unit = listed().members, money()
+def _keywords() -> dict[str, Any]:
+    """Those of `dpd.portfolio`, but for the rates."""
+    members, unit, found = listed().members, money(), valued()
     named = {members[key].data.name: size for key, size in sizes().items() if size}
-    return {"amounts": named, "capital": unit.capital} if unit else {"weights": named}
+    keywords: dict[str, Any] = {"amounts": named, "capital": unit.capital} if unit else {"weights": named}
+    base, codes = currencies().base, _stated_codes()
+    if found:
+        base = found.base
+        codes |= {name: code for name, code in found.currencies.items() if code}
+        keywords |= {"capital": found.capital} if found.capital else {}
+    held = {name: code for name, code in codes.items() if name in named}
+    return keywords | ({"currencies": held, "base": base} if base else {})
+
+
+def _with_the_files_remarks(held: Portfolio, found: Valuation) -> Portfolio:
+    typed = [name for name in {**found.sizes, **held.weights} if held.weights.get(name, 0) != found.sizes.get(name, 0)]
+    notes = *found.notes, *[f"The weights of {listing(typed)} were then changed by hand."] * bool(typed)
+    return replace(
+        held,
+        notes=(*notes, *held.notes, *found.warnings),
+        warnings=(*found.warnings, *held.warnings),
+        missing=found.missing,
+    )
 
 
 def portfolio() -> Portfolio:
     """Aligning takes a moment, so the last result is kept."""
-    asked, kept = (listed(), _keywords()), st.session_state.get("portfolio")
+    asked, kept = (listed(), keywords := _keywords(), currencies(), from_file()), st.session_state.get("portfolio")
     if not (kept and kept[0] == asked):
-        built = build_portfolio(asked[0].watchlist.book, **asked[1])  # type: ignore[arg-type]
-        kept = st.session_state["portfolio"] = asked, built
+        rates = currencies().rates if "base" in keywords else None
+        built = build_portfolio(listed().watchlist.book, **keywords, rates=rates)
+        found = valued()
+        kept = st.session_state["portfolio"] = asked, _with_the_files_remarks(built, found) if found else built
     return kept[1]
 
 
@@ -138,6 +238,8 @@ def _book_code(held: list[Dataset]) -> str:
             is_new = (whole := one.source.call) not in tables
             table = tables.setdefault(whole, f"table{len(tables) + 1}")
             code = (f"({table} := {whole})" if is_new else table) + f"[{one.source.member!r}]"
+        if one.data.settled:
+            code += f".settle({parse_verdicts(as_text(one.data.settled))!r})"
         entries.append(f"    {one.data.name!r}: {code},\n")
     return "{\n" + "".join(entries) + "}"
 
@@ -145,6 +247,8 @@ def _book_code(held: list[Dataset]) -> str:
 def as_series() -> Dataset:
     """The portfolio as it stands, for the other pages. Later changes to the weights leave it alone."""
     held = [listed().members[key] for key, size in sizes().items() if size]
-    source = Source("portfolio", options=_keywords(), book_code=_book_code(held))
+    keywords, rates = _keywords(), currencies().rates_name
+    options = keywords | ({"rates": rates} if rates and "base" in keywords else {})
+    source = Source("portfolio", options=options, book_code=_book_code(held))
     # A lone holding would bring along the guesses of a file that this source cannot read again.
     return Dataset(source, replace(portfolio(), name=NAME, guesses=(), preview=None))

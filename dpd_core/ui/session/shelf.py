@@ -8,7 +8,7 @@ import streamlit as st
 
 from dpd_core.data import VISITOR_BOOK_LIMIT, Book
 from dpd_core.errors import DataError
-from dpd_core.ui.session import datasets, state
+from dpd_core.ui.session import datasets, entries, state
 from dpd_core.ui.session.datasets import Dataset, Source
 from dpd_core.ui.session.vault import EACH_BYTES, MB
 
@@ -84,7 +84,6 @@ def remove(keys: Iterable[str], problem_names: Iterable[str] = ()) -> None:
         st.session_state.get("positions", {}).pop(key, None)  # The key may be given to another series.
     for name in list(problem_names):
         problems().pop(name, None)
-    for holder in ("aligned", "watchlist", "portfolio", "portfolio-shown"):
-        st.session_state.pop(holder, None)
+    entries.drop(entries.DERIVED)
     if not datasets.is_built_in(chosen := state.get("series")) and chosen not in datasets.loaded():
         datasets.choose(next(iter(datasets.own()), state.OPENING["series"]))

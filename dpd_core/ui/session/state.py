@@ -10,7 +10,7 @@ import streamlit as st
 from dpd_core.analysis.request import Request
 from dpd_core.data import MAX_RETURNS, MIN_RETURNS, SAMPLES
 from dpd_core.data.checks import AMPLE_RETURNS
-from dpd_core.inference.presets import PRESETS
+from dpd_core.inference.presets import PAPER, PRESETS, RECOMMENDED, USUAL_GAMMA
 from dpd_core.inference.sequential import WINDOWS
 from dpd_core.inference.settings import ENGINES as SAMPLERS
 from dpd_core.inference.settings import Settings
@@ -30,7 +30,6 @@ OWN, SENT, SIMULATED = "own", "sent", "simulated"
 # A series sent from the Portfolio page, and the sample on that page.
 PORTFOLIO, BASKET = "portfolio", "basket"
 INNOVATIONS = (*DENSITIES, "t(5)", "t(7)")
-PAPER, RECOMMENDED = "paper", "recommended"
 # What a bare address opens on. A link that has settings but no series means the field's default.
 OPENING = {"preset": RECOMMENDED, "series": "eurchf"}
 BASEL_PERIODS = 250  # Enough for every test of a 95% VaR to give a verdict.
@@ -62,12 +61,15 @@ FIELDS = {
     "preset": Field("", (PAPER, RECOMMENDED)),  # Empty after a link that has settings but no preset.
     # A visitor's series go by number, so that no link has their names.
     "series": Field("sp500", (*SAMPLES, SIMULATED, OWN, SENT, PORTFOLIO), pattern=r"own-[0-9]{1,4}|basket-[a-z]{3}"),
+    "tab": Field(""),  # Which of this browser's kept copies of data. It is of no use without the cookie.
     "stale": Field("keep", ("keep", "drop")),  # Of a sample. A visitor's own series keeps its options with it.
     "first": Field(""),
     "last": Field(""),
     "test_size": Field(0, bounds=(0, MAX_RETURNS)),
     "regressors": Field(""),  # Columns' names, as a row of CSV.
-    "gamma": Field(0.2, bounds=(0.0, 1.0)),
+    "known_ahead": Field(False),  # Of the regressors.
+    "settled": Field(""),  # Verdicts on wild days, as in 2015-01-15=real.
+    "gamma": Field(USUAL_GAMMA, bounds=(0.0, 1.0)),
     "model": Field("garch", RECURSIONS),
     "p": Field(1, bounds=(1, MAX_ORDER)),
     "q": Field(1, bounds=(0, MAX_ORDER)),
@@ -77,6 +79,7 @@ FIELDS = {
     "start": Field("auto", ("auto", *STARTS)),
     "bounded": Field(False),
     "use_range": Field(False),
+    "calendar": Field(False),
     "rescale": Field(False),
     "calibrate": Field(False),
     "prior": Field("auto", ("auto", "paper", OWN)),
@@ -181,7 +184,7 @@ def order() -> tuple[int, int]:
 
 
 def fit_settings() -> Settings:
-    model = ("model", "innovations", "mean", "bounded", "use_range", "rescale")
+    model = ("model", "innovations", "mean", "bounded", "use_range", "calendar", "rescale")
     return Settings.from_options(
         preset=PAPER if get("preset") == PAPER else None,
         order=order(),

@@ -1,4 +1,4 @@
-"""Visitors' data in the server's memory, each under its browser's key, bounded in size and in age."""
+"""Visitors' data in the server's memory, bounded in size and in age."""
 
 import pickle
 import threading
@@ -54,6 +54,11 @@ class Vault:
 
     def get(self, key: str) -> Any:
         return pickle.loads(packed) if (packed := self._renewed(key)) else None
+
+    def starting_with(self, prefix: str) -> list[str]:
+        """The keys, least recently used first."""
+        with self._lock:
+            return [key for key in self._held if key.startswith(prefix)]
 
     def forget(self, key: str) -> None:
         with self._lock:

@@ -18,6 +18,14 @@ def route_every_page_through_app() -> None:
         PagesManager.uses_pages_directory = False
 
 
+def plotting_script() -> str | None:
+    """The address of the script that draws charts, relative to the page. None if Streamlit has renamed it."""
+    import streamlit
+
+    root = Path(streamlit.__file__).with_name("static")
+    return next((f"./{path.relative_to(root).as_posix()}" for path in root.glob("static/js/PlotlyChart.*.js")), None)
+
+
 def configure(script: Path, options: dict[str, Any]) -> None:
     """Read the settings beside `script`, as `streamlit run` would. Only serving on a Unix socket needs this."""
     from streamlit import config

@@ -1,5 +1,6 @@
 """Starting the dashboard, from a checkout or an installed wheel."""
 
+import gc
 import os
 import runpy
 import signal
@@ -8,7 +9,7 @@ import sys
 from pathlib import Path
 
 from dpd_core.errors import SettingsError
-from dpd_core.ui.startup import admission, internals, warmup
+from dpd_core.ui.startup import admission, internals
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 
@@ -32,7 +33,7 @@ def serve(port: int | None, address: str | None, open_browser: bool, public_url:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stop in (signal.SIGINT, signal.SIGTERM):  # Raised again after an orderly shutdown, which is no failure.
         signal.signal(stop, lambda *_: sys.exit(0))
-    warmup.start()
+    gc.disable()  # Until the warm-up ends, which says why.
     if address and address.startswith("unix://"):
         _serve_on_socket(Path(address.removeprefix("unix://")).expanduser())
         return
@@ -43,7 +44,7 @@ def serve(port: int | None, address: str | None, open_browser: bool, public_url:
         "server.headless": None if open_browser else "true",
     }
     given = [f"--{flag}={value}" for flag, value in flags.items() if value is not None]
-    # `python -m streamlit run`, in this process so that it has the warm-up.
+    # `python -m streamlit run`, in this process, which saves starting another.
     sys.argv = ["streamlit", "run", str(app_path()), *given]
     runpy.run_module("streamlit", run_name="__main__")
 

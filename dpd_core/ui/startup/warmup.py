@@ -4,25 +4,27 @@ This module imports nothing heavy itself, so the server can listen, and the brow
 """
 
 import gc
-import sys
 import threading
 import time
+
+from dpd_core.ui.startup import interpreter
 
 previews_ready = threading.Event()
 first_answer = threading.Event()
 may_compile = threading.Event()
-_PATIENCE_SECONDS = 5  # For a first visitor.
-_DRAWING_SECONDS = 0.5
+_PATIENCE_SECONDS = 10  # For a first visitor.
+_DRAWING_SECONDS = 1.5
 _once = threading.Lock()
 
 
 def load_kernels() -> None:
     """Load the default model's kernels, compiling them if they are not in the cache."""
     from dpd_core.inference.posterior import preview_fit
+    from dpd_core.inference.presets import USUAL_GAMMA
     from dpd_core.inference.settings import Settings
     from dpd_core.study.simulation import Design
 
-    preview_fit(Design().path(seed=0)["return"], 0.2, Settings())
+    preview_fit(Design().path(seed=0)["return"], USUAL_GAMMA, Settings())
 
 
 def _warm_up() -> None:
@@ -57,8 +59,7 @@ def _warm_up_without_collecting() -> None:
 
 def start() -> None:
     if _once.acquire(blocking=False):
-        # A page waits this long for the interpreter after each native call while another thread computes.
-        sys.setswitchinterval(0.0005)
+        interpreter.share_among(1)
         threading.Thread(target=_warm_up_without_collecting, daemon=True).start()
 
 
@@ -66,14 +67,11 @@ def fill_cache() -> None:
     """Compile the default and the recommended model, so that no launch has to."""
     from dpd_core.data import as_history, load_sample
     from dpd_core.inference.posterior import run_fit
+    from dpd_core.inference.presets import RECOMMENDED, USUAL_GAMMA
     from dpd_core.inference.settings import Settings
 
     load_kernels()
     sample = load_sample("sp500")
-    for preset in (None, "recommended"):
+    for preset in (None, RECOMMENDED):
         for data in (sample.returns, sample):  # Ranges add a parameter.
-            run_fit(as_history(data), 0.2, Settings.from_options(preset=preset, tune=100, draws=100))
-
-
-if __name__ == "__main__":
-    fill_cache()
+            run_fit(as_history(data), USUAL_GAMMA, Settings.from_options(preset=preset, tune=100, draws=100))

@@ -1,107 +1,125 @@
 """The Backtest page's settings, work and details."""
 
-from dataclasses import replace
-
 import pandas as pd
 import streamlit as st
 
+from dpd_core.analysis import tuning
 from dpd_core.analysis.choice import choice
-from dpd_core.analysis.forecaster import NAMES
-from dpd_core.analysis.recommended import own_warnings, tested
+from dpd_core.analysis.forecaster import EDPE, Forecaster
+from dpd_core.analysis.roster import rivals
 from dpd_core.charts import theme
 from dpd_core.charts.risk import score_charts, var_chart
+from dpd_core.data import frequency
 from dpd_core.data.checks import AMPLE_RETURNS
-from dpd_core.errors import Advice
+from dpd_core.inference.presets import find_preset
 from dpd_core.report import sentences, tables
-from dpd_core.risk.backtesting import under_covers
 from dpd_core.risk.scores import CRITERIA
-from dpd_core.risk.selection import Selection
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import advice
-from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.frame.shell import PREVIEW, Page
 from dpd_core.ui.session import state
 from dpd_core.ui.views import pinned, series
 from dpd_core.ui.widgets import controls
 from dpd_core.ui.widgets.binding import bind, bind_segments, bind_select, mirror
 
-_KEY = (
-    ("━", theme.EDPE, "robust (EDPE)"),
-    ("╍", theme.EOPE, "ordinary (EOPE)"),
-    ("━", theme.RECOMMENDED, "recommended forecaster"),
-    ("◯", theme.GREY, "validation's pick"),
-    ("◆", theme.PURPLE, "best in hindsight"),
-    ("┈", theme.GREY, "promised rate"),
-)
+Daily = dict[str, pd.DataFrame]  # Each forecaster's forecasts over the test window.
 _VIOLATIONS_TO_TELL = 10  # Expected ones, as the most demanding test needs.
+
+
+def _choosing(page: Page) -> None:
+    """How the EDPE's γ is chosen. The recommended forecaster has a rule of its own."""
+    st.selectbox(
+        "Choose γ by", format_func=CRITERIA.__getitem__, width=175,
+        help="RMSE (the paper's rule), MAE and QLIKE score the variance forecast against the squared return; MAE "
+        "favours forecasts that are too low. Quantile loss scores the VaR itself, and FZ0 the VaR and ES together.",
+        **bind_select("criterion"),
+    )  # fmt: skip
+
+
+def _validation_size(page: Page) -> None:
+    st.number_input(
+        "Validation returns", 1, width=200, help="γ is chosen on these, which come just before the test returns.",
+        **mirror("validation", page.request.validation_size, lambda size: state.put(validation_size=size)),
+    )  # fmt: skip
+
+
+def _windows(page: Page) -> None:
+    series.test_size_input(page)
+    if page.leader.name == EDPE:
+        _validation_size(page)
+    st.number_input(
+        "Holding period", help="Periods. Above 1, the VaR of that many is tested on windows that do not overlap.",
+        **bind("holding", page.request.rule.horizon, state.longest_holding(page.request)),
+    )  # fmt: skip
+    st.segmented_control("Estimation window", format_func=str.capitalize, **bind_segments("window"))
+    st.number_input(
+        "Sample afresh every", help="Periods. At 0 the posterior is reweighted daily, and sampled afresh "
+        "only when the weights degrade.", **bind("refit_every"),
+    )  # fmt: skip
 
 
 def settings(page: Page) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        st.selectbox(
-            "Choose γ by", format_func=CRITERIA.__getitem__, width=175,
-            help="RMSE (the paper's rule), MAE and QLIKE score the variance forecast against the squared return; MAE "
-            "favours forecasts that are too low. Quantile loss scores the VaR itself, and FZ0 the VaR and ES together.",
-            **bind_select("criterion"),
-        )  # fmt: skip
         controls.risk_rule()
+        if page.leader.name == EDPE:
+            _choosing(page)
         with st.popover("Windows", icon=":material/tune:"):
-            series.test_size_input(page)
-            st.number_input(
-                "Validation returns", 1,
-                help="γ is chosen on these, which come just before the test returns.",
-                **mirror("validation", page.request.validation_size, lambda n: state.put(validation_size=n)),
-            )  # fmt: skip
-            st.number_input(
-                "Holding period",
-                help="Periods. Above 1, the VaR of that many is tested on windows that do not overlap.",
-                **bind("holding", page.request.rule.horizon, state.longest_holding(page.request)),
-            )  # fmt: skip
-            st.segmented_control("Estimation window", format_func=str.capitalize, **bind_segments("window"))
-            st.number_input(
-                "Sample afresh every", help="Periods. At 0 the posterior is reweighted daily, and sampled afresh "
-                "only when the weights degrade.", **bind("refit_every"),
-            )  # fmt: skip
+            _windows(page)
+        controls.advised_gamma(page.advised_gamma())
 
 
-def selection(page: Page) -> Selection | None:
-    request = page.request
-    if result := page.work.get(choice(page.series, request), 4 * PATIENCE):
-        span = sentences.span(page.series.returns.iloc[-request.schedule.test_size :])
-        held = f", held {request.rule.horizon} at a time" * (request.rule.horizon > 1)
-        page.work.notice = f"{request.settings.spec.fitted_to(page.series).label}. Test: {span}{held}."
-    return result
+def _tested(page: Page, names: list[str]) -> Daily | None:
+    """By the chosen sampler where that has finished, and until then by importance sampling."""
+    everyone = {name: page.roster[name] for name in names}
+    final = tuning.tested(page.series, page.request, everyone)
+    rough = tuning.tested(page.series, page.request, {name: one.rough for name, one in everyone.items()})
+    ready = {name: page.work.get(step, PATIENCE) for name, step in final.items()}
+    if missing := {name: rough[name] for name, daily in ready.items() if daily is None}:
+        page.work.notice = PREVIEW
+    previews = page.work.get_named(missing, 4 * PATIENCE)
+    return None if previews is None else ready | previews
 
 
-def _rival(page: Page) -> pd.DataFrame | None:
-    """The recommended forecaster's daily forecasts, once they are there. The pair's answer does not wait for them."""
-    return next(iter(page.work.get_each(tested(page.series, page.request, page.recommended)[2:], PATIENCE)), None)
+def verdict(page: Page) -> bool:
+    """Gives the page its answer: whether the leader's VaR held, then the advice once there is any."""
+    request, head = page.request, page.leader
+    span = sentences.span(page.series.returns.iloc[-request.schedule.test_size :])
+    held = f", held {request.rule.horizon} at a time" * (request.rule.horizon > 1)
+    page.work.notice = f"{head.settings.spec.fitted_to(page.series).label}. Test: {span}{held}."
+    if not (daily := _tested(page, [head.name])):
+        return False
+    unit = frequency(page.series.returns.index).unit
+    said = sentences.var_verdict(head.name, request.gamma, daily[head.name], request.rule, unit)
+    if (advised := page.advised_gamma()) is not None:
+        said += f" {sentences.gamma_advice(head.name, advised, request.gamma, request.criterion)}"
+    page.answer(said)
+    return True
 
 
-def _buttons(chosen: Selection) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if not chosen.is_noise:
-            st.button(
-                f"Use γ = {chosen.advised:g}", type="primary", on_click=state.put, kwargs={"gamma": chosen.advised},
-                help="As good as any on the validation window, and better than the EOPE beyond noise on the test.",
-            )  # fmt: skip
-        st.button(
-            f"Look at the paper's hindsight γ = {chosen.hindsight:g}", type="tertiary", icon=":material/search:",
-            on_click=state.put, kwargs={"gamma": chosen.hindsight},
-            help="The paper's rule: the best on the test window itself. That flatters its score, so it is no advice.",
-        )  # fmt: skip
-
-
-def curves(page: Page, chosen: Selection) -> None:
-    rival = _rival(page)
-    display.chart_row(score_charts(chosen, rival), "score", per_row=4)
-    marks = (entry for entry in _KEY if page.recommended or entry[1] != theme.RECOMMENDED)
-    entries = (f"{display.coloured(mark, colour)} {name}".replace(" ", "\u00a0") for mark, colour, name in marks)
-    st.markdown(
-        f":small[{' &ensp; '.join(entries)}]  \n"
-        ":small[Test-window scores. Where the band covers the dashed line, the gap to the EOPE is noise at 95%.]"
+def _curves(page: Page, forecaster: Forecaster, advised: float | None, key: str) -> None:
+    request, name = page.request, forecaster.name
+    if not (found := page.work.get(tuning.curves(page.series, request, forecaster), 6 * PATIENCE)):
+        return
+    criterion = request.criterion if name == EDPE else find_preset(forecaster.settings.preset).criterion
+    display.chart_row(score_charts(found, criterion, request.gamma, advised), key, per_row=4)
+    marks = (
+        ("━", theme.colour_of(name), sentences.subject(name)),
+        ("╍", theme.EOPE, "the ordinary fit"),
+        ("┃", theme.GREY, "your γ"),
+        ("◯", theme.GREY, "advised"),
+        ("◆", theme.PURPLE, "best in hindsight"),
+        ("┈", theme.GREY, "promised rate"),
     )
-    _buttons(chosen)
+    entries = (f"{display.coloured(mark, colour)} {text}".replace(" ", "\u00a0") for mark, colour, text in marks)
+    st.markdown(
+        f":small[{' &ensp; '.join(entries)}]  \n:small[Scores on the test window; lower is better. "
+        "Where the band covers the dashed line, the gap to the ordinary fit is noise at 95%.]"
+    )
+
+
+def curves(page: Page) -> None:
+    _curves(page, page.leader, page.advised_gamma(), "score")
 
 
 def _longer_window(page: Page) -> None:
@@ -113,57 +131,41 @@ def _longer_window(page: Page) -> None:
         )
 
 
-def _empirical_helps(page: Page, daily: pd.DataFrame) -> bool:
-    request = page.request
-    step = request.pair[1].daily(page.series, request.schedule, replace(request.rule, quantiles="empirical"))
-    other = page.work.get(step, PATIENCE)
-    return other is not None and bool(other["violated"].sum() < daily["violated"].sum())
-
-
 def _violations(page: Page) -> None:
-    request = page.request
-    gamma, rule = request.gamma, request.rule
-    # At the slider's γ, which need not be on the grid.
-    if (pair := page.work.get_all(tested(page.series, request, None), PATIENCE)) is None:
+    rule = page.request.rule
+    if not (daily := _tested(page, list(page.roster))):
         return
-    if gamma and rule.quantiles == "model" and under_covers(pair[1], rule) and _empirical_helps(page, pair[1]):
-        cause = (
-            f"At γ = {gamma:g} the {rule.label} is violated too often. A robust fit discounts the very days that VaR "
-            "is about, so the model's quantiles understate the tail."
-        )
-        remedy = "Use empirical quantiles"
-        advice.warnings([Advice.of(cause, f"{remedy}.", remedy, quantiles="empirical")], "violations")
-    rival = _rival(page)
-    daily = pair if rival is None else [*pair, rival]
-    display.chart(var_chart(pair[0], pair[1], gamma, rule, rival), "var")
-    each_day = {f"{name} forecasts": days for name, days in zip(NAMES, daily, strict=False)}
+    display.chart(var_chart(daily, page.request.gamma, rule), "var")
+    each_day = {f"{name} forecasts": days for name, days in daily.items()}
     display.table(tables.verdicts(daily, rule.level), "tests", "", each_day, tables.coverage(daily, rule.level))
     _longer_window(page)
 
 
-def _scores(page: Page, chosen: Selection) -> None:
-    if page.recommended:
-        chosen = page.work.get(choice(page.series, page.request, [page.recommended]), PATIENCE) or chosen
-    display.table(
-        tables.league(chosen.table, chosen.criterion),
-        "scores",
-        f"All but the first column are for the test window; lower is better. DM p is Diebold and Mariano's test of the "
-        f"{CRITERIA[chosen.criterion]} gap to the EOPE: under 0.05, it is more than noise. The 90% set is the model "
-        "confidence set (MCS): the forecasters that the data cannot tell from the best.",
-    )
+def _scores(page: Page) -> None:
+    request = page.request
+    if page.leader.name != EDPE:
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+            _choosing(page)
+            _validation_size(page)
+        _curves(page, request.robust, None, "edpe")
+    if chosen := page.work.get(choice(page.series, request, rivals(request).values()), PATIENCE):
+        display.table(
+            tables.league(chosen.table, chosen.criterion),
+            "scores",
+            "The rows with a γ are the EDPE's. All but the first column are for the test window; lower is better. "
+            f"DM p is Diebold and Mariano's test of the {CRITERIA[chosen.criterion]} gap to the EOPE: under 0.05, it "
+            "is more than noise. The 90% set is the model confidence set (MCS): the forecasters that the data cannot "
+            "tell from the best.",
+        )
 
 
-def details(page: Page, chosen: Selection) -> None:
-    # Too many violations are told of below, at the slider's γ.
-    found = [one for one in chosen.warnings if "quantiles" not in getattr(one, "change", ())]
-    if page.recommended and (track := page.work.peek(page.recommended.track(page.series, page.request.schedule))):
-        found += own_warnings(track.warnings, found)
-    advice.warnings(found, "fits")
+def details(page: Page) -> None:
+    advice.warnings(page.work.get(tuning.doubts(page.series, page.request, page.roster), PATIENCE) or (), "fits")
     display.lazy_tabs(
         "backtest",
         {
             "VaR violations": lambda: _violations(page),
-            "Scores and baselines": lambda: _scores(page, chosen),
+            "Scores and baselines": lambda: _scores(page),
             "Rank models": lambda: pinned.ranking(page),
         },
     )

@@ -5,22 +5,27 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from dpd_core.analysis.fits import Lineup
-from dpd_core.analysis.forecaster import Forecaster
-from dpd_core.analysis.recommended import tested
+from dpd_core.analysis.forecaster import EDPE, EOPE, Forecaster
+from dpd_core.analysis.roster import roster
 from dpd_core.analysis.steps import Effort
+from dpd_core.analysis.tuning import tested
 from dpd_core.charts import posterior as charts
+from dpd_core.charts.regimes import regimes_chart
 from dpd_core.charts.theme import symbol
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
+from dpd_core.inference.presets import USUAL_GAMMA
 from dpd_core.inference.prior_sampling import prior_draws
 from dpd_core.report import sentences, tables, what_if
+from dpd_core.report.regimes import regime_sentence, regime_table
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import advice
 from dpd_core.ui.frame.shell import Page, Pair
 from dpd_core.ui.views import pinned
+
+YARDSTICK_GAMMA = USUAL_GAMMA  # The rivals stand still here, where the slider compares the pair.
 
 
 def _point(page: Page, fit: Fit) -> PointEstimate | None:
@@ -36,7 +41,7 @@ def _estimates(page: Page, pair: Pair) -> None:
     display.table(
         tables.estimates(*pair, point),
         "estimates",
-        "EOPE and EDPE are the ordinary and the robust posterior means; the rows from persistence on are posterior "
+        "EOPE and EDPE are the ordinary and the robust posterior means; the columns from persistence on are posterior "
         "medians. The MDPDE maximises the same robust objective with no prior. Persistence is the share of a shock "
         f"left one period later. {display.plain(sentences.likelihood(best)) if best else ''}",
         {"Full summary": pd.concat({"EOPE": pair[0].summary, "EDPE": robust.summary}, names=["fit", "parameter"])},
@@ -73,16 +78,17 @@ def _chains(pair: Pair) -> None:
     if pair[0].is_preview or pair[1].is_preview:
         st.info("A preview has no chains. They appear when nutpie has finished.")
         return
+    fits = {EOPE: pair[0], EDPE: pair[1]}
     if pair[1].settings.engine != "nutpie":
         caption = "Importance sampling has no chains. It has converged when its weights pass the Pareto-k check."
-        display.table(tables.sampling(*pair)[["Converged", "Calibration weight"]], "sampling", caption)
+        display.table(tables.sampling(fits)[["Converged", "Calibration weight"]], "sampling", caption)
         return
     with st.container(horizontal=True):
-        fit = pair[st.selectbox("Fit", [1, 0], format_func=["EOPE", "EDPE"].__getitem__, width=120)]
+        fit = fits[st.selectbox("Fit", [EDPE, EOPE], width=120)]
         name = st.selectbox("Parameter", fit.settings.spec.names, format_func=symbol, width=120)
     display.chart_row([charts.trace_chart(fit, name), charts.rank_chart(fit, name)], "chains")
     display.table(
-        tables.sampling(*pair),
+        tables.sampling(fits),
         "sampling",
         "Healthy chains overlap and have flat ranks, with R-hat at most 1.01, an effective sample size (ESS) "
         "of 400 or more, and few divergences.",
@@ -98,14 +104,21 @@ def _residuals(pair: Pair) -> None:
         display.table(tables.residual_checks(*pair), "residual-checks", caption)
 
 
+def _regimes(pair: Pair) -> None:
+    display.chart(regimes_chart(*pair), "regimes")
+    said = display.plain(regime_sentence(pair[1]))
+    caption = f"Each chance uses only the returns up to its day. The table is the EDPE's. {said}"
+    display.table(regime_table(pair[1]), "regimes", caption, {"Every return": pair[1].regimes})
+
+
 def _discounted(pair: Pair) -> None:
     caption = "A weight of 1 is full attention; 0 is ignored."
     display.table(tables.most_discounted(pair[1]), "discounted", caption, {"Every return": tables.fitted(*pair)})
 
 
 def _over_gamma(page: Page) -> None:
-    grid = Lineup(page.comparison.history, tuple(page.request.grid.values()))
-    wanted = [replace(fit, effort=Effort.LONG) for fit in grid.fits]  # So that they never hold up the slider's.
+    grid = (one.fit(page.comparison.history) for one in page.request.grid.values())
+    wanted = [replace(fit, effort=Effort.LONG) for fit in grid]  # So that they never hold up the slider's.
     if len(fits := [fit for fit in page.work.get_each(wanted) if fit]) > 1:
         display.chart_row(charts.gamma_path_charts(fits), "path")
         st.caption("Posterior means inside their 95% intervals.")
@@ -115,8 +128,9 @@ def scorecard(page: Page, pair: Pair) -> None:
     """Begun once the fits are final, so that it never slows the slider. Until then the last one stays."""
     request, kept = page.request, st.session_state.get("scorecard")
     context = page.series.digest, replace(request, gamma=0.0)
-    is_final = all(page.work.peek(fit) is shown for fit, shown in zip(page.comparison.fits, pair, strict=True))
-    if is_final and (daily := page.work.get_all(tested(page.series, request, page.recommended), PATIENCE)):
+    is_final = all(page.work.peek(fit) is shown for fit, shown in zip(page.comparison.fits.values(), pair, strict=True))
+    everyone = roster(request, YARDSTICK_GAMMA)
+    if is_final and (daily := page.work.get_named(tested(page.series, request, everyone), PATIENCE)):
         kept = st.session_state["scorecard"] = context, request.gamma, tables.scorecard(daily, request.rule.level)
     st.markdown(f"**Forecasts of the {request.schedule.test_size:,} held-out returns**")
     if not kept or kept[0] != context:
@@ -124,19 +138,22 @@ def scorecard(page: Page, pair: Pair) -> None:
         return
     due = request.schedule.test_size // request.rule.horizon * (1 - request.rule.level)
     caption = (
-        f"Lower is better; the {request.rule.label} is due {due:.1f} violations. The EDPE is at γ = {kept[1]:g}. "
-        "Backtest tells which gaps are noise."
+        "RMSE and QLIKE score the variance, FZ0 the VaR and ES: lower is better. "
+        f"The {request.rule.label} is due {due:.1f} violations. The EDPE is at γ = {kept[1]:g}"
+        + "".join(f", {name} at {YARDSTICK_GAMMA:g}" for name in everyone if name not in request.pair)
+        + ". Backtest tells which gaps are noise."
     )
     display.table(kept[2], "scorecard", caption)
 
 
 def details(page: Page, pair: Pair) -> None:
-    listed = what_if.warning(page.edits)  # At the top of the page already.
+    listed = what_if.warning(page.edits, page.series.units)  # At the top of the page already.
     advice.warnings([warning for fit in pair for warning in fit.warnings if warning != listed], "fits")
     display.lazy_tabs(
         "compare",
         {
             "Estimates": lambda: _estimates(page, pair),
+            **({"Regimes": lambda: _regimes(pair)} if pair[1].has_regimes else {}),
             "Posteriors": lambda: _posteriors(page, pair),
             "Joint": lambda: _joint(pair),
             "Prior": lambda: _prior(page, pair),

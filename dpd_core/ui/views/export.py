@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 from dpd_core.analysis.full import full_analysis
-from dpd_core.analysis.recommended import DEFAULT_GAMMA
 from dpd_core.report.export import netcdf
 from dpd_core.report.snippet import snippet
 from dpd_core.ui.background.work import PATIENCE
@@ -21,7 +20,7 @@ def _report(page: Page) -> None:
             on_click=st.session_state.update,
             args=({"report": wanted},),
         )
-    elif analysis := page.work.get(full_analysis(page.series, page.request, page.recommended_gamma), 4 * PATIENCE):
+    elif analysis := page.work.get(full_analysis(page.series, page.request, page.request.gamma), 4 * PATIENCE):
         from dpd_core.report.html import render
 
         parts = page.dataset.data, page.source_code, analysis
@@ -34,9 +33,9 @@ def _report(page: Page) -> None:
 
 
 def _posteriors(page: Page) -> None:
-    for forecaster, fit in zip(page.comparison.forecasters, page.work.get_each(page.comparison.fits), strict=True):
-        if fit:
-            name = forecaster.name
+    for forecaster, step in page.comparison.fits.items():
+        if fit := page.work.get(step):
+            name = forecaster + page.file_suffix
             st.download_button(
                 f"{name} posterior (ArviZ)", partial(netcdf, fit), f"{name.lower()}.nc", "application/x-netcdf",
                 help="The draws behind the Compare page. Open them with arviz.from_netcdf.",
@@ -44,7 +43,8 @@ def _posteriors(page: Page) -> None:
             )  # fmt: skip
 
 
-def section(page: Page) -> None:
+def section(page: Page, rivals_gamma: float | None = None) -> None:
+    """`rivals_gamma` is for a page that shows them at another γ than the slider's."""
     expander = st.expander(
         "Take it away: report, posterior, Python", icon=":material/ios_share:", key="export", on_change="rerun"
     )
@@ -53,6 +53,5 @@ def section(page: Page) -> None:
             with st.container(horizontal=True):
                 _report(page)
                 _posteriors(page)
-            chosen = page.recommended_gamma
-            st.code(snippet(page.source_code, page.request, DEFAULT_GAMMA if chosen is None else chosen))
+            st.code(snippet(page.source_code, page.request, rivals_gamma))
             st.caption("Run it beside your files. The page's address holds these settings too, but never your data.")

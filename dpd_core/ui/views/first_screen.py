@@ -39,7 +39,7 @@ def lead(page: Page) -> None:
         st.html("<span><b>What if.</b> This page alone uses edited returns:</span>", width="content")
         for label, error in page.edits.items():
             st.button(
-                display.plain(what_if.describe(label, error)), f"undo-{label}", "Undo this edit",
+                display.plain(what_if.describe(label, error, page.series.units)), f"undo-{label}", "Undo this edit",
                 edits.undo, (page.dataset, label), icon=":material/close:",
             )  # fmt: skip
         st.button("Undo all", on_click=edits.undo_all, args=(page.dataset,), type="tertiary", icon=":material/undo:")
@@ -50,7 +50,7 @@ def _choices(page: Page) -> dict[str, Any]:
     kept, returns = st.session_state.get("what-if"), page.unedited.returns
     outline = hash((len(returns), returns.index[0], returns.iloc[0], returns.iloc[-1]))
     if not kept or kept["of"] != outline:
-        kept = st.session_state["what-if"] = {"of": outline, "error": usual_error(returns)}
+        kept = st.session_state["what-if"] = {"of": outline, "error": usual_error(page.unedited)}
     return kept
 
 
@@ -63,7 +63,7 @@ def _nearest(index: pd.Index, x: Any) -> Hashable:
 def _edit(page: Page, x: Any, plant: bool) -> None:
     error = _choices(page)["error"]
     if plant and not error:
-        st.toast("An error of 0% changes nothing. Set another under “What if”.")
+        st.toast("An error of 0 changes nothing. Set another under “What if”.")
         return
     try:
         label = _nearest(page.comparison.history.returns.index, x)
@@ -99,9 +99,11 @@ def _day_input(returns: pd.Series, choices: dict[str, Any]) -> Any:
 def _form(page: Page) -> None:
     returns, choices = page.comparison.history.returns, _choices(page)
     label = _nearest(returns.index, _day_input(returns, choices))
-    st.caption(display.plain(f"The return of {sentences.when(label)} is {theme.percent(returns[label])}."))
+    units = page.series.units
+    st.caption(display.plain(f"The return of {sentences.when(label)} is {theme.percent(returns[label], units.sign)}."))
+    name, least, most = ("Error in the price (%)", -99.0, 1e4) if units.sign else ("Error in the level", -1e12, 1e12)
     st.number_input(
-        "Error in the price (%)", -99.0, 10_000.0, step=1.0, format="%g",
+        name, least, most, step=1.0, format="%g",
         help="A bad print is a wrong price that the next one corrects, so two returns change. To neutralise a day "
         "sets its return to zero. Neither alters the data that was loaded.",
         **mirror("what-if-error", choices["error"], partial(choices.__setitem__, "error")),
@@ -128,10 +130,11 @@ def chart(page: Page, shown: Shown) -> None:
         "gamma": shown.pair[1].gamma,
         "asked": page.request.gamma,
         "grid": previews.name(shown.lineup),
-        "plant": f"Plant a bad print of {theme.percent(_choices(page)['error'])}",
+        "plant": f"Plant a bad print of {theme.percent(_choices(page)['error'], page.series.units.sign)}",
         "neutralise": _NEUTRALISE,
     }
     display.chart(figure, "volatility")
+    page.give_way()
     unit, sample = frequency(returns.index).unit, ABOUT_SAMPLES.get(state.get("series"))
     source = f" {sample.credit.partition(',')[0]}." if sample else ""
     st.caption(f"Volatility per {unit}, in 95% credible bands. Dots are returns that γ discounts.{source}")

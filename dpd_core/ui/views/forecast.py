@@ -1,94 +1,116 @@
 """The Forecast page's settings, work and details."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
 from dpd_core.analysis.fits import forecast_rule, outlook_warnings, outlooks
-from dpd_core.analysis.forecaster import NAMES
+from dpd_core.analysis.forecaster import EDPE, EOPE, RECOMMENDED
+from dpd_core.analysis.roster import leader
 from dpd_core.charts.risk import fan_chart, horizon_chart, news_chart
 from dpd_core.data import frequency
+from dpd_core.data.units import Units
+from dpd_core.digits import figure
+from dpd_core.inference.posterior import Fit
 from dpd_core.report import sentences, tables
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import advice
 from dpd_core.ui.frame.shell import Page, Shown
 from dpd_core.ui.session import state
+from dpd_core.ui.views import wild_days
 from dpd_core.ui.widgets import controls
 from dpd_core.ui.widgets.binding import bind
 
-Ahead = list[pd.DataFrame]
+Ahead = dict[str, pd.DataFrame]  # Each forecaster's forecast.
 
 
-def settings() -> None:
+def settings(page: Page) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         controls.risk_rule()
-        st.number_input("Position value", step=10_000.0, format="%.0f", width=170, **bind("position"))
+        label = "Position value" if page.series.units == Units.PERCENT else "Money for a move of 1"
+        st.number_input(label, step=10_000.0, format="%.0f", width=170, **bind("position"))
         st.number_input("Periods ahead", step=10, width=150, **bind("horizon"))
+        controls.advised_gamma(page.advised_gamma(is_awaited=False))
 
 
 def outlook(page: Page, shown: Shown) -> Ahead | None:
+    """Gives the page its answer, from the first period alone while the others are simulated."""
+    request, work = page.request, page.work
+    whole, first = (outlooks(shown.lineup, shown.steps, one) for one in (request, replace(request, horizon=1)))
+    if known := work.peek_named(whole) or work.get_named(first, 4 * PATIENCE):
+        gamma = shown.fits[leader(known)].gamma
+        page.answer(sentences.outlook(known, gamma, forecast_rule(request), request.position))
     # Longer than other waits: without these the page would be blank for a moment.
-    return page.work.get_all(outlooks(shown.lineup, shown.steps, page.request), 8 * PATIENCE)
+    return work.get_named(whole, 8 * PATIENCE)
 
 
 def headline(page: Page, shown: Shown, ahead: Ahead) -> None:
-    rule, position, leader = forecast_rule(page.request), page.request.position, shown.fits[-1]
-    page.answer(sentences.outlook(ahead, rule, position))
-    fan, figures = st.columns([5, 4], gap="medium")
-    with fan:
-        display.chart(fan_chart(shown.fits, ahead), "fan")
-        st.caption(
-            "Dotted: the median forecast, inside 50% and 90% bands that include parameter uncertainty."
-            + " Dates ahead may include holidays." * bool(ahead[0].attrs.get("unsure_period"))
-        )
-    with figures:
-        own_gamma = f"The recommended forecaster chooses its own γ: {leader.gamma:g}. " * (len(ahead) == len(NAMES))
-        caption = display.plain(own_gamma + sentences.safeguards(leader, ahead[-1], rule))
-        display.table(tables.next_period(ahead, rule, position), "next-period", caption)
+    rule, head = forecast_rule(page.request), leader(ahead)
+    wild_days.ask(page, ahead[head], rule)
+    display.chart(fan_chart(shown.fits, ahead), "fan")
+    page.give_way()
+    caption = (
+        "Dotted: the median forecast, inside 50% and 90% bands that include parameter uncertainty. "
+        + "The teeth are the series' pattern over the calendar. " * (shown.fits[head].objective.calendar is not None)
+        + "Dates ahead may include holidays. " * bool(ahead[head].attrs.get("unsure_period"))
+        + display.plain(sentences.safeguards(shown.fits[head], ahead[head], rule))
+    )
+    display.table(tables.next_period(ahead, rule, page.request.position), "next-period", caption)
 
 
 def _holding(page: Page, ahead: Ahead) -> None:
     position, unit = page.request.position, frequency(page.series.returns.index).unit
     display.chart(horizon_chart(ahead, forecast_rule(page.request), unit), "horizon")
-    names = NAMES[: len(ahead)]
-    whose = st.segmented_control("Figures of", names[::-1], default=names[-1], required=True)
-    table = tables.holding(ahead[names.index(whose)], position)
+    whose = st.segmented_control("Figures of", list(tables.leader_first(ahead)), default=leader(ahead), required=True)
+    table = tables.holding(ahead[whose], position)
     caption = "A blank figure would change with the seed. The median volatility always exists."
     every = {"Every period": tables.by_horizon(ahead, position)}
     display.table(table, "holding", caption * bool(table.isna().any(axis=None)), every)
 
 
 def _what_if(page: Page, shown: Shown, ahead: Ahead) -> None:
-    curve, figures = st.columns([5, 4], gap="medium")
     supposed, request = state.get("next_return"), page.request
-    with curve:
-        display.chart(news_chart(shown.fits, supposed), "news")
-        st.caption("The news impact curve. The parameters stay as fitted; only the volatility responds.")
-    with figures:
-        st.number_input(
-            f"Suppose the return for {sentences.first_period(ahead[0])} is (%)", step=1.0, **bind("next_return")
-        )
-        if after := page.work.get_all(outlooks(shown.lineup, shown.steps, request, supposed), 4 * PATIENCE):
-            display.table(tables.next_period(after, forecast_rule(request), request.position), "what-if")
+    label = f"Suppose the return for {sentences.first_period(ahead[EDPE])} is (%)"
+    if page.series.units == Units.OWN:  # The setting serves every series, and their units differ.
+        label = f"Suppose the change for {sentences.first_period(ahead[EDPE])} is (standard deviations)"
+        supposed *= float(page.series.returns.std())
+    st.number_input(label, step=1.0, width=340, **bind("next_return"))
+    display.chart(news_chart(shown.fits, supposed), "news")
+    if after := page.work.get_named(outlooks(shown.lineup, shown.steps, request, supposed), 4 * PATIENCE):
+        caption = "The news impact curve. The parameters stay as fitted; only the volatility responds."
+        display.table(tables.next_period(after, forecast_rule(request), request.position), "what-if", caption)
 
 
-def _recommended(shown: Shown) -> None:
-    fit = shown.fits[-1]
+def _recommended(fit: Fit) -> None:
     verdict = "This is a preview." if fit.is_preview else f"The sampler has {'not ' * (not fit.converged)}converged."
-    caption = f"{fit.settings.spec.label}, at γ = {fit.gamma:g}. Its variance is rescaled by {fit.variance_factor:.3g}."
+    caption = (
+        f"{fit.settings.spec.label}, at γ = {fit.gamma:g}. Its variance is rescaled by {figure(fit.variance_factor)}."
+    )
     display.table(tables.parameters(fit), "recommended", f"{caption} {verdict}")
     if len(fit.clipped):
         display.table(fit.clipped.rename(sentences.when).rename_axis("Clipped").to_frame("Return (%)"), "clipped")
 
 
+def _warnings(shown: Shown, ahead: Ahead) -> None:
+    """What a soundly sampled EOPE says of itself alone is a remark on the yardstick, and no doubt about the answer."""
+    asked = (ahead[leader(ahead)].attrs["question"] or {}).get("text")  # It stands under the headline.
+    found = [one for one in outlook_warnings(shown.fits, ahead) if not (asked and asked in one)]
+    remarks = [one for one in found if one.startswith(f"{EOPE}: ") and shown.fits[EOPE].converged]
+    advice.warnings([one for one in found if one not in remarks], "fits")
+    for remark in remarks:
+        st.caption(display.message(remark))
+
+
 def details(page: Page, shown: Shown, ahead: Ahead) -> None:
-    advice.warnings(outlook_warnings(shown.fits, ahead), "fits")
+    _warnings(shown, ahead)
     request = page.request
     tabs = {"Longer holding periods": lambda: _holding(page, ahead), "What if": lambda: _what_if(page, shown, ahead)}
-    if len(ahead) == len(NAMES):
-        tabs["The recommended fit"] = lambda: _recommended(shown)
+    tabs["Wild days"] = lambda: wild_days.editor(page)
+    if RECOMMENDED in ahead:
+        tabs["The recommended fit"] = lambda: _recommended(shown.fits[RECOMMENDED])
     elif request.gamma and request.rule.quantiles == "model" and request.rule.level > 0.95:
-        st.info(
-            "At this level a robust fit's own quantiles tend to understate the tail. Compare with empirical quantiles."
-        )
+        st.info("At this level a robust fit's own quantiles tend to understate the tail.")
+        st.button("Use empirical quantiles", on_click=state.put, kwargs={"quantiles": "empirical"})
     display.lazy_tabs("forecast", tabs)

@@ -5,7 +5,8 @@ from dataclasses import asdict
 import pandas as pd
 import streamlit as st
 
-from dpd_core.analysis.fits import latest
+from dpd_core.analysis.fits import Lineup
+from dpd_core.analysis.forecaster import EDPE
 from dpd_core.analysis.request import Request
 from dpd_core.charts.series import simulated_chart
 from dpd_core.charts.teaching import coverage_chart, study_chart
@@ -70,13 +71,14 @@ def one_path(page: Page) -> None:
     path = design.path(seed)
     settings = Settings(prior=prior, calibrate=state.get("calibrate"))
     request = Request.of(len(path), gamma=state.get("gamma"), settings=settings)
-    shown = page.slider_fits(latest(History(path["return"]), request))
+    shown = page.slider_fits(Lineup(History(path["return"]), request.pair))
     # Stale fits may belong to another path, whose truth this is not.
-    if not shown or not shown.fits[1].returns.equals(path["return"]):
+    if not shown or not shown.fits[EDPE].returns.equals(path["return"]):
         return
     pair = shown.pair
     page.answer(sentences.recovery(path, design.theta, *pair))
     display.chart(simulated_chart(path, *pair), "simulated")
+    page.give_way()
     estimates = tables.estimates(*pair).iloc[:3]
     estimates.insert(0, "Truth", design.theta)
     display.table(

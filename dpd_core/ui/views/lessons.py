@@ -9,6 +9,7 @@ from dpd_core.charts import teaching
 from dpd_core.charts.series import volatility_chart
 from dpd_core.charts.theme import EDPE, EOPE
 from dpd_core.inference.point import run_mdpde
+from dpd_core.inference.presets import USUAL_GAMMA
 from dpd_core.models.spec import Spec
 from dpd_core.study import lessons
 from dpd_core.ui import display
@@ -102,7 +103,7 @@ def price(page: Page) -> None:
 
 
 def small_gamma(page: Page) -> None:
-    gamma = state.get("gamma") or 0.2
+    gamma = state.get("gamma") or USUAL_GAMMA
     gammas = (0.0, round(gamma / 16, 4), round(gamma / 4, 4), gamma)
     if fits := page.work.get(jobs.quick("Fitting", lambda p: lessons.fits_over_gamma(gammas, p), gammas), _WAIT):
         gaps = [abs(fit.mean[0] - fits[0].mean[0]) for fit in fits]

@@ -1,154 +1,180 @@
-"""The Portfolio page's settings, weights and risk."""
+"""The Portfolio page's answer: the risk, who is to blame, the stress, and what it all rests on."""
 
-import math
-from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from dpd_core.analysis.book import portfolio_doubts, portfolio_fit, portfolio_risk
-from dpd_core.book.attribution import Contributions
+from dpd_core.analysis.book import Risk, portfolio_risk
 from dpd_core.book.holdings import Portfolio
 from dpd_core.book.rows import Screening
-from dpd_core.charts.book import contributions_chart
+from dpd_core.book.stress import Stress, stress, what_if
+from dpd_core.charts.book import contributions_chart, correlations_chart, stress_chart
 from dpd_core.data import BASKET
+from dpd_core.digits import shared_decimals
 from dpd_core.errors import DpdError
 from dpd_core.report import book as wording
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import navigation
 from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.session import datasets, keeping, positions, state
+from dpd_core.ui.session import datasets, positions, state
 from dpd_core.ui.widgets import controls
-from dpd_core.ui.widgets.binding import mirror, mirror_segments
+from dpd_core.ui.widgets.binding import mirror, mirror_many
 
-Held = tuple[Portfolio, Contributions]
-_WEIGHTS, _MONEY = "Weights", "Money"
-_MOST_AS_TEXT = 15  # A longer table is slow to draw as text, and the page is drawn as often as rows arrive.
-_ROW_HEIGHT, _ROWS_IN_VIEW = 24, 10.5  # Half a row shows that there are more.
+_MOST_AS_TEXT = 15  # A longer table is slow to draw as text.
+_MOST_SHOCKS, _USUAL_SHOCK = 6, -10.0
 
 
 def screening() -> Screening:
     return Screening.of(state.get("gamma"), state.get("level"))
 
 
-def sidebar() -> None:
-    if datasets.own():
+def book_sidebar() -> None:
+    if positions.has_own():
         st.toggle("Show the sample basket", **mirror("basket", positions.is_basket(), positions.show_basket))
     if positions.is_basket():
         st.caption(f"**{BASKET.name}.** {BASKET.shows} {BASKET.credit}")
     st.page_link(navigation.page("data"), label="Load your own series", icon=":material/upload:")
+    st.caption("Every fit here is by the recommended forecaster, at the slider's γ.")
+
+
+def sidebar() -> None:
+    book_sidebar()
     controls.var_level()
-    st.caption(f"Every fit here is of the recommended model, {screening().settings.spec.label}, at the slider's γ.")
 
 
-def _afresh(change: Callable[..., None], *arguments: Any) -> None:
-    """The editor remembers its edits, so a change from elsewhere needs a new one."""
-    change(*arguments)
-    st.session_state["editor-version"] = st.session_state.get("editor-version", 0) + 1
-
-
-def _editor() -> None:
-    members, sizes, is_money = positions.listed().members, positions.sizes(), bool(positions.money())
-    scale, names = 1 if is_money else 100, [one.data.name for one in members.values()]
-    key = keeping.input_key(f"weights-{hash((*members, *names))}-{st.session_state.get('editor-version', 0)}")
-
-    def edited() -> None:
-        cells = {list(sizes)[int(row)]: cell.get("size") for row, cell in st.session_state[key]["edited_rows"].items()}
-        positions.resize({one: size / scale if size and math.isfinite(size) else 0.0 for one, size in cells.items()})
-
-    size = st.column_config.NumberColumn(
-        "Amount" if is_money else "Weight (%)", format="localized",
-        help="Negative for a short. The rest of the capital is cash. A column can be pasted from a spreadsheet.",
-    )  # fmt: skip
-    st.data_editor(
-        pd.DataFrame({"Holding": names, "size": [scale * one for one in sizes.values()]}),
-        height=round(min(len(names), _ROWS_IN_VIEW) * _ROW_HEIGHT) + 37, row_height=_ROW_HEIGHT,
-        hide_index=True, disabled=["Holding"], column_config={"size": size}, key=key, on_change=edited,
-    )  # fmt: skip
-
-
-def weights() -> None:
-    money = positions.money()
-    with st.container(key="weights", gap="xsmall"):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.segmented_control(
-                "Positions as", required=True, label_visibility="collapsed",
-                **mirror_segments(
-                    "position-unit", (_WEIGHTS, _MONEY), _MONEY if money else _WEIGHTS,
-                    lambda unit: _afresh(positions.use_money, unit == _MONEY),
-                ),
-            )  # fmt: skip
-            st.button("Equalise", type="tertiary", on_click=_afresh, args=(positions.equalise,))
-        _editor()
-        if money:
-            st.number_input(
-                "Capital", min_value=0.0, step=10_000.0, format="%.0f", placeholder="The sum of the amounts",
-                help="What the amounts are shares of. Empty or 0 means their sum.",
-                **mirror("capital", money.capital, positions.set_capital),
-            )  # fmt: skip
-        else:
-            cash = round(100 * (1 - sum(positions.sizes().values())), 6) + 0.0
-            st.caption(f"Type over a weight; negative is short. Cash: {cash:.4g}%.")
-
-
-def risk(page: Page) -> Held | None:
+def risk(page: Page) -> tuple[Portfolio, Risk] | None:
     """While a new result is on its way, the chart keeps the last. Only a current one is returned."""
     shown, asked = st.session_state.setdefault("portfolio-shown", {}), screening()
     try:
         held = positions.portfolio()
-        result = page.work.get(portfolio_risk(held, portfolio_fit(held, asked), asked.rule), 4 * PATIENCE)
+        found = page.work.get(portfolio_risk(held, asked), 4 * PATIENCE)
     except DpdError as error:
-        st.error(f"{display.message(error)}\n\nA weight of 0 leaves a series out of the portfolio.")
+        hint = "\n\nA weight of 0 leaves a series out of the portfolio." * (not positions.from_file())
+        st.error(display.message(error) + hint)
         return None
-    if result:
-        shown[positions.is_basket()] = result
+    if found:
+        shown[positions.is_basket()] = found.parts
+        page.answer(wording.sentence(held, found.parts, asked.rule))
     if last := shown.get(positions.is_basket()):
         display.chart(contributions_chart(last), "contributions")
         saved = f"Each holding's part in the ES. Diversification saves {last.diversification_fraction:.0%}."
-        st.caption(saved if result else ":gray-badge[Stale result] Of the last weights and settings.")
+        st.caption(saved if found else ":gray-badge[Stale result] Of the last weights and settings.")
     else:
         st.container(height=300, border=False).caption("Each holding's part in the ES will be drawn here.")
-    return (held, result) if result else None
+    return (held, found) if found else None
 
 
-def headline(page: Page, screen: pd.DataFrame, held: Held | None) -> None:
-    page.answer(wording.sentence(screen, state.get("gamma"), screening().rule, held))
+def _table(table: pd.DataFrame, name: str, caption: str = "") -> None:
+    if len(table) <= _MOST_AS_TEXT:
+        display.table(table, name, caption)
+        return
+    # One tiny part among hundreds must not lengthen them all.
+    decimals = {
+        name: shared_decimals(values.abs().nlargest(10)) for name, values in table.select_dtypes("number").items()
+    }
+    formats = {name: st.column_config.NumberColumn(format=f"%,.{places}f") for name, places in decimals.items()}
+    st.dataframe(table, column_config=formats)
+    st.caption(caption)
+    display.download(table, name)
+
+
+def _holdings(held: Portfolio, found: Risk) -> None:
+    whole, parts = st.columns([2, 3], gap="medium")
+    with whole:
+        returns = {"Portfolio returns": held.returns.rename("Portfolio return (%)").to_frame()}
+        display.table(wording.totals(held, found, screening().rule), "portfolio", also=returns)
+    with parts:
+        _table(wording.holdings(held, found.parts), "contributions", wording.HOLDINGS_KEY)
+
+
+def _correlations(found: Risk) -> None:
+    display.chart(correlations_chart(found.parts), "correlations")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Expected for the next period. Holdings that move alike stand together.")
+        display.download(found.parts.correlations, "correlations")
+
+
+def _shocks(held: Portfolio) -> dict[str, float]:
+    return {name: move for name, move in st.session_state.get("shocks", {}).items() if name in held.weights}
+
+
+def _stressed(held: Portfolio, found: Risk, shocks: dict[str, float]) -> Stress:
+    return replace(stress(held), moves=what_if(held.weights, found.covariance, shocks) if shocks else None)
+
+
+def _what_if(held: Portfolio, found: Risk) -> None:
+    st.session_state.setdefault("shocks", {found.parts.table["es"].idxmax(): _USUAL_SHOCK})
+    shocks = _shocks(held)
+
+    def choose(names: list[str]) -> None:
+        st.session_state["shocks"] = {name: shocks.get(name, _USUAL_SHOCK) for name in names}
+
+    def resize(name: str, move: float) -> None:
+        st.session_state["shocks"][name] = move
+
+    inputs, outcome = st.columns([1, 2], gap="medium")
+    with inputs:
+        chosen = mirror_many(f"shocked-{hash(tuple(held.weights.index))}", held.weights.index, shocks, choose)
+        st.multiselect("Holdings to move", max_selections=_MOST_SHOCKS, **chosen)
+        for name, move in shocks.items():
+            typed = mirror(f"shock-{hash(name)}", move, partial(resize, name))
+            st.number_input(f"{display.plain(name)} moves by (%)", -100.0, 1000.0, step=5.0, format="%g", **typed)
+    if (result := _stressed(held, found, shocks)).moves is not None:
+        with outcome:
+            st.markdown(f"**{display.plain(result.sentence)}**")
+            display.chart(stress_chart(result), "what-if")
+            display.download(wording.what_if(result.moves), "what-if")
+
+
+def _worst(held: Portfolio) -> None:
+    result = stress(held)
+    st.markdown(f"**{display.plain(result.sentence)}**")
+    _table(wording.worst(held, result.worst), "worst")
+
+
+def _assumptions(held: Portfolio, found: Risk) -> None:
+    st.markdown("\n".join(f"- {display.message(one)}" for one in wording.assumptions(held, found, screening())))
+    if listed := positions.from_file():
+        _table(listed.rows, "positions", f"What became of each row of {display.plain(listed.name)}.")
 
 
 def _send() -> None:
     datasets.adopt(positions.as_series(), state.PORTFOLIO)
-    st.session_state["opens-compare"] = True
+    st.session_state["opens"] = "compare"
 
 
-def _holdings(portfolio: Portfolio, result: Contributions) -> None:
-    table = wording.holdings(result, portfolio.capital)
-    caption = f"A hedge's part is negative. The split rests on the worst {result.tail_days:,.0f} periods."
-    if len(table) <= _MOST_AS_TEXT:
-        display.table(table, "contributions", caption)
-        return
-    formats = {name: st.column_config.NumberColumn(format="%.0f" if name == "Money" else "%.4g") for name in table}
-    st.dataframe(table, column_config=formats)
-    st.caption(caption)
-    display.download(table, "contributions")
+def _take_away(held: Portfolio, found: Risk) -> None:
+    parts, shocks = (positions.listed().watchlist.book, positions.from_file(), held, found, screening()), _shocks(held)
 
+    def report() -> str:
+        from dpd_core.report.portfolio import render
 
-def details(page: Page, held: Held | None) -> None:
-    if held is None:
-        return
-    (portfolio, result), asked = held, screening()
-    st.subheader("What do they risk together?", anchor=False)
-    doubts = page.work.get(portfolio_doubts(portfolio_fit(portfolio, asked)), PATIENCE) or []
-    display.warnings([*portfolio.warnings, *doubts, *result.warnings])
-    whole, parts = st.columns([2, 3], gap="medium")
-    with whole:
-        returns = {"Portfolio returns": portfolio.returns.rename("Portfolio return (%)").to_frame()}
-        display.table(wording.totals(result, asked.rule, portfolio.capital), "portfolio", also=returns)
-        st.markdown("\n".join(f"- {display.message(note)}" for note in portfolio.notes))
+        return render(*parts, _stressed(held, found, shocks))
+
+    with st.container(horizontal=True):
+        st.download_button(
+            "Download the report", report, "portfolio.html", "text/html", on_click="ignore",
+            icon=":material/description:", help="One HTML file, with these figures and every assumption.",
+        )  # fmt: skip
         st.button(
             "Analyse it as one series", icon=":material/send:", on_click=_send,
-            help="Puts the portfolio in the series picker, for every page and the report, and opens it on Compare.",
+            help="Puts it in the series picker, for backtests and longer forecasts, and opens it on Compare.",
         )  # fmt: skip
-    with parts:
-        _holdings(portfolio, result)
+
+
+def details(held: Portfolio, found: Risk) -> None:
+    display.warnings([*held.warnings, *found.doubts, *found.parts.warnings])
+    if found.has_questions:
+        st.page_link(navigation.page("screen"), label="Settle the wild days on the Screen", icon=":material/help:")
+    tabs = {
+        "Holdings": lambda: _holdings(held, found),
+        "Correlations": lambda: _correlations(found),
+        "Worst spans": lambda: _worst(held),
+        "What if": lambda: _what_if(held, found),
+        "Assumptions": lambda: _assumptions(held, found),
+    }
+    display.lazy_tabs("portfolio-details", tabs)
+    _take_away(held, found)

@@ -12,7 +12,7 @@ from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.frame.shell import Page
 from dpd_core.ui.session import datasets, keeping, loading, state
-from dpd_core.ui.widgets.binding import mirror_many
+from dpd_core.ui.widgets.binding import bind, mirror_many
 
 
 def _attempt(change: Callable[..., None], *arguments: Any) -> None:
@@ -43,6 +43,11 @@ def picker(page: Page) -> None:
                     partial(_attempt, datasets.use_regressors),
                 ),
             )  # fmt: skip
+            if dataset.regressors:
+                st.toggle(
+                    "They are known in advance", help="As the dates of announcements are. Forecasts then use the rows "
+                    "after the last return. Mark the day before each announcement.", **bind("known_ahead"),
+                )  # fmt: skip
             if refusal:
                 st.error(display.message(refusal))
             if dataset.source.function == "read_many" and not names:

@@ -1,11 +1,13 @@
-"""The Portfolio page's screen: a row a series."""
+"""The Screen page: a row a series."""
 
 import pandas as pd
 import streamlit as st
 
 from dpd_core.book.rows import Screening
 from dpd_core.charts import theme
-from dpd_core.charts.book import MOST_LINES, book_chart
+from dpd_core.charts.book import MOST_LINES, book_chart, screen_chart
+from dpd_core.digits import shared_decimals
+from dpd_core.errors import DataError
 from dpd_core.report import book as wording
 from dpd_core.report.wording import for_readers
 from dpd_core.ui import display
@@ -13,24 +15,60 @@ from dpd_core.ui.frame import navigation
 from dpd_core.ui.frame.shell import Page
 from dpd_core.ui.session import datasets, positions
 from dpd_core.ui.views import shelf
+from dpd_core.ui.widgets import controls
+
+_MOST_BUTTONS = 6
 
 
 def results(page: Page, screening: Screening) -> pd.DataFrame:
     watchlist = positions.listed().watchlist
+    if not (watchlist.book or watchlist.book.problems):
+        raise DataError("There are no series yet. Load prices on the Data page, or show the sample basket.")
     return watchlist.table(page.work.get_each(watchlist.steps(screening)))
+
+
+def overview(page: Page, screen: pd.DataFrame, screening: Screening) -> None:
+    page.answer(wording.screen_sentence(screen, screening.gamma))
+    display.chart(screen_chart(screen), "screen")
+    st.caption(
+        "How far the ordinary fit's volatility is from the robust one's. A tall bar means that a few days drive it."
+    )
+
+
+def _open(name: str, page: str) -> None:
+    for key, one in positions.listed().members.items():
+        if one.data.name == name:
+            datasets.choose(key)
+            st.session_state["opens"] = page
+
+
+def wild_days(screen: pd.DataFrame, screening: Screening) -> None:
+    if len(asked := wording.questions(screen, screening.rule)):
+        with st.container(border=True, key="open-questions"):
+            st.markdown(":orange-badge[Open question] Real, or bad data? Until you say, the VaR allows for both.")
+            display.table(asked, "open-questions")
+            with st.container(horizontal=True):
+                for name in asked.index[:_MOST_BUTTONS]:
+                    st.button(
+                        f"Settle {display.plain(name)}", f"settle-{name}", on_click=_open, args=(name, "forecast")
+                    )
+    if len(settled := screen["settled"].dropna()):
+        listed = "; ".join(f"{name} on {days}" for name, days in settled.items())
+        st.caption(f"You have settled {display.plain(listed)}.")
 
 
 def _columns(screen: pd.DataFrame, screening: Screening) -> dict[str, object]:
     number, text = st.column_config.NumberColumn, st.column_config.TextColumn
+    percent = f"%.{min(shared_decimals(screen['var']), 4)}f" + "%%" * (not screen.attrs.get("own_units"))
     return {
         "series": text("Series", pinned=True),
         "gap": st.column_config.ProgressColumn(
             "Driven by a few days", format="%.1f%%", min_value=0, max_value=max(10.0, screen["gap"].max()), width=150,
             color=theme.PURPLE, help="The mean distance of the ordinary fit's volatility from the robust one's.",
         ),
-        "volatility": number("Volatility", format="%.3g%%", help="The robust forecast for the next period."),
-        "var": number("VaR", format="%.3g%%", help=f"The {screening.rule.label} of a long position, next period."),
-        "es": number("ES", format="%.3g%%", help="Expected shortfall: the mean loss beyond the VaR."),
+        "volatility": number("Volatility", format=percent, help="The robust forecast for the next period."),
+        "var": number("VaR", format=percent, help=f"The {screening.rule.label} of a long position, next period."),
+        "es": number("ES", format=percent, help="Expected shortfall: the mean loss beyond the VaR."),
         "prints": number("Prints", help="Jumps that the next return undoes, as after a wrong price."),
         "splits": number("Splits", help="Jumps of the size of a share split."),
         "market_days": number("Market", help="Unusual days on which the whole book moved."),
@@ -40,7 +78,6 @@ def _columns(screen: pd.DataFrame, screening: Screening) -> dict[str, object]:
 
 
 def table(screen: pd.DataFrame, screening: Screening) -> None:
-    st.subheader("Which are driven by a few days?", anchor=False)
     shelf.left_out(screen["problem"].dropna().to_dict())
     # Rows keep their places while they arrive, so that a click lands on the one that it was meant for.
     if (screen["gap"].notna() | screen["problem"].notna()).all():
@@ -50,13 +87,10 @@ def table(screen: pd.DataFrame, screening: Screening) -> None:
         for problem, days in zip(screen["problem"], screen["discounted"], strict=True)
     ]
     shown = screen.assign(remark=remarks, doubts=[len(texts.splitlines()) for texts in screen["warnings"]])
-    keys = {one.data.name: key for key, one in positions.listed().members.items()}
 
     def clicked() -> None:
         for row, _ in st.session_state["screen"]["selection"]["cells"]:
-            if key := keys.get(screen.index[row]):
-                datasets.choose(key)
-                st.session_state["opens-compare"] = True
+            _open(screen.index[row], "compare")
 
     columns = _columns(screen, screening)
     st.dataframe(
@@ -64,14 +98,17 @@ def table(screen: pd.DataFrame, screening: Screening) -> None:
         key="screen", on_select=clicked, selection_mode="single-cell",
     )  # fmt: skip
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption("Click a row to open that series on Compare, or a heading to sort. The CSV has more columns.")
+        hint = "Click a row to open that series on Compare, or a heading to sort. The CSV has more columns."
+        st.caption(f"{hint} {display.plain(wording.units_remark(screen))}")
+        with st.popover(screening.rule.label, type="tertiary", key="screen-level"):
+            controls.var_level()
         display.download(screen, "screen")
 
 
 def follow_click() -> None:
     """A callback cannot change the page."""
-    if st.session_state.pop("opens-compare", False):
-        st.switch_page(navigation.page("compare"))
+    if page := st.session_state.pop("opens", None):
+        st.switch_page(navigation.page(page))
 
 
 def _days() -> None:

@@ -8,6 +8,7 @@ import streamlit as st
 
 from dpd_core.charts.series import data_chart
 from dpd_core.data import MIN_RETURNS, fit_warnings, frequency, suitability
+from dpd_core.digits import figure
 from dpd_core.errors import DataError
 from dpd_core.models.means import MEANS
 from dpd_core.report import sentences
@@ -53,13 +54,13 @@ def overview(page: Page) -> None:
     part = "" if len(returns) == len(data.returns) else f" (of {len(data.returns):,})"
     page.answer(
         f"{data.name}: {sentences.span(returns)}{part}, from column {data.column} read as {data.kind}. "
-        f"Standard deviation {returns.std():.3g}% per {frequency(returns.index).unit}."
+        f"Standard deviation {figure(returns.std())}{data.units.sign} per {frequency(returns.index).unit}."
     )
     display.chart(data_chart(returns, data.prices, page.request.schedule.test_size), "data")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _range_inputs(page)
         test_size_input(page)
-    advice.warnings([*page.series.warnings, *fit_warnings(returns)], "series")
+    advice.warnings([*page.series.warnings, *fit_warnings(returns, from_prices=page.series.from_prices)], "series")
 
 
 def checks(page: Page) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
-from dpd_core.data.options import count, place
+from dpd_core.text import count, place
 from dpd_core.ui import display
 from dpd_core.ui.frame import navigation
-from dpd_core.ui.session import datasets, shelf
+from dpd_core.ui.session import datasets, positions, shelf
 
 _MOST_PROBLEMS = 8
 
@@ -16,9 +16,7 @@ _MOST_PROBLEMS = 8
 def left_out(problems: Mapping[str, str]) -> None:
     lines = [f"- **{display.plain(name)}**: {display.message(problem)}" for name, problem in problems.items()]
     if len(lines) > _MOST_PROBLEMS:
-        lines[_MOST_PROBLEMS:] = [
-            f"- And {len(lines) - _MOST_PROBLEMS:,} more, which the Portfolio page's screen lists."
-        ]
+        lines[_MOST_PROBLEMS:] = [f"- And {len(lines) - _MOST_PROBLEMS:,} more, which the Screen page lists."]
     if lines:
         st.warning("\n".join([f"Left out {len(problems):,}:", *lines]), icon=":material/report:")
 
@@ -26,7 +24,10 @@ def left_out(problems: Mapping[str, str]) -> None:
 def summary() -> None:
     """Beside the uploader."""
     if len(own := datasets.own()) > 1:
-        st.page_link(navigation.page("portfolio"), label=f"Screen your {len(own):,} series", icon=":material/list:")
+        st.page_link(navigation.page("screen"), label=f"Screen your {len(own):,} series", icon=":material/list:")
+    if listed := positions.from_file():
+        label = f"See the risk of the {count(len(listed.sizes), 'position')} in {display.plain(listed.name)}"
+        st.page_link(navigation.page("portfolio"), label=label, icon=":material/donut_small:")
     left_out(shelf.problems())
     if shelf.problems():
         st.button("Clear this list", type="tertiary", on_click=shelf.remove, args=((), shelf.problems()))

@@ -4,9 +4,11 @@ import re
 from datetime import date, timedelta
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, VISITOR_BOOK_LIMIT, Guess
+from dpd_core.data.account import Part, account_lines
 from dpd_core.data.options import OPTIONS
 from dpd_core.errors import Advice, AmbiguousData
 from dpd_core.ui import display
@@ -14,6 +16,7 @@ from dpd_core.ui.session import datasets, keeping, loading, shelf
 from dpd_core.ui.session.datasets import Source
 from dpd_core.ui.widgets.binding import mirror_select
 
+_MOST_LINES = 40
 PAPER_SOURCE = Source("download_returns", (PAPER_WINDOW.ticker, str(PAPER_WINDOW.start), str(PAPER_WINDOW.end)))
 
 
@@ -31,7 +34,7 @@ def _upload() -> None:
     st.file_uploader(
         "CSV, spreadsheet, Parquet, JSON, Stata or R: prices or returns",
         accept_multiple_files=True,
-        help=f"One series, a wide or long table of many, or several files. Each upload adds. {shelf.limits()}",
+        help=f"One series, a wide or long table of many, several files, or a list of holdings. {shelf.limits()}",
         key=keeping.input_key("upload"),
         on_change=uploaded,
     )
@@ -119,6 +122,16 @@ def _any_option(source: Source) -> None:
         st.rerun()
 
 
+def _account(parts: tuple[Part, ...]) -> None:
+    if parts:
+        left_out = sum(not part.is_used for part in parts)
+        with st.expander(
+            f"Every sheet, column and block of rows: {len(parts) - left_out:,} used, {left_out:,} left out"
+        ):
+            st.markdown("\n".join(f"- {display.plain(line)}" for line in account_lines(parts)[:_MOST_LINES]))
+            display.download(pd.DataFrame(parts).set_index("what"), "account")
+
+
 def reading() -> None:
     """Every guess beside the raw rows: those of a file that was refused, or else of the series in use."""
     failure, dataset = loading.last_failure(), datasets.current()
@@ -130,6 +143,7 @@ def reading() -> None:
         st.subheader("How it was read", anchor=False)
         notes = (note.cause if isinstance(note, Advice) else note for note in dataset.data.notes)
         st.markdown("\n".join(f"- {display.message(note)}" for note in notes))
+        _account(dataset.data.account)
     if source.is_one_of_many and "ticker" in source.locator:  # Its fields are not named as the file names them.
         guesses = tuple(guess for guess in guesses if guess.option != "column")
     choices, rows = st.columns(2, gap="medium")

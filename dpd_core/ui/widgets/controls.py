@@ -6,6 +6,10 @@ from dpd_core.ui.session import state
 from dpd_core.ui.widgets.binding import bind, bind_segments, mirror_select
 
 GAMMA_STEP = 0.05
+_ADVISED_MARK = """[class*=st-key-setting-gamma] [data-orientation=horizontal]:not(:has([data-orientation]))::after {
+  content: "▲\\A advised"; white-space: pre; text-align: center; font-size: 0.75rem; line-height: 0.9;
+  position: absolute; left: SHARE; top: calc(50% + 0.4rem); translate: -50%; pointer-events: none;
+}"""
 _LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 
 
@@ -18,6 +22,15 @@ def gamma_slider(disabled: bool = False) -> None:
         "to returns that are far out for their day, and the more precision it gives up on clean data.",
         **bind("gamma"),
     )
+
+
+def advised_gamma(gamma: float | None) -> None:
+    """Mark it on the slider, and offer it if the slider is elsewhere."""
+    if gamma is None:
+        return
+    st.html(f"<style>{_ADVISED_MARK.replace('SHARE', f'{gamma:.1%}')}</style>")
+    if gamma != state.get("gamma"):
+        st.button(f"Use γ = {gamma:g}, as advised", type="primary", on_click=state.put, kwargs={"gamma": gamma})
 
 
 def calibration_switch() -> None:
@@ -46,13 +59,6 @@ def var_level() -> None:
 
 
 def risk_rule() -> None:
-    """Three widgets, for a horizontal container."""
+    """Two widgets, for a horizontal container."""
     var_level()
     st.segmented_control("Position", format_func=str.capitalize, **bind_segments("side"))
-    st.segmented_control(
-        "Quantiles", format_func=str.capitalize,
-        help="Model: from the innovation density. Empirical: from the past standardised residuals "
-        "(filtered historical simulation), which keeps the tail that a robust fit discounts. The recommended "
-        "forecaster has its own.",
-        **bind_segments("quantiles"),
-    )  # fmt: skip

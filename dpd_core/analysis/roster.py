@@ -1,0 +1,58 @@
+"""Who forecasts: the paper's pair, and the rivals that stand beside it on the pages and in the report.
+
+Their fits, forecasts and warnings travel in dictionaries, by name.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from dpd_core.analysis.forecaster import EDPE, EOPE, RECOMMENDED, Forecaster
+from dpd_core.analysis.request import Request
+from dpd_core.analysis.steps import Step
+from dpd_core.errors import prefixed
+from dpd_core.inference import presets
+from dpd_core.inference.settings import Settings
+
+# Each rival's options, as `fit` takes them.
+RIVALS: dict[str, dict[str, Any]] = {RECOMMENDED: {"preset": presets.RECOMMENDED}}
+# What describes the series or the sampler, and so is shared with the pair.
+_SHARED = ("mean", "chains", "tune", "draws", "seed", "engine")
+
+
+def _settings(options: dict[str, Any], pair: Settings) -> Settings:
+    if pair.preset and pair.preset == options.get("preset"):  # The user has adjusted this very preset.
+        return pair
+    return Settings.from_options(**{name: pair.options()[name] for name in _SHARED} | options)
+
+
+def rivals(request: Request, gamma: float | Step[float] | None = None) -> dict[str, Forecaster]:
+    """At the request's γ unless given another. The paper's preset has none."""
+    if request.settings.preset == presets.PAPER:
+        return {}
+    gamma = request.gamma if gamma is None else gamma
+    settings = {name: _settings(options, request.settings) for name, options in RIVALS.items()}
+    return {
+        name: Forecaster(name, gamma, own, presets.quantiles_under(own.preset, None)) for name, own in settings.items()
+    }
+
+
+def roster(request: Request, rivals_gamma: float | Step[float] | None = None) -> dict[str, Forecaster]:
+    return request.pair | rivals(request, rivals_gamma)
+
+
+def leader(names: Collection[str]) -> str:
+    """Whose figures head a page or the report."""
+    return RECOMMENDED if RECOMMENDED in names else EDPE
+
+
+def attributed(warnings: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each forecaster's warnings as one list. Any that does not hold for the whole pair says whose it is."""
+    shared = [one for one in warnings[EOPE] if one in warnings[EDPE]]
+    found = [
+        # The pair's settings are no remedy for a rival, so its advice is cut to the cause.
+        prefixed(f"{name}: ", one) if name in (EOPE, EDPE) else f"{name}: {getattr(one, 'cause', one)}"
+        for name in sorted(warnings, key=lambda name: name != leader(warnings))
+        for one in warnings[name]
+        if one not in shared
+    ]
+    return list(dict.fromkeys([*shared, *found]))

@@ -1,0 +1,76 @@
+"""How the forecasters did on the test window, how that changes with γ, and which γ to advise."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from dpd_core.analysis.choice import choice
+from dpd_core.analysis.forecaster import RECOMMENDED, Forecaster
+from dpd_core.analysis.quick_choice import recommended_gamma
+from dpd_core.analysis.request import Request
+from dpd_core.analysis.roster import attributed, leader
+from dpd_core.analysis.steps import Step
+from dpd_core.data import History
+from dpd_core.inference.presets import find_preset
+from dpd_core.inference.sequential import Track
+from dpd_core.models.risk_rule import RiskRule
+from dpd_core.risk.backtesting import Backtest
+from dpd_core.risk.scores import gap_table, score, score_table
+from dpd_core.risk.selection import Selection
+
+Roster = Mapping[str, Forecaster]
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """One forecaster's test scores at several γ, beside the EOPE's."""
+
+    name: str
+    level: float
+    scores: pd.DataFrame  # A row a γ.
+    gaps: pd.DataFrame  # To the EOPE's, with their 95% bands.
+    ordinary: dict[str, float]
+
+
+def score_curves(name: str, daily: dict[float, pd.DataFrame], ordinary: pd.DataFrame, level: float) -> Curves:
+    return Curves(name, level, score_table(daily, level), gap_table(daily, ordinary, level), score(ordinary, level))
+
+
+def tested(history: History, request: Request, everyone: Roster) -> dict[str, Step[pd.DataFrame]]:
+    """Each one's forecasts over the test window."""
+    return {name: one.daily(history, request.schedule, request.rule) for name, one in everyone.items()}
+
+
+def curves(history: History, request: Request, forecaster: Forecaster) -> Step[Curves]:
+    """By importance sampling, which gives the same posterior many times sooner. The same step at any γ of its own."""
+    gammas = find_preset(forecaster.settings.preset).gammas if forecaster.name == RECOMMENDED else request.gammas
+    plan = history, request.schedule, request.rule
+    daily = {gamma: replace(forecaster, gamma=gamma).rough.daily(*plan) for gamma in gammas}
+    arguments = forecaster.name, daily, request.ordinary.rough.daily(*plan), request.rule.level
+    return Step("Scoring each γ", score_curves, arguments)
+
+
+def _doubts(tracks: dict[str, Track], rule: RiskRule) -> list[str]:
+    """Of every fit, and of the leader's VaR."""
+    tests = {name: Backtest({track.objective.gamma: track}, rule) for name, track in tracks.items()}
+    head = tests[leader(tests)]
+    of_var = [one for one in head.warnings if one not in head.fit_warnings]
+    return attributed({name: test.fit_warnings for name, test in tests.items()}) + of_var
+
+
+def doubts(history: History, request: Request, everyone: Roster) -> Step[list[str]]:
+    tracks = {name: one.track(history, request.schedule) for name, one in everyone.items()}
+    return Step("Checking the backtest", _doubts, (tracks, everyone[leader(everyone)].own(request.rule)))
+
+
+def advised_by(selection: Selection) -> float:
+    """0, unless robustness beats the EOPE by more than noise."""
+    return 0.0 if selection.is_noise else selection.advised
+
+
+def advised_gamma(history: History, request: Request, forecaster: Forecaster) -> Step[float]:
+    """The recommended forecaster's is chosen before the test window, so that the one in use is the one tested."""
+    if forecaster.name == RECOMMENDED:
+        return recommended_gamma(history[: -request.schedule.test_size], forecaster.settings)
+    return Step("Choosing γ", advised_by, (choice(history, request),))

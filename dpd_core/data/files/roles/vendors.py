@@ -1,0 +1,27 @@
+"""What no value can show: the conventions of CRSP and CSMAR, which give prices as traded and simple decimal returns."""
+
+import re
+from collections.abc import Iterable
+
+from dpd_core.data.files.cells.vocabulary import words_of
+from dpd_core.data.files.tables.table import Column
+
+DATABASE_MISSING = (-44.0, -55.0, -66.0, -77.0, -88.0)
+_RETURN = re.compile(r"(?:dly|mth) ?retx?|[dwm]ret[wn]d")
+_PRICE = re.compile(r"(?:dly|mth|alt)? ?prc")
+
+
+def is_database_return(column: Column, beside: Iterable[Column]) -> bool:
+    name = words_of(column.name)
+    if name in ("ret", "retx"):
+        return any(is_database_price(other) or words_of(other.name) in ("permno", "permco") for other in beside)
+    return _RETURN.fullmatch(name) is not None
+
+
+def lacks_dividends(column: Column) -> bool:
+    return column.name.lower().endswith(("x", "nd"))
+
+
+def is_database_price(column: Column) -> bool:
+    """Its minus sign marks a bid-ask midpoint."""
+    return _PRICE.fullmatch(words_of(column.name)) is not None

@@ -1,0 +1,1 @@
+"""Stage 4: an asset's columns → its returns, with all that travels with them."""

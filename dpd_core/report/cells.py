@@ -1,0 +1,62 @@
+"""A table's numbers as text, for pages, reports, notebooks and the console."""
+
+import re
+import zlib
+
+import pandas as pd
+
+from dpd_core.digits import fixed, shared_decimals
+from dpd_core.report.wording import p_value
+
+_P_VALUE = re.compile(r"p[-_]value$|[ _]p$")
+_SHARES = re.compile(r"(?i)^weight$|rate$|r.hat$")  # Near 0 or 1, whatever the data's scale.
+_NUMBER = re.compile(r"$|[<>]? ?[-−+]?(∞|\d(?!\d{3}-\d\d))")
+
+
+def by_row(table: pd.DataFrame) -> pd.DataFrame:
+    """Mark a table that has a quantity in each row. It is shown on its side, so that a column holds one quantity."""
+    table.attrs["by_row"] = True
+    return table
+
+
+def _written(heading: object, values: pd.Series, widths: pd.Series | None = None) -> list[str]:
+    if pd.api.types.infer_dtype(values) not in ("floating", "integer", "mixed-integer-float"):
+        return ["" if pd.isna(value) else str(value) for value in values]
+    numbers = values.astype(float)
+    if _P_VALUE.search(str(heading)):
+        return ["" if pd.isna(value) else p_value(value) for value in numbers]
+    decimals = 3 if _SHARES.search(str(heading)) else shared_decimals(numbers, () if widths is None else widths)
+    return [fixed(value, decimals) for value in numbers]
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """Every cell as text. Columns "X lower" and "X upper" become one, "X interval"."""
+    stems = [stem for name in table if (stem := str(name).removesuffix(" lower")) != name and f"{stem} upper" in table]
+    if is_by_row := table.attrs.get("by_row"):
+        widths = pd.DataFrame({stem: table[f"{stem} upper"] - table[f"{stem} lower"] for stem in stems}, table.index)
+        rows = [_written(name, table.iloc[at], widths.iloc[at]) for at, name in enumerate(table.index)]
+    else:
+        rows = list(map(list, zip(*(_written(*column) for column in table.items()), strict=True)))
+    cells = pd.DataFrame(rows or None, table.index, table.columns, dtype=object)
+    for stem in stems:
+        limits = zip(cells[f"{stem} lower"], cells.pop(f"{stem} upper"), strict=True)
+        cells[f"{stem} lower"] = [f"{lower} to {upper}" if lower or upper else "" for lower, upper in limits]
+    cells = cells.rename(columns={f"{stem} lower": f"{stem} interval" for stem in stems})
+    return cells.T.rename_axis(index=table.index.name, columns=None) if is_by_row else cells
+
+
+def right_aligned(cells: pd.DataFrame, selector: str) -> str:
+    """CSS for the columns of numbers, in a table that shows `cells` after their index."""
+    columns = enumerate(cells.items(), cells.index.nlevels + 1)
+    numeric = [f":nth-child({at})" for at, (_, texts) in columns if all(map(_NUMBER.match, texts))]
+    if not numeric:
+        return ""
+    return f"{selector} tr > :is({', '.join(numeric)}) {{ text-align: right !important; }}"
+
+
+def as_html(table: pd.DataFrame) -> str:
+    """With its own style, which is named for the columns that it aligns."""
+    cells = readable(table)
+    name = f"numbers-{zlib.crc32(right_aligned(cells, '').encode()):x}"
+    html = cells.reset_index().to_html(index=False, border=0, escape=True, classes=name)
+    return f"<style>{right_aligned(cells, f'.{name}')}</style>{html}"

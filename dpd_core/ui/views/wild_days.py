@@ -1,0 +1,76 @@
+"""The open question after a wild day, and the controls that settle any day."""
+
+import pandas as pd
+import streamlit as st
+
+from dpd_core.data.units import Units
+from dpd_core.data.verdicts import PRINT, REAL, SPLIT
+from dpd_core.digits import figure
+from dpd_core.errors import DataError
+from dpd_core.models.risk_rule import RiskRule
+from dpd_core.report import sentences
+from dpd_core.ui import display
+from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.session import verdicts
+
+_BUTTONS = {
+    REAL: ("Real", "The day raises later volatility, and enters the VaR and ES at its own size."),
+    PRINT: ("Bad print", "The move is taken out, and so is its undoing if that came next."),
+    SPLIT: ("Split", "The split's ratio is taken out of the day's return."),
+}
+_SUGGESTED = 10
+
+
+def _settle(page: Page, day: object, verdict: str | None) -> None:
+    try:
+        verdicts.give(page.dataset.data, day, verdict)
+    except DataError as error:
+        st.toast(display.message(error), duration="long")
+
+
+def _buttons(page: Page, day: object, place: str) -> None:
+    for verdict, (label, effect) in _BUTTONS.items():
+        if verdict != SPLIT or page.series.units == Units.PERCENT:
+            st.button(label, f"{place}-{verdict}", effect, _settle, (page, day, verdict), disabled=day is None)
+
+
+def ask(page: Page, forecast: pd.DataFrame, rule: RiskRule) -> None:
+    if not (question := forecast.attrs["question"]):
+        return
+    first, sign = forecast.iloc[0], page.series.units.sign
+    with st.container(key="open-question", horizontal=True, vertical_alignment="center", border=True):
+        st.markdown(
+            f":orange-badge[Open question] Was the {question['return']:+.3g}{sign} of "
+            f"{sentences.when(question['day'])} real? If so the {rule.label} is "
+            f"**{figure(first['var_if_real'])}{sign}**, and if it was a bad print "
+            f"**{figure(first['var_if_print'])}{sign}**. The forecast's {figure(first['var'])}{sign} gives “real” "
+            f"a chance of {question['probability']:.0%}.",
+            width="stretch",
+        )
+        _buttons(page, question["day"], "question")
+
+
+def editor(page: Page) -> None:
+    data = page.dataset.data
+    for (day, _), note in zip(data.settled.items(), data.settled_notes, strict=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(display.plain(note), width="content")
+            st.button("Undo", f"unsettle-{day}", on_click=_settle, args=(page, day, None), type="tertiary")
+    returns = page.series.returns.drop(list(data.settled), errors="ignore")
+    sign = data.units.sign
+    largest = {
+        f"{sentences.when(day)} ({returns[day]:+.3g}{sign})": day for day in returns.abs().nlargest(_SUGGESTED).index
+    }
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.selectbox(
+            "Say what a day was", largest, width=300, accept_new_options=True,
+            help="The largest moves are listed, and you can type any other date. Every fit, backtest, link and report "
+            "follows your verdict.",
+        )  # fmt: skip
+        typed = int(chosen) if chosen and chosen.isdecimal() else chosen
+        _buttons(page, largest.get(chosen, typed), "settle")
+
+
+def section(page: Page) -> None:
+    with st.expander("Wild days: real, bad print or split", expanded=bool(page.dataset.data.settled)):
+        editor(page)

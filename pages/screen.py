@@ -1,0 +1,16 @@
+from dpd_core.ui.frame.shell import open_page
+from dpd_core.ui.views import portfolio, screen
+from dpd_core.ui.widgets import controls
+
+QUESTION = "Which of my series are driven by a few days, and which days look like bad data?"
+
+with open_page(QUESTION, sidebar=portfolio.book_sidebar) as page:
+    screen.follow_click()
+    with page.controls:
+        controls.gamma_slider()
+    screening = portfolio.screening()
+    rows = screen.results(page, screening)
+    screen.overview(page, rows, screening)
+    screen.wild_days(rows, screening)
+    screen.table(rows, screening)
+    screen.details(rows)

@@ -1,0 +1,43 @@
+"""What the Data page offers of a file: differences, realized variance, and an account of its parts."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.dashboard.headless import answer, click, finish, labelled, open_page, unescaped
+
+pytestmark = pytest.mark.usefixtures("restore_main")
+
+
+def axis_titles(app):
+    layouts = [json.loads(chart.proto.spec)["layout"] for chart in app.get("plotly_chart")]
+    return {axis["title"]["text"] for layout in layouts for name, axis in layout.items() if name.startswith("yaxis")}
+
+
+def test_a_yield_is_offered_as_differences_and_shown_in_its_own_units(returns):
+    path = np.cumsum(returns.to_numpy()[:400]) / 20
+    table = pd.DataFrame({"10Y": path - np.median(path), "Status": "final"}, pd.bdate_range("2020-01-01", periods=400))
+    app = open_page("data", draws="400", tune="200")
+    app.file_uploader[0].set_value([("bund.csv", table.round(3).to_csv().encode(), "text/csv")])
+    app = click(finish(app), "differences")
+    assert "read as differences" in answer(app) and "%" not in answer(app)
+    assert axis_titles(app) == {"Level", "Change (own units)"}
+    assert not any("looks" in warning.value for warning in app.warning)
+    assert "Left out column 'Status': words" in unescaped(labelled(app.expander, "Every sheet").markdown[0].value)
+
+    app = finish(app.switch_page("pages/forecast.py"))
+    assert "for each rise of 1" in answer(app) and axis_titles(app) == {"Volatility (own units)", "Loss (own units)"}
+
+
+def test_a_column_of_realized_variance_is_offered_and_is_no_series(returns):
+    moves = returns.to_numpy()[:400]
+    noise = np.random.default_rng(0).lognormal(0, 0.5, 400)
+    table = pd.DataFrame({"Close": 100 * np.exp(moves.cumsum() / 100), "RV": moves.var() * noise / 1e4})
+    content = table.set_axis(pd.bdate_range("2020-01-01", periods=400)).to_csv().encode()
+    app = open_page("data")
+    app.file_uploader[0].set_value([("index.csv", content, "text/csv")])
+    labelled(finish(app).selectbox, "Realized variance").set_value("RV")
+    (dataset,) = finish(app).session_state["loaded"].values()
+    np.testing.assert_allclose(dataset.history.realized, 1e4 * table["RV"][1:])

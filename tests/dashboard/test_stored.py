@@ -1,0 +1,48 @@
+import pytest
+
+from dpd_core.analysis.steps import Step
+from dpd_core.ui import prepare
+from dpd_core.ui.background import stored, work
+from dpd_core.ui.background.scheduler import Scheduler
+from dpd_core.ui.session import datasets, state
+from tests.dashboard.headless import QUICK, answer, open_page
+
+pytestmark = pytest.mark.usefixtures("restore_main")
+LINK = {"preset": "recommended", "series": "wti", "first": "2017", "sampler": "importance", "horizon": "5"}
+
+
+def test_a_prepared_page_computes_nothing_until_a_setting_or_the_code_changes(monkeypatch):
+    files, called, call = {}, [], Step.call
+    monkeypatch.setattr(stored, "store", type("Store", (), {"load": files.get, "save": files.__setitem__}))
+    monkeypatch.setattr(stored, "_results", {})
+    monkeypatch.setattr(state, "OPENING", LINK)
+    monkeypatch.setattr(prepare, "_PAGES", ("forecast",))
+    computed = answer(open_page("forecast", **LINK))
+    prepare.store_sample("wti")
+
+    datasets.built_in.cache_clear()
+    monkeypatch.setattr(work, "SCHEDULER", restarted := Scheduler(lambda _: True))
+    monkeypatch.setattr(work.Work, "guess", lambda *_: None)
+    monkeypatch.setattr(Step, "call", lambda step, *more: called.append(step.label) or call(step, *more))
+    assert answer(open_page("forecast", **LINK)) == computed
+    assert not called
+    assert answer(open_page("forecast", **LINK, level="0.99")) != computed
+    assert set(called) == {"Simulating the forecast"}
+    restarted.close()
+
+    assert stored.has("wti")
+    monkeypatch.setattr(stored, "_code", lambda: b"another version")
+    assert not stored.has("wti")
+
+
+@pytest.mark.parametrize(("others", "is_previewed"), [(0, True), (1, False)])
+def test_on_a_busy_server_a_quick_fit_spares_its_preview(monkeypatch, others, is_previewed):
+    open_page("compare", **QUICK)  # Compiles.
+    called, call = [], Step.call
+    monkeypatch.setattr(work, "SCHEDULER", fresh := Scheduler(lambda _: True))
+    monkeypatch.setattr(work, "_others_waiting", lambda: others)
+    monkeypatch.setattr(work, "PATIENCE", 60)
+    monkeypatch.setattr(Step, "call", lambda step, *more: called.append(step.label) or call(step, *more))
+    assert "At γ = 0.2" in answer(open_page("compare", **QUICK))
+    fresh.close()
+    assert ("Previewing" in called) == is_previewed
