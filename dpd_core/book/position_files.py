@@ -64,10 +64,10 @@ def _take_column(tables: list[Table], column: str | None, kind: str | None) -> N
         if len(chosen) == 1:
             is_found = True
             known = (one for one in (*table.columns, *said.roles(table.headings[chosen[0]])) if one in SIZES)
-            if own := role or next((one for one in known if table.columns.get(one, chosen[0]) == chosen[0]), None):
-                table.columns = {one: at for one, at in table.columns.items() if one not in SIZES} | {own: chosen[0]}
-            else:
-                table.columns = {one: at for one, at in table.columns.items() if one not in SIZES}
+            own = role or next((one for one in known if table.columns.get(one, chosen[0]) == chosen[0]), None)
+            table.columns = {one: at for one, at in table.columns.items() if one not in SIZES}
+            if own:
+                table.columns[own] = chosen[0]
     if not is_found:
         raise DataError(f"The file has no column of numbers {quoted(column)}. It has {listing(tables[0].headings)}.")
 

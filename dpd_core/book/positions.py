@@ -12,6 +12,7 @@ from dpd_core.displayed import Displayed
 from dpd_core.text import count, listing
 
 WEIGHTS, MONEY, QUANTITIES = KINDS = ("weights", "money", "quantities")
+_FILE_ENDING = re.compile(r"\.(csv|tsv|txt|xlsx?|parquet|json)$", re.I)
 
 
 @dataclass(frozen=True)
@@ -101,12 +102,12 @@ def yahoo_ticker(symbol: str) -> str:
 
 def _spelling(text: str) -> str:
     """BRK.B, BRK-B and brk b are one symbol, and a file's ending is no part of it."""
-    return re.sub(r"[\W_]+", "", re.sub(r"\.(csv|tsv|txt|xlsx?|parquet|json)$", "", text.casefold()))
+    return re.sub(r"[\W_]+", "", _FILE_ENDING.sub("", text.casefold()))
 
 
 def _bare(text: str) -> str:
     """Without a folder's prefix or a vendor's marks: stock_BA, NYSE:BA, BA US Equity, BA.L."""
-    text = re.sub(r"\.(csv|tsv|txt|xlsx?|parquet|json)$", "", text.strip(), flags=re.I)
+    text = _FILE_ENDING.sub("", text.strip())
     text = re.sub(r"^(?:[a-z]+_|[A-Za-z]+:)(?=[A-Z\d])", "", text)
     # A lone A, B or C after the point is a class of share, not an exchange.
     return _spelling(re.sub(r"(?: [A-Z]{2}(?: (?i:equity))?|\.(?:[A-Za-z]{2}|[D-Z]))$", "", text))

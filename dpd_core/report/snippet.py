@@ -1,6 +1,7 @@
 """Python that reproduces an analysis. User text enters it only through `repr`."""
 
 import re
+from collections.abc import Hashable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -17,6 +18,11 @@ def call(function: str, *positional: Any, **keywords: Any) -> str:
     return f"{function}({', '.join(arguments)})"
 
 
+def settle_code(settled: Mapping[Hashable, str]) -> str:
+    """The call that gives a series these verdicts, or nothing if there are none."""
+    return f".settle({parse_verdicts(as_text(settled))!r})" if settled else ""
+
+
 def history_code(data: str, rows: slice | None = None, regressors: str = "", made: History | None = None) -> str:
     """From an expression that gives a `ReturnsData` or a Series, and one that gives its regressors.
 
@@ -24,8 +30,8 @@ def history_code(data: str, rows: slice | None = None, regressors: str = "", mad
     """
     arguments = f"{data}, regressors={regressors}" if regressors else data
     code = f"dpd.as_history({arguments}{', known_ahead=True' * (made is not None and made.planned is not None)})"
-    if made is not None and made.settled:
-        code += f".settle({parse_verdicts(as_text(made.settled))!r})"
+    if made is not None:
+        code += settle_code(made.settled)
     return code + (f"[{rows.start}:{rows.stop}]" if rows else "")
 
 

@@ -14,8 +14,8 @@ from dpd_core.book.holdings import NAME, Portfolio, build_portfolio
 from dpd_core.book.positions import Positions
 from dpd_core.book.valuation import Valuation, value
 from dpd_core.data import Book
-from dpd_core.data.verdicts import as_text, parse_verdicts
 from dpd_core.errors import DpdError
+from dpd_core.report.snippet import settle_code
 from dpd_core.text import listing
 from dpd_core.ui.session import datasets, shelf, state, verdicts
 from dpd_core.ui.session.datasets import Dataset, Source
@@ -238,8 +238,7 @@ def _book_code(held: list[Dataset]) -> str:
             is_new = (whole := one.source.call) not in tables
             table = tables.setdefault(whole, f"table{len(tables) + 1}")
             code = (f"({table} := {whole})" if is_new else table) + f"[{one.source.member!r}]"
-        if one.data.settled:
-            code += f".settle({parse_verdicts(as_text(one.data.settled))!r})"
+        code += settle_code(one.data.settled)
         entries.append(f"    {one.data.name!r}: {code},\n")
     return "{\n" + "".join(entries) + "}"
 

@@ -27,7 +27,7 @@ Daily = dict[str, pd.DataFrame]  # Each forecaster's forecasts over the test win
 _VIOLATIONS_TO_TELL = 10  # Expected ones, as the most demanding test needs.
 
 
-def _choosing(page: Page) -> None:
+def _choosing() -> None:
     """How the EDPE's γ is chosen. The recommended forecaster has a rule of its own."""
     st.selectbox(
         "Choose γ by", format_func=CRITERIA.__getitem__, width=175,
@@ -63,7 +63,7 @@ def settings(page: Page) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         controls.risk_rule()
         if page.leader.name == EDPE:
-            _choosing(page)
+            _choosing()
         with st.popover("Windows", icon=":material/tune:"):
             _windows(page)
         controls.advised_gamma(page.advised_gamma())
@@ -145,7 +145,7 @@ def _scores(page: Page) -> None:
     request = page.request
     if page.leader.name != EDPE:
         with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-            _choosing(page)
+            _choosing()
             _validation_size(page)
         _curves(page, request.robust, None, "edpe")
     if chosen := page.work.get(choice(page.series, request, rivals(request).values()), PATIENCE):

@@ -54,6 +54,11 @@ def parse_numbers(cells: pa.Array, mark: str, stored: np.ndarray | None = None) 
     return values
 
 
+def without_missing_codes(values: np.ndarray) -> np.ndarray:
+    """NaN in their place, and in that of an infinity."""
+    return np.where(np.isin(values, MISSING_CODES) | np.isinf(values), np.nan, values)
+
+
 def _parse_written(cells: pa.Array, mark: str) -> np.ndarray:
     cells = pc.replace_substring_regex(pc.replace_substring_regex(cells, f"{_FLAG}$|{_CURRENCY}", ""), _MINUS, "-")
     scale = np.where(matches(cells, r"^[^\d]*[-(]|-[^\d]*$"), -1.0, 1.0)

@@ -6,7 +6,7 @@ from enum import Enum, auto
 import numpy as np
 import pyarrow as pa
 
-from dpd_core.data.files.cells.numbers import COMMA, MISSING_CODES, POINT, parse_numbers
+from dpd_core.data.files.cells.numbers import COMMA, POINT, parse_numbers, without_missing_codes
 from dpd_core.data.files.cells.text import matches
 from dpd_core.data.files.roles.vendors import is_database_price
 from dpd_core.data.files.tables.table import Column
@@ -111,4 +111,4 @@ def _parsed(columns: Sequence[Column], rows: np.ndarray) -> np.ndarray:
         other = parse_numbers(cells, COMMA, stored).reshape(shape)
         gain = np.isfinite(other).sum(axis=1) - np.isfinite(values).sum(axis=1)
         values = np.where((np.where(gain == 0, gain.sum(), gain) > 0)[:, None], other, values)
-    return np.where(np.isin(values, MISSING_CODES) | np.isinf(values), np.nan, values)
+    return without_missing_codes(values)

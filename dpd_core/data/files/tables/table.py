@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from dpd_core.data.account import Part
-from dpd_core.data.files.cells.numbers import MARKS, MISSING_CODES, POINT, parse_numbers, votes
+from dpd_core.data.files.cells.numbers import MARKS, POINT, parse_numbers, votes, without_missing_codes
 from dpd_core.data.files.cells.text import filled, matches
 from dpd_core.data.files.cells.vocabulary import Role, words_of
 from dpd_core.errors import DataError
@@ -46,7 +46,7 @@ class Column:
         """The values at those positions, or NaN. `mark` is the decimal mark to take if the column shows none."""
         own = max(MARKS, key=lambda one: (self.votes[one], one == mark))
         values = parse_numbers(self.cells.take(rows), own, self.stored_numbers[rows])
-        return np.where(np.isin(values, MISSING_CODES) | np.isinf(values), np.nan, values)
+        return without_missing_codes(values)
 
     @cached_property
     def is_in_percent(self) -> bool:
