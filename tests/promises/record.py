@@ -4,7 +4,6 @@ cd RELEASE && PYTHONPATH=.:THIS_FOLDER python -m record
 """
 
 import inspect
-import json
 import os
 import shutil
 import tempfile
@@ -13,13 +12,11 @@ from unittest import mock
 
 import pandas as pd
 import program
-import yfinance
+import recording
 from dpd_core.ui.state import FIELDS
 from program import STORED
 
 import dpd_core as dpd
-from tests.data.canned_yahoo import CannedYahoo
-from tests.data.series import DATES, ISO, PRICES
 
 
 def interface():
@@ -36,18 +33,8 @@ def interface():
         },
         "results": {name: sorted(program.outline(value)) for name, value in program.results(Path()).items()},
         "json": {name: sorted(program.outline(program.run(line))) for name, line in program.COMMANDS.items()},
-        "flags": {
-            command: {
-                flag: None if action.nargs == 0 else getattr(action.type, "__name__", "str")
-                for action in parser._actions
-                for flag in action.option_strings
-            }
-            for command, parser in program.parsers().items()
-        },
-        "url": {
-            name: {"default": field.default, "values": list(field.choices or field.bounds or [])}
-            for name, field in FIELDS.items()
-        },
+        "flags": recording.flags(),
+        "url": recording.url(FIELDS),
     }
 
 
@@ -59,16 +46,8 @@ def stored_files():
     with mock.patch.object(Path, "unlink"):  # As if it were killed just before the end.
         tables["interrupted"] = pd.DataFrame(program.run(program.INTERRUPTED)["rows"]).to_dict("list")
         program.run("study --paper --replications 1 --workers 1")
-    transport = CannedYahoo(pd.Series(PRICES, (DATES + pd.Timedelta(hours=8)).tz_localize("Asia/Tokyo")))
-    yfinance.set_tz_cache_location("yfinance")
-    dpd.download_returns("ACME", ISO[0], ISO[-1], session=transport)
+    recording.download()
     return tables
-
-
-def write(name, record):
-    """An entry a line."""
-    lines = [f"{json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in record.items()]
-    (STORED / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
@@ -77,5 +56,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ["DPD_CACHE_DIR"] = str(STORED / "cache")
-        for name, record in {**interface(), "tables": stored_files()}.items():
-            write(name, record)
+        recording.write(STORED, {**interface(), "tables": stored_files()})
