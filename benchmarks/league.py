@@ -67,7 +67,7 @@ def gaps(returns: np.ndarray, ours: np.ndarray, theirs: np.ndarray) -> pd.Series
     return pd.Series({**(own - peers), "own": own["own"], "peers": peers["own"]})
 
 
-def _tables(rows: dict[str, dict[str, pd.Series]]) -> Gaps:
+def as_tables(rows: dict[str, dict[str, pd.Series]]) -> Gaps:
     return {name: pd.DataFrame(cases).T for name, cases in rows.items() if cases}
 
 
@@ -80,7 +80,7 @@ def one_day(series: dict[str, History], damage: str, names: list[str], engine: s
         for name in names:
             ours = forecasts(backtest(seen, days, engine, name))
             rows[name][label] = gaps(clean.returns.to_numpy()[-days:, None][intact], ours[:, intact], theirs[:, intact])
-    return _tables(rows)
+    return as_tables(rows)
 
 
 def holding_periods(series: dict[str, History], engine: str) -> Gaps:
@@ -92,7 +92,7 @@ def holding_periods(series: dict[str, History], engine: str) -> Gaps:
             held = np.array([returns[day : day + horizon] for day in holding_starts(days, horizon)])
             made = forecasts(test.at(horizon=horizon)), peer.forecasts(replace(RULE, horizon=horizon))
             rows[f"{horizon} days"][label] = gaps(held, *made)
-    return _tables(rows)
+    return as_tables(rows)
 
 
 def after_shocks(series: dict[str, History], engine: str) -> Gaps:
@@ -107,7 +107,7 @@ def after_shocks(series: dict[str, History], engine: str) -> Gaps:
             after = slice(day + 1, day + 1 + AFTERMATH)
             case = f"{label} {str(returns.index[day]).removesuffix(' 00:00:00')}"
             cases[case] = gaps(returns.to_numpy()[after, None], ours[:, after], theirs[:, after])
-    return _tables({f"{AFTERMATH} days after a shock": cases})
+    return as_tables({f"{AFTERMATH} days after a shock": cases})
 
 
 def summary(cases: pd.DataFrame) -> list[str]:

@@ -40,7 +40,7 @@ def main() -> None:
         for way, seen in (("by holding", history), ("as one series", replace(history, second_opinion=None))):
             ours = league.forecasts(league.backtest(seen, days, "importance"))
             rows.setdefault(f"{kind}, {way}", {})[label] = league.gaps(returns, ours, theirs)
-    league.report("Portfolios", {name: pd.DataFrame(cases).T for name, cases in rows.items()})
+    league.report("Portfolios", league.as_tables(rows))
 
 
 if __name__ == "__main__":

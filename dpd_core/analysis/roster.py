@@ -4,7 +4,7 @@ Their fits, forecasts and warnings travel in dictionaries, by name.
 """
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from dpd_core.analysis.forecaster import EDPE, EOPE, RECOMMENDED, Forecaster
 from dpd_core.analysis.request import Request
@@ -12,6 +12,8 @@ from dpd_core.analysis.steps import Step
 from dpd_core.errors import prefixed
 from dpd_core.inference import presets
 from dpd_core.inference.settings import Settings
+
+T = TypeVar("T")
 
 # Each rival's options, as `fit` takes them.
 RIVALS: dict[str, dict[str, Any]] = {RECOMMENDED: {"preset": presets.RECOMMENDED}}
@@ -45,14 +47,18 @@ def leader(names: Collection[str]) -> str:
     return RECOMMENDED if RECOMMENDED in names else EDPE
 
 
+def leader_first(named: Mapping[str, T]) -> dict[str, T]:
+    return {name: named[name] for name in sorted(named, key=lambda name: name != leader(named))}
+
+
 def attributed(warnings: Mapping[str, Sequence[str]]) -> list[str]:
     """Each forecaster's warnings as one list. Any that does not hold for the whole pair says whose it is."""
     shared = [one for one in warnings[EOPE] if one in warnings[EDPE]]
     found = [
         # The pair's settings are no remedy for a rival, so its advice is cut to the cause.
         prefixed(f"{name}: ", one) if name in (EOPE, EDPE) else f"{name}: {getattr(one, 'cause', one)}"
-        for name in sorted(warnings, key=lambda name: name != leader(warnings))
-        for one in warnings[name]
+        for name, own in leader_first(warnings).items()
+        for one in own
         if one not in shared
     ]
     return list(dict.fromkeys([*shared, *found]))

@@ -59,7 +59,7 @@ def positions(index: Any) -> Array:
 
 def percent(value: float, sign: str = "%") -> str:
     """A signed return, to three digits."""
-    return f"{'+' if value > 0 else ''}{digits.figure(value, trimmed=True)}{sign}".replace("-", "−")
+    return f"{digits.brief(value, signed=True)}{sign}".replace("-", "−")
 
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dpd_core.analysis.roster import leader
+from dpd_core.analysis.roster import leader, leader_first
 from dpd_core.charts.theme import symbol
 from dpd_core.data import frequency, ljung_box
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.report.cells import by_row
-from dpd_core.report.cells import readable as readable
 from dpd_core.report.sentences import clipping_matters, first_period, when
 from dpd_core.report.wording import p_value
 from dpd_core.risk.coverage import coverage_table
@@ -65,10 +64,6 @@ def estimates(ordinary: Fit, robust: Fit, point: PointEstimate | None = None) ->
 def parameters(fit: Fit) -> pd.DataFrame:
     headings = {"mean": "Posterior mean", "lower": "95% lower", "upper": "95% upper"}
     return by_row(fit.summary[list(headings)].rename(index=symbol, columns=headings).rename_axis("Parameter"))
-
-
-def leader_first(named: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: named[name] for name in sorted(named, key=lambda name: name != leader(named))}
 
 
 def sampling(fits: Mapping[str, Fit]) -> pd.DataFrame:

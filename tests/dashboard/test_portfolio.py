@@ -12,7 +12,7 @@ from dpd_core.data import ABOUT_SAMPLES, download_returns
 from dpd_core.data.files import pipeline
 from dpd_core.data.limits import BookLimit
 from dpd_core.digits import figure
-from dpd_core.report import tables
+from dpd_core.report.cells import readable
 from dpd_core.ui.session import keeping, loading, shelf
 from dpd_core.ui.session.vault import Vault
 from dpd_core.ui.startup import browser_key
@@ -187,7 +187,7 @@ def test_positions_outlast_a_reload_become_a_series_and_are_forgotten(monkeypatc
     held = dpd.portfolio(dpd.read_many(wide_file()), amounts={"ACME": 70_000, "CORE": -20_000}, capital=100_000)
     risk = dpd.contributions(held, dpd.fit(held, gamma=0.2, preset="recommended", engine="importance"))
     assert f"VaR of {figure(risk.var)}% and" in in_weights and f"({risk.var_share * 1e5:,.0f})" in answer(app)
-    expected = tables.readable(risk.table.sort_values("es", ascending=False))
+    expected = readable(risk.table.sort_values("es", ascending=False))
     np.testing.assert_array_equal(shown_table(app, "Holding")[:, [1, 3]], expected[["es", "es_alone"]])
     finish(app, **{"portfolio-details": "Assumptions"})
     assert any("Currencies are not converted" in text.value for text in app.markdown)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from dpd_core.analysis.fits import forecast_rule, outlook_warnings, outlooks
 from dpd_core.analysis.forecaster import EDPE, EOPE, RECOMMENDED
-from dpd_core.analysis.roster import leader
+from dpd_core.analysis.roster import leader, leader_first
 from dpd_core.charts.risk import fan_chart, horizon_chart, news_chart
 from dpd_core.data import frequency
 from dpd_core.data.units import Units
@@ -63,7 +63,7 @@ def headline(page: Page, shown: Shown, ahead: Ahead) -> None:
 def _holding(page: Page, ahead: Ahead) -> None:
     position, unit = page.request.position, frequency(page.series.returns.index).unit
     display.chart(horizon_chart(ahead, forecast_rule(page.request), unit), "horizon")
-    whose = st.segmented_control("Figures of", list(tables.leader_first(ahead)), default=leader(ahead), required=True)
+    whose = st.segmented_control("Figures of", list(leader_first(ahead)), default=leader(ahead), required=True)
     table = tables.holding(ahead[whose], position)
     caption = "A blank figure would change with the seed. The median volatility always exists."
     every = {"Every period": tables.by_horizon(ahead, position)}
