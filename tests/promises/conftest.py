@@ -3,9 +3,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.promises import program, second_program
+from tests.promises import program, second_program, third_program
 
-PROGRAMS = {"132d716": program, "17d8f1b": second_program}
+PROGRAMS = {"132d716": program, "17d8f1b": second_program, "d2567b4": third_program}
 
 
 def _recorded(folder):

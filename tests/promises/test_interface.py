@@ -7,7 +7,7 @@ import pytest
 
 import dpd_core as dpd
 from dpd_core.cli.arguments import build_parser
-from tests.promises import program, second_program
+from tests.promises import program, second_program, third_program
 
 # What a flag was given, by the type that read it, and what it must still become.
 VALUES = {
@@ -19,6 +19,9 @@ VALUES = {
     "prior": ("1,2", (1, 2)),
     "window": ("300", 300),
     "holdings": ("A=0.5", [[("A", 0.5)]]),
+    "shocks": ("A=-10%", [[("A", -10.0)]]),
+    "currencies": ("A=USD", [[("A", "USD")]]),
+    "verdicts": ("A@2020-01-02=real", [[("A", "2020-01-02=real")]]),
 }
 
 
@@ -61,7 +64,8 @@ def test_released_flags_parse(release):
                     parser.parse_args([*start, flag])
                 continue
             text, value = VALUES[kind] if kind else (None, not flag.startswith("--no-") or flag == "--no-browser")
-            needed = ["--weights", "A=1"] if command == "portfolio" and kind != "holdings" else []
+            gives_sizes = kind == "holdings" or flag == "--positions"
+            needed = ["--weights", "A=1"] if command == "portfolio" and not gives_sizes else []
             parsed = parser.parse_args([*start, *needed, flag, *([text] if kind else [])])
             assert getattr(parsed, actions[flag].dest) == value, flag
 
@@ -73,8 +77,8 @@ def test_json_keeps_its_keys(release, tmp_path, monkeypatch):
 
 
 def test_the_paper_preset_gives_the_released_figures(tmp_path):
-    released = json.loads((second_program.STORED / "paper.json").read_bytes())
     figures = second_program.paper_figures(tmp_path)
-    for name, values in released.items():
-        # The margin is the sampler's error, which a better proposal may change.
-        assert figures[name] == pytest.approx(values, rel=0.01), name
+    for folder in (second_program.STORED, third_program.STORED):
+        for name, values in json.loads((folder / "paper.json").read_bytes()).items():
+            # The margin is the sampler's error, which a better proposal may change.
+            assert figures[name] == pytest.approx(values, rel=0.01), name

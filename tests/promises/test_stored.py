@@ -9,11 +9,12 @@ import pytest
 
 import dpd_core as dpd
 from dpd_core.book import checkpoint as checkpoints
+from dpd_core.book import screening
 from dpd_core.study.montecarlo import Estimator, Study
 from dpd_core.study.simulation import Design
 from tests.data.canned_yahoo import HIGH, LOW, CannedYahoo
 from tests.data.series import DATES, ISO, PRICES, assert_prices
-from tests.promises import program, second_program
+from tests.promises import program, second_program, third_program
 
 
 @pytest.fixture
@@ -69,8 +70,9 @@ def test_a_saved_download_opens(released_cache):
     assert data.ranges is None and "Using the copy saved" in data.notes[0]
 
 
-def test_a_saved_download_with_highs_and_lows_opens(tmp_path):
-    shutil.copytree(second_program.STORED / "cache", tmp_path / "cache")
+@pytest.mark.parametrize("writer", [second_program, third_program])
+def test_a_saved_download_with_highs_and_lows_opens(writer, tmp_path):
+    shutil.copytree(writer.STORED / "cache", tmp_path / "cache")
     offline = CannedYahoo(pd.Series())
     offline.failure = "offline"
     data = dpd.download_returns("ACME", ISO[0], ISO[-1], stale="keep", session=offline)
@@ -87,3 +89,11 @@ def test_a_screen_checkpoint_keeps_the_earlier_forecasters_rows_and_fits_them_ag
     new = [row for key, row in checkpoints.load(checkpoint).items() if key not in old]
     assert [row.figures["var"] for row in new] == list(table["var"]) == list(dpd.screen(book)["var"])
     assert not {row.figures["var"] for row in old.values()} & set(table["var"])
+
+
+def test_a_screen_checkpoint_of_the_same_forecaster_is_resumed(tmp_path, monkeypatch):
+    checkpoint = shutil.copy(third_program.STORED / "screen.jsonl", tmp_path)
+    stored = checkpoints.load(tmp_path / "screen.jsonl")
+    monkeypatch.setattr(screening, "screen_row", lambda *_: pytest.fail("The checkpoint was not used."))
+    table = dpd.screen(second_program.read_book(tmp_path), checkpoint=checkpoint)
+    assert list(table["var"]) == [row.figures["var"] for row in stored.values()]
