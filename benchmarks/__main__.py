@@ -4,7 +4,7 @@ import sys
 NAMES = (
     "samplers", "kernel", "workloads", "scaling", "reading", "process", "launch", "slider", "pages", "server",
     "endurance", "models", "calibration", "markets", "league", "learn", "soundness", "screen", "book",
-    "portfolios", "suspects", "paper",
+    "portfolios", "suspects", "auto_gamma", "paper",
 )  # fmt: skip
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -9,6 +9,8 @@ from dpd_core.errors import SettingsError
 
 USUAL_GAMMA = 0.2  # The paper's advice, and every default. Here, so that the command's help needs no engine.
 
+AUTO = "auto"  # As γ: chosen from the data.
+
 MAX_GRID = 250  # Values of γ or ν in one run.
 
 
@@ -44,3 +46,11 @@ def check_switch(name: str, value: object) -> None:
 
 def check_gamma(gamma: object) -> float:
     return check_number("gamma", gamma, 0, 1)
+
+
+def check_gamma_or_auto(gamma: object) -> float | str:
+    if not isinstance(gamma, str):
+        return check_gamma(gamma)
+    if gamma != AUTO:
+        raise SettingsError(f"gamma is {gamma!r}. Give a number from 0 to 1, or {AUTO!r}.")
+    return gamma

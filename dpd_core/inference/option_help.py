@@ -5,7 +5,7 @@ Choices, limits and defaults are read from where they are set, so a new part or 
 
 from dpd_core.data.limits import MAX_REGRESSORS, MAX_RETURNS, MIN_RETURNS
 from dpd_core.helptext import PROGRESS_HELP, literal, one_of
-from dpd_core.inference.presets import PRESETS, find_preset
+from dpd_core.inference.presets import PRESETS, USUAL_GAMMA, find_preset
 from dpd_core.inference.settings import MAX_CHAINS, MAX_DRAWS, Settings
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.means import MEANS
@@ -72,6 +72,11 @@ FIT_HELP = {
         draws=f"Draws kept from each chain, from 10 to {MAX_DRAWS:,}.",
         seed="A whole number from 0. It gives the same draws and forecasts on the same machine and versions.",
     ),
+}
+
+AUTO_GAMMA_HELP = {
+    "gamma": f"{FIT_HELP['gamma']} \"auto\" takes that of the paper's eight which measures the scale of these returns' "
+    f"residuals most precisely, under this model. Where that rule does not apply it warns, and takes {USUAL_GAMMA}."
 }
 
 RISK_HELP = {

@@ -11,9 +11,10 @@ from dpd_core.arrays import Array
 from dpd_core.data import History, as_history
 from dpd_core.errors import issue_warnings
 from dpd_core.helptext import explained
+from dpd_core.inference.auto_gamma import settle_gamma
 from dpd_core.inference.fitted import Fitted, second_opinion
 from dpd_core.inference.health import estimate_warnings
-from dpd_core.inference.option_help import FIT_HELP
+from dpd_core.inference.option_help import AUTO_GAMMA_HELP, FIT_HELP
 from dpd_core.inference.posterior import data_warnings
 from dpd_core.inference.presets import USUAL_GAMMA
 from dpd_core.inference.sandwich import Sandwich, sandwich
@@ -21,7 +22,6 @@ from dpd_core.inference.sensitivity import start_warnings
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec
-from dpd_core.validation import check_gamma
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,10 +93,13 @@ def _doubts(pieces: Sandwich) -> list[str]:
     return doubts
 
 
-def run_mdpde(data: History | pd.Series, gamma: float, spec: Spec, settings: Settings | None = None) -> PointEstimate:
+def run_mdpde(
+    data: History | pd.Series, gamma: float | str, spec: Spec, settings: Settings | None = None
+) -> PointEstimate:
     """`settings` matter only to what is forecast from the estimate."""
     history, settings = History.of(data), settings or Settings()
-    objective = Objective.of(history, spec, check_gamma(gamma))
+    gamma, fallback = settle_gamma(gamma, history, spec)
+    objective = Objective.of(history, spec, gamma)
     pieces, names = sandwich(objective), objective.spec.names
     defined = np.nan if pieces.flat_count else 1.0
     covariance = pieces.covariance * defined
@@ -108,17 +111,17 @@ def run_mdpde(data: History | pd.Series, gamma: float, spec: Spec, settings: Set
         pd.DataFrame({"estimate": pieces.theta, "se": np.sqrt(np.diag(covariance))}, index=names),
         pd.DataFrame(covariance, index=names, columns=names),
         bool(pieces.on_edge),
-        warnings + start_warnings(pieces.objective, pieces.peak.u) + _doubts(pieces),
+        warnings + fallback + start_warnings(pieces.objective, pieces.peak.u) + _doubts(pieces),
         pd.Series(np.sqrt((pieces.axes**2 / pieces.curvatures).sum(axis=1)) * defined, names),
         pieces.converged,
         opinion=second_opinion(history, gamma, settings, 0),
     )
 
 
-@explained(FIT_HELP)
+@explained(FIT_HELP, AUTO_GAMMA_HELP)
 def mdpde(
     returns: Any,
-    gamma: float = USUAL_GAMMA,
+    gamma: float | str = USUAL_GAMMA,
     model: str | None = None,
     order: tuple[int, int] | None = None,
     innovations: str | None = None,

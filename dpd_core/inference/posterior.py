@@ -12,10 +12,11 @@ from dpd_core.data import History, as_history, fit_warnings
 from dpd_core.errors import issue_warnings
 from dpd_core.helptext import explained
 from dpd_core.inference import importance, nuts
+from dpd_core.inference.auto_gamma import settle_gamma
 from dpd_core.inference.draws import LEAST_ESS, Draws
 from dpd_core.inference.fitted import Fitted, second_opinion
 from dpd_core.inference.health import estimate_warnings, sampler_warnings
-from dpd_core.inference.option_help import FIT_HELP
+from dpd_core.inference.option_help import AUTO_GAMMA_HELP, FIT_HELP
 from dpd_core.inference.sandwich import calibrate as calibrate_objective
 from dpd_core.inference.sensitivity import mode_warnings, prior_warnings, start_warnings
 from dpd_core.inference.settings import Settings
@@ -149,9 +150,11 @@ def sample(
     return Draws.resampled(importance.draw_enough(objective, proposal, progress), settings.chains * settings.draws)
 
 
-def run_fit(data: History | pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:
+def run_fit(data: History | pd.Series, gamma: float | str, settings: Settings, progress: Progress = no_progress) -> Fit:
     history = History.of(data)
+    gamma, fallback = settle_gamma(gamma, history, settings.spec)
     objective, warnings = prepare(history, gamma, settings)
+    warnings += fallback
     proposal = importance.adapt(objective, progress)
     draws = sample(objective, proposal, settings, progress)
     warnings += estimate_warnings(objective, draws.pooled.mean(axis=0), history.returns)
@@ -171,10 +174,10 @@ def preview_fit(data: History | pd.Series, gamma: float, settings: Settings, pro
     return Fit(history, settings.for_spec(objective.spec), objective, draws, warnings, True, opinion=opinion)
 
 
-@explained(FIT_HELP)
+@explained(FIT_HELP, AUTO_GAMMA_HELP)
 def fit(
     returns: Any,
-    gamma: float = 0.2,
+    gamma: float | str = 0.2,
     prior: PriorChoice | None = None,
     model: str | None = None,
     order: tuple[int, int] | None = None,

@@ -7,6 +7,7 @@ from dpd_core.validation import USUAL_GAMMA, check_choice
 
 PAPER, RECOMMENDED = "paper", "recommended"
 PAPER_GAMMAS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0)
+SLIDER_GAMMAS = tuple(stop / 20 for stop in range(21))
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,11 @@ def find_preset(name: str | None) -> Preset:
 
 def with_preset(options: dict[str, Any]) -> dict[str, Any]:
     return find_preset(options.get("preset")).options | options
+
+
+def as_compared(options: dict[str, Any]) -> dict[str, Any]:
+    """The options of the EOPE and the EDPE. The recommended preset is a forecaster beside that pair, not its model."""
+    return options | {"preset": None} if options.get("preset") == RECOMMENDED else options
 
 
 def quantiles_under(preset: str | None, given: str | None) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dpd_core.arrays import Array
 from dpd_core.inference.optimise import Peak, derivative, find_peaks, starting_points
@@ -10,6 +11,7 @@ from dpd_core.models.objective import ZERO_GAMMA, Objective
 
 # A coordinate whose pull on θ has shrunk to this share of its usual one is within about 0.1% of an edge.
 _EDGE = 4e-3
+_VANISHED = 0.02  # Of what a parameter would be with that coordinate in the middle of its range.
 # A direction counts as flat when its curvature, per unit of score variance, is this far below the typical one.
 _FLAT = 0.02
 _STILL_CLIMBING = 0.1
@@ -56,6 +58,20 @@ def _steps(objective: Objective, us: Array, moves: Array) -> Array:
     return objective.theta(np.array([us + moves, us - moves]))
 
 
+def _on_edge(objective: Objective, u: Array, is_free: NDArray[np.bool_]) -> list[str]:
+    """The parameters that the stuck coordinates have brought to zero. One that has brought none there is named itself.
+
+    A coordinate may share out several parameters: GJR's leverage runs to its end when α, and not λ, is zero.
+    """
+    names = np.array(objective.spec.names)
+    sizes = np.abs(objective.theta(u))
+    found = set()
+    for stuck in np.flatnonzero(~is_free):
+        inside = np.abs(objective.theta(u * (np.arange(len(u)) != stuck)))
+        found |= set(names[sizes < _VANISHED * inside]) or {names[stuck]}
+    return [name for name in objective.spec.names if name in found]
+
+
 def sandwich(objective: Objective) -> Sandwich:
     peak, bare, step = maximise(objective), replace(objective, use_prior=False), 1e-4
     u, moves = peak.u, step * np.eye(objective.size)
@@ -64,7 +80,7 @@ def sandwich(objective: Objective) -> Sandwich:
         np.subtract(*pair) / (2 * step) for pair in (around, _steps(objective, u * (moves == 0), moves))
     )
     is_free = np.linalg.norm(tangent, axis=1) > _EDGE * np.linalg.norm(centred, axis=1)
-    on_edge = [name for name, free in zip(objective.spec.names, is_free, strict=True) if not free]
+    on_edge = _on_edge(objective, u, is_free)
     tangent = tangent[is_free]
     if not len(tangent):
         return Sandwich(bare, peak, theta, on_edge, 0, tangent.T, np.empty(0))

@@ -231,3 +231,11 @@ def test_a_forecast_that_rests_on_a_discounted_day_says_so(sp500, damage):
     assert f"return of {damage[0]:g}%" in warning
     assert dpd.forecast(dpd.mdpde(returns, **warning.change)).attrs["warnings"] == []
     assert dpd.forecast(dpd.mdpde(np.r_[returns, sp500[:200]])).attrs["warnings"] == []
+
+
+@pytest.mark.parametrize("options", [{"model": "gjr"}, {"preset": "recommended"}])
+def test_a_boundary_is_named_for_the_parameter_that_is_at_zero(options):
+    point = dpd.mdpde(dpd.load_sample("sp500"), **options)
+    estimate = point.summary["estimate"]
+    assert estimate["alpha"] < 1e-4 and estimate["leverage"] > 0.1
+    assert any("boundary of the parameter region for alpha." in warning for warning in point.warnings)
