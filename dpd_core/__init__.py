@@ -12,6 +12,7 @@ from dpd_core.errors import AmbiguousData, Cancelled, DataError, DpdError, DpdWa
 
 if TYPE_CHECKING:
     from dpd_core.analysis.choice import choose_gamma
+    from dpd_core.analysis.sweeping import Sweep, sweep
     from dpd_core.book.attribution import contributions
     from dpd_core.book.days import unusual_days
     from dpd_core.book.holdings import portfolio
@@ -54,6 +55,7 @@ __all__ = [
     "ReturnsData",
     "Selection",
     "SettingsError",
+    "Sweep",
     "as_history",
     "backtest",
     "choose_gamma",
@@ -74,11 +76,13 @@ __all__ = [
     "screen",
     "simulate",
     "stress",
+    "sweep",
     "unusual_days",
 ]
 
 _HOMES = {
     "analysis.choice": ("choose_gamma",),
+    "analysis.sweeping": ("Sweep", "sweep"),
     "book.attribution": ("contributions",),
     "book.days": ("unusual_days",),
     "book.holdings": ("portfolio",),

@@ -1,4 +1,4 @@
-"""Numbers as people read them: never with an exponent, and with the same decimals down a column."""
+"""Numbers as people read them: never with an exponent, estimates to three digits, and others alike down a column."""
 
 import math
 from collections.abc import Iterable
@@ -7,6 +7,7 @@ import numpy as np
 
 _MOST_DECIMALS = 12
 _LARGEST = 1e18
+_NEGLIGIBLE = 1e-5  # Of an interval's width. An estimate on a boundary is zero, whatever dust the search left.
 
 
 def _decimals_for(size: float, digits: int) -> int:
@@ -37,18 +38,26 @@ def brief(value: float, digits: int = 3, signed: bool = False) -> str:
     return "+" * bool(signed and value > 0) + figure(value, digits, trimmed=True)
 
 
-def shared_decimals(values: Iterable[float], widths: Iterable[float] = ()) -> int:
+def estimate(value: float, width: float) -> str:
+    """Three significant digits, or more where those would not show two of the `width` of its interval."""
+    if not (value and math.isfinite(value) and 0 < width < math.inf):
+        return figure(value)
+    if abs(value) < _NEGLIGIBLE * width:
+        return "0"
+    return fixed(value, max(_decimals_for(value, 3), _decimals_for(width, 2)))
+
+
+def shared_decimals(values: Iterable[float]) -> int:
     """The decimals for several values of one quantity.
 
-    Given the `widths` of their intervals, two digits of the narrowest. Otherwise three digits of a typical value and
-    two of the smallest, one more if the values would look alike, and none that all of them end in zeros on.
+    Three digits of each, but two of one that is far smaller than most. One more if the values would look alike, and
+    none that all of them end in zeros on.
     """
-    if known := [width for width in widths if 0 < width < math.inf]:
-        return _decimals_for(min(known), 2)
     finite = np.array([value for value in values if math.isfinite(value)])
     if not len(sizes := np.abs(finite[np.abs(finite) > 10.0 ** (2 - _MOST_DECIMALS)])):
         return 0
-    decimals = max(_decimals_for(np.median(sizes), 3), _decimals_for(sizes.min(), 2))
+    smallest_usual = sizes[sizes >= np.median(sizes) / 10].min()
+    decimals = max(_decimals_for(smallest_usual, 3), _decimals_for(sizes.min(), 2))
     decimals += bool(decimals and 0 < np.ptp(finite) < 10.0 ** (1 - decimals))
     exact = (fewer for fewer in range(decimals) if np.allclose(sizes.round(fewer), sizes, rtol=1e-12, atol=0))
     return next(exact, decimals)

@@ -1,13 +1,11 @@
-import streamlit as st
-
 from dpd_core.ui import display
 from dpd_core.ui.frame.shell import open_page
-from dpd_core.ui.views import lessons, paper
+from dpd_core.ui.views import lessons
 from dpd_core.ui.widgets import controls
 
-with open_page("How does it work, and does the paper hold up?", sidebar=lessons.glossary) as page:
+with open_page("How does it work?", sidebar=lessons.glossary) as page:
     with page.controls:
-        controls.gamma_slider(disabled="paper" in st.session_state.get("lesson", ""))
+        controls.gamma_slider()
     display.lazy_tabs(
         "lesson",
         {
@@ -17,7 +15,5 @@ with open_page("How does it work, and does the paper hold up?", sidebar=lessons.
             "4. As γ → 0": lambda: lessons.small_gamma(page),
             "5. As n grows": lambda: lessons.large_sample(page),
             "6. A bad print": lambda: lessons.filters(page),
-            "The paper's simulations": lambda: paper.simulations(page),
-            "The paper's Bitcoin": lambda: paper.bitcoin(page),
         },
     )

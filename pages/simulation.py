@@ -6,9 +6,9 @@ from dpd_core.ui.widgets import controls
 
 with open_page("When the truth is known, who recovers it?", sidebar=lab.design_sidebar) as page:
     one, many = st.tabs(["One path", "Monte Carlo study"], key="lab", on_change="rerun")
-    with page.controls:
-        controls.gamma_slider(disabled=bool(many.open))
     if one.open:
+        with page.controls:
+            controls.gamma_slider()
         with one:
             lab.one_path(page)
     if many.open:

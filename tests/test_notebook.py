@@ -36,6 +36,7 @@ def keywords(function):
 PASSED_ON = {
     "backtest": set(Settings().options()),
     "choose_gamma": set(Settings().options()),
+    "sweep": set(Settings().options()),
     "read_many": keywords(dpd.read_returns) - {"ticker", "name"},
     "download_many": keywords(dpd.download_returns),
 }

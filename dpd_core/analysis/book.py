@@ -15,6 +15,7 @@ from dpd_core.book.rows import Row, Screening, checked_fit, forecast_doubts, scr
 from dpd_core.book.screening import fittable
 from dpd_core.book.table import screen_table
 from dpd_core.data import Book, History, as_history
+from dpd_core.inference.auto_gamma import Suggestion
 from dpd_core.progress import Progress, part_of
 from dpd_core.risk.forecasting import run_forecast
 
@@ -38,9 +39,10 @@ class Watchlist:
         """Each depends on its own series alone, so adding or removing another refits nothing."""
         return [Step("Screening", screen_row, (one, screening), Effort.LONG) for one in self.histories.values()]
 
-    def table(self, rows: list[Row | None]) -> pd.DataFrame:
-        """From the results of `steps`, with None for those that have not arrived."""
-        return screen_table(self.book, dict(zip(self.histories, rows, strict=True)), self.days)
+    def table(self, rows: list[Row | None], suggestions: list[Suggestion | None]) -> pd.DataFrame:
+        """From the results of `steps` and each series' suggestion, with None for those that have not arrived."""
+        whole = [row.suggesting(one.gamma) if row and one else row for row, one in zip(rows, suggestions, strict=True)]
+        return screen_table(self.book, dict(zip(self.histories, whole, strict=True)), self.days)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from dpd_core.analysis.forecaster import Forecaster
 from dpd_core.analysis.request import Request
+from dpd_core.analysis.roster import distinct
 from dpd_core.analysis.steps import Step, run
 from dpd_core.data import MIN_RETURNS, History, as_history
 from dpd_core.errors import DataError, issue_warnings
@@ -20,7 +21,7 @@ from dpd_core.models.risk_rule import RiskRule
 from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.backtesting import BACKTEST_HELP
 from dpd_core.risk.scores import CRITERIA, league_table
-from dpd_core.risk.selection import EOPE, Selection, select
+from dpd_core.risk.selection import Selection, select
 
 
 def _check_room(history: History, request: Request) -> None:
@@ -55,11 +56,17 @@ def choice(history: History, request: Request, rivals: Iterable[Forecaster] = ()
     return Step("Scoring the forecasts", select, arguments)
 
 
+def _ranked(daily: dict[str, pd.DataFrame], criterion: str, level: float) -> pd.DataFrame:
+    """The first is the reference."""
+    rows = distinct(daily)
+    return league_table(rows, next(iter(rows)), criterion, level)
+
+
 def ranking(history: History, request: Request, rivals: Iterable[Forecaster]) -> Step[pd.DataFrame]:
     """The EOPE and `rivals` alone, scored on the test window."""
     everyone = request.ordinary, *rivals
     daily = {one.name: one.daily(history, request.schedule, request.rule) for one in everyone}
-    return Step("Ranking", league_table, (daily, EOPE, request.criterion, request.rule.level))
+    return Step("Ranking", _ranked, (daily, request.criterion, request.rule.level))
 
 
 @explained(

@@ -33,15 +33,15 @@ class Edits(dict[Hashable, float | None]):
                 changed[at] = changed.get(at, float(returns[at])) + sign * move
         return changed
 
-    def apply(self, history: History, warning: str) -> History:
-        """A copy that carries `warning` into every result.
+    def apply(self, history: History, *warnings: str) -> History:
+        """A copy that carries the `warnings` into every result.
 
         An edited period's measure of variance no longer fits its close, so it is dropped, as the reader would drop it.
         """
         returns, changes = history.returns.copy(), self.changes(history)
         returns.iloc[list(changes)] = list(changes.values())
         edited = np.isin(np.arange(len(history)), self.rows(history))
-        warnings = (warning, *history.warnings)
+        warnings += history.warnings
         return history.with_measures(lambda values: values.mask(edited), returns=returns, warnings=warnings)
 
 

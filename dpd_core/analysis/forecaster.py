@@ -24,7 +24,7 @@ _QUICK_TRACK = 5_000_000  # Returns × test days, up to which importance samplin
 @dataclass(frozen=True)
 class Forecaster:
     name: str
-    gamma: float | Step[float]  # A step, for one that has its own rule for choosing γ.
+    gamma: float
     settings: Settings
     quantiles: str | None = None  # Its own, in place of those that were asked for.
     is_rough: bool = False
@@ -39,8 +39,7 @@ class Forecaster:
 
     @property
     def _label(self) -> str:
-        is_named = isinstance(self.gamma, Step) or self.name == RECOMMENDED
-        return f"the {self.name.lower()} forecaster" if is_named else f"γ = {self.gamma:g}"
+        return f"the {self.name.lower()} forecaster" if self.name == RECOMMENDED else f"γ = {self.gamma:g}"
 
     def _sampled(self, history: History) -> Spec | None:
         return self.settings.spec.fitted_to(history) if self.settings.engine == "nutpie" else None

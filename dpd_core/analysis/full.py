@@ -6,12 +6,13 @@ import pandas as pd
 
 from dpd_core.analysis.choice import choice
 from dpd_core.analysis.fits import Lineup, comparison, outlook_warnings, outlooks
-from dpd_core.analysis.forecaster import EDPE, EOPE, RECOMMENDED
+from dpd_core.analysis.forecaster import EDPE, EOPE
 from dpd_core.analysis.request import Request
 from dpd_core.analysis.roster import attributed, rivals, roster
 from dpd_core.analysis.steps import Step
-from dpd_core.analysis.tuning import advised_gamma, tested
+from dpd_core.analysis.tuning import suggestion, tested
 from dpd_core.data import History
+from dpd_core.inference.auto_gamma import Suggestion
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.inference.sequential import Track
@@ -25,6 +26,7 @@ class Analysis:
     history: History
     request: Request
     trained: dict[str, Fit]  # The pair, on the training part.
+    suggestion: Suggestion
     point: PointEstimate
     likelihood: PointEstimate  # Of the EOPE's model.
     selection: Selection
@@ -44,17 +46,13 @@ class Analysis:
         return list(dict.fromkeys([*outlook_warnings(self.latest, self.forecasts), *found]))
 
 
-def full_analysis(history: History, request: Request, gamma: float | None = None) -> Step[Analysis]:
-    """Made of the pages' own steps, so the dashboard computes nothing that it has shown already.
-
-    `gamma` is the rivals'. By default the recommended forecaster's rule chooses it.
-    """
-    ruled = rivals(request).get(RECOMMENDED) if gamma is None else None
-    chosen = advised_gamma(history, request, ruled) if ruled else gamma
-    others, everyone = rivals(request, chosen), roster(request, chosen)
+def full_analysis(history: History, request: Request) -> Step[Analysis]:
+    """Made of the pages' own steps, so the dashboard computes nothing that it has shown already."""
+    others, everyone = rivals(request), roster(request)
     trained, current = comparison(history, request), Lineup(history, everyone)
     parts = (
         trained.fits,
+        suggestion(history, request.schedule.test_size, request.settings.spec),
         request.robust.point(trained.history),
         request.ordinary.likelihood(trained.history),
         choice(history, request, others.values()),

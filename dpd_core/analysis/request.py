@@ -36,6 +36,7 @@ class Request:
     gammas: tuple[float, ...] = PAPER_GAMMAS  # Kept in order, and with 0.
     horizon: int = 60
     position: float = 100_000.0
+    rivals: tuple[Forecaster, ...] = ()  # Who forecasts beside the pair. They take the request's γ.
 
     def __post_init__(self) -> None:
         check_gamma(self.gamma)

@@ -4,42 +4,47 @@ Their fits, forecasts and warnings travel in dictionaries, by name.
 """
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from dpd_core.analysis.forecaster import EDPE, EOPE, RECOMMENDED, Forecaster
 from dpd_core.analysis.request import Request
-from dpd_core.analysis.steps import Step
 from dpd_core.errors import prefixed
 from dpd_core.inference import presets
 from dpd_core.inference.settings import Settings
 
 T = TypeVar("T")
 
+SAME = " and "  # Joins the names of forecasters that are one.
 # Each rival's options, as `fit` takes them.
 RIVALS: dict[str, dict[str, Any]] = {RECOMMENDED: {"preset": presets.RECOMMENDED}}
 # What describes the series or the sampler, and so is shared with the pair.
 _SHARED = ("mean", "chains", "tune", "draws", "seed", "engine")
 
 
-def _settings(options: dict[str, Any], pair: Settings) -> Settings:
-    if pair.preset and pair.preset == options.get("preset"):  # The user has adjusted this very preset.
-        return pair
-    return Settings.from_options(**{name: pair.options()[name] for name in _SHARED} | options)
+def usual_rivals(pair: Settings) -> tuple[Forecaster, ...]:
+    shared = {name: pair.options()[name] for name in _SHARED}
+    settings = {name: Settings.from_options(**shared | options) for name, options in RIVALS.items()}
+    return tuple(
+        Forecaster(name, presets.USUAL_GAMMA, own, presets.quantiles_under(own.preset, None))
+        for name, own in settings.items()
+    )
 
 
-def rivals(request: Request, gamma: float | Step[float] | None = None) -> dict[str, Forecaster]:
-    """At the request's γ unless given another. The paper's preset has none."""
-    if request.settings.preset == presets.PAPER:
-        return {}
-    gamma = request.gamma if gamma is None else gamma
-    settings = {name: _settings(options, request.settings) for name, options in RIVALS.items()}
-    return {
-        name: Forecaster(name, gamma, own, presets.quantiles_under(own.preset, None)) for name, own in settings.items()
-    }
+def rivals(request: Request) -> dict[str, Forecaster]:
+    return {rival.name: replace(rival, gamma=request.gamma) for rival in request.rivals}
 
 
-def roster(request: Request, rivals_gamma: float | Step[float] | None = None) -> dict[str, Forecaster]:
-    return request.pair | rivals(request, rivals_gamma)
+def roster(request: Request) -> dict[str, Forecaster]:
+    return request.pair | rivals(request)
+
+
+def distinct(results: Mapping[str, T]) -> dict[str, T]:
+    """For a table. Equal steps share one result, as the pair's do at γ = 0, and it gets one row under all its names."""
+    names: dict[int, list[str]] = {}
+    for name, result in results.items():
+        names.setdefault(id(result), []).append(name)
+    return {SAME.join(own): results[own[0]] for own in names.values()}
 
 
 def leader(names: Collection[str]) -> str:

@@ -1,4 +1,4 @@
-"""How the forecasters did on the test window, how that changes with γ, and which γ to advise."""
+"""How the forecasters did on the test window, how that changes with γ, and which γ to suggest."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -12,9 +12,11 @@ from dpd_core.analysis.request import Request
 from dpd_core.analysis.roster import attributed, leader
 from dpd_core.analysis.steps import Step
 from dpd_core.data import History
+from dpd_core.inference.auto_gamma import Suggestion, suggest
 from dpd_core.inference.presets import find_preset
 from dpd_core.inference.sequential import Track
 from dpd_core.models.risk_rule import RiskRule
+from dpd_core.models.spec import Spec
 from dpd_core.risk.backtesting import Backtest
 from dpd_core.risk.scores import gap_table, score, score_table
 from dpd_core.risk.selection import Selection
@@ -64,13 +66,21 @@ def doubts(history: History, request: Request, everyone: Roster) -> Step[list[st
     return Step("Checking the backtest", _doubts, (tracks, everyone[leader(everyone)].own(request.rule)))
 
 
-def advised_by(selection: Selection) -> float:
-    """0, unless robustness beats the EOPE by more than noise."""
-    return 0.0 if selection.is_noise else selection.advised
+def _picked(selection: Selection) -> float:
+    return selection.gamma
 
 
-def advised_gamma(history: History, request: Request, forecaster: Forecaster) -> Step[float]:
-    """The recommended forecaster's is chosen before the test window, so that the one in use is the one tested."""
+def validation_pick(history: History, request: Request, forecaster: Forecaster) -> Step[float]:
+    """What `choose_gamma` would pick for it, before the test window."""
     if forecaster.name == RECOMMENDED:
         return recommended_gamma(history[: -request.schedule.test_size], forecaster.settings)
-    return Step("Choosing γ", advised_by, (choice(history, request),))
+    return Step("Validating γ", _picked, (choice(history, request),))
+
+
+def _suggested(history: History, test_size: int, spec: Spec, gammas: tuple[float, ...]) -> Suggestion:
+    return suggest(history[:-test_size], spec, gammas)
+
+
+def suggestion(history: History, test_size: int, spec: Spec, gammas: tuple[float, ...] = ()) -> Step[Suggestion]:
+    """A series' one suggested γ: the rule of `gamma="auto"` on its training part, under the pair's model."""
+    return Step("Suggesting γ", _suggested, (history, test_size, spec, gammas))

@@ -8,6 +8,7 @@ import numpy as np
 from dpd_core.arrays import Array
 from dpd_core.data import History, as_history
 from dpd_core.errors import Cancelled, DpdError
+from dpd_core.inference.auto_gamma import suggest
 from dpd_core.inference.health import estimate_warnings, sampler_warnings
 from dpd_core.inference.optimise import find_peaks, starting_points
 from dpd_core.inference.posterior import Fit, data_warnings, run_fit
@@ -15,13 +16,16 @@ from dpd_core.inference.presets import RECOMMENDED, USUAL_GAMMA, quantiles_under
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
 from dpd_core.models.risk_rule import RiskRule
+from dpd_core.models.spec import Spec
 from dpd_core.models.tails import CLIP
 from dpd_core.progress import Progress, no_progress
+from dpd_core.risk.backtesting import default_test_size
 from dpd_core.risk.forecasting import run_forecast
 from dpd_core.validation import check_gamma
 
 FORECASTS = ("volatility", "annualised", "var", "es", "es_unclipped")
 STORIES = ("var_if_real", "var_if_print")
+SUGGESTED = "suggested_gamma"
 _MOST_DISCOUNTED = 3
 
 
@@ -55,6 +59,14 @@ class Row:
     problem: str | None = None
     open_day: int | None = None  # A wild day that may be real or bad data.
 
+    def suggesting(self, gamma: float) -> "Row":
+        return self if self.problem else replace(self, figures=self.figures | {SUGGESTED: gamma})
+
+
+def usual_suggestion(history: History) -> float:
+    """A series' suggested γ, under the default model and test window."""
+    return suggest(history[: -default_test_size(len(history))], Spec()).gamma
+
 
 def checked_fit(history: History, screening: Screening, progress: Progress = no_progress) -> Fit:
     """By importance sampling, or by nutpie where that fails its Pareto k check."""
@@ -71,7 +83,7 @@ def _volatilities(objective: Objective, theta: Array, rescale: bool) -> Array:
 
 
 def _against_the_ordinary(fit: Fit) -> dict[str, float]:
-    """The ordinary fit is the same model's posterior mode at γ = 0, which needs no sampling."""
+    """Against the same model's posterior mode at γ = 0, which needs no sampling."""
     ordinary = robust = _volatilities(fit.objective, fit.mean, fit.settings.rescale)
     if fit.gamma:
         objective = Objective.of(fit.history, fit.settings.spec, 0.0, fit.settings.prior)

@@ -1,6 +1,7 @@
 """`screen`: a row for each series of a book, here or on workers, resuming from a checkpoint."""
 
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from dpd_core.book import checkpoint as checkpoints
 from dpd_core.book.days import find_days
-from dpd_core.book.rows import Row, Screening, screen_row
+from dpd_core.book.rows import SUGGESTED, Row, Screening, screen_row, usual_suggestion
 from dpd_core.book.table import screen_table
 from dpd_core.data import Book, History, as_book, as_history
 from dpd_core.data.option_help import BOOK_HELP
@@ -17,7 +18,7 @@ from dpd_core.helptext import WORKERS_HELP, explained
 from dpd_core.inference.option_help import FIT_HELP, RISK_HELP
 from dpd_core.parallel import run_jobs
 from dpd_core.progress import Progress, no_progress, part_of
-from dpd_core.validation import USUAL_GAMMA
+from dpd_core.validation import AUTO, USUAL_GAMMA, check_gamma_or_auto
 
 
 class _Job(NamedTuple):
@@ -27,7 +28,12 @@ class _Job(NamedTuple):
 
 
 def _work(job: _Job, progress: Progress) -> Row:
-    return screen_row(job.history, job.screening, progress)
+    return screen_row(job.history, job.screening, progress).suggesting(usual_suggestion(job.history))
+
+
+def _completed(row: Row, history: History) -> Row:
+    """A row from the checkpoint of an earlier release has no suggestion."""
+    return row if SUGGESTED in row.figures else row.suggesting(usual_suggestion(history))
 
 
 def fittable(book: Book) -> Book:
@@ -44,7 +50,7 @@ def fittable(book: Book) -> Book:
 @explained(FIT_HELP, RISK_HELP, BOOK_HELP, WORKERS_HELP)
 def screen(
     book: Any,
-    gamma: float = USUAL_GAMMA,
+    gamma: float | str = USUAL_GAMMA,
     level: float = 0.95,
     quantiles: str | None = None,
     *,
@@ -57,20 +63,26 @@ def screen(
     """Next period's risk for each series under the recommended preset, and the days that drive it.
 
     Args:
+        gamma: How far unlikely returns are discounted, from 0 to 1. "auto" gives each series its suggested γ.
         quantiles: "empirical" (the past residuals) or "model" (the fitted density). Default: "empirical".
 
     Returns:
-        A row a series, by name. `volatility`, `var` and `es` are in percent; `gap` is how far the ordinary fit's
-        volatility is from the robust one's, on average, in percent; `problem` is None unless the series has no answer.
-        docs/portfolio.md has every column.
+        A row a series, by name. `volatility`, `var` and `es` are in percent; `gap` is how far the same model's
+        volatility at γ = 0 is from it, on average, in percent; `suggested_gamma` is `sweep`'s; `problem` is None
+        unless the series has no answer. docs/portfolio.md has every column.
     """
-    book, screening = as_book(book), Screening.of(gamma, level, side, quantiles)
+    book, gamma = as_book(book), check_gamma_or_auto(gamma)
+    screening = Screening.of(USUAL_GAMMA if isinstance(gamma, str) else gamma, level, side, quantiles)
     path = Path(checkpoint) if checkpoint else None
     done = checkpoints.load(path) if path else {}
     usable = fittable(book)
     histories = {name: as_history(data) for name, data in usable.items()}
-    keys = {name: checkpoints.row_key(history, screening) for name, history in histories.items()}
-    jobs = {key: _Job(key, histories[name], screening) for name, key in keys.items() if key not in done}
+    own = {
+        name: replace(screening, gamma=usual_suggestion(history)) if gamma == AUTO else screening
+        for name, history in histories.items()
+    }
+    keys = {name: checkpoints.row_key(history, own[name]) for name, history in histories.items()}
+    jobs = {key: _Job(key, histories[name], own[name]) for name, key in keys.items() if key not in done}
     left = len(jobs) / max(len(keys), 1)
     progress(1 - left)
     with closing(
@@ -80,5 +92,6 @@ def screen(
             done[job.key] = row
             if path and not row.problem:
                 checkpoints.append(path, job.key, row)
-    rows = {name: done[keys[name]] if name in keys else Row(problem=usable.problems[name]) for name in book}
+    rows = {name: Row(problem=problem) for name, problem in usable.problems.items()}
+    rows |= {name: _completed(done[key], histories[name]) for name, key in keys.items()}
     return screen_table(book, rows, find_days(usable))

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from dpd_core.book.days import MARKET, PRINT, SPLIT
-from dpd_core.book.rows import FORECASTS, STORIES, Row
+from dpd_core.book.rows import FORECASTS, STORIES, SUGGESTED, Row
 from dpd_core.data import Book, ReturnsData
 from dpd_core.data.units import Units
 from dpd_core.data.verdicts import VERDICTS
@@ -75,6 +75,7 @@ def screen_table(book: Book, rows: Mapping[str, Row | None], days: pd.DataFrame)
     records = {name: _record(data, rows.get(name), kinds[name]) for name, data in book.items()}
     records |= {name: {"problem": problem, "warnings": ""} for name, problem in book.problems.items()}
     types = dict.fromkeys(_FIGURES, "float64") | dict.fromkeys(_COUNTS, "Int64") | dict.fromkeys(_TEXTS, "object")
+    types[SUGGESTED] = "float64"  # Last, so that the released columns keep their places.
     index = pd.Index(list(records), name="series")
     table = pd.DataFrame(
         {

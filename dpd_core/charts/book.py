@@ -2,13 +2,11 @@
 
 import html
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.colors import qualitative
 
 from dpd_core.book.attribution import Contributions
 from dpd_core.book.stress import Stress
@@ -37,8 +35,10 @@ def book_chart(book: Book, names: Sequence[str], note: str = "") -> go.Figure:
     paths = {name: book[name].returns.cumsum() for name in names}
     if len({theme.time_axis(path.index).get("type") for path in paths.values()}) > 1:  # Only some have dates.
         paths = {name: path.reset_index(drop=True) for name, path in paths.items()}
-    colours = cycle(qualitative.Safe)
-    traces = [theme.series(path, _text(name), next(colours)) for name, path in paths.items()]
+    traces = []
+    for number, (name, path) in enumerate(paths.items()):
+        colour, dash = theme.other_style(number)
+        traces.append(theme.series(path, _text(name), colour, dash=dash))
     across = theme.time_axis(paths[names[0]].index)
     if note:
         across["title"]["text"] = note
@@ -55,7 +55,10 @@ def contributions_chart(parts: Contributions) -> go.Figure:
     shared = {"type": "bar", "x": list(map(_text, table.index)), "yhoverformat": ".3~g"}
     bars = [
         shared | {"name": name, "y": table[column].to_numpy(), "marker": {"color": colour}}
-        for column, name, colour in (("es", "In the portfolio", theme.PURPLE), ("es_alone", "Alone", theme.GREY))
+        for column, name, colour in (
+            ("es", "In the portfolio", theme.SLATE),
+            ("es_alone", "Alone", theme.faded(theme.GREY, 0.55)),
+        )
     ]
     return theme.figure(bars, _places(len(table), note * (len(table) < len(parts.table))), theme.axis("ES (%)"), 300)
 
@@ -70,7 +73,7 @@ def screen_chart(screen: pd.DataFrame) -> go.Figure:
     """The series that a few days drive most, of those that have been screened."""
     gaps = screen["gap"].dropna().nlargest(_MOST_BARS)
     note = f"The {len(gaps)} largest of {screen['gap'].count():,}" * bool(len(gaps) < screen["gap"].count())
-    return _bars(gaps, theme.PURPLE, "Volatility gap (%)", note)
+    return _bars(gaps, theme.SLATE, "Volatility gap (%)", note)
 
 
 def correlations_chart(parts: Contributions) -> go.Figure:
@@ -84,7 +87,7 @@ def correlations_chart(parts: Contributions) -> go.Figure:
     labels, note = list(map(_text, names)), f"The {len(names)} of {len(parts.table):,} with the largest parts in the ES"
     cells = {
         "type": "heatmap", "name": "", "x": labels, "y": labels, "z": parts.correlations.loc[names, names].to_numpy(),
-        "zmin": -1, "zmax": 1, "colorscale": [[0, theme.SKY], [0.5, "#F4F4F6"], [1, theme.PURPLE]],
+        "zmin": -1, "zmax": 1, "colorscale": [[0, "#D2A184"], [0.5, "#F4F4F6"], [1, "#A08BE4"]],
         "colorbar": {"title": {"text": "Correlation"}, "thickness": 12}, "showlegend": False, "xgap": 1, "ygap": 1,
         "hovertemplate": "%{x} and %{y}: %{z:.2f}<extra></extra>",
     }  # fmt: skip
@@ -92,15 +95,16 @@ def correlations_chart(parts: Contributions) -> go.Figure:
         cells |= {"texttemplate": "%{z:.2f}", "textfont": {"color": "#1D2430"}}
     across = theme.axis(note * (len(names) < len(parts.table)), type="category", showgrid=False)
     down = theme.axis(type="category", autorange="reversed", showgrid=False)
-    return theme.figure([cells], across, down, int(np.clip(34 * len(names) + 90, 260, 720)))
+    height = int(np.clip(34 * len(names) + 90, 260, 720))
+    return theme.figure([cells], across, down, height, meta={"title": "Correlations"})
 
 
 def stress_chart(stress: Stress) -> go.Figure:
     """Each holding's move under the shocks, or else the worst spans."""
     if (moves := stress.moves) is None:
         names = [f"{span}<br>{place(last)}" for span, last in stress.worst[["span", "last"]].to_numpy()]
-        figure = _bars(stress.worst["move"].set_axis(names), theme.PURPLE, "The portfolio's move (%)")
+        figure = _bars(stress.worst["move"].set_axis(names), theme.SLATE, "The portfolio's move (%)")
         return figure.update_traces(x=names)
     shown = moves.loc[(moves["part"].abs() + 1e9 * moves["given"]).nlargest(_MOST_BARS).index].sort_values("move")
-    colours = [theme.PURPLE if given else theme.GREY for given in shown["given"]]
-    return _bars(shown["move"], colours, "Move in price (%)", "Given moves are coloured, and expected ones grey", 260)
+    colours = [theme.SLATE if given else theme.faded(theme.GREY, 0.55) for given in shown["given"]]
+    return _bars(shown["move"], colours, "Move in price (%)", "Given moves are solid, and expected ones pale", 260)

@@ -8,12 +8,11 @@ from scipy.ndimage import gaussian_filter1d
 
 from dpd_core.arrays import Array
 from dpd_core.charts import theme
-from dpd_core.charts.theme import EDPE, EOPE, GREY, PURPLE, SKY, Trace, axis, dots, faded, line, symbol
+from dpd_core.charts.theme import EDPE, EOPE, GREY, Trace, axis, dots, faded, line, symbol
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 
-_SMALL = 250
-_CHAIN_COLOURS = (EDPE, SKY, PURPLE, GREY)
+SMALL = 250
 
 
 def density(draws: Array, name: str, colour: str, filled: bool = True, dash: str = "solid") -> Trace:
@@ -31,7 +30,7 @@ def normal_curve(mean: float, sd: float, name: str, dash: str = "dash") -> Trace
     return line(mean + sd * z, np.exp(-(z**2) / 2) / (sd * np.sqrt(2 * np.pi)), name, GREY, 1.5, dash)
 
 
-def density_chart(traces: Sequence[Trace], name: str, height: int = _SMALL) -> go.Figure:
+def density_chart(traces: Sequence[Trace], name: str, height: int = SMALL) -> go.Figure:
     return theme.figure(traces, axis(symbol(name)), axis("Density", showticklabels=False, showgrid=False), height)
 
 
@@ -60,10 +59,10 @@ def trace_chart(fit: Fit, name: str) -> go.Figure:
     chains = fit.draws.thetas[:, :, fit.settings.spec.names.index(name)]
     kept = [theme.extremes(chain, 500) for chain in chains]
     traces = [
-        line(at, chain[at], f"Chain {number + 1}", faded(_CHAIN_COLOURS[number % 4], 0.7), 0.7)
+        line(at, chain[at], f"Chain {number + 1}", faded(theme.other_style(number)[0], 0.7), 0.7)
         for number, (chain, at) in enumerate(zip(chains, kept, strict=True))
     ]
-    return theme.figure(traces, axis("Draw"), axis(symbol(name)), _SMALL)
+    return theme.figure(traces, axis("Draw"), axis(symbol(name)), SMALL)
 
 
 def rank_chart(fit: Fit, name: str) -> go.Figure:
@@ -73,9 +72,9 @@ def rank_chart(fit: Fit, name: str) -> go.Figure:
     traces = []
     for number, own in enumerate(ranks):
         shares = 100 * np.histogram(own, 10, (0, 1))[0] / len(own)
-        traces.append(line(np.arange(5, 100, 10), shares, f"Chain {number + 1}", _CHAIN_COLOURS[number % 4]))
+        traces.append(line(np.arange(5, 100, 10), shares, f"Chain {number + 1}", theme.other_style(number)[0]))
     y = axis("Share of draws (%)", rangemode="tozero")
-    return theme.figure(traces, axis(f"Rank of {symbol(name)} (percentile)"), y, _SMALL)
+    return theme.figure(traces, axis(f"Rank of {symbol(name)} (percentile)"), y, SMALL)
 
 
 def joint_chart(ordinary: Fit, robust: Fit, across: str, up: str) -> go.Figure:
@@ -105,16 +104,3 @@ def qq_chart(ordinary: Fit, robust: Fit) -> go.Figure:
         traces.append(dots(expected, np.sort(fit.residuals)[kept], label, colour, 5))
     diagonal = line(expected[[0, -1]], expected[[0, -1]], "Perfect fit", GREY, 1, "dash")
     return theme.figure([*traces, diagonal], axis("Model quantile (sd)"), axis("Standardised residual (sd)"))
-
-
-def gamma_path_charts(fits: Sequence[Fit]) -> list[go.Figure]:
-    gammas, charts = [fit.gamma for fit in fits], []
-    for name in fits[0].settings.spec.names:
-        mean, lower, upper = np.array([fit.summary.loc[name, ["mean", "lower", "upper"]] for fit in fits]).T
-        traces = [
-            theme.band(gammas, lower, upper, "EDPE", EDPE),
-            line(gammas, mean, "EDPE", EDPE),
-            dots(gammas[:1], mean[:1], "γ = 0", EOPE, 10),
-        ]
-        charts.append(theme.figure(traces, axis("γ"), axis(symbol(name)), _SMALL))
-    return charts

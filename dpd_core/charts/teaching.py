@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from dpd_core.charts import theme
 from dpd_core.charts.posterior import density, density_chart, normal_curve
-from dpd_core.charts.theme import EDPE, EOPE, GREY, PURPLE, SKY, Trace, axis, dots, faded, line
+from dpd_core.charts.theme import EDPE, EOPE, GREY, Trace, axis, dots, faded, line
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.study import lessons
@@ -17,15 +17,15 @@ from dpd_core.study import lessons
 def _by_estimator(table: pd.DataFrame, values: pd.Series, errors: pd.Series | None) -> list[Trace]:
     """Curves over γ that start from the EOPE, and a level line for each Student-t EOPE."""
     traces, is_eope = [], table["estimator"] == "EOPE"
-    for family, colour in (("EDPE", EDPE), ("calibrated EDPE", SKY)):
+    for family, dash in (("EDPE", "solid"), ("calibrated EDPE", "dot")):
         if (is_own := table["estimator"] == family).any():
             rows = is_own | is_eope
             gammas, centre = table["gamma"][rows], values[rows]
             if errors is not None:
-                traces.append(theme.band(gammas, centre - 2 * errors[rows], centre + 2 * errors[rows], family, colour))
-            traces.append(line(gammas, centre, family, colour, mode="lines+markers"))
-    for row, colour in zip(table.index[table["estimator"].str.startswith("t(")], (PURPLE, GREY), strict=False):
-        traces.append(line([0, table["gamma"].max()], [values[row]] * 2, table["estimator"][row], colour, 1.5, "dash"))
+                traces.append(theme.band(gammas, centre - 2 * errors[rows], centre + 2 * errors[rows], family, EDPE))
+            traces.append(line(gammas, centre, family, EDPE, 2, dash, mode="lines+markers"))
+    for row, dash in zip(table.index[table["estimator"].str.startswith("t(")], ("dash", "dot"), strict=False):
+        traces.append(line([0, table["gamma"].max()], [values[row]] * 2, table["estimator"][row], EOPE, 1.5, dash))
     return [*traces, dots([0], values[is_eope], "Gaussian EOPE", EOPE, 12)]
 
 
@@ -89,7 +89,7 @@ def normal_limit_charts(fit: Fit, point: PointEstimate) -> list[go.Figure]:
 def filter_chart(event: lessons.Event, title: str) -> go.Figure:
     sizes = event.returns.abs()
     traces = [dots(sizes.index, sizes, "Size of the return", faded(GREY, 0.7), 5)]
-    for (name, path), colour in zip(event.volatility.items(), (EOPE, EDPE, PURPLE), strict=True):
+    for (name, path), colour in zip(event.volatility.items(), (EOPE, EDPE, theme.VIOLET), strict=True):
         traces.append(line(path.index, path, name, colour))
     return theme.figure(traces, axis(title, type="date"), axis("Volatility (%)", rangemode="tozero"), 330)
 
@@ -98,7 +98,7 @@ def paper_chart(cells: pd.DataFrame) -> go.Figure:
     """Total scaled RMSE against γ, ours beside the paper's, for one table."""
     traces = []
     curve = cells[(cells["quantity"] == "total_scaled_rmse") & ~cells["estimator"].str.startswith("t(")]
-    for (n, rows), colour in zip(curve.groupby("n"), (PURPLE, SKY, GREY), strict=False):
+    for (n, rows), colour in zip(curve.groupby("n"), theme.OTHERS, strict=False):
         spread = 2 * rows["se"]
         traces += [
             theme.band(rows["gamma"], rows["ours"] - spread, rows["ours"] + spread, f"Ours, n = {n}", colour),

@@ -1,7 +1,7 @@
 """Colours and building blocks. Backgrounds and text colours are left to the page, so light and dark both work."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,20 +13,31 @@ from dpd_core.analysis import forecaster
 from dpd_core.arrays import Array
 
 # From Okabe and Ito's colour-blind-safe palette, adjusted to read on white and on near-black.
-# The first three are the forecasters', and stand for nothing else.
+# Each stands for one thing: a forecaster, a day that the robust fit discounts, or the data and lines of reference.
 EOPE, EDPE, RECOMMENDED = "#DB7F00", "#1F86D6", "#009E73"
-SKY, PURPLE, GREY = "#56B4E9", "#C2509A", "#8A919C"
+DISCOUNTED = "#CC3D96"
+GREY = "#8A919C"
+# For what has no colour of its own, such as a holding or a chain. An axis or a legend names it.
+SLATE, VIOLET, BROWN, OLIVE = OTHERS = "#5E6E8C", "#8A6FDB", "#A2674A", "#8F9A2B"
 MOST_POINTS = 2000
 _SYMBOLS = {"omega": "ω", "alpha": "α", "beta": "β", "leverage": "λ", "delta": "δ", "nu": "ν", "skew": "η", "mu": "μ"}
 _SYMBOLS |= {"rho": "ρ", "phi": "φ", "slow": "κ", "ar": "AR", "ma": "MA", "range_share": "Range's share"}
 _SYMBOLS |= {"kappa": "Risk premium κ", "stay": "Stay"}
 
 Trace = dict[str, Any]
+Axis = dict[str, Any]
+Span = tuple[float, float]
 
 
 def colour_of(name: str) -> str:
-    """A forecaster's. One that has none of its own is sky blue."""
-    return {forecaster.EOPE: EOPE, forecaster.EDPE: EDPE, forecaster.RECOMMENDED: RECOMMENDED}.get(name, SKY)
+    """A forecaster's. One that has none of its own is violet."""
+    return {forecaster.EOPE: EOPE, forecaster.EDPE: EDPE, forecaster.RECOMMENDED: RECOMMENDED}.get(name, VIOLET)
+
+
+def other_style(number: int) -> tuple[str, str]:
+    """The colour and dash of one among many lines."""
+    round_, place = divmod(number, len(OTHERS))
+    return OTHERS[place], ("solid", "dash", "dot")[round_ % 3]
 
 
 def symbol(name: str) -> str:
@@ -50,6 +61,18 @@ def extremes(values: Array, most: int = MOST_POINTS) -> Any:
     return np.unique(np.r_[0, starts + rows.argmin(axis=1), starts + rows.argmax(axis=1), len(values) - 1])
 
 
+def union(spans: Iterable[Span | None]) -> Span:
+    lows, highs = zip(*filter(None, spans), strict=True)
+    return min(lows), max(highs)
+
+
+def padded(span: Any, share: float) -> list[float]:
+    """An axis's range, with this share of the span to spare at each end."""
+    low, high = map(float, span)
+    spare = share * (high - low) or 1.0
+    return [low - spare, high + spare]
+
+
 def positions(index: Any) -> Array:
     """Dates as milliseconds, which travel to the browser far quicker than text."""
     if isinstance(index, pd.DatetimeIndex):
@@ -65,7 +88,8 @@ def percent(value: float, sign: str = "%") -> str:
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     """The title is plain text: a regressor's name is in some, and plotly would read its tags."""
     return {
-        "title": {"text": html.escape(title, quote=False), "standoff": 10},
+        "title": {"text": html.escape(title, quote=False), "standoff": 10 if title else 0},
+        "tickfont": {"size": 12},
         "zeroline": False,
         "exponentformat": "none",
         "automargin": True,
@@ -91,7 +115,15 @@ def series(values: pd.Series, name: str, colour: str, width: float = 1.3, **more
     return line(kept.index, kept, name, colour, width, **more)
 
 
-def dots(x: Any, y: Any, name: str, colour: Any, size: float = 7, shape: str = "circle", **marker: Any) -> Trace:
+def stems(x: Any, y: Any, base: float, name: str, opacity: float, width: float) -> Trace:
+    """Grey bars from `base`, as one line: a browser draws that far sooner than a thousand bars."""
+    heights = np.asarray(y, dtype=float)
+    gaps = np.full(len(heights), np.nan)
+    ends = np.column_stack([np.full(len(heights), base), heights, gaps]).ravel()
+    return line(np.repeat(positions(x), 3), ends, name, faded(GREY, opacity), width)
+
+
+def dots(x: Any, y: Any, name: str, colour: Any, size: Any = 7, shape: str = "circle", **marker: Any) -> Trace:
     return line(x, y, name, GREY, mode="markers", marker={"color": colour, "size": size, "symbol": shape, **marker})
 
 
@@ -104,6 +136,20 @@ def band(x: Any, lower: Any, upper: Any, name: str, colour: str, opacity: float 
         "showlegend": False,
     }
     return line(*outline, name, colour, 0, **(style | more))
+
+
+def moving(traces: Sequence[Trace]) -> list[Trace]:
+    """Mark those that change with γ, so that a page's script can draw others in their place."""
+    return [trace | {"meta": "moving"} for trace in traces]
+
+
+def on_axes(traces: Sequence[Trace], number: int) -> list[Trace]:
+    """For a figure's pair of axes with this number, from 0."""
+    return [trace | {"xaxis": axis_name("x", number), "yaxis": axis_name("y", number)} for trace in traces]
+
+
+def axis_name(stem: str, number: int) -> str:
+    return f"{stem}{number + 1}" if number else stem
 
 
 def _unvalidated(traces: list[Trace], layout: dict[str, Any]) -> go.Figure:
@@ -119,10 +165,19 @@ def _finish(traces: Sequence[Trace], layout: dict[str, Any], height: int) -> go.
     for trace in traces:
         if trace.setdefault("showlegend", trace["name"] not in named):
             named.add(trace["name"])
-    legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "tracegroupgap": 0}
+    legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "tracegroupgap": 0, "font": {"size": 13}}
     # Margins that already fit spare plotly a second layout pass.
     frame = {"height": height, "margin": {"l": 58, "r": 10, "t": 30, "b": 46}, "legend": legend}
     return _unvalidated(list(traces), frame | layout)
+
+
+def several(traces: Sequence[Trace], axes: Sequence[tuple[Axis, Axis]], height: int, **more: Any) -> go.Figure:
+    """Plots with axes of their own, each (x, y) with its domain. The traces are placed by `on_axes`."""
+    layout = {}
+    for number, (x, y) in enumerate(axes):
+        layout[axis_name("xaxis", number)] = x | {"anchor": axis_name("y", number)}
+        layout[axis_name("yaxis", number)] = y | {"anchor": axis_name("x", number)}
+    return _finish(traces, layout | more, height)
 
 
 def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 340, **more: Any) -> go.Figure:

@@ -4,7 +4,7 @@ import argparse
 
 from dpd_core.cli.book_arguments import add_book_commands
 from dpd_core.cli.dashboard_arguments import add_dashboard_options
-from dpd_core.cli.parser import Parser, add_read_options
+from dpd_core.cli.parser import Parser, add_read_options, gamma
 from dpd_core.cores import usable_cores
 from dpd_core.data import SAMPLES
 from dpd_core.validation import USUAL_GAMMA
@@ -58,7 +58,7 @@ def _model(parser: argparse.ArgumentParser) -> None:
     ):
         add(name, action=argparse.BooleanOptionalAction, help=text)
     add = parser.add_argument_group("sampler").add_argument
-    add("--engine", help="$engines, which starts sooner and needs no PyMC")
+    add("--engine", help="$engines, which starts sooner and needs no PyMC; sweep tries it first")
     for name in ("chains", "tune", "draws"):
         add(f"--{name}", type=int, help=f"${name}")
     add("--seed", type=int, help="default 0")
@@ -71,19 +71,31 @@ def _risk(parser: argparse.ArgumentParser) -> None:
     add("--quantiles", help="$quantiles")
 
 
-def _backtesting(parser: argparse.ArgumentParser, *aliases: str) -> None:
-    add = parser.add_argument_group("backtest").add_argument
-    add("--gammas", type=numbers, help="comma-separated; 0 is always added (the paper's eight)")
+def _test_window(parser: argparse.ArgumentParser, *aliases: str) -> None:
+    add = parser.add_argument_group("test window").add_argument
     add("--test-size", type=int, help="returns held out (a tenth, at most 250)")
-    add("--validation-size", type=int, help="returns before those, on which gamma is chosen (as many, or the preset's)")
-    add("--criterion", help="$criteria")
     add(
         "--holding-period", *aliases, type=int, default=1, metavar="K",
         help="test the VaR over K periods, at most $max_horizon, on windows that do not overlap (1)",
     )  # fmt: skip
     add("--window", type=window, default="expanding", help="expanding (default), rolling, or a rolling length")
     add("--refit-every", type=int, metavar="K", help="sample afresh every K periods, not only when needed")
+
+
+def _backtesting(parser: argparse.ArgumentParser, *aliases: str) -> None:
+    _test_window(parser, *aliases)
+    add = parser.add_argument_group("validation").add_argument
+    add("--gammas", type=numbers, help="comma-separated; 0 is always added (the paper's eight)")
+    add("--validation-size", type=int, help="returns before the test, to validate gamma on (as many, or the preset's)")
+    add("--criterion", help="$criteria")
     add("--reference", help="the EOPE's innovations, such as 't(5)' (the model's own)")
+
+
+def _sweep(parser: argparse.ArgumentParser) -> None:
+    _test_window(parser, "--horizon")
+    add = parser.add_argument
+    add("--gammas", type=numbers, help="comma-separated (0 to 1 by 0.05)")
+    add("-o", "--output", metavar="FILE", help="also write the four panels here, as HTML with a slider")
 
 
 def _study(parser: argparse.ArgumentParser) -> None:
@@ -116,7 +128,8 @@ def build_parser() -> argparse.ArgumentParser:
         ("inspect", "show how a file is read", "inspect_command", [_reading]),
         ("fit", "sample the posterior at one gamma", "commands", [_model, _reading]),
         ("forecast", "volatility, VaR and ES from the end of the series", "commands", [_model, _risk, _reading]),
-        ("backtest", "choose gamma, score its forecasts and test its VaR", "commands", [_model, _risk]),
+        ("sweep", "the ordinary and the robust fit at each gamma", "commands", [_model, _risk, _sweep, _reading]),
+        ("backtest", "score the forecasts at each gamma, and test their VaR", "commands", [_model, _risk]),
         ("report", "write a self-contained HTML report", "commands", [_model, _risk, _backtesting, _reading]),
         ("study", "run a Monte Carlo study; run it again to resume", "study_command", [_study]),
     ):
@@ -127,9 +140,11 @@ def build_parser() -> argparse.ArgumentParser:
             add_group(made[name])
     _backtesting(made["backtest"], "--horizon")  # As in Python. A report's --horizon is its forecast's.
     _reading(made["backtest"])
-    for name in ("fit", "forecast", "report"):
-        made[name].add_argument("--gamma", type=float, default=USUAL_GAMMA, help="from 0 (ordinary) to 1 (%(default)s)")
-    for name in ("fit", "forecast", "backtest", "study"):
+    for name in ("fit", "forecast", "sweep", "report"):
+        chosen = "to choose it from the returns" if name in ("fit", "forecast") else "for the suggested one"
+        text = f"from 0 (ordinary) to 1, or auto {chosen} (%(default)s)"
+        made[name].add_argument("--gamma", type=gamma, default=USUAL_GAMMA, help=text)
+    for name in ("fit", "forecast", "sweep", "backtest", "study"):
         made[name].add_argument("--csv", metavar="FILE", help="also write the table here")
     for name, periods in (("forecast", 10), ("report", 60)):
         add = made[name].add_argument

@@ -4,7 +4,7 @@ import argparse
 import re
 from typing import Any
 
-from dpd_core.cli.parser import add_read_options
+from dpd_core.cli.parser import add_read_options, gamma
 from dpd_core.validation import USUAL_GAMMA
 
 BASKET = "basket"
@@ -50,7 +50,12 @@ def _command(commands: Any, name: str, description: str) -> argparse.ArgumentPar
     add("files", nargs="+", metavar="FILE", help=f"wide or long tables, files, folders or samples; try '{BASKET}'")
     add("--json", action="store_true", help="print JSON")
     add("--csv", metavar="FILE", help="also write the whole table here")
-    add("--gamma", type=float, default=USUAL_GAMMA, help=f"from 0 (ordinary) to 1 ({USUAL_GAMMA})")
+    add(
+        "--gamma",
+        type=gamma,
+        default=USUAL_GAMMA,
+        help="from 0 (ordinary) to 1, or auto (%(default)s)",
+    )
     add("--level", type=float, default=0.95, help="of VaR and ES, $levels (0.95)")
     add("--quantiles", help="empirical (default) or model")
     add("--settle", type=verdicts, action="append", metavar="NAME@DAY=VERDICT,...", help="real, print or split")

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from dpd_core.analysis.book import HOLDING_PERIOD, Risk, portfolio_risk
 from dpd_core.analysis.steps import run
 from dpd_core.book.holdings import Portfolio
 from dpd_core.book.positions import Positions
-from dpd_core.book.rows import STORIES, Screening
+from dpd_core.book.rows import STORIES, SUGGESTED, Screening, usual_suggestion
 from dpd_core.book.stress import Stress
 from dpd_core.cli.inputs import read_book
 from dpd_core.cli.output import Output, as_rows, as_text, check_outputs, paragraphs, progress_bar, save_csv
@@ -25,9 +26,10 @@ from dpd_core.digits import figure
 from dpd_core.folders import writable_cache
 from dpd_core.report.book import units_remark
 from dpd_core.text import listing, place, quoted
+from dpd_core.validation import AUTO, USUAL_GAMMA
 
 _SERIES_A_WORKER = 50  # Fewer are fitted in less time than a process takes to start.
-_SHOWN = ["volatility", "var", "es", "es_unclipped", "gap", "clipped", "prints", "splits", "market_days"]
+_SHOWN = ["volatility", "var", "es", "es_unclipped", "gap", SUGGESTED, "clipped", "prints", "splits", "market_days"]
 
 
 def _scratch(arguments: Namespace) -> Path:
@@ -71,9 +73,10 @@ def screen(arguments: Namespace) -> Output:
     if answered.empty:
         raise dpd.DataError(f"No series could be fitted.\n{problems}")
     asked, settled = answered[answered["question"].notna()], table["settled"].dropna()
+    at = "each series' suggested γ" if arguments.gamma == AUTO else f"γ = {arguments.gamma:g}"
     blocks = [
-        f"Next period, in percent, at γ = {arguments.gamma:g} and {100 * arguments.level:.4g}%. "
-        "gap is how far the ordinary fit's volatility is from the robust one's." + units_remark(table),
+        f"Next period, in percent, at {at} and {100 * arguments.level:.4g}%. "
+        "gap is how far the same model's volatility at γ = 0 is from it." + units_remark(table),
         as_text(answered[_SHOWN]),
         "\n".join(["Most discounted days", *(f"{name}: {text}" for name, text in answered["discounted"].items())])
         * bool(arguments.gamma),
@@ -137,11 +140,14 @@ def _stress_output(arguments: Namespace, stress: Stress) -> Output:
 
 
 def portfolio(arguments: Namespace) -> Output:
-    screening = Screening.of(arguments.gamma, arguments.level, quantiles=arguments.quantiles)
+    gamma = USUAL_GAMMA if arguments.gamma == AUTO else arguments.gamma
+    screening = Screening.of(gamma, arguments.level, quantiles=arguments.quantiles)  # Checked before any reading.
     book, positions, held = _held(arguments)
+    if arguments.gamma == AUTO:
+        screening = replace(screening, gamma=usual_suggestion(dpd.as_history(held)))
     with progress_bar("Fitting") as progress:
         found = run(portfolio_risk(held, screening), progress)
-    risk, stress = found.parts, dpd.stress(held, _sizes(arguments.shocks), gamma=arguments.gamma)
+    risk, stress = found.parts, dpd.stress(held, _sizes(arguments.shocks), gamma=screening.gamma)
     table = risk.table.assign(es_money=risk.table["es_share"] * held.capital) if held.capital else risk.table
     save_csv(arguments.csv, table)
     save_csv(arguments.returns, held.returns.to_frame("Portfolio return (%)"))
@@ -151,7 +157,7 @@ def portfolio(arguments: Namespace) -> Output:
         Path(arguments.output).write_text(render(book, positions, held, found, screening, stress), encoding="utf-8")
     totals = ("volatility", "var", "es", "var_share", "es_share", "es_unclipped", "diversification")
     record = {name: getattr(risk, name) for name in totals} | {"capital": held.capital, "rows": as_rows(table)}
-    record |= {"gamma": arguments.gamma, "level": arguments.level, "data": held.to_dict(), "base": held.currency}
+    record |= {"gamma": screening.gamma, "level": arguments.level, "data": held.to_dict(), "base": held.currency}
     record |= {name: found.first.get(name) for name in STORIES}
     record["missing"] = {symbol: None if pd.isna(share) else share for symbol, share in held.missing.items()}
     warnings = [*found.doubts, *risk.warnings]

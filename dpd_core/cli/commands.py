@@ -1,7 +1,7 @@
 """The commands on one series: flags in, a record and its text out."""
 
 from argparse import Namespace
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,34 +9,53 @@ import pandas as pd
 
 from dpd_core.analysis.choice import choice
 from dpd_core.analysis.fits import forecast_rule
+from dpd_core.analysis.forecaster import RECOMMENDED, Forecaster
 from dpd_core.analysis.full import full_analysis
 from dpd_core.analysis.request import Request
-from dpd_core.analysis.roster import leader
+from dpd_core.analysis.roster import usual_rivals
 from dpd_core.analysis.steps import run
+from dpd_core.analysis.sweeping import sweep as run_sweep
+from dpd_core.analysis.tuning import suggestion
 from dpd_core.cli.inputs import Series, read_series
 from dpd_core.cli.output import Output, as_rows, as_text, paragraphs, progress_bar, save_csv
 from dpd_core.digits import brief
 from dpd_core.errors import SettingsError
 from dpd_core.inference.point import run_mdpde
 from dpd_core.inference.posterior import Fit, run_fit
-from dpd_core.inference.presets import quantiles_under
+from dpd_core.inference.presets import PAPER, as_compared, quantiles_under
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
-from dpd_core.report import sentences
+from dpd_core.report import gamma_words, sentences
 from dpd_core.report.export import netcdf
 from dpd_core.report.regimes import regime_sentence
+from dpd_core.report.tables import influential
 from dpd_core.risk.forecasting import run_forecast
 from dpd_core.risk.outlook import FAN
 from dpd_core.risk.remarks import wild_day_warnings
 from dpd_core.text import count, place
-from dpd_core.validation import check_count, check_number
+from dpd_core.validation import AUTO, check_count, check_gamma_or_auto, check_number
 
 _LIKELIHOOD = ("log_likelihood", "aic", "bic")
 _CLIPPED_SHOWN = 10
 
 
+def _options(arguments: Namespace) -> dict[str, Any]:
+    return {option: getattr(arguments, option) for option in Settings().options()}
+
+
 def _settings(arguments: Namespace) -> Settings:
-    return Settings.from_options(**{option: getattr(arguments, option) for option in Settings().options()})
+    return Settings.from_options(**_options(arguments))
+
+
+def _pair_settings(arguments: Namespace) -> Settings:
+    return Settings.from_options(**as_compared(_options(arguments)))
+
+
+def _suggestion(arguments: Namespace, series: Series, request: Request) -> tuple[float, str]:
+    """The series' suggested γ, and the sentence that quotes it."""
+    request.schedule.trim(series.history)  # Refuses a test window that leaves too little.
+    found = run(suggestion(series.history, request.schedule.test_size, _pair_settings(arguments).spec))
+    return found.gamma, gamma_words.suggested(found)
 
 
 def _rule(arguments: Namespace) -> RiskRule:
@@ -192,6 +211,38 @@ def forecast(arguments: Namespace) -> Output:
     return Output(record, paragraphs(_heading(series, result), key, as_text(shown), checks, *notes))
 
 
+def sweep(arguments: Namespace) -> Output:
+    check_gamma_or_auto(arguments.gamma)
+    series, rule = read_series(arguments), _rule(arguments)
+    with progress_bar("Sweeping") as progress:
+        over = run_sweep(
+            series.history, arguments.gammas, arguments.test_size, rule.level, rule.quantiles, side=rule.side,
+            window=arguments.window, refit_every=arguments.refit_every, horizon=arguments.holding_period,
+            progress=progress, **_options(arguments),
+        )  # fmt: skip
+    gamma = over.suggested if arguments.gamma == AUTO else arguments.gamma
+    days = over.days(gamma)
+    save_csv(arguments.csv, over.table)
+    if arguments.output:
+        replace(over, name=series.data.name).to_html(arguments.output)
+    trials = over.trials
+    nearest = min(trials.robust, key=lambda stop: abs(stop - gamma))
+    verdict = gamma_words.verdict(nearest, trials.ordinary.daily, trials.robust[nearest].daily, trials.rule)
+    record = _record(arguments, series, over.plan.robust, over.warnings) | _of_rule(rule)
+    record |= {"holding_period": arguments.holding_period, **asdict(over.plan.schedule), "path": arguments.output}
+    record |= {"gamma": gamma, "suggested_gamma": over.suggested, "verdict": verdict}
+    record |= {"rows": as_rows(over.table), "days": as_rows(_dated(days))}
+    blocks = (
+        f"{trials.ordinary.fit.settings.spec.label}, {len(series.history):,} returns of {series.data.column}",
+        f"{verdict}\n{gamma_words.suggested(over.suggestion)}",
+        as_text(over.table),
+        days.attrs["sentence"],
+        as_text(series.history.units.headed(influential(days))) if len(days) else "",
+        f"Wrote {arguments.output}." * bool(arguments.output),
+    )
+    return Output(record, paragraphs(*blocks, *series.notes))
+
+
 def backtest(arguments: Namespace) -> Output:
     series = read_series(arguments)
     request = _request(arguments, series)
@@ -199,9 +250,11 @@ def backtest(arguments: Namespace) -> Output:
         selection = run(choice(series.history, request), progress)
     save_csv(arguments.csv, selection.table)
     tests = selection.test.coverage(selection.gamma)
+    suggested, quoted = _suggestion(arguments, series, request)
     record = _record(arguments, series, request.settings, selection.warnings) | _of_request(request)
     record |= {
         "rows": as_rows(selection.test.table),
+        "suggested_gamma": suggested,
         "recommended_gamma": selection.gamma,
         "hindsight_gamma": selection.hindsight,
         "verdict": selection.sentence,
@@ -211,20 +264,36 @@ def backtest(arguments: Namespace) -> Output:
     }
     verdicts = [f"{name}: {verdict}" for name, verdict in tests["verdict"].items()]
     coverage = "\n".join([f"{request.rule.label} at γ = {selection.gamma:g}", *verdicts])
-    return Output(record, paragraphs(selection.sentence, as_text(selection.table), coverage, *series.notes))
+    evidence = f"As evidence: {selection.sentence}"
+    return Output(record, paragraphs(quoted, evidence, as_text(selection.table), coverage, *series.notes))
+
+
+def _as_reported(arguments: Namespace, asked: Request) -> Request:
+    """As on the pages, the pair is never the recommended model: that is a forecaster beside it."""
+    if arguments.preset is None:
+        return replace(asked, rivals=usual_rivals(asked.settings))
+    if arguments.preset == PAPER:
+        return asked
+    rival = Forecaster(RECOMMENDED, asked.gamma, asked.settings, asked.rule.quantiles)
+    rule = replace(asked.rule, quantiles=quantiles_under(None, arguments.quantiles))
+    return replace(asked, settings=_pair_settings(arguments), rule=rule, rivals=(rival,))
 
 
 def report(arguments: Namespace) -> Output:
     from dpd_core.report.html import render
 
     series = read_series(arguments)
-    request = _request(arguments, series, gamma=arguments.gamma, horizon=arguments.horizon, position=arguments.position)
+    asked = _request(arguments, series, horizon=arguments.horizon, position=arguments.position)
+    suggested, quoted = _suggestion(arguments, series, asked)
+    asked = replace(asked, gamma=suggested if arguments.gamma == AUTO else arguments.gamma)
+    request = _as_reported(arguments, asked)
     with progress_bar("Analysing") as progress:
         analysis = run(full_analysis(series.history, request), progress)
     Path(arguments.output).write_text(render(series.data, series.code, analysis), encoding="utf-8")
-    gamma = analysis.latest[leader(analysis.latest)].gamma
-    outlook = sentences.outlook(analysis.forecasts, gamma, forecast_rule(request), request.position)
-    record = _record(arguments, series, request.settings, analysis.warnings) | _of_request(request)
-    record |= {"gamma": request.gamma, "horizon": request.horizon, "position": request.position}
-    record |= {"path": arguments.output, "outlook": outlook, "verdict": analysis.selection.sentence}
-    return Output(record, f"{outlook}\n{analysis.selection.sentence}\nWrote {arguments.output}.")
+    outlook = sentences.outlook(analysis.forecasts, request.gamma, forecast_rule(request), request.position)
+    verdict = analysis.selection.sentence
+    record = _record(arguments, series, asked.settings, analysis.warnings) | _of_request(asked)
+    record |= {"gamma": request.gamma, "suggested_gamma": suggested}
+    record |= {"horizon": request.horizon, "position": request.position}
+    record |= {"path": arguments.output, "outlook": outlook, "verdict": verdict}
+    return Output(record, f"{outlook}\n{quoted}\n{sentences.evidence(analysis.selection)}\nWrote {arguments.output}.")

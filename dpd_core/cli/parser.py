@@ -5,10 +5,15 @@ from collections.abc import Iterable
 from string import Template
 
 from dpd_core.data import READ_OPTIONS
+from dpd_core.validation import AUTO
 
 
 def flag(option: str) -> str:
     return f"--{option.replace('_', '-')}"
+
+
+def gamma(text: str) -> float | str:
+    return text if text == AUTO else float(text)
 
 
 def add_read_options(parser: argparse.ArgumentParser, subject: str, but: str = "") -> None:

@@ -258,7 +258,7 @@ class Fitted(Displayed, ABC):
         """One of the dashboard's charts, as a plotly figure.
 
         Args:
-            kind: "volatility", above the returns and their weights; "forecast", the fan of future volatility; "risk",
+            kind: "volatility", over the returns' sizes; "forecast", the fan of future volatility; "risk",
                 VaR and ES by holding period; "news", volatility after each possible next return; "qq"; or
                 "regimes", for the switching model. A posterior also has "posterior", and from nutpie "trace" and
                 "rank", which show its own chains alone.

@@ -197,6 +197,13 @@ def _awakening(whole: Objective, proposal: Proposal, schedule: Schedule, day: in
 def track_posterior(
     data: History | pd.Series, gamma: float, settings: Settings, schedule: Schedule, progress: Progress = no_progress
 ) -> Track:
+    return track_with_first_draws(data, gamma, settings, schedule, progress)[0]
+
+
+def track_with_first_draws(
+    data: History | pd.Series, gamma: float, settings: Settings, schedule: Schedule, progress: Progress = no_progress
+) -> tuple[Track, Draws]:
+    """The draws are those of the training part's posterior, which a track is too small to keep."""
     history, days = schedule.trim(History.of(data)), schedule.test_size
     training, warnings = prepare(as_history(history[:-days]), gamma, settings)
     length = len(history) - days
@@ -212,6 +219,7 @@ def track_posterior(
         cloud, refits, failures = _Cloud.of(draws), refits + 1, failures + (not draws.converged)
         means.extend(cloud.means(cloud.weights[None]))
         if not day:
+            first_draws = draws
             warnings += start_warnings(objective, proposal.peaks[0].u)
             prior_rules = calibration_gap(objective, draws.pooled) is not None
         if found := estimate_warnings(objective, means[-1]) + sampler_warnings(objective, draws):
@@ -227,9 +235,10 @@ def track_posterior(
     if doubts:
         warnings += [prefixed(f"γ = {gamma:g}, in {len(doubts)} of {refits + 1} fits: ", doubt) for doubt in doubts[0]]
     opinion = second_opinion(history, gamma, settings, days, part_of(progress, 1.0, 0.0))
-    return Track(
+    track = Track(
         history, whole, schedule, np.array(means), refits, warnings, settings.recipe, prior_rules, not failures, opinion
     )
+    return track, first_draws
 
 
 def track_likelihood(history: History, spec: Spec, schedule: Schedule, progress: Progress = no_progress) -> Track:

@@ -10,6 +10,8 @@ from dpd_core.notebook.plots import (
     plot_selection,
     plot_stress,
 )
+from dpd_core.report.gamma_words import which_days_matter
+from dpd_core.report.sweep_page import render as sweep_page
 
 __all__ = [
     "as_html",
@@ -20,4 +22,6 @@ __all__ = [
     "plot_fit",
     "plot_selection",
     "plot_stress",
+    "sweep_page",
+    "which_days_matter",
 ]

@@ -12,6 +12,7 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
+from dpd_core.analysis.sweeping import Sweep
 from dpd_core.book.attribution import Contributions
 from dpd_core.book.holdings import Portfolio
 from dpd_core.book.positions import Positions
@@ -20,6 +21,7 @@ from dpd_core.data import Book, ReturnsData
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.report.cells import readable
+from dpd_core.report.gamma_words import suggested
 from dpd_core.report.sentences import span, when
 from dpd_core.risk.backtesting import Backtest
 from dpd_core.risk.selection import Selection
@@ -33,7 +35,7 @@ _TEMPLATE = jinja2.Template(
 {% for table in tables %}
 <div style="overflow-x: auto; white-space: nowrap; margin: 0.6em 0">{{ table }}</div>{% endfor %}
 {% for note in notes %}<p style="opacity: 0.75; margin: 0.3em 0">{{ note }}</p>{% endfor %}
-{% for warning in warnings %}<p style="border-left: 3px solid #C2509A; padding-left: 0.6em; margin: 0.5em 0">
+{% for warning in warnings %}<p style="border-left: 3px solid #C9A400; padding-left: 0.6em; margin: 0.5em 0">
 <strong>Warning:</strong> {{ warning }}</p>{% endfor %}
 </div>""",
     autoescape=True,
@@ -95,6 +97,12 @@ def _backtest(test: Backtest) -> Card:
 @_card.register
 def _selection(choice: Selection) -> Card:
     return Card(f"Choice of γ: {choice.gamma:g}", choice.sentence, [choice.table], choice.warnings)
+
+
+@_card.register
+def _sweep(over: Sweep) -> Card:
+    line = suggested(over.suggestion)
+    return Card(f"What γ changes: {over.plan.robust.spec.label}", line, [over.table], over.warnings)
 
 
 def _outline(data: ReturnsData) -> dict[str, object]:

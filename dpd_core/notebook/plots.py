@@ -114,26 +114,14 @@ def plot_fit(
     return _finished(_recast(figure, labels, keep_ending=kind == "risk"), fit.history.units)
 
 
-def _lone_var_chart(test: Backtest, gamma: float) -> go.Figure:
-    daily, colour = test.daily[gamma], theme.EDPE if gamma else theme.EOPE
-    violated = daily["return"][daily["violated"]]
-    traces = [
-        theme.series(daily["return"], "Return", theme.GREY, 1),
-        theme.series(test.rule.sign * daily["var"], f"{test.rule.label} (γ = {gamma:g})", colour, 2),
-        theme.dots(violated.index, violated, f"Violated ({len(violated)})", colour, 9),
-    ]
-    return theme.figure(traces, theme.time_axis(daily.index), theme.axis("Return (%)"), 360)
-
-
 def plot_backtest(test: Backtest, kind: str, gamma: float) -> go.Figure:
     check_choice("kind", kind, ("var", *SCORES))
     if kind != "var":
         scores = test.table[kind].sort_index()
         trace = theme.line(scores.index, scores, SCORES[kind], theme.EDPE, mode="lines+markers")
         return _finished(theme.figure([trace], theme.axis("γ"), theme.axis(SCORES[kind]), showlegend=False))
-    if gamma and 0 in test.tracks:
-        return _finished(risk.var_chart({EOPE: test.daily[0], EDPE: test.daily[gamma]}, gamma, test.rule), test.units)
-    return _finished(_lone_var_chart(test, gamma), test.units)
+    daily = {EDPE if one else EOPE: test.daily[one] for one in (0.0, gamma) if one in test.tracks}
+    return _finished(risk.var_chart(daily, gamma, test.rule), test.units)
 
 
 def plot_selection(choice: Selection, kind: str | None) -> go.Figure:
@@ -147,7 +135,7 @@ def plot_selection(choice: Selection, kind: str | None) -> go.Figure:
             choice.test.units,
         )
     curves = score_curves(EDPE, choice.test.daily, choice.reference, choice.test.rule.level)
-    chart = risk.score_chart(curves, kind, None, {"Validation's pick": choice.gamma})
+    chart = risk.score_chart(curves, kind, None, {risk.VALIDATED: choice.gamma})
     return _finished(chart, choice.test.units).update_layout(showlegend=True, height=340, margin={"t": 30})
 
 

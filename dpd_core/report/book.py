@@ -11,6 +11,7 @@ from dpd_core.data import frequency, future_index
 from dpd_core.digits import figure
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.models.tails import CLIP
+from dpd_core.report.answers import Answer
 from dpd_core.report.wording import for_readers
 from dpd_core.text import count, listing, place
 
@@ -26,28 +27,32 @@ KINDS = {
 }
 
 
-def screen_sentence(screen: pd.DataFrame, gamma: float) -> str:
+def screen_answer(screen: pd.DataFrame, gamma: float) -> Answer:
     waiting = int((screen["gap"].isna() & screen["problem"].isna()).sum())
     gaps = screen["gap"].dropna()
-    if waiting:
-        return f"Screened {len(gaps):,} of {len(gaps) + waiting:,} series."
-    if gaps.empty:
-        return "No series could be fitted alone."
     suspects = int((screen["prints"] + screen["splits"]).sum())
-    bad = (
-        f"{count(suspects, 'day')} look{'s' * (suspects == 1)} like bad data"
-        if suspects
-        else "no day looks like bad data"
-    )
-    if asked := int(screen["question"].count()):
-        question = f"{count(asked, 'recent wild day')} {'is an open question' if asked == 1 else 'are open questions'}"
-        bad = f"{bad}. {question}" if suspects else question
+    asked = int(screen["question"].count())
+    figures = {
+        "Largest gap in volatility to γ = 0": f"{figure(gaps.max())}%" if len(gaps) else "–",
+        "Days like bad data": f"{suspects:,}",
+        "Open questions": f"{asked:,}",
+    }
+    if waiting:
+        return Answer(f"Screened {len(gaps):,} of {len(gaps) + waiting:,} series.", figures)
+    if gaps.empty:
+        return Answer("No series could be fitted alone.", figures)
+    found = []
+    if suspects:
+        found.append(f"{count(suspects, 'day')} look{'s' * (suspects == 1)} like bad data")
+    if asked:
+        state = "is an open question" if asked == 1 else "are open questions"
+        found.append(f"{count(asked, 'recent wild day')} {state}")
+    bad = " and ".join(found) or "no day looks like bad data"
     if not gamma:
-        return f"At γ = 0 no day is discounted, and {bad}."
-    gap = f"ordinary and robust volatility differ by {figure(gaps.max())}%"
+        return Answer(f"At γ = 0 no day is discounted, and {bad}.", figures)
     if len(gaps) == 1:
-        return f"For {gaps.idxmax()}, {gap}, and {bad}."
-    return f"Of {len(gaps):,} series, a few days drive {gaps.idxmax()} most ({gap}), and {bad}."
+        return Answer(f"In {gaps.idxmax()}, {bad}.", figures)
+    return Answer(f"Of {len(gaps):,} series, a few days drive {gaps.idxmax()} most, and {bad}.", figures)
 
 
 def units_remark(screen: pd.DataFrame) -> str:
@@ -67,13 +72,18 @@ def money(share: float, portfolio: Portfolio) -> str:
     return f"{figure(share * (portfolio.capital or 0))} {portfolio.currency or ''}".strip()
 
 
-def sentence(portfolio: Portfolio, risk: Contributions, rule: RiskRule) -> str:
+def risk_answer(portfolio: Portfolio, risk: Contributions, rule: RiskRule) -> Answer:
     var, es = f"{figure(risk.var)}%", f"{figure(risk.es)}%"
+    holdings, unit, parts = count(len(risk.table), "holding"), frequency(portfolio.returns.index).unit, risk.table
+    sentence = f"The portfolio of {holdings} has a {rule.label} of {var} for the next {unit}"
     if portfolio.capital:
         var, es = f"{var} ({money(risk.var_share, portfolio)})", f"{es} ({money(risk.es_share, portfolio)})"
-    holdings, unit, parts = count(len(risk.table), "holding"), frequency(portfolio.returns.index).unit, risk.table
-    blame = f", {parts['fraction'].max():.0%} of it from {parts['fraction'].idxmax()}" * (len(parts) > 1)
-    return f"The portfolio of {holdings} has a {rule.label} of {var} and an ES of {es} for the next {unit}{blame}."
+    figures = {rule.label: var, "Expected shortfall (ES)": es}
+    if len(parts) > 1:
+        largest = parts["fraction"].idxmax()
+        sentence += f", and {largest} carries the most risk"
+        figures[f"{largest}'s share of the ES"] = f"{parts['fraction'].max():.0%}"
+    return Answer(f"{sentence}.", figures)
 
 
 def totals(portfolio: Portfolio, found: Risk, rule: RiskRule) -> pd.DataFrame:

@@ -5,11 +5,13 @@ import zlib
 
 import pandas as pd
 
-from dpd_core.digits import fixed, shared_decimals
+from dpd_core.digits import estimate, fixed, shared_decimals
 from dpd_core.report.wording import p_value
 
 _P_VALUE = re.compile(r"p[-_]value$|[ _]p$")
-_SHARES = re.compile(r"(?i)^weight$|rate$|r.hat$")  # Near 0 or 1, whatever the data's scale.
+# Shares, whose size does not depend on the data's scale.
+_DECIMALS = (re.compile(r"(?i)^weight$|rate$|r.hat$"), 3), (re.compile(r"^Share of the gap"), 1)
+_ESTIMATES = ("mean", "median", "estimate", "sd", "se", "lower", "upper")
 _NUMBER = re.compile(r"$|[<>]? ?[-−+]?(∞|\d(?!\d{3}-\d\d))")
 
 
@@ -19,24 +21,43 @@ def by_row(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _written(heading: object, values: pd.Series, widths: pd.Series | None = None) -> list[str]:
+def _written(heading: object, values: pd.Series) -> list[str]:
     if pd.api.types.infer_dtype(values) not in ("floating", "integer", "mixed-integer-float"):
         return ["" if pd.isna(value) else str(value) for value in values]
     numbers = values.astype(float)
     if _P_VALUE.search(str(heading)):
         return ["" if pd.isna(value) else p_value(value) for value in numbers]
-    decimals = 3 if _SHARES.search(str(heading)) else shared_decimals(numbers, () if widths is None else widths)
+    decimals = next((places for name, places in _DECIMALS if name.search(str(heading))), None)
+    if decimals is None:
+        decimals = shared_decimals(numbers)
     return [fixed(value, decimals) for value in numbers]
+
+
+def _widths(table: pd.DataFrame, stems: list[str], column: object) -> pd.Series | None:
+    """If the column holds estimates: those of its own intervals, or else of the last that the table has."""
+    if stems and table.attrs.get("by_row"):
+        stem = next((stem for stem in stems if stem.startswith(str(column).partition(" 95%")[0])), stems[-1])
+        return table[f"{stem} upper"] - table[f"{stem} lower"]
+    if column not in _ESTIMATES:
+        return None
+    if {"lower", "upper"} <= set(table):
+        return table["upper"] - table["lower"]
+    return 4 * table["se"] if "se" in table else None
+
+
+def _column(table: pd.DataFrame, stems: list[str], name: object, values: pd.Series) -> list[str]:
+    widths = _widths(table, stems, name)
+    return _written(name, values) if widths is None else list(map(estimate, values, widths))
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     """Every cell as text. Columns "X lower" and "X upper" become one, "X interval"."""
     stems = [stem for name in table if (stem := str(name).removesuffix(" lower")) != name and f"{stem} upper" in table]
-    if is_by_row := table.attrs.get("by_row"):
-        widths = pd.DataFrame({stem: table[f"{stem} upper"] - table[f"{stem} lower"] for stem in stems}, table.index)
-        rows = [_written(name, table.iloc[at], widths.iloc[at]) for at, name in enumerate(table.index)]
+    is_by_row = table.attrs.get("by_row")
+    if is_by_row and not stems:
+        rows = [_written(name, table.iloc[at]) for at, name in enumerate(table.index)]
     else:
-        rows = list(map(list, zip(*(_written(*column) for column in table.items()), strict=True)))
+        rows = list(map(list, zip(*(_column(table, stems, *column) for column in table.items()), strict=True)))
     cells = pd.DataFrame(rows or None, table.index, table.columns, dtype=object)
     for stem in stems:
         limits = zip(cells[f"{stem} lower"], cells.pop(f"{stem} upper"), strict=True)

@@ -4,25 +4,24 @@ import platform
 from dataclasses import asdict
 from datetime import date
 from importlib.metadata import version
-from pathlib import Path
 
 import jinja2
-import pandas as pd
 import plotly.graph_objects as go
 import plotly.io
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from dpd_core.analysis.fits import forecast_rule
-from dpd_core.analysis.forecaster import EDPE, RECOMMENDED
+from dpd_core.analysis.forecaster import EDPE, EOPE, RECOMMENDED
 from dpd_core.analysis.full import Analysis
 from dpd_core.analysis.roster import leader
-from dpd_core.analysis.tuning import advised_by, score_curves
-from dpd_core.charts import posterior, risk, series
+from dpd_core.analysis.tuning import score_curves
+from dpd_core.charts import downloads, over_gamma, posterior, risk, series
 from dpd_core.charts.regimes import regimes_chart
 from dpd_core.charts.units import in_units
 from dpd_core.data import ReturnsData, frequency, suitability
-from dpd_core.report import sentences, tables
+from dpd_core.data.units import Units
+from dpd_core.report import answers, assets, gamma_words, sentences, tables
 from dpd_core.report.cells import as_html
 from dpd_core.report.regimes import regime_sentence
 from dpd_core.report.snippet import snippet
@@ -32,27 +31,23 @@ from dpd_core.version import version as own_version
 _LIBRARIES = ("pymc", "nutpie", "numba", "numpy", "scipy", "pandas", "arch")
 
 
-def _chart(figure: go.Figure) -> Markup:
-    light = go.Figure(figure).update_layout(template="plotly_white")
-    config = {"displaylogo": False, "responsive": True}
-    return Markup(
-        plotly.io.to_html(light, config, full_html=False, include_plotlyjs=False, default_height=figure.layout.height)
-    )
+def _chart(figure: go.Figure, name: str, units: Units) -> Markup:
+    light = go.Figure(in_units(figure, units)).update_layout(template="plotly_white")
+    config = downloads.named(light, name) | {"responsive": True}
+    height = figure.layout.height or "100%"
+    return Markup(plotly.io.to_html(light, config, full_html=False, include_plotlyjs=False, default_height=height))
 
 
-def _table(table: pd.DataFrame) -> Markup:
-    return Markup(as_html(table))
-
-
-def filled(template: str, data: ReturnsData, **values: object) -> str:
-    """A whole page, from one of this folder's templates. Every text is escaped."""
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
+def filled(template: str, name: str, units: Units, **values: object) -> str:
+    """A whole page about the series with this name, from one of the templates. Every text is escaped."""
+    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(assets.FOLDER), autoescape=True)
     environment.filters.update(
-        chart=lambda figure: _chart(in_units(figure, data.units)),
-        table=lambda table: _table(data.units.headed(table)),
+        asset=lambda file: Markup(assets.asset(file)),
+        chart=lambda figure: _chart(figure, name, units),
+        table=lambda table: Markup(as_html(units.headed(table))),
         for_readers=for_readers,
     )
-    shared = {"data": data, "plotly": Markup(get_plotlyjs()), "today": date.today().isoformat()}
+    shared = {"name": name, "plotly": Markup(get_plotlyjs()), "today": date.today().isoformat()}
     return environment.get_template(template).render(**shared, **values)
 
 
@@ -61,8 +56,9 @@ def render(data: ReturnsData, source: str, analysis: Analysis) -> str:
     request, selection, forecasts = analysis.request, analysis.selection, analysis.forecasts
     returns = analysis.history.returns
     rule, ahead_rule, checks = request.rule, forecast_rule(request), suitability(returns)
-    head, unit, advised = leader(forecasts), frequency(returns.index).unit, advised_by(selection)
-    gamma, others = analysis.latest[head].gamma, {name: analysis.daily[name] for name in analysis.rivals}
+    head, unit, suggestion = leader(forecasts), frequency(returns.index).unit, analysis.suggestion
+    others = {name: analysis.daily[name] for name in analysis.rivals}
+    marked = {risk.SUGGESTED: suggestion.gamma, risk.VALIDATED: selection.gamma}
     curves = score_curves(EDPE, selection.test.daily, selection.reference, rule.level)
     regressors = analysis.history.regressors
     settings = {
@@ -81,6 +77,8 @@ def render(data: ReturnsData, source: str, analysis: Analysis) -> str:
     versions = {"dpd-garch": own_version(), "Python": platform.python_version()}
     return filled(
         "report.html",
+        data.name,
+        data.units,
         data=data,
         span=sentences.span(returns),
         request=request,
@@ -88,7 +86,7 @@ def render(data: ReturnsData, source: str, analysis: Analysis) -> str:
         recommended=analysis.latest.get(RECOMMENDED),
         checks=checks,
         data_chart=series.data_chart(returns, data.prices, request.schedule.test_size),
-        comparison=sentences.comparison(*analysis.pair),
+        comparison=gamma_words.verdict(request.gamma, analysis.daily[EOPE], analysis.daily[EDPE], rule),
         volatility_chart=series.volatility_chart(*analysis.pair),
         regimes=(regimes := regime_sentence(analysis.trained[EDPE])),
         regimes_chart=regimes and regimes_chart(*analysis.pair),
@@ -97,13 +95,16 @@ def render(data: ReturnsData, source: str, analysis: Analysis) -> str:
         posterior_charts=posterior.posterior_charts(*analysis.pair, analysis.point),
         sampling=tables.sampling(analysis.trained),
         discounted=tables.most_discounted(analysis.trained[EDPE]),
-        advice=sentences.gamma_advice(EDPE, advised, request.gamma, request.criterion),
-        held=sentences.var_verdict(head, gamma, analysis.daily[head], rule, unit),
-        score_charts=risk.score_charts(curves, request.criterion, request.gamma, advised, others),
+        suggested=gamma_words.suggested(suggestion),
+        suggestion_rule=gamma_words.SUGGESTION_RULE,
+        suggestion_chart=None if suggestion.obstacle else over_gamma.suggestion_chart(suggestion),
+        evidence=sentences.evidence(selection),
+        held=answers.backtest(head, request.gamma, analysis.daily[head], rule, unit),
+        score_charts=risk.score_charts(curves, request.criterion, request.gamma, marked, others),
         league=tables.league(selection.table, request.criterion),
         var_chart=risk.var_chart(analysis.daily, request.gamma, rule),
         verdicts=tables.verdicts(analysis.daily, rule.level),
-        outlook=sentences.outlook(forecasts, gamma, ahead_rule, request.position),
+        outlook=answers.forecast(forecasts, request.gamma, ahead_rule, request.position),
         safeguards=sentences.safeguards(analysis.latest[head], forecasts[head], ahead_rule),
         fan_chart=risk.fan_chart(analysis.latest, forecasts),
         next_period=tables.next_period(forecasts, ahead_rule, request.position),
@@ -112,5 +113,5 @@ def render(data: ReturnsData, source: str, analysis: Analysis) -> str:
         latest_sampling=tables.sampling(analysis.latest),
         settings=settings,
         versions=versions | {name: version(name) for name in _LIBRARIES},
-        snippet=snippet(source, request, gamma),
+        snippet=snippet(source, request),
     )

@@ -19,10 +19,11 @@ def render(
     risk = found.parts
     return filled(
         "portfolio.html",
-        data=portfolio,
+        portfolio.name,
+        portfolio.units,
         span=span(portfolio.returns),
         version=version(),
-        answer=wording.sentence(portfolio, risk, screening.rule),
+        answer=wording.risk_answer(portfolio, risk, screening.rule),
         warnings=dict.fromkeys([*portfolio.warnings, *found.doubts, *risk.warnings]),
         contributions_chart=contributions_chart(risk),
         totals=wording.totals(portfolio, found, screening.rule),

@@ -58,10 +58,11 @@ print({name}_test, {name}_ahead, sep="\\n")
 """
 
 
-def snippet(source: str, request: Request, rivals_gamma: float | None = None) -> str:
+def snippet(source: str, request: Request) -> str:
     """`source` is an expression that gives the series as a History."""
     rule, schedule = request.rule, request.schedule
     plan = asdict(schedule) | ({"horizon": rule.horizon} if rule.horizon > 1 else {})
+    swept = sorted({0.0, request.gamma})
     return f"""import dpd_core as dpd
 
 history = {source}
@@ -70,14 +71,15 @@ robust = {call("dict", **_changed(request.settings))}
 ordinary = {call("dict", **_changed(request.ordinary.settings))}
 risk = {call("dict", level=rule.level, side=rule.side, quantiles=rule.quantiles)}
 plan = {call("dict", **plan)}
-{"".join(_rival(one, request) for one in rivals(request, rivals_gamma).values())}
-# Compare: both fits, on the training part
+{"".join(_rival(one, request) for one in rivals(request).values())}
+# Compare: both fits, on the training part, then the test days at each gamma
 training = history[:-{schedule.test_size}]
 eope = dpd.fit(training, gamma=0, **ordinary)
 edpe = dpd.fit(training, gamma={request.gamma!r}, **robust)
-print(eope, edpe, sep="\\n")
+over = dpd.sweep(history, {swept!r}, **plan, **risk, **robust)
+print(eope, edpe, over, sep="\\n")
 
-# Backtest: the choice of gamma, then the VaR tests at the slider's gamma
+# Backtest: validation's pick of gamma, then the VaR tests at the slider's gamma
 choice = dpd.choose_gamma(
     history, {list(request.gammas)!r}, validation_size={request.validation_size},
     criterion={request.criterion!r}, reference={request.reference!r}, **plan, **risk, **robust,

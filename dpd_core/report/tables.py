@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dpd_core.analysis.roster import leader, leader_first
+from dpd_core.analysis.roster import distinct, leader, leader_first
 from dpd_core.charts.theme import symbol
 from dpd_core.data import frequency, ljung_box
 from dpd_core.inference.point import PointEstimate
@@ -16,7 +16,7 @@ from dpd_core.report.cells import by_row
 from dpd_core.report.sentences import clipping_matters, first_period, when
 from dpd_core.report.wording import p_value
 from dpd_core.risk.coverage import coverage_table
-from dpd_core.risk.scores import CONFIDENCE_SET_SIZE, CRITERIA, score_table
+from dpd_core.risk.scores import CONFIDENCE_SET_SIZE, CRITERIA, daily_losses, diebold_mariano, score_table
 from dpd_core.study.montecarlo import NAMES
 
 _HEADINGS = CRITERIA | {
@@ -47,8 +47,8 @@ def estimates(ordinary: Fit, robust: Fit, point: PointEstimate | None = None) ->
     """Posterior means of the parameters, and medians of what follows from them."""
     unit = frequency(robust.returns.index).unit
     derived = ["Persistence", f"Half-life ({unit}s)", f"Long-run volatility (% per {unit})"]
-    columns: dict[str, dict[str, Any]] = {"EOPE": {}, "EDPE": {}}
-    for fit, name in ((ordinary, "EOPE"), (robust, "EDPE")):
+    columns: dict[str, dict[str, Any]] = {}
+    for name, fit in distinct({"EOPE": ordinary, "EDPE": robust}).items():
         labels = [*map(symbol, fit.summary.index), *derived]
         rows = np.vstack([fit.summary[["mean", "lower", "upper"]], fit.derived])
         for heading, values in zip((name, f"{name} 95% lower", f"{name} 95% upper"), rows.T, strict=True):
@@ -75,7 +75,7 @@ def sampling(fits: Mapping[str, Fit]) -> pd.DataFrame:
             "Divergences": fit.divergences,
             "Calibration weight": fit.calibration_weight,
         }
-        for name, fit in fits.items()
+        for name, fit in distinct(fits).items()
     }
     return pd.DataFrame(rows.values(), pd.Index(rows, name="Fit"))
 
@@ -83,7 +83,7 @@ def sampling(fits: Mapping[str, Fit]) -> pd.DataFrame:
 def residual_checks(ordinary: Fit, robust: Fit, lags: int = 10) -> pd.DataFrame:
     rows = {
         f"{name} {kind}": ljung_box(fit.residuals.to_numpy() ** power, lags)
-        for name, fit in (("EOPE", ordinary), ("EDPE", robust))
+        for name, fit in distinct({"EOPE": ordinary, "EDPE": robust}).items()
         for kind, power in (("residuals", 1), ("squared residuals", 2))
     }
     return pd.DataFrame(rows.values(), pd.Index(rows, name=f"Ljung-Box, {lags} lags"), ["Statistic", "p-value"])
@@ -94,15 +94,33 @@ def most_discounted(fit: Fit, count: int = 10) -> pd.DataFrame:
     return table.nsmallest(count, "Weight").rename(when).rename_axis("When")
 
 
+def influential(days: pd.DataFrame) -> pd.DataFrame:
+    """From `Influence.days`."""
+    columns = {"Return (%)": days["return"], "Weight": days["weight"], "Share of the gap (%)": 100 * days["share"]}
+    return pd.DataFrame(columns).rename(when).rename_axis("When")
+
+
+def scores(daily: Mapping[str, pd.DataFrame], level: float) -> pd.DataFrame:
+    """The paper's scores, with Diebold and Mariano's test of the RMSE against the first forecaster's."""
+    rows = distinct(daily)
+    losses = {name: daily_losses(days, level)["rmse"] for name, days in rows.items()}
+    table = score_table(rows, level)[["rmse", "mae", "violations", "violation_rate", "kupiec_p"]]
+    table.insert(1, "dm_p", [diebold_mariano(own, next(iter(losses.values()))).p_value for own in losses.values()])
+    return table.rename(columns=_HEADINGS).rename_axis("Scores of")
+
+
+def over_gamma(table: pd.DataFrame, rule: RiskRule) -> pd.DataFrame:
+    """From `sweep_table`."""
+    headings = _HEADINGS | {"persistence": "Persistence", "half_life": "Half-life", "imprecision": "Imprecision"}
+    headings |= {"volatility": "Next volatility (%)", "var": f"Next {rule.label} (%)", "es": "Next ES (%)"}
+    named = table.rename(index="{:g}".format, columns=lambda name: headings.get(name) or symbol(name))
+    return named.dropna(axis=1, how="all").rename_axis("γ")
+
+
 def league(table: pd.DataFrame, criterion: str) -> pd.DataFrame:
     membership = np.where(table["mcs_p"].isna(), "", np.where(table["mcs_p"] > CONFIDENCE_SET_SIZE, "yes", "no"))
     headings = _HEADINGS | {"validation": f"Validation {_HEADINGS[criterion]}"}
     return table.rename(columns=headings).assign(**{"In 90% set": membership}).rename_axis("Forecaster")
-
-
-def scorecard(daily: Mapping[str, pd.DataFrame], level: float) -> pd.DataFrame:
-    scores = score_table(daily, level)[["rmse", "qlike", "fz0", "violations"]]
-    return scores.rename(columns=_HEADINGS).rename_axis("Scores of")
 
 
 def coverage(daily: Mapping[str, pd.DataFrame], level: float) -> pd.DataFrame:
@@ -121,6 +139,7 @@ def verdicts(daily: Mapping[str, pd.DataFrame], level: float) -> pd.DataFrame:
         evidence = f"p {p_value(p)}" if p_value(p).startswith("<") else f"p = {p_value(p)}"
         return f"{word} ({evidence})" + f": {reason}" * (word == "Fails")
 
+    daily = distinct(daily)
     tests = coverage(daily, level)
     columns = {
         name: [
@@ -133,7 +152,7 @@ def verdicts(daily: Mapping[str, pd.DataFrame], level: float) -> pd.DataFrame:
 
 
 def next_period(forecasts: Mapping[str, pd.DataFrame], rule: RiskRule, position: float) -> pd.DataFrame:
-    firsts = pd.DataFrame({name: ahead.iloc[0] for name, ahead in leader_first(forecasts).items()}).T
+    firsts = pd.DataFrame({name: ahead.iloc[0] for name, ahead in distinct(leader_first(forecasts)).items()}).T
     rows = {"Volatility (%)": firsts["volatility"]}
     if firsts["volatility"].isna().any():
         rows["Median volatility (%)"] = firsts["q50"]

@@ -19,7 +19,7 @@ from dpd_core.inference.sequential import Schedule, Track, track_posterior
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
 from dpd_core.progress import Progress, no_progress, part_of
-from dpd_core.risk.coverage import SIGNIFICANCE, binomial_at_least, coverage_table
+from dpd_core.risk.coverage import Rate, coverage_table, rate_verdict
 from dpd_core.risk.measures import daily_forecasts, holding_starts
 from dpd_core.risk.scores import CRITERIA, score_table
 from dpd_core.text import count
@@ -38,10 +38,6 @@ BACKTEST_HELP = {
     "refit_every": "Sample afresh after so many periods. Default: only when reweighting the last sample fails.",
     "horizon": f"Periods that a position is held for, from 1 to {MAX_HORIZON}. Holding periods do not overlap.",
 }
-
-
-def under_covers(daily: pd.DataFrame, rule: RiskRule) -> bool:
-    return binomial_at_least(int(daily["violated"].sum()), len(daily), rule.level) < SIGNIFICANCE
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,7 +122,8 @@ class Backtest(Displayed):
     @cached_property
     def _coverage_warnings(self) -> list[str]:
         """Robustness is blamed only where empirical quantiles, which undo its effect on the tail, do better."""
-        exposed = [gamma for gamma, daily in self.daily.items() if gamma and under_covers(daily, self.rule)]
+        verdicts = {gamma: rate_verdict(daily, self.rule.level) for gamma, daily in self.daily.items()}
+        exposed = [gamma for gamma, verdict in verdicts.items() if gamma and verdict is Rate.TOO_OFTEN]
         if not exposed or self.rule.quantiles != "model":
             return []
         fact = f"The {self.rule.label} is violated too often at γ = {', '.join(f'{gamma:g}' for gamma in exposed)}."

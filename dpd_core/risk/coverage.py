@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
 import pandas as pd
@@ -92,6 +93,33 @@ def _row(outcome: Outcome, shortage: str | None, passes: str, fails: str) -> tup
     return outcome.statistic, outcome.p_value, verdict
 
 
+class Rate(Enum):
+    """The one verdict on how often a VaR was violated, in the words that follow its name."""
+
+    HELD = "held"
+    TOO_OFTEN = "was violated too often"
+    TOO_CAUTIOUS = "was too cautious"
+    UNTESTED = "needs a longer test"
+
+
+def _is_proven(hits: Array, level: float, outcome: Outcome) -> bool:
+    """Far too many violations are proof even in a short window."""
+    at_least = binomial_at_least(int(hits.sum()), len(hits), level)
+    return at_least < SIGNIFICANCE / 2 and outcome.p_value < SIGNIFICANCE
+
+
+def rate_verdict(daily: pd.DataFrame, level: float) -> Rate:
+    """By Kupiec's test, as in `coverage_table`."""
+    hits = daily["violated"].to_numpy(float)
+    expected = len(hits) * (1 - level)
+    outcome = kupiec(hits, level)
+    if expected <= _LEAST_EXPECTED - 1e-9 and not _is_proven(hits, level, outcome):
+        return Rate.UNTESTED
+    if outcome.p_value >= SIGNIFICANCE:
+        return Rate.HELD
+    return Rate.TOO_OFTEN if hits.sum() > expected else Rate.TOO_CAUTIOUS
+
+
 def coverage_table(daily: pd.DataFrame, level: float) -> pd.DataFrame:
     """Every test of one forecaster's daily VaR and ES."""
     hits, var = daily["violated"].to_numpy(float), daily["var"].to_numpy()
@@ -109,8 +137,7 @@ def coverage_table(daily: pd.DataFrame, level: float) -> pd.DataFrame:
     at_least = binomial_at_least(count, days, level)
 
     def unless_proven(outcome: Outcome) -> str | None:
-        """Far too many violations are proof even in a short window."""
-        return None if at_least < SIGNIFICANCE / 2 and outcome.p_value < SIGNIFICANCE else shortage(_LEAST_EXPECTED)
+        return None if _is_proven(hits, level, outcome) else shortage(_LEAST_EXPECTED)
 
     rate, joint = kupiec(hits, level), conditional_coverage(hits, level)
     few = f"the test needs {_LEAST_EXPECTED} distinct violations, and the window has {count}"

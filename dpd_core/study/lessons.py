@@ -1,4 +1,4 @@
-"""The computations behind the Learn page."""
+"""The computations behind the lessons."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

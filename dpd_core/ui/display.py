@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from markupsafe import Markup
 
+from dpd_core.charts import downloads
 from dpd_core.charts.units import in_units
 from dpd_core.data.units import Units
 from dpd_core.report.cells import readable, right_aligned
@@ -15,13 +17,18 @@ from dpd_core.report.wording import for_readers
 
 
 def mark_downloads(suffix: str) -> None:
-    """End the name of each table's file with `suffix`, from here on."""
+    """End the name of each table's and chart's file with `suffix`, from here on."""
     st.session_state["download-suffix"] = suffix
 
 
-def use_units(units: Units) -> None:
-    """Word the charts and tables for a series in these, from here on."""
+def use_series(name: str, units: Units) -> None:
+    """Word the charts and tables for a series in these units, and name their downloads after it, from here on."""
+    st.session_state["shown-name"] = name
     st.session_state["shown-units"] = units
+
+
+def _suffix() -> str:
+    return str(st.session_state.get("download-suffix", ""))
 
 
 def _units() -> Units:
@@ -42,8 +49,10 @@ def message(text: object) -> str:
     return plain(for_readers(text))
 
 
-def coloured(markdown: str, colour: str) -> str:
-    return f':color[**{markdown}**]{{foreground="{colour}"}}'
+def legend(entries: Iterable[tuple[str, str, str]]) -> None:
+    """One legend for a row of charts: each mark, its colour and what it stands for."""
+    shape = Markup('<span style="white-space: nowrap"><span aria-hidden="true" style="color: {}">{}</span> {}</span>')
+    st.html(Markup(" &ensp; ").join(shape.format(colour, mark, text) for mark, colour, text in entries))
 
 
 def warnings(messages: Iterable[str]) -> None:
@@ -52,9 +61,10 @@ def warnings(messages: Iterable[str]) -> None:
 
 
 def chart(figure: go.Figure, key: str) -> None:
+    """One without a height of its own fills its container."""
     figure = in_units(figure, _units())
-    buttons = ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]
-    st.plotly_chart(figure, key=f"chart-{key}", config={"displaylogo": False, "modeBarButtonsToRemove": buttons})
+    config = downloads.named(figure, st.session_state.get("shown-name", ""), _suffix())
+    st.plotly_chart(figure, key=f"chart-{key}", config=config, height="content" if figure.layout.height else "stretch")
 
 
 def chart_row(figures: Sequence[go.Figure], key: str, per_row: int = 3) -> None:
@@ -69,7 +79,7 @@ def download(frame: pd.DataFrame, name: str, label: str = "CSV") -> None:
     """Also for a sortable table, whose own download would let a spreadsheet run a name as a formula."""
     frame = _units().headed(frame)
     st.download_button(
-        label, lambda: to_csv(frame), f"{name}{st.session_state.get('download-suffix', '')}.csv", "text/csv",
+        label, lambda: to_csv(frame), f"{name}{_suffix()}.csv", "text/csv",
         key=f"download-{name}", on_click="ignore", type="tertiary", icon=":material/download:",
     )  # fmt: skip
 

@@ -10,6 +10,7 @@ from dpd_core.analysis.choice import choice
 from dpd_core.analysis.forecaster import Forecaster
 from dpd_core.analysis.full import full_analysis
 from dpd_core.analysis.request import Request
+from dpd_core.analysis.roster import usual_rivals
 from dpd_core.analysis.steps import Effort, Step, run
 from dpd_core.data import History
 from dpd_core.inference.settings import Settings
@@ -28,7 +29,7 @@ def data(returns):
 
 @pytest.fixture(scope="module")
 def asked():
-    return Request.of(700, 20, gamma=0.3, settings=QUICK, gammas=(0.2,), horizon=3)
+    return Request.of(700, 20, gamma=0.3, settings=QUICK, gammas=(0.2,), horizon=3, rivals=usual_rivals(QUICK))
 
 
 @pytest.fixture(scope="module")
@@ -84,15 +85,16 @@ def test_the_history_reaches_the_engine_whole(data, analysis):
 
 def test_the_snippet_keeps_the_history_whole(data, asked, analysis):
     made = {"data": data}
-    exec(snippet(history_code("data", slice(0, 700)), asked, analysis.latest["Recommended"].gamma), made)
+    exec(snippet(history_code("data", slice(0, 700)), asked), made)
+    assert made["over"].suggested == analysis.suggestion.gamma
     assert made["edpe"].history.digest == analysis.trained["EDPE"].history.digest
     assert made["choice"].test.tracks[0.2].history.digest == analysis.history.digest
     pd.testing.assert_frame_equal(made["edpe_ahead"], analysis.forecasts["EDPE"])
     pd.testing.assert_frame_equal(made["recommended_ahead"], analysis.forecasts["Recommended"])
 
 
-def test_a_rival_with_its_own_rule_for_gamma_is_scored_beside_the_grid(data, asked):
-    rival = Forecaster("Rival", Step("Choosing γ", lambda least: 2 * least, (0.1,)), QUICK)
+def test_a_rival_is_scored_beside_the_grid(data, asked):
+    rival = Forecaster("Rival", 0.2, QUICK)
     table = run(choice(dpd.as_history(data), asked, [rival])).table
     assert table.loc["Rival", "rmse"] == table.loc["γ = 0.2", "rmse"] != table.loc["EOPE", "rmse"]
 
@@ -124,13 +126,13 @@ def downloaded(table):
 
 def test_estimates_download_as_exact_numbers(returns):
     fit = dpd.fit(returns - 1, **replace(QUICK, spec=replace(QUICK.spec, mean="constant")).options())
-    table = tables.estimates(fit, fit)
+    table = tables.estimates(replace(fit), fit)
     read = downloaded(table).set_index("Quantity")
     assert (read.dtypes == "float64").all()
     expected = fit.summary.loc["mu", ["mean", "lower", "upper"]]
     assert list(read.loc["μ", ["EDPE", "EDPE 95% lower", "EDPE 95% upper"]]) == list(expected)
     assert expected["upper"] < 0
-    assert readable(table).loc["EDPE 95% interval", "μ"] == f"{expected['lower']:.2f} to {expected['upper']:.2f}"
+    assert readable(table).loc["EDPE 95% interval", "μ"] == f"{expected['lower']:#.3g} to {expected['upper']:#.3g}"
 
 
 def test_the_papers_tables_download_as_numbers():

@@ -11,8 +11,11 @@ import pytest
 import dpd_core as dpd
 from dpd_core.analysis.book import Watchlist
 from dpd_core.analysis.steps import run
+from dpd_core.analysis.tuning import suggestion
 from dpd_core.book import rows
 from dpd_core.book.rows import Screening
+from dpd_core.models.spec import Spec
+from dpd_core.risk.backtesting import default_test_size
 
 DATES = pd.bdate_range("2020-01-01", periods=600, name="Date")
 
@@ -133,8 +136,9 @@ def test_workers_and_steps_give_the_same_table(table):
     expected, watchlist = dpd.screen(book), Watchlist.of(book)
     pd.testing.assert_frame_equal(dpd.screen(book, workers=2), expected)
     results = [run(step) for step in watchlist.steps(Screening())]
-    pd.testing.assert_frame_equal(watchlist.table(results), expected)
-    partly = watchlist.table([None, results[1]])
+    suggestions = [run(suggestion(one, default_test_size(len(one)), Spec())) for one in watchlist.histories.values()]
+    pd.testing.assert_frame_equal(watchlist.table(results, suggestions), expected)
+    partly = watchlist.table([None, results[1]], [suggestions[0], None])
     assert list(partly["var"].notna()) == [False, True] and partly["problem"].isna().all()
 
 
@@ -150,3 +154,10 @@ def test_an_open_question_has_the_var_under_each_story_until_it_is_settled(table
     settled = dpd.screen({"A": book["A"].settle({DATES[-1]: "real"})}, checkpoint=path).loc["A"]
     assert settled["question"] is None and settled["settled"] == f"{DATES[-1]:%F} (a real move)"
     assert settled["var"] == pytest.approx(expected["var_if_real"]) and not settled["splits"]
+
+
+def test_each_series_has_the_suggested_gamma_of_its_sweep_and_can_be_screened_at_it():
+    book = {name: dpd.simulate(n=600, contamination=share)["return"] for name, share in (("A", 0), ("B", 0.05))}
+    suggested = [dpd.sweep(returns, [0.2]).suggested for returns in book.values()]
+    assert suggested[0] < suggested[1] and list(dpd.screen(book)["suggested_gamma"]) == suggested
+    assert dpd.screen(book, "auto").loc["B", "var"] == dpd.screen(book, suggested[1]).loc["B", "var"]

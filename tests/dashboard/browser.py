@@ -17,6 +17,10 @@ CHROMIUM = os.environ.get("DPD_CHROMIUM") or next(
 LAUNCH = {"executable_path": CHROMIUM, "args": ["--disable-gpu", "--disable-quic"]}
 TIMEOUT_MS = 180_000
 ANSWER, CHART, PREVIEW = ".st-key-answer", ".st-key-chart-volatility", "canvas.dpd-preview"
+PANELS = ("volatility", "estimates", "var", "errors")
+SECTIONS = dict.fromkeys(("Screen", "Portfolio"), "Many series") | dict.fromkeys(
+    ("Lessons", "Simulation", "The paper"), "Learn"
+)
 BUSY = (
     "[data-testid=stProgress], [data-testid=stSkeleton], "
     "[data-test-script-state=running], [data-test-script-state=rerunRequested]"
@@ -97,7 +101,11 @@ def wait_for_previews(tab):
 
 
 def go_to(tab, page):
-    tab.get_by_test_id("stTopNavLink").filter(has_text=page).first.click()
+    if page in SECTIONS:
+        tab.get_by_test_id("stTopNavSection").filter(has_text=SECTIONS[page]).first.click()
+        tab.get_by_test_id("stTopNavDropdownLink").filter(has_text=page).click()
+    else:
+        tab.get_by_test_id("stTopNavLink").filter(has_text=page).first.click()
     settle(tab)
 
 

@@ -2,29 +2,31 @@
 
 from tests.dashboard import browser as ui
 
-# Every input that is on screen, by its widget's kind and label. Buttons, tabs and uploads are actions, not settings.
+# Every input that is on screen, by its widget's kind and label. Buttons, tabs, uploads and tickers are actions.
 _IN_VIEW = """() => [...document.querySelectorAll("[data-testid=stWidgetLabel]")]
   .map(label => [label.parentElement.closest("[data-testid]"), label.innerText.trim()])
   .filter(([widget]) => widget.checkVisibility() && widget.getBoundingClientRect().bottom < innerHeight)
-  .filter(([widget]) => !widget.closest("details:not([open])") && widget.dataset.testid !== "stFileUploader")
+  .filter(([widget]) => !widget.closest("details:not([open])") && !/FileUploader|TextInput/.test(widget.dataset.testid))
   .map(([widget, label]) => [widget.dataset.testid, label])"""
-# The answer, and the data of the charts that begin on screen. Nothing while the page is at work or has no answer.
+# The answer, its figures, and the data of the charts that begin on screen.
+# Nothing while the page is at work or has no answer.
 _SHOWN = """([answer, busy]) => {
   const said = document.querySelector(answer)?.innerText.trim();
+  const figures = document.querySelector(".st-key-figures")?.innerText;
   const charts = [...document.querySelectorAll(".js-plotly-plot")]
     .filter(chart => chart.getBoundingClientRect().top < innerHeight - 150)
     .map(chart => chart.data?.map(trace => [trace.x, trace.y]));
   const isReady = !document.querySelector(busy) && said && !said.endsWith("?") && charts.length > 0;
-  return isReady && JSON.stringify([said, charts]);
+  return isReady && JSON.stringify([said, figures, charts]);
 }"""
 _CHANGE_MS = 60_000
 
 
 def in_view(tab):
-    """The sidebar's come last, since they may replace the page's."""
+    """The method and the sidebar's come last, since they may replace the page's."""
     found = [tuple(control) for control in tab.evaluate(_IN_VIEW)]
     beside = tab.get_by_test_id("stSidebar").get_by_test_id("stWidgetLabel").all_inner_texts()
-    return sorted(found, key=lambda control: control[1] in map(str.strip, beside))
+    return sorted(found, key=lambda control: (control[1] in map(str.strip, beside), control[1] == "Method"))
 
 
 def _select(widget):

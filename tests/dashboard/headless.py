@@ -2,6 +2,7 @@
 
 import re
 import time
+from html import unescape
 
 from streamlit.testing.v1 import AppTest
 
@@ -36,6 +37,26 @@ def unescaped(markdown):
 
 def answer(app):
     return unescaped(app.main.markdown[0].value)
+
+
+def html(app):
+    return "".join(element.proto.body for element in app.main.get("html"))
+
+
+def figures(app):
+    """The key figures under the answer, by label."""
+    pairs = re.findall(r'<dt class="dpd-muted">(.*?)</dt><dd>(.*?)</dd>', html(app))
+    return {unescape(label): unescape(value) for label, value in pairs}
+
+
+def panel_text(app):
+    """The words and figures in Compare's panels, as a screen reader gets them."""
+    found = re.findall(r'<div class="dpd-head">.*?</div>|<dl class="dpd-numbers">.*?</dl>', html(app))
+    return " ".join(unescape(re.sub(r"<[^>]+>", " ", " ".join(found))).split())
+
+
+def status(app):
+    return unescaped(next(caption.value for caption in app.caption if "-badge[" in caption.value))
 
 
 def click(app, label, **state):

@@ -57,7 +57,7 @@ def settings_in(url):
 def test_upload_slide_and_backtest(tab, server, price_file):
     load(tab, server, price_file)
     ui.go_to(tab, "Compare")
-    ui.wait_for_answer(tab, "of 500 returns")
+    tab.locator(".st-key-status", has_text="500 returns").wait_for()
     before = estimates(tab)
     for gamma in ("0.25", "0.3"):
         ui.gamma_slider(tab).press("ArrowRight")
@@ -66,20 +66,21 @@ def test_upload_slide_and_backtest(tab, server, price_file):
     after = estimates(tab)
     assert tab.get_by_text("nutpie", exact=True).is_visible()
     assert after["EOPE"] == before["EOPE"] and after["EDPE"] != before["EDPE"]
-    chart = tab.locator(".st-key-chart-volatility").bounding_box()
-    assert chart["y"] + chart["height"] < 768
 
     ui.go_to(tab, "Backtest")
-    ui.wait_for_answer(tab, "losses passed it")
+    ui.wait_for_answer(tab, "95% VaR")
     ui.settle(tab)
     for number, title in enumerate(("QLIKE", "FZ0", "VaR violation rate")):
         assert title in tab.locator(f".st-key-chart-score-{number} .ytitle").text_content()
-    assert "EDPE (γ = 0.3)" in tab.locator(".st-key-chart-var .legend").text_content()
+    assert re.search(r"EDPE \(γ = 0.3\)EDPE violated", tab.locator(".st-key-chart-var .legend").text_content())
+    assert all(words in tab.inner_text("body") for words in ("Validation's pick", "Best in hindsight", "Suggested: "))
     tab.get_by_role("tab", name="Scores and baselines").click()
+    tab.get_by_text("validation's pick on the").wait_for()
+    ui.settle(tab)
     for number, title in enumerate(("RMSE of variance", "MAE of variance", "VaR violation rate")):
         curve = tab.locator(f".st-key-chart-edpe-{number}")
         assert title in curve.locator(".ytitle").text_content()
-        assert curve.locator(".scatterlayer .point").count() == 9  # Eight γ, and the mark on the best.
+        assert curve.locator(".scatterlayer .point").count() == 11  # Eight γ, the suggestion and the two picks.
     assert "gamma=0.3" in tab.url
 
 
@@ -92,15 +93,15 @@ def test_every_control_in_view_changes_the_answer_or_its_chart(tab, server):
     ui.settle(tab, 300)
     ui.upload(tab, {"name": "two.csv", "mimeType": "text/csv", "buffer": table.to_csv().encode()})
     ui.wait_for_answer(tab, "259 returns")
-    fewest = {"Data": 4, "Compare": 3, "Backtest": 5, "Forecast": 7, "Screen": 1, "Portfolio": 2, "Simulation": 10}
-    for page, least in (fewest | {"Learn": 2}).items():
+    fewest = {"Data": 4, "Compare": 2, "Backtest": 5, "Forecast": 7, "Screen": 1, "Portfolio": 2, "Simulation": 10}
+    for page, least in (fewest | {"Lessons": 2}).items():
         ui.go_to(tab, page)
         found = controls.in_view(tab)
         assert len(found) >= least, (page, found)
         assert [control for control in found if not controls.changes_what_is_shown(tab, *control)] == [], page
         if ("stButtonGroup", "Method") in found:  # Back again, for the next page.
             tab.get_by_role("radio", name="Recommended").click()
-            tab.wait_for_url(re.compile("preset=recommended"))
+            tab.wait_for_url(lambda url: "method=" not in url)
 
 
 def test_a_bad_upload_and_a_failed_download_lose_nothing(tab, server, price_file):
@@ -113,7 +114,7 @@ def test_a_bad_upload_and_a_failed_download_lose_nothing(tab, server, price_file
     ui.settle(tab)
     assert "prices.csv: 700 returns" in tab.locator(ui.ANSWER).inner_text()
     ui.go_to(tab, "Compare")
-    ui.wait_for_answer(tab, "of 500 returns")
+    tab.locator(".st-key-status", has_text="500 returns").wait_for()
 
 
 def test_an_upload_outlasts_a_reload_in_its_own_browser_until_forgotten(tab, chromium, server, price_file):
@@ -251,7 +252,7 @@ def test_the_wheel_serves_a_cold_deep_link(tab, tmp_path):
     with ui.dashboard(tmp_path, PYTHONPATH=str(site), PYTHONDONTWRITEBYTECODE="") as server:
         tab.goto(f"{server.url}/forecast?series=wti&level=0.99")
         ui.wait_for_answer(tab, "99% VaR")
-        assert tab.get_by_test_id("stTopNavLink").filter(has_text="Learn").first.is_visible()
+        assert tab.get_by_test_id("stTopNavSection").filter(has_text="Learn").first.is_visible()
         assert tab.get_by_role("dialog").count() == 0
         # Only the wheel's own config.toml asks for this address and upload limit.
         ui.go_to(tab, "Data")

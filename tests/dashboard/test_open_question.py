@@ -6,7 +6,7 @@ import re
 import pytest
 
 import dpd_core as dpd
-from tests.dashboard.headless import answer, click, open_page, unescaped
+from tests.dashboard.headless import click, figures, open_page, unescaped
 
 pytestmark = pytest.mark.usefixtures("restore_main")
 MORNING_AFTER = {"series": "eurchf", "last": "2015-01-15", "sampler": "importance", "level": "0.99", "horizon": "5"}
@@ -23,7 +23,7 @@ def test_the_question_is_asked_and_a_click_settles_it():
     app = click(app, "Real")
     assert "Open question" not in said(app) and "settled as a real move" in said(app)
     assert app.query_params["settled"] in ("2015-01-15=real", ["2015-01-15=real"])
-    money = float(re.search(r"VaR of ([\d,]+)", answer(app))[1].replace(",", ""))
+    money = float(figures(app)["VaR on a long position of 100,000"].replace(",", ""))
     assert money == pytest.approx(100_000 * -math.expm1(-if_real / 100), rel=0.02)
 
 

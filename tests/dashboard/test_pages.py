@@ -10,24 +10,43 @@ import dpd_core as dpd
 from dpd_core.analysis import roster
 from dpd_core.charts import theme
 from dpd_core.errors import Advice
-from dpd_core.report import sentences, tables
+from dpd_core.report import tables
 from dpd_core.report.cells import readable
 from dpd_core.ui.views import series
-from tests.dashboard.headless import QUICK, answer, click, finish, open_page, shown_table, unescaped
+from tests.dashboard.headless import (
+    QUICK,
+    answer,
+    click,
+    figures,
+    finish,
+    open_page,
+    panel_text,
+    shown_table,
+    status,
+    unescaped,
+)
 
 pytestmark = pytest.mark.usefixtures("charts", "restore_main")
+
+
+def has_twin_rows(app):
+    """Two tests may give the same verdict, so their table does not count."""
+    tables = [table.value for table in app.table if table.value.columns[0] != "Test"]
+    return any(table.duplicated(table.columns[1:]).any() for table in tables)
 
 
 @pytest.mark.parametrize(
     ("page", "state", "words", "chart"),
     [
-        *(("compare", {"compare": tab}, "At γ = 0.2", chart) for tab, chart in {
-            "Estimates": "volatility", "Posteriors": "posterior-2", "Joint": "joint", "Prior": "prior-2",
-            "Discounted dates": "volatility", "Over γ": "path-2", "Residuals": "qq", "Chains": "chains-1",
+        ("compare", {}, "At γ = 0.2", "errors"),
+        ("compare", {"compare": "Over γ"}, "At γ = 0.2", "path-4"),
+        ("compare", {"compare": "Which days matter", "why": True}, "At γ = 0.2", "why"),
+        *(("compare", {"compare": "Diagnostics", "diagnostic": view}, "At γ = 0.2", chart) for view, chart in {
+            "Posteriors": "posterior-2", "Joint": "joint", "Prior": "prior-2", "Residuals": "qq", "Chains": "chains-1",
         }.items()),
         ("data", {}, "500 returns", "data"),
         ("backtest", {}, "VaR needs a longer test", "var"),
-        ("backtest", {"backtest": "Scores and baselines"}, "γ = 0.2: no other value", "edpe-2"),
+        ("backtest", {"backtest": "Scores and baselines"}, "VaR needs a longer test", "edpe-2"),
         ("forecast", {}, "the recommended forecaster expects", "horizon"),
         ("forecast", {"forecast": "What if"}, "the recommended forecaster expects", "news"),
         ("forecast", {"forecast": "The recommended fit"}, "the recommended forecaster expects", "fan"),
@@ -38,8 +57,8 @@ pytestmark = pytest.mark.usefixtures("charts", "restore_main")
         ("learn", {"lesson": "4. As γ → 0"}, "As γ shrinks", "limit"),
         ("learn", {"lesson": "5. As n grows"}, "With 2,000 returns", "normal-limit-2"),
         ("learn", {"lesson": "6. A bad print"}, "In the week after a bad print", "filters-1"),
-        ("learn", {"lesson": "The paper's simulations"}, "of the paper's 432", "paper"),
-        ("learn", {"lesson": "The paper's Bitcoin"}, "lowest at γ = 0.2", "bitcoin-1"),
+        ("paper", {}, "of the paper's 432", "paper"),
+        ("paper", {"paper": "Bitcoin"}, "lowest at γ = 0.2", "bitcoin-1"),
     ],
 )  # fmt: skip
 def test_every_view_opens_with_its_answer(charts, page, state, words, chart):
@@ -47,6 +66,9 @@ def test_every_view_opens_with_its_answer(charts, page, state, words, chart):
     assert not app.error
     assert words in answer(app)
     assert len(charts[chart].data) >= 2
+    assert len(figures(app)) >= 2 or "Violations: ordinary" in panel_text(app)
+    assert not [widget for widget in app.main if getattr(widget, "disabled", False)]
+    assert not has_twin_rows(app)
 
 
 @pytest.mark.parametrize(
@@ -60,10 +82,14 @@ def test_every_view_opens_with_its_answer(charts, page, state, words, chart):
 )
 def test_other_models_work_on_the_pages(model, innovations, more):
     query = QUICK | more | {"model": model, "innovations": innovations, "preset": "paper", "prior": "auto"}
-    for page, state in (("compare", {}), ("compare", {"compare": "Posteriors"}), ("forecast", {"forecast": "What if"})):
+    for page, state in (
+        ("compare", {}),
+        ("compare", {"compare": "Diagnostics"}),
+        ("forecast", {"forecast": "What if"}),
+    ):
         app = open_page(page, state, **query)
         assert not app.error
-        assert "%" in answer(app)
+        assert "VaR" in answer(app)
 
 
 def test_the_landing_series_opens_without_a_warning():
@@ -85,18 +111,17 @@ def test_the_snippet_gives_the_numbers_on_screen(price_file, monkeypatch):
 
     assert made["returns"].index[0] == pd.Timestamp("2020-03-02")
     assert made["edpe"].settings.seed == 7
-    assert answer(app) == sentences.comparison(made["eope"], made["edpe"])
+    assert f"Suggested: {made['over'].suggested:g}" in [button.label for button in app.button]
     expected = readable(tables.estimates(made["eope"], made["edpe"]))
     np.testing.assert_array_equal(shown_table(app, "Quantity")[:4], expected)
 
     daily = {"EOPE": made["choice"].reference, "EDPE": made["edpe_test"].daily[0.35]}
-    daily["Recommended"] = made["recommended_test"].daily[0.2]
-    np.testing.assert_array_equal(shown_table(app, "Scores of"), readable(tables.scorecard(daily, 0.975)))
+    swept = {"EOPE": made["over"].trials.ordinary.daily, "EDPE": made["over"].trials.robust[0.35].daily}
+    np.testing.assert_array_equal(shown_table(app, "Scores of"), readable(tables.scores(swept, 0.975)))
 
     finish(app.switch_page("pages/backtest.py"), export=True)
-    exec(app.code[0].value.partition("# Compare")[0], made)  # The recommended forecaster follows the slider here.
     daily["Recommended"] = made["recommended_test"].daily[0.35]
-    assert f"in {daily['Recommended']['violated'].sum()} of" in answer(app)
+    assert next(iter(figures(app).values())) == str(daily["Recommended"]["violated"].sum())
     np.testing.assert_array_equal(shown_table(app, "Test"), tables.verdicts(daily, 0.975))
     finish(app, backtest="Scores and baselines")
     recommended_row = len({"EOPE", *made["choice"].rows.values()})
@@ -111,14 +136,6 @@ def test_the_snippet_gives_the_numbers_on_screen(price_file, monkeypatch):
     np.testing.assert_array_equal(shown_table(app, "For "), readable(expected))
 
 
-def test_one_click_applies_the_advice_and_the_url_follows(charts):
-    app = open_page("backtest", **QUICK, gamma="0.95")
-    assert "Use γ = 0.2:" in answer(app) and list(charts["score-0"].data[-1].x) == [0.95, 0.95]
-    click(app, "Use γ = 0.2")
-    assert app.slider[0].value == 0.2 and "gamma" not in app.query_params and "Keep γ = 0.2:" in answer(app)
-    assert not any(button.label.startswith("Use γ") for button in app.button)
-
-
 def test_a_fourth_forecaster_is_one_entry(charts, monkeypatch):
     monkeypatch.setitem(roster.RIVALS, "Fourth", {"model": "gjr"})
     for page, chart, corner in (("forecast", "fan", "For "), ("backtest", "var", "Test")):
@@ -129,14 +146,27 @@ def test_a_fourth_forecaster_is_one_entry(charts, monkeypatch):
 
 def test_under_coverage_offers_the_remedy():
     app = open_page("backtest", preset="paper", prior="auto", level="0.99", gamma="1", draws="400", test_size="250")
-    assert any("violated too often" in warning.value for warning in app.warning)
+    assert "violated too often" in answer(app) and any("violated too often" in one.value for one in app.warning)
     click(app, "Use empirical quantiles")
     assert app.session_state["settings"]["quantiles"] == "empirical"
 
 
+def test_a_var_that_held_is_not_warned_of():
+    app = open_page("backtest", preset="paper", series="eurchf", sampler="importance")
+    assert "VaR held" in answer(app) and not any("violated too often" in one.value for one in app.warning)
+
+
+@pytest.mark.parametrize("page", ["compare", "backtest", "forecast"])
+def test_at_gamma_zero_the_pair_has_one_row(page):
+    app = open_page(page, **QUICK, gamma="0", sampler="importance")
+    cells = app.table[0].value
+    assert "EOPE and EDPE" in [*cells.columns, *cells.iloc[:, 0]]
+    assert not has_twin_rows(app)
+
+
 def test_pinned_models_are_ranked():
-    state = {"compare": "Rank models"}
-    app = click(open_page("compare", state, **QUICK), "Pin ", **state)
+    state = {"backtest": "Rank models"}
+    app = click(open_page("backtest", state, **QUICK), "Pin ", **state)
     next(box for box in app.selectbox if box.label == "Innovations").set_value("t(7)")
     click(finish(app, **state), "Pin ", **state)
     scores = shown_table(app, "Forecaster")[:, 0].astype(float)
@@ -152,7 +182,7 @@ def test_a_simulated_path_goes_to_the_other_pages_beside_an_upload(price_file):
     app = open_page("data", n="640")
     app.file_uploader[0].set_value(("prices.csv", price_file.read_bytes(), "text/csv"))
     click(finish(finish(app).switch_page("pages/simulation.py")), "Send this path")
-    assert "Yours: prices.csv" in app.sidebar.selectbox[0].options
+    assert "Yours: prices.csv" in app.selectbox[0].options
     assert "Simulated path: 640 returns" in answer(finish(app.switch_page("pages/data.py")))
 
 
@@ -177,8 +207,8 @@ def test_a_guess_can_be_overridden_and_a_bad_override_loses_nothing(returns):
 
 
 def test_the_bitcoin_table_is_recomputed_from_an_upload(shared):
-    state = {"lesson": "The paper's Bitcoin"}
-    app = open_page("learn", state)
+    state = {"paper": "Bitcoin"}
+    app = open_page("paper", state)
     stored = shown_table(app, "γ")
     app.file_uploader[0].set_value(("btc.csv", (shared / "btc_usd_paper.csv").read_bytes(), "text/csv"))
     finish(app, **state)
@@ -263,7 +293,7 @@ def test_stale_prices_are_dropped_from_any_page_and_the_split_stays(origin, stal
     assert count_in(finish(app)) == 700
     next(box for box in app.number_input if box.label == "Test returns").set_value(40)
     click(finish(finish(app).switch_page("pages/compare.py")), "Drop")
-    assert "of 460 returns" in answer(app)
+    assert "460 returns" in status(app)
 
 
 def test_a_sample_drops_stale_prices_through_its_link_and_leaves_an_upload_alone(monkeypatch, price_file):
@@ -293,6 +323,13 @@ def test_a_download_can_be_cancelled_fail_and_be_tried_again(yahoo):
 
 
 def test_the_switching_model_shows_its_regimes(charts):
-    app = open_page("compare", {"compare": "Regimes"}, **QUICK, model="switching", sampler="importance", preset="paper")
+    app = open_page(
+        "compare",
+        {"compare": "Diagnostics", "diagnostic": "Regimes"},
+        **QUICK,
+        model="switching",
+        sampler="importance",
+        preset="paper",
+    )
     assert [trace.name for trace in charts["regimes"].data] == ["Ordinary (EOPE)", "Robust (EDPE)", "Return"]
     assert not app.error and sum(map(float, shown_table(app, "Regime")[:, -1])) == pytest.approx(100, abs=0.1)

@@ -17,7 +17,7 @@ from dpd_core.ui.session import keeping, loading, shelf
 from dpd_core.ui.session.vault import Vault
 from dpd_core.ui.startup import browser_key
 from tests.dashboard.books import prices, wide_file
-from tests.dashboard.headless import answer, click, finish, labelled, open_page, shown_table, unescaped
+from tests.dashboard.headless import answer, click, figures, finish, labelled, open_page, shown_table, unescaped
 from tests.data.canned_yahoo import CannedYahoo
 
 pytestmark = [
@@ -32,7 +32,9 @@ def upload(app, **files):
 
 
 def yours(app):
-    return [name.removeprefix("Yours: ") for name in app.sidebar.selectbox[0].options if name.startswith("Yours: ")]
+    return [
+        name.removeprefix("Yours: ") for name in labelled(app.selectbox, "Series").options if name.startswith("Yours: ")
+    ]
 
 
 def pick(app, name):
@@ -186,7 +188,8 @@ def test_positions_outlast_a_reload_become_a_series_and_are_forgotten(monkeypatc
     app = open_page("portfolio", sampler="importance")
     held = dpd.portfolio(dpd.read_many(wide_file()), amounts={"ACME": 70_000, "CORE": -20_000}, capital=100_000)
     risk = dpd.contributions(held, dpd.fit(held, gamma=0.2, preset="recommended", engine="importance"))
-    assert f"VaR of {figure(risk.var)}% and" in in_weights and f"({risk.var_share * 1e5:,.0f})" in answer(app)
+    assert f"VaR of {figure(risk.var)}% for" in in_weights
+    assert figures(app)["95% VaR"] == f"{figure(risk.var)}% ({risk.var_share * 1e5:,.0f})"
     expected = readable(risk.table.sort_values("es", ascending=False))
     np.testing.assert_array_equal(shown_table(app, "Holding")[:, [1, 3]], expected[["es", "es_alone"]])
     finish(app, **{"portfolio-details": "Assumptions"})
@@ -222,7 +225,7 @@ def test_a_list_of_holdings_is_recognised_and_its_missing_prices_downloaded(monk
     click(app, "Download the prices of 1 symbol")
     held = app.session_state["portfolio"][1]
     assert held.weights.to_dict() == {"CORE": 0.3, "ACME": 0.6} and "from JPY to EUR" in " ".join(held.notes)
-    assert " EUR)" in answer(app) and not app.warning
+    assert " EUR)" in figures(app)["95% VaR"] and not app.warning
     click(app, "Unlink")
     pd.testing.assert_series_equal(app.session_state["portfolio"][1].returns, held.returns)
 

@@ -86,7 +86,8 @@ def test_a_wide_file_is_screened_and_weighted_by_hand_and_from_a_brokers_file(tm
 
         tab.locator(".st-key-positions-menu button").first.click()
         tab.locator(".st-key-positions-file input[type=file]").set_input_files(broker)
-        ui.wait_for_answer(tab, f"VaR of {figure(printed['var'])}% ({figure(10_000 * printed['var_share'])} EUR)")
+        in_money = f"{figure(printed['var'])}% ({figure(10_000 * printed['var_share'])} EUR)"
+        tab.locator(".st-key-figures", has_text=in_money).wait_for()
         tab.keyboard.press("Escape")
         ui.settle(tab)
         with tab.expect_download() as download:
@@ -99,6 +100,7 @@ def test_a_wide_file_is_screened_and_weighted_by_hand_and_from_a_brokers_file(tm
         click_cell(tab, "screen", 1, 35)
         ui.wait_for_answer(tab, "At γ = 0.2")
         tab.wait_for_url(re.compile(r"series=own(-\d)?(&|$)"))
-        tab.get_by_test_id("stSidebar").get_by_role("button", name="Remove this series").wait_for()
+        tab.get_by_role("button", name="Settings").click()
+        tab.get_by_role("button", name="Remove this series").wait_for()
         assert tab.get_by_role("combobox", name="Series").input_value() == f"Yours: {screen.index[1]}"
     assert "Traceback" not in server.log.read_text()

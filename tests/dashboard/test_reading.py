@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.dashboard.headless import answer, click, finish, labelled, open_page, unescaped
+from tests.dashboard.headless import answer, click, figures, finish, labelled, open_page, panel_text, unescaped
 
 pytestmark = pytest.mark.usefixtures("restore_main")
 
@@ -28,7 +28,10 @@ def test_a_yield_is_offered_as_differences_and_shown_in_its_own_units(returns):
     assert "Left out column 'Status': words" in unescaped(labelled(app.expander, "Every sheet").markdown[0].value)
 
     app = finish(app.switch_page("pages/forecast.py"))
-    assert "for each rise of 1" in answer(app) and axis_titles(app) == {"Volatility (own units)", "Loss (own units)"}
+    assert "for each rise of 1" in "".join(figures(app))
+    assert axis_titles(app) == {"Volatility (own units)", "Loss (own units)"}
+    app = finish(app.switch_page("pages/compare.py"))
+    assert "%" not in panel_text(app).replace("95% VaR", "") + "".join(axis_titles(app))
 
 
 def test_a_column_of_realized_variance_is_offered_and_is_no_series(returns):

@@ -5,7 +5,7 @@ import pytest
 
 from dpd_core.errors import DataError
 from dpd_core.ui.background import jobs, rush
-from dpd_core.ui.background.scheduler import _LONGEST_PAUSE, UNEXPECTED, Job, Lane, Limits, Scheduler
+from dpd_core.ui.background.scheduler import UNEXPECTED, Job, Lane, Limits, Scheduler
 
 WAIT = 30
 
@@ -142,12 +142,12 @@ def test_long_work_gives_way_to_a_fit_but_does_not_starve(scheduler, monkeypatch
         return 1
 
     fit, begun = Endless(scheduler, "ann"), threading.Event()
-    monkeypatch.setitem(_LONGEST_PAUSE, Lane.BATCH, 0.01)
+    monkeypatch.setattr("dpd_core.ui.background.scheduler._LONGEST_PAUSE", 0.01)
     scheduler.want("bob", [job("brief pause", study, Lane.BATCH)], only=True)
     assert scheduler.result("brief pause", WAIT) and not fit.stopped.is_set()
 
     begun.clear()
-    monkeypatch.setitem(_LONGEST_PAUSE, Lane.BATCH, 10 * WAIT)
+    monkeypatch.setattr("dpd_core.ui.background.scheduler._LONGEST_PAUSE", 10 * WAIT)
     scheduler.want("bob", [job("long pause", study, Lane.BATCH)], only=True)
     assert begun.wait(WAIT) and scheduler.result("long pause", 0.2) is None
     scheduler.want("ann", [], only=True)

@@ -8,8 +8,17 @@ import pytest
 
 import dpd_core as dpd
 from dpd_core.inference.settings import Settings
-from dpd_core.risk.selection import Selection
-from tests.dashboard.headless import QUICK, answer, click, finish, labelled, open_page, shown_table, unescaped
+from tests.dashboard.headless import (
+    QUICK,
+    answer,
+    click,
+    finish,
+    labelled,
+    open_page,
+    panel_text,
+    shown_table,
+    unescaped,
+)
 
 pytestmark = pytest.mark.usefixtures("charts", "restore_main")
 NO_COMPILING = {"preset": "paper", "prior": "auto", "sampler": "importance"}
@@ -19,7 +28,9 @@ NAME = "<b>Volume</b>, *lots*"
 def python_of(app):
     """The variables of the page's Python, with the fits left out."""
     made = {}
-    with mock.patch.multiple(dpd, **dict.fromkeys(("fit", "choose_gamma", "backtest", "forecast"), mock.DEFAULT)):
+    with mock.patch.multiple(
+        dpd, **dict.fromkeys(("fit", "choose_gamma", "backtest", "forecast", "sweep"), mock.DEFAULT)
+    ):
         exec(finish(app, export=True).code[0].value, made)
     return made
 
@@ -35,26 +46,28 @@ def test_a_bare_address_tests_on_more_returns_and_an_old_link_keeps_its_window()
     assert window(open_page("data", **finish(bare).query_params)) == 250
 
 
-def test_the_paper_switch_is_the_papers_preset_and_switches_back():
-    app = open_page("forecast", **QUICK)
-    assert shown_table(app, "For ").shape[0] == 3
-    labelled(app.sidebar.button_group, "Method").set_value("paper")
+def test_the_method_chooses_who_leads_and_leaves_compare_alone():
+    app = open_page("compare", **QUICK, sampler="importance")
+    compared = answer(app), panel_text(app)
+    assert "Method" not in [group.label for group in app.button_group]
+    assert shown_table(finish(app.switch_page("pages/forecast.py")), "For ").shape[0] == 3
+    labelled(app.button_group, "Method").set_value("paper")
     assert "the robust fit expects" in answer(finish(app)) and shown_table(app, "For ").shape[0] == 2
     assert answer(open_page("forecast", **app.query_params)) == answer(app)
+    assert "recommended" not in python_of(app)
+    finish(app.switch_page("pages/compare.py"))
+    assert (answer(app), panel_text(app)) == compared
+
+
+def test_the_paper_switch_is_the_papers_preset_and_keeps_the_method():
+    assert labelled(open_page("compare", **QUICK, preset="paper").toggle, "The paper's").value
+    app = open_page("compare", **QUICK)
+    labelled(app.toggle, "The paper's").set_value(True)
     made = python_of(app)
-    assert "recommended" not in made
     assert Settings.from_options(**made["robust"]) == Settings.from_options(preset="paper", draws=400, tune=200)
-    labelled(app.sidebar.button_group, "Method").set_value("recommended")
-    assert finish(app).session_state["settings"]["prior"] == "auto"
-
-
-@pytest.mark.parametrize("is_noise", [True, False])
-def test_a_gamma_is_offered_only_if_its_edge_is_beyond_noise(monkeypatch, is_noise):
-    monkeypatch.setattr(Selection, "is_noise", is_noise)
-    monkeypatch.setattr(Selection, "advised", 0.3)
-    app = open_page("backtest", **QUICK | NO_COMPILING, seed=str(int(is_noise)))
-    advice = "Use γ = 0" if is_noise else "Use γ = 0.3"
-    assert f"{advice}:" in answer(app) and f"{advice}, as advised" in [button.label for button in app.button]
+    assert "recommended" in made and "recommended" in python_of(open_page("compare", **app.query_params))
+    labelled(app.toggle, "The paper's").set_value(False)
+    assert Settings.from_options(**python_of(app)["robust"]) == Settings.from_options(draws=400, tune=200)
 
 
 def test_curves_have_bands_and_a_scale_that_keeps_small_gaps_small(charts):
@@ -91,12 +104,12 @@ def table(returns):
 def test_new_parts_reach_the_fit_and_its_python(charts, table, tmp_path, monkeypatch):
     app = upload(open_page("data", **NO_COMPILING, model="figarch", p="3", innovations="ged"), 0, table)
     click(app, "Use an AR(").multiselect[0].set_value([NAME])
-    assert labelled(finish(app).sidebar.number_input, "p").value == 1
+    assert "p" not in [box.label for box in finish(app).sidebar.number_input]  # This model has one order.
     finish(app.switch_page("pages/compare.py"))
     rows = next(one.value for one in app.table if "Quantity" in one.value).columns.map(unescaped)
     assert not app.error and {"φ", "d", f"x[{NAME}]", "ν", "μ"} <= {*rows}
     assert rows.str.startswith("AR").any() and not rows.str.startswith("Half-life").any()
-    finish(app, compare="Posteriors")
+    finish(app, compare="Diagnostics")
     assert "&lt;b&gt;" in charts["posterior-4"].layout.xaxis.title.text
 
     monkeypatch.chdir(tmp_path)
@@ -111,8 +124,9 @@ def test_regressors_come_from_a_second_file_and_a_bad_one_loses_nothing(table, t
     app = upload(upload(open_page("data", **NO_COMPILING), 0, table[["Return %"]]), 1, second)
     app.multiselect[0].set_value(["Spread", "Volume"])
     assert "650 returns" in answer(finish(app))
+    assert "use the EGARCH model" in app.error[0].value  # Said where it is chosen, since no fit would take it.
     app.multiselect[0].set_value(["Spread", "Volume", "Flat"])
-    assert "constant" in finish(app).error[0].value and app.multiselect[0].value == ["Spread", "Volume"]
+    assert "constant" in finish(app).error[1].value and app.multiselect[0].value == ["Spread", "Volume"]
 
     monkeypatch.chdir(tmp_path)
     table[["Return %"]].to_csv("0.csv")

@@ -46,3 +46,13 @@ def test_on_a_busy_server_a_quick_fit_spares_its_preview(monkeypatch, others, is
     assert "At γ = 0.2" in answer(open_page("compare", **QUICK))
     fresh.close()
     assert ("Previewing" in called) == is_previewed
+
+
+def test_a_visitor_who_holds_the_grid_gets_no_preview_from_the_server(monkeypatch):
+    app = open_page("compare", **QUICK, seed="41")
+    called, call = [], Step.call
+    monkeypatch.setattr(work, "PATIENCE", 60)
+    monkeypatch.setattr(Step, "call", lambda step, *more: called.append(step.label) or call(step, *more))
+    assert "At γ = 0.8 " in answer(app.slider[0].set_value(0.8).run())
+    assert "Sampling γ = 0.8 with nutpie" in called
+    assert not [label for label in called if label.startswith(("Previewing", "Backtesting", "Sweeping"))]

@@ -2,8 +2,7 @@
 
 import gzip
 import json
-import queue
-import threading
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -15,16 +14,15 @@ import streamlit as st
 import dpd_core as dpd
 from dpd_core.analysis.bands import volatility_band
 from dpd_core.analysis.edits import Edits
-from dpd_core.analysis.fits import comparison
 from dpd_core.analysis.request import Request
 from dpd_core.analysis.steps import run
 from dpd_core.charts.series import volatility_chart
+from dpd_core.digits import figure
 from dpd_core.inference.posterior import preview_fit
 from dpd_core.inference.settings import Settings
 from dpd_core.report import html, sentences, what_if
 from dpd_core.ui.background import previews
-from dpd_core.ui.background.scheduler import Job, Lane, Scheduler
-from tests.dashboard.headless import answer, click, finish, labelled, open_page, unescaped
+from tests.dashboard.headless import answer, click, finish, labelled, open_page, panel_text, unescaped
 
 pytestmark = pytest.mark.usefixtures("charts", "restore_main")
 QUICK = {"preset": "paper", "prior": "auto", "sampler": "importance", "draws": "200", "test_size": "30"}
@@ -61,65 +59,39 @@ def test_a_band_is_rescaled_with_its_path(pair):
     assert np.median(np.sqrt(lower * upper) / fit.volatility[1:]) == pytest.approx(1, abs=0.02)
 
 
-def test_one_spike_flattens_neither_panel_and_stays_in_sight(pair):
+def test_one_spike_does_not_flatten_the_paths_and_a_few_dots_mark_the_lightest_days(pair):
     chart = volatility_chart(*pair)
-    assert [trace.fill for trace in chart.data[:4]] == ["toself", None, "toself", None]
-    low, high = chart.layout.yaxis2.range
-    assert chart.layout.yaxis2.type == "log" and 10**high > pair[1].volatility.max()
+    assert [trace.fill for trace in chart.data[1:5]] == ["toself", None, "toself", None]
+    low, high = chart.layout.yaxis.range
+    assert chart.layout.yaxis.type == "log" and 10**high > pair[1].returns.abs().max()
     assert np.ptp(np.log10(pair[1].volatility.quantile([0.1, 0.9]))) > (high - low) / 5
-    spike = next(trace for trace in chart.data if trace.name == "Off the scale")
-    assert list(spike.text) == ["−15.6%"] and -5 < chart.layout.yaxis.range[0] < spike.y[0]
+    lightest = pair[1].weights.nsmallest(12)
+    assert list(pd.to_datetime(chart.data[-1].x, unit="ms")) == list(lightest.index[lightest < 0.5])
+    assert chart.data[-1].y[0] == pytest.approx(15.55, abs=0.01)
 
 
-def test_the_sentence_names_a_day_only_if_it_rules(pair, returns):
-    share = 15.554**2 / (899 * pair[0].returns.var())
-    assert sentences.comparison(*pair).startswith(f"One day, 2015-01-15 (−15.6%), makes up {share:.0%} of the variance")
-    assert sentences.comparison(*(fit.apply(returns) for fit in pair)).startswith("At γ = 0.2")
-
-
-def test_the_grid_holds_the_preview_at_every_stop(pair):
-    lineup = comparison(pair[0].history, Request.of(900, 300, gamma=0.3))
-    step = previews.grid(lineup)
-    assert step.key == previews.grid(comparison(pair[0].history, Request.of(900, 300, gamma=0.9))).key
-    packed, room = run(step)
-    grid = json.loads(gzip.decompress(packed))
-    assert grid["name"] == previews.name(lineup) and len(packed) < 100_000
-    assert [frame["gamma"] for frame in grid["frames"]] == pytest.approx(np.linspace(0, 1, 21))
-    path, fit = grid["frames"][6]["shapes"][1], preview_fit(lineup.history, 0.3, Settings())
+def test_the_grid_holds_the_fit_at_every_stop(pair):
+    history, request = pair[0].history, Request.of(900, 100, gamma=0.3, settings=Settings(engine="importance"))
+    step = previews.grid(history, request)
+    assert step.key == previews.grid(history, replace(request, gamma=0.9, position=1.0)).key
+    grid = run(step)
+    unpacked = json.loads(gzip.decompress(grid.packed))
+    assert unpacked["name"] == grid.name and len(grid.packed) < 300_000
+    assert [frame["gamma"] for frame in unpacked["frames"]] == pytest.approx(np.linspace(0, 1, 21))
+    path, fit = unpacked["frames"][6]["traces"]["volatility"][1], dpd.fit(history[:800], 0.3, engine="importance")
     days, heights = (np.cumsum(path[axis]["moves"]) * path[axis]["step"] for axis in "xy")
     assert list(pd.to_datetime(days, unit="ms")) == list(fit.returns.index)
     np.testing.assert_allclose(10**heights, fit.volatility, rtol=0.003)
     # The flat chart at γ = 0 leaves room for them all.
-    flat = preview_fit(lineup.history, 0.0, Settings())
-    low, high = volatility_chart(flat, flat, room=room).layout.yaxis2.range
+    flat = preview_fit(fit.history, 0.0, Settings())
+    low, high = volatility_chart(flat, flat, room=grid.room.volatility).layout.yaxis.range
     assert low < heights.min() and heights.max() < high
 
 
-def test_a_long_series_gets_fewer_previews_or_none():
-    def grid(length):
-        return previews.grid(comparison(dpd.as_history(dpd.simulate(n=length)["return"]), Request.of(length)))
-
-    assert 2 < len(grid(20_000).arguments[-1]) < 21
-    assert grid(100_000) is None
-
-
-def test_spare_work_pauses_for_a_fit_and_goes_on_afterwards():
-    scheduler, steps, go_on, end_fit = Scheduler(lambda owner: True), queue.Queue(), *(threading.Event() for _ in "ab")
-
-    def spare(progress):
-        steps.put("begun")
-        go_on.wait()
-        progress(0.5)
-        steps.put(f"resumed, with the fit ended: {end_fit.is_set()}")
-
-    scheduler.want("a", [Job("grid", "", Lane.SPARE, spare)], only=True)
-    assert steps.get(timeout=30) == "begun"
-    scheduler.want("b", [Job("fit", "", Lane.FIT, lambda _: end_fit.wait())], only=True)
-    go_on.set()
-    assert scheduler.result("grid", 0.2) is None
-    end_fit.set()
-    assert steps.get(timeout=30) == "resumed, with the fit ended: True"
-    scheduler.close()
+@pytest.mark.parametrize(("length", "stops"), [(5000, 21), (15_000, 11), (100_000, 5)])
+def test_a_long_series_has_fewer_stops(length, stops):
+    history = dpd.as_history(dpd.simulate(n=length)["return"])
+    assert len(previews.plan_for(history, Request.of(length)).gammas) == stops
 
 
 def test_a_planted_print_is_what_the_reader_makes_of_a_wrong_close():
@@ -143,27 +115,28 @@ def test_a_planted_print_is_what_the_reader_makes_of_a_wrong_close():
 
 
 @pytest.fixture
-def no_grid(monkeypatch):
-    """Only a browser has a use for it."""
-    monkeypatch.setattr(previews, "grid", lambda pair: None)
+def small_grid(monkeypatch):
+    """Only a browser has a use for every stop."""
+    monkeypatch.setattr(previews, "_STOPS", ((1e9, (0, 4)),))
 
 
 def undo_buttons(app):
     return [unescaped(button.label) for button in app.button if (button.key or "").startswith("undo-")]
 
 
-def test_edits_are_listed_undone_and_stay_with_their_series_and_page(charts, no_grid):
+def test_edits_are_listed_undone_and_stay_with_their_series_and_page(charts, small_grid):
     app = open_page("compare", **FRANC)
-    loaded, link = answer(app), dict(app.query_params)
+    loaded, link = panel_text(app), dict(app.query_params)
     click(app, "Neutralise")  # The form opens on the largest return.
-    neutralised = answer(app)
-    assert "One day" in loaded and "One day" not in neutralised
+    neutralised = panel_text(app)
+    before, after = (float(re.search(r"Typical day: ordinary (\S+)%", text)[1]) for text in (loaded, neutralised))
+    assert after < before / 2
 
     app.date_input[0].set_value(date(2014, 3, 8))  # A Saturday.
     labelled(app.number_input, "Error").set_value(-20.0)
     click(app, "Plant")
     assert undo_buttons(app) == ["2015-01-15 neutralised", "bad print of −20% on 2014-03-07"]
-    assert len(charts["volatility"].data[-1].x) == 2 and answer(app) != neutralised
+    assert len(charts["volatility"].data[1].x) == 2 and panel_text(app) != neutralised
     assert dict(app.query_params) == link
     assert {type(app.session_state["edits"]), *map(type, app.session_state["edits"].values())} == {dict}
 
@@ -171,13 +144,13 @@ def test_edits_are_listed_undone_and_stay_with_their_series_and_page(charts, no_
     app.session_state["settings"]["series"] = "eurusd"
     assert undo_buttons(finish(app.switch_page("pages/compare.py"))) == []
     app.session_state["settings"]["series"] = "eurchf"
-    assert answer(click(finish(app), "bad print of")) == neutralised
+    assert panel_text(click(finish(app), "bad print of")) == neutralised
     click(app, "Plant")
-    assert answer(click(app, "Neutralise")) == neutralised  # Which takes a planted print out again.
-    assert answer(click(app, "Undo all")) == loaded and not app.session_state["edits"]
+    assert panel_text(click(app, "Neutralise")) == neutralised  # Which takes a planted print out again.
+    assert panel_text(click(app, "Undo all")) == loaded and not app.session_state["edits"]
 
 
-def test_all_that_is_taken_away_says_it_was_edited(monkeypatch, no_grid):
+def test_all_that_is_taken_away_says_it_was_edited(monkeypatch, small_grid):
     files = {}
     monkeypatch.setattr(st, "download_button", lambda label, data, name, *_, **__: files.update({name: data}))
     app = open_page("compare", **FRANC)
@@ -187,18 +160,20 @@ def test_all_that_is_taken_away_says_it_was_edited(monkeypatch, no_grid):
     monkeypatch.setattr(html, "get_plotlyjs", str)
     report = files.pop("report.html")()
     assert "<h1>EUR/CHF (what if)</h1>" in report and '<p class="warning">What if: ' in report
-    assert {"edpe-what-if.nc", "estimates-what-if.csv"} <= files.keys() and all("what-if" in name for name in files)
+    assert {"gamma-what-if.html", "edpe-what-if.nc", "estimates-what-if.csv"} <= files.keys() and all(
+        "what-if" in name for name in files
+    )
 
     made = {}
     exec(app.code[0].value.partition("# Backtest")[0], made)
     assert "# What if: " in app.code[0].value and made["returns"]["2015-01-15"] == 0
-    assert answer(app) == sentences.comparison(made["eope"], made["edpe"])
+    assert f"robust {figure(made['edpe'].volatility.median())}%" in panel_text(app)
 
 
 @pytest.mark.parametrize(
     "index", [pd.RangeIndex(700), pd.date_range("2024-03-20", periods=700, freq="h", tz="Europe/Zurich", name="time")]
 )
-def test_series_without_days_can_be_edited(returns, index, no_grid):
+def test_series_without_days_can_be_edited(returns, index, small_grid):
     content = returns.set_axis(index).rename("return_percent").to_csv(index=index.name is not None).encode()
     app = open_page("data", **QUICK)
     app.file_uploader[0].set_value(("own.csv", content, "text/csv"))

@@ -6,10 +6,11 @@ import pytest
 
 import dpd_core as dpd
 from dpd_core.data import History, suitability
+from dpd_core.digits import estimate
 from dpd_core.inference.posterior import preview_fit
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import RiskRule
-from dpd_core.report import sentences, tables
+from dpd_core.report import answers, sentences, tables
 from dpd_core.report.cells import by_row, readable, right_aligned
 from dpd_core.report.wording import for_readers
 from dpd_core.risk.forecasting import run_forecast
@@ -38,7 +39,7 @@ def test_p_values_read_sensibly_and_download_exactly():
     ("values", "expected"),
     [
         ([3.599e-05, 0.5], ["0.000036", "0.500000"]),
-        ([0.21034, 1.5, -12.25, np.nan], ["0.21", "1.50", "-12.25", ""]),
+        ([0.21034, 1.5, -12.25, np.nan], ["0.210", "1.500", "-12.250", ""]),
         ([1.23412, 1.23671], ["1.234", "1.237"]),
         ([0.0, 0.05, 1.0], ["0.00", "0.05", "1.00"]),
         ([12.0, 1250.0, np.inf], ["12", "1,250", "∞"]),
@@ -49,19 +50,35 @@ def test_a_column_has_one_number_of_decimals_and_no_exponent(values, expected):
     assert list(readable(pd.DataFrame({"x": values}))["x"]) == expected
 
 
-def test_an_estimate_has_the_digits_that_its_interval_supports_and_only_numbers_align_right():
+def test_an_estimate_has_three_digits_and_only_numbers_align_right():
     rows = {"ω": [3.599e-05, 2.1e-05, 5.6e-05], "β": [0.93123, 0.9012, 0.9561], "Life": [23.456, 11.1, 150.2]}
     cells = readable(by_row(pd.DataFrame(rows, ["Mean", "95% lower", "95% upper"]).T))
-    assert list(cells.loc["Mean"]) == ["0.000036", "0.931", "23"] and cells.loc["95% interval", "Life"] == "11 to 150"
+    assert list(cells.loc["Mean"]) == ["0.0000360", "0.931", "23.5"]
+    assert cells.loc["95% interval", "Life"] == "11.1 to 150"
     mixed = readable(pd.DataFrame({"x": [1.5], "Day": ["2020-03-16"], "Verdict": ["Passes"], "DM p": [0.0]}))
     assert ":is(:nth-child(2), :nth-child(5))" in right_aligned(mixed, "table")
 
 
 @pytest.mark.parametrize(
+    ("value", "width", "expected"),
+    [
+        (1.7809, 2.5, "1.78"),
+        (0.5765, 1.9, "0.577"),
+        (0.01183, 1.9, "0.0118"),
+        (0.99962, 0.004, "0.9996"),
+        (1e-13, 1, "0"),
+    ],
+)
+def test_a_wide_interval_takes_no_digits_from_an_estimate(value, width, expected):
+    summary = pd.DataFrame({"mean": [value], "lower": 0.0, "upper": width})
+    assert estimate(value, width) == readable(summary)["mean"][0] == expected
+
+
+@pytest.mark.parametrize(
     ("days", "hits", "words"),
     [
-        (250, range(0, 250, 20), "VaR held: losses passed it in 13 of 250 days, against 12.5"),
-        (250, range(0, 250, 8), "did not hold"),
+        (250, range(0, 250, 20), "VaR held."),
+        (250, range(0, 250, 8), "was violated too often"),
         (250, [100, 200], "too cautious"),
         (250, range(100, 112), "in clusters"),
         (40, [9], "needs a longer test"),
@@ -70,7 +87,9 @@ def test_an_estimate_has_the_digits_that_its_interval_supports_and_only_numbers_
 def test_the_verdict_says_whether_the_var_held(days, hits, words):
     violated = np.isin(np.arange(days), hits)
     daily = pd.DataFrame({"violated": violated, "loss": 2.0 * violated, "var": 1.0, "es": 2.0})
-    assert words in sentences.var_verdict("EDPE", 0.2, daily, RiskRule(), "day")
+    said = answers.backtest("EDPE", 0.2, daily, RiskRule(), "day")
+    assert words in said.sentence
+    assert list(said.figures.values())[:2] == [str(len(hits)), f"{days / 20:.1f}"]
 
 
 def test_clustering_alone_is_not_taken_for_autocorrelation():
@@ -108,7 +127,9 @@ def test_a_clipped_crash_and_missing_ranges_are_counted(crashed):
     )
     whole = preview_fit(fit.history[20:250], 0.2, fit.settings)
     assert not sentences.safeguards(whole, ahead, RiskRule())
-    column = tables.next_period(dict.fromkeys(("EOPE", "EDPE", "Recommended"), ahead), RiskRule(), 1.0).iloc[:, 0]
+    column = tables.next_period({name: ahead.copy() for name in ("EOPE", "EDPE", "Recommended")}, RiskRule(), 1.0).iloc[
+        :, 0
+    ]
     assert column.name == "Recommended"
     assert column["ES, nothing clipped"] == ahead["es_unclipped"].iloc[0] > column["ES (% log return)"]
 
@@ -118,7 +139,7 @@ def test_a_blank_volatility_gives_way_to_the_median(crashed):
     median = ahead["EDPE"]["q50"].iloc[0]
     said = sentences.outlook(ahead, 0.2, RiskRule(), 100.0)
     assert f"{median:#.3g}% (a median)" in said and "nan" not in said
-    assert tables.next_period(ahead, RiskRule(), 1.0).loc["Median volatility (%)", "EDPE"] == median
+    assert tables.next_period(ahead, RiskRule(), 1.0).loc["Median volatility (%)", "EDPE and EOPE"] == median
 
 
 def test_bounded_news_shrugs_off_a_print_and_is_late_to_a_break():

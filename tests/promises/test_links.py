@@ -50,7 +50,9 @@ def shown(app):
     return {(widget.label, widget.value) for kind in kinds for widget in app.get(kind) if widget.value != []}
 
 
-@pytest.mark.parametrize("path", ["compare", "data", "backtest", "forecast", "portfolio", "simulation", "learn"])
+@pytest.mark.parametrize(
+    "path", ["compare", "data", "backtest", "forecast", "screen", "portfolio", "simulation", "learn"]
+)
 def test_each_path_opens(path):
     app = follow(path, QUICK)
     assert not app.error and app.main.markdown
@@ -96,7 +98,7 @@ def test_the_settings_of_an_analysis_mean_the_same():
 
     # The page's own Python says what it took the link to mean.
     with mock.patch.multiple(
-        dpd, **dict.fromkeys(("fit", "choose_gamma", "backtest", "forecast"), mock.DEFAULT)
+        dpd, **dict.fromkeys(("fit", "choose_gamma", "backtest", "forecast", "sweep"), mock.DEFAULT)
     ) as ran:
         exec(code, {})
     model |= {"order": (2, 0), "prior": (0.5, 2.0), "calibrate": True}
@@ -131,3 +133,13 @@ def test_the_other_settings_reach_their_controls(path, state, settings):
 
     link = QUICK | {name: str(value) for name, (_, value) in settings.items()}
     assert missing(follow(path, link, until=lambda app: not missing(app) or not app.get("progress"), **state)) == []
+
+
+@pytest.mark.parametrize(("preset", "leader"), [("paper", "robust fit"), ("recommended", "recommended forecaster")])
+def test_a_links_preset_still_chooses_who_leads(preset, leader):
+    def said(app):
+        return app.main.markdown[0].value
+
+    link = QUICK | {"preset": preset, "sampler": "importance"}
+    app = follow("forecast", link, until=lambda app: "expects" in said(app))
+    assert f"the {leader} expects" in said(app) and address(app) == link

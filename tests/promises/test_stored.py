@@ -97,3 +97,4 @@ def test_a_screen_checkpoint_of_the_same_forecaster_is_resumed(tmp_path, monkeyp
     monkeypatch.setattr(screening, "screen_row", lambda *_: pytest.fail("The checkpoint was not used."))
     table = dpd.screen(second_program.read_book(tmp_path), checkpoint=checkpoint)
     assert list(table["var"]) == [row.figures["var"] for row in stored.values()]
+    assert table["suggested_gamma"].notna().all()

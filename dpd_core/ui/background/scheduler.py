@@ -30,13 +30,12 @@ class Lane(Enum):
     FIT = "single fits"
     BATCH = "backtests and studies, which slow down for previews and fits"
     DOWNLOAD = "waiting on the network, for which nobody queues"
-    SPARE = "extras that a page can do without, which pause for previews and fits"
     IDLE = "guesses at what will be wanted next"
 
 
-_URGENT, _UNAWAITED = (Lane.QUICK, Lane.FIT), (Lane.SPARE, Lane.IDLE)
-# Seconds that a lane gives way to urgent work at each sign of progress. Long work must not starve in a busy class.
-_LONGEST_PAUSE = {Lane.SPARE: None, Lane.BATCH: 1.0}
+_URGENT = Lane.QUICK, Lane.FIT
+# Seconds that long work gives way to urgent work at each sign of progress. It must not starve in a busy class.
+_LONGEST_PAUSE = 1.0
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,7 @@ class Scheduler:
         self._seconds = dict.fromkeys(Lane, 0.5)
         self._closed = False
         for lane in Lane:
-            for _ in range(1 if lane in (*_UNAWAITED, Lane.DOWNLOAD) else self._limits.workers):
+            for _ in range(1 if lane in (Lane.IDLE, Lane.DOWNLOAD) else self._limits.workers):
                 threading.Thread(target=self._serve, args=(lane,), daemon=True).start()
         threading.Thread(target=self._reap, daemon=True).start()
 
@@ -155,7 +154,7 @@ class Scheduler:
 
     def _pending(self, owner: str) -> list[Job[Any]]:
         jobs = self._wants.get(owner, {}).values()
-        return [job for job in jobs if job.lane not in _UNAWAITED and job.key not in self._results]
+        return [job for job in jobs if job.lane is not Lane.IDLE and job.key not in self._results]
 
     def _is_pressed(self) -> bool:
         return rush.is_on() or any(job.lane in _URGENT for owner in self._wants for job in self._pending(owner))
@@ -166,8 +165,6 @@ class Scheduler:
     def _ready(self, lane: Lane) -> dict[str, Job[Any]]:
         """The next job of each visitor who has none running in this lane. One who is alone may run two."""
         if lane is Lane.IDLE and any(map(self._pending, self._wants)):
-            return {}
-        if lane is Lane.SPARE and self._is_pressed():
             return {}
         busy = [run.owner for run in self._running.values() if run.lane is lane]
         ready: dict[str, Job[Any]] = {}
@@ -211,9 +208,9 @@ class Scheduler:
         def progress(share: float) -> None:
             with self._changed:
                 self._running[job.key].share = min(share, 0.999)
-                if job.lane in _LONGEST_PAUSE:
+                if job.lane is Lane.BATCH:
                     self._changed.wait_for(
-                        lambda: not (self._is_pressed() and self._is_wanted(job.key)), _LONGEST_PAUSE[job.lane]
+                        lambda: not (self._is_pressed() and self._is_wanted(job.key)), _LONGEST_PAUSE
                     )
                 if not self._is_wanted(job.key):
                     raise Cancelled

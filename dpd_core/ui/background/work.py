@@ -2,7 +2,7 @@
 
 import atexit
 import time
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -18,9 +18,9 @@ from dpd_core.ui.startup import interpreter
 T = TypeVar("T")
 PATIENCE = 0.25  # Seconds that a page waits for short work before drawing without it.
 _PATIENCE_PER_VISITOR = 0.15
+_FIT_SECONDS_PER_VISITOR = 0.6
 _POLL_SECONDS = 0.3
 _REDRAW_SECONDS = 1.0
-_LONGEST_POLL = 5.0
 
 
 SCHEDULER = Scheduler(presence.is_present)
@@ -52,8 +52,6 @@ class Work:
         self._paused: list[Hashable] = []
         self._failed: dict[Hashable, str] = {}
         self._guesses: list[Job[Any]] = []
-        self._extras: list[Job[Any]] = []
-        self._missing_extras: list[Hashable] = []
         self._drawn_at = time.monotonic()
         self._complete: set[Hashable] = set()  # Finished parts of long work, for its progress bar.
         self._is_drawn = False
@@ -87,27 +85,32 @@ class Work:
 
     def await_when_busy(self, fits: Iterable[Step[Any]]) -> None:
         """A preview and its page cost more than the fit. So while others come and go, the fit has a moment first."""
-        if rush.is_on() or not _others_waiting():
-            return
+        if _others_waiting() and not rush.is_on():
+            self._await(fits, lambda: 2 * PATIENCE)
+
+    def await_in_turn(self, fits: Iterable[Step[Any]]) -> None:
+        """For a browser that draws its own preview: the page waits for the fit, however long the queue."""
+        self._await(fits, lambda: 4 * PATIENCE + _FIT_SECONDS_PER_VISITOR * _others_waiting(), replaces=True)
+
+    def _await(self, fits: Iterable[Step[Any]], patience: Callable[[], float], replaces: bool = False) -> None:
         wanted = [fit for fit in fits if not (fit.needs or fit.key in self._stopped or _known(fit))]
         missing = [jobs.of_step(fit, {}) for fit in wanted]
-        if not any(map(_must_compile, missing)):
-            deadline = time.monotonic() + 2 * PATIENCE
-            SCHEDULER.want(self._owner, missing, only=False)
-            for job in missing:
-                SCHEDULER.result(job.key, max(0, deadline - time.monotonic()))
+        if not missing or any(map(_must_compile, missing)):
+            return
+        # The fit for a γ that the slider has left would go first.
+        kept = [job for job in SCHEDULER.wanted_by(self._owner) if not (replaces and job.lane is Lane.FIT)]
+        if not SCHEDULER.want(self._owner, kept + missing, only=True):
+            return
+        started, longest = time.monotonic(), patience()
+        for job in missing:
+            while not SCHEDULER.result(job.key, max(0, started + longest - time.monotonic())):
+                if (longer := patience()) <= longest:  # It grows as others join the queue.
+                    return
+                longest = longer
 
     def guess(self, step: Step[Any]) -> None:
         """Compute a step that needs no other while the server is idle."""
         self._guesses.append(replace(jobs.of_step(step, {}), lane=Lane.IDLE))
-
-    def extra(self, step: Step[T]) -> T | None:
-        """`get`, for a step that needs no other and that the page can do without: no progress bar, and no error."""
-        self._extras.append(replace(jobs.of_step(step, {}), lane=Lane.SPARE))
-        if result := _known(step):
-            return result.value
-        self._missing_extras.append(step.key)
-        return None
 
     def was_cancelled(self, job: Job[Any]) -> bool:
         return job.key in self._stopped
@@ -147,7 +150,7 @@ class Work:
 
     def _claim(self) -> bool:
         wanted = [job for job in self._jobs.values() if job.key not in self._stopped or self.peek(job) is not None]
-        return SCHEDULER.want(self._owner, wanted + ([] if self._paused else self._extras + self._guesses), only=True)
+        return SCHEDULER.want(self._owner, wanted + ([] if self._paused else self._guesses), only=True)
 
     def _stop(self) -> None:
         self._stopped.update(self._waiting)
@@ -167,15 +170,6 @@ class Work:
             return "Compiling the nutpie sampler"
         return job.label
 
-    def _has_new_extra(self) -> bool:
-        return any(map(SCHEDULER.result, self._missing_extras))
-
-    def _watch_extras(self) -> None:
-        presence.attend()
-        self._claim()
-        if self._is_drawn and self._has_new_extra():
-            st.rerun()
-
     def _watch(self) -> None:
         # Claiming again restores the work of a tab that lost its connection for a moment.
         presence.attend()
@@ -184,7 +178,7 @@ class Work:
         finished = [job.lane for job, share in zip(self._waiting.values(), shares, strict=True) if share == 1]
         is_due = time.monotonic() - self._drawn_at > _REDRAW_SECONDS or Lane.QUICK in finished
         # Never in the page's own run, which would lose a click that it has not handled yet.
-        if self._is_drawn and (len(finished) == len(shares) or (finished and is_due) or self._has_new_extra()):
+        if self._is_drawn and (len(finished) == len(shares) or (finished and is_due)):
             st.rerun()
         done = (len(self._complete) + sum(filter(None, shares))) / (len(self._complete) + len(shares))
         text = self._activity(shares) if admitted else "The server is full. Your work starts when there is room"
@@ -206,12 +200,8 @@ class Work:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"{self.notice} Cancelled. What had finished is kept.")
                 st.button("Resume", on_click=self._stopped.clear)
-        else:
-            if self.notice:
-                st.caption(self.notice)
-            if self._missing_extras:
-                st.fragment(self._watch_extras, run_every=min(2 * _POLL_SECONDS + _others_waiting(), _LONGEST_POLL))()
-                self._is_drawn = True
+        elif self.notice:
+            st.caption(self.notice)
         for failure in dict.fromkeys(self._failed.values()):
             st.error(message(failure))
         if self._failed:

@@ -7,21 +7,29 @@ import streamlit as st
 from dpd_core.ui.startup import warmup
 from dpd_core.ui.startup.launch import app_path
 
-_ICONS = {
-    "compare": "compare_arrows",
-    "data": "table",
-    "backtest": "history",
-    "forecast": "trending_up",
-    "screen": "filter_alt",
-    "portfolio": "donut_small",
-    "simulation": "science",
-    "learn": "school",
+# By the name of a page's script, which is its address: its title and its icon.
+_PAGES = {
+    "compare": ("Compare", "compare_arrows"),
+    "data": ("Data", "table"),
+    "backtest": ("Backtest", "history"),
+    "forecast": ("Forecast", "trending_up"),
+    "screen": ("Screen", "filter_alt"),
+    "portfolio": ("Portfolio", "donut_small"),
+    "learn": ("Lessons", "school"),
+    "simulation": ("Simulation", "science"),
+    "paper": ("The paper", "article"),
+}
+_SECTIONS = {
+    "": ("compare", "data", "backtest", "forecast"),
+    "Many series": ("screen", "portfolio"),
+    "Learn": ("learn", "simulation", "paper"),
 }
 
 
 def page(name: str) -> Any:
     script = app_path().parent / "pages" / f"{name}.py"
-    return st.Page(script, title=name.title(), icon=f":material/{_ICONS[name]}:", default=name == "compare")
+    title, icon = _PAGES[name]
+    return st.Page(script, title=title, icon=f":material/{icon}:", default=name == "compare")
 
 
 def _wait_for_launch() -> None:
@@ -34,7 +42,7 @@ def _wait_for_launch() -> None:
 def navigation() -> Any:
     st.set_page_config("dpd-garch", "📉", layout="wide")
     st.session_state["has_navigation"] = True
-    chosen = st.navigation([*map(page, _ICONS)], position="top")
+    chosen = st.navigation({title: [*map(page, names)] for title, names in _SECTIONS.items()}, position="top")
     warmup.start()
     if not warmup.previews_ready.is_set():
         _wait_for_launch()

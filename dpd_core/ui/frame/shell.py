@@ -14,43 +14,27 @@ from dpd_core.analysis.forecaster import EDPE, EOPE, Forecaster
 from dpd_core.analysis.request import Request
 from dpd_core.analysis.roster import leader, roster
 from dpd_core.analysis.steps import Step
-from dpd_core.analysis.tuning import advised_gamma
+from dpd_core.analysis.tuning import suggestion
 from dpd_core.data import History, as_returns
 from dpd_core.data.units import Units
 from dpd_core.errors import DpdError
+from dpd_core.inference.auto_gamma import Suggestion
 from dpd_core.inference.posterior import Fit
-from dpd_core.inference.presets import find_preset
-from dpd_core.report import sentences, what_if
+from dpd_core.report import panels, sentences, what_if
+from dpd_core.report.answers import Answer
 from dpd_core.ui import display
 from dpd_core.ui.background import presence, rush
 from dpd_core.ui.background.scheduler import UNEXPECTED
 from dpd_core.ui.background.work import PATIENCE, Work
-from dpd_core.ui.frame import navigation
-from dpd_core.ui.frame.sidebar import SAMPLERS, analysis_sidebar
+from dpd_core.ui.frame import look, navigation
+from dpd_core.ui.frame.sidebar import SAMPLERS, analysis_sidebar, kept_data
 from dpd_core.ui.session import datasets, edits, keeping, loading, state
 from dpd_core.ui.startup import warmup
-from dpd_core.ui.widgets import controls
+from dpd_core.ui.widgets import controls, live_chart
 
 Pair = tuple[Fit, Fit]  # Ordinary, robust.
-PREVIEW = ":orange-badge[Preview]"
+PREVIEW = ":gray-badge[Preview]"
 _EDITED = "-what-if"
-
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 4.2rem clamp(1rem, 3vw, 2.5rem) 3rem; max-width: 1500px; }
-.st-key-answer { min-height: 3.4rem; justify-content: center; }
-.st-key-answer p, .st-key-answer::after { font-size: 1.25rem; font-weight: 600; line-height: 1.35; }
-.st-key-answer p, .st-key-answer::after { text-wrap: pretty; }
-[data-testid="stTable"] :is(td, th) p { overflow-wrap: normal; word-break: normal; font-variant-numeric: tabular-nums; }
-[data-testid="stTable"] td:first-child p { width: max-content; max-width: 20rem; }
-.st-key-table-scorecard :is(td, th) { padding-inline: 0.3rem; }
-.st-key-lead [data-testid="stCaptionContainer"] { opacity: 0.85; font-size: 1rem; }
-.st-key-edits { background: #FFBD4533; border-left: 4px solid #E8A317; border-radius: 0.5rem; padding: 0.2rem 0.8rem; }
-.st-key-edits button { min-height: 1.8rem; padding-block: 0; }
-[data-testid="stHorizontalBlock"] [data-testid="stButtonGroup"] button { min-height: 2.5rem; }
-[data-testid="stProgress"] * { transition: none !important; }
-@media (max-width: 640px) { .modebar { display: none; } }
-@media (max-width: 640px) { [data-testid="stTable"] td p { width: max-content; max-width: 15rem; } }
-</style>"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,22 +51,38 @@ class Shown:
 
 
 class Page:
-    def __init__(self, question: str, has_controls: bool, takes_edits: bool = False) -> None:
+    """The Compare page takes edits, and has a toolbar where the others have a sidebar and a row of controls."""
+
+    def __init__(self, question: str, has_controls: bool, is_compare: bool = False) -> None:
         self.question, self.work = question, Work()
-        self.is_answered, self._takes_edits = False, takes_edits
+        self.is_answered, self._takes_edits = False, is_compare
         display.mark_downloads("")
-        display.use_units(Units.PERCENT)
-        self.lead = st.container(key="lead") if takes_edits else None  # Above the answer, for the list of edits.
-        with st.container(key="answer"):
-            self._answer = st.container()
+        display.use_series("", Units.PERCENT)
+        self.top = st.container(key="first-screen" if is_compare else "top", gap="xsmall")
+        if is_compare:
+            self._lay_out_compare()
+            return
+        self._answer = self.top.container(key="answer")
+        self._figures = self.top.container(key="figures")
         if has_controls:
-            self.controls, beside = st.columns([1, 1], gap="medium", vertical_alignment="center")
+            controls, beside = st.columns([3, 2], gap="medium", vertical_alignment="center")
+            self.controls = controls.container(horizontal=True, vertical_alignment="center", gap="medium")
             self.status = beside.container(key="status")
         else:
             self.controls = self.status = st.container()
 
-    def answer(self, sentence: str) -> None:
-        self._answer.markdown(display.plain(sentence))
+    def _lay_out_compare(self) -> None:
+        self.controls = self.top.container(key="toolbar", horizontal=True, vertical_alignment="center", gap="xsmall")
+        self.notices = self.top.container(key="notices")
+        self._answer = self.top.container(key="answer")
+        legend = self.top.container(key="legend", horizontal=True, vertical_alignment="center", gap="xsmall")
+        legend.html(panels.KEY, width="content")
+        self.status = legend.container(key="status")
+
+    def answer(self, said: Answer | str) -> None:
+        self._answer.markdown(display.plain(said.sentence if isinstance(said, Answer) else said))
+        if isinstance(said, Answer):
+            self._figures.html(said.figures_html)
         self.is_answered = True
 
     def give_way(self) -> None:
@@ -90,29 +90,29 @@ class Page:
         rush.give_way(presence.attend())
 
     @cached_property
-    def _loaded(self) -> datasets.Dataset:
+    def loaded(self) -> datasets.Dataset:
         return datasets.current()
 
     @cached_property
     def dataset(self) -> datasets.Dataset:
         """As loaded. Under edits its name says so, since it heads the report."""
-        loaded = self._loaded
+        loaded = self.loaded
         return (
             replace(loaded, data=replace(loaded.data, name=f"{loaded.data.name} (what if)")) if self.edits else loaded
         )
 
     @cached_property
     def window(self) -> slice:
-        return datasets.window(self._loaded)
+        return datasets.window(self.loaded)
 
     @cached_property
     def unedited(self) -> History:
-        return self._loaded.history[self.window]
+        return self.loaded.history[self.window]
 
     @cached_property
     def edits(self) -> Edits:
         """Those in force on this page."""
-        return edits.of(self._loaded).within(self.unedited) if self._takes_edits else Edits()
+        return edits.of(self.loaded).within(self.unedited) if self._takes_edits else Edits()
 
     @cached_property
     def series(self) -> History:
@@ -131,8 +131,8 @@ class Page:
 
     @property
     def source_code(self) -> str:
-        is_whole = len(self.series) == len(self._loaded.history)
-        return self._loaded.code(None if is_whole else self.window) + what_if.code(self.edits, self.unedited)
+        is_whole = len(self.series) == len(self.loaded.history)
+        return self.loaded.code(None if is_whole else self.window) + what_if.code(self.edits, self.unedited)
 
     @cached_property
     def request(self) -> Request:
@@ -147,12 +147,9 @@ class Page:
     def leader(self) -> Forecaster:
         return self.roster[leader(self.roster)]
 
-    def advised_gamma(self, is_awaited: bool = True) -> float | None:
-        """The leader's, once it is known. Unawaited, a preset's default stands in while spare time checks it."""
-        step = advised_gamma(self.series, self.request, self.leader)
-        if is_awaited or (default := find_preset(self.leader.settings.preset).default_gamma) is None:
-            return self.work.get(step, PATIENCE)
-        return default if (checked := self.work.extra(step)) is None else checked
+    @cached_property
+    def suggestion(self) -> Step[Suggestion]:
+        return suggestion(self.series, self.request.schedule.test_size, self.request.settings.spec)
 
     def fits(self, lineup: Lineup) -> Shown | None:
         """The best there is yet: nutpie's fits, else previews, else the last that this page showed of them."""
@@ -168,7 +165,7 @@ class Page:
             steps = {name: (previews if fit.is_preview else full)[name] for name, fit in best.items()}
             shown[place] = Shown(best, steps, lineup)
             head, span = best[leader(best)].settings, sentences.span(lineup.history.returns)
-            sampled = f":green-badge[{SAMPLERS[head.engine]}] {head.spec.label}. {span}."
+            sampled = f":gray-badge[{SAMPLERS[head.engine]}] {head.spec.label}. {span}."
             work.notice = PREVIEW if any(fit.is_preview for fit in best.values()) else sampled
         elif place in shown:
             work.notice = ":gray-badge[Stale result]"
@@ -190,15 +187,15 @@ def open_page(
     has_controls: bool = True,
     sidebar: Callable[[], None] = analysis_sidebar,
     explains_loading: bool = False,
-    takes_edits: bool = False,
+    is_compare: bool = False,
     shows_series: bool = False,
 ) -> Iterator[Page]:
-    """The question stands at the top until the page has its answer. A page that takes edits must list them."""
+    """The question stands at the top until the page has its answer."""
     navigation.ensure_navigation()
-    st.html(_STYLE)
-    page = Page(question, has_controls, takes_edits)
-    with st.sidebar:
-        st.markdown("### dpd-garch")
+    look.style(live_chart.CSS * is_compare)
+    page = Page(question, has_controls, is_compare)
+    if not is_compare:
+        st.sidebar.markdown("### dpd-garch")
     rush.join(visitor := presence.attend())
     try:
         keeping.sync()
@@ -208,7 +205,7 @@ def open_page(
         if failure and not explains_loading:
             st.toast(f"{display.message(failure.error)} {loading.KEPT}", duration="long")
         if shows_series:
-            display.use_units(page.unedited.units)
+            display.use_series(page.loaded.data.name, page.unedited.units)
         yield page
         keeping.sync()
     except DpdError as error:
@@ -223,11 +220,11 @@ def open_page(
     if not page.is_answered:
         page.answer(question)
     # Drawn last, so that the chart does not wait for it.
-    with st.sidebar:
-        sidebar()
-        if notice := keeping.notice():
-            st.caption(notice)
-            st.button("Forget my data", icon=":material/delete:", on_click=keeping.forget)
+    if not is_compare:
+        with st.sidebar:
+            sidebar()
+            kept_data()
+    look.script()
     with page.status:
         page.work.show_status()
     state.write_url()

@@ -1,16 +1,17 @@
 """The sidebar of the pages that analyse a series: which one, and with what model."""
 
+from typing import Any
+
 import streamlit as st
 
 from dpd_core.data import ABOUT_SAMPLES, BASKET, SAMPLES
-from dpd_core.inference.presets import RECOMMENDED
-from dpd_core.inference.settings import Settings
+from dpd_core.data.samples import Sample
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.means import MEANS
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.ui.frame import navigation
-from dpd_core.ui.session import datasets, shelf, state
-from dpd_core.ui.widgets.binding import bind, bind_segments, bind_select, mirror_segments, mirror_select
+from dpd_core.ui.session import datasets, keeping, shelf, state
+from dpd_core.ui.widgets.binding import bind, bind_segments, bind_select, mirror_select
 from dpd_core.ui.widgets.controls import calibration_switch
 
 SAMPLERS = {"nutpie": "nutpie", "importance": "Importance sampling"}
@@ -31,44 +32,48 @@ def _innovation_name(key: str) -> str:
     return _capital(names.get(key, f"Student-{key}"))
 
 
-def _series_picker() -> None:
+def series_box(**looks: Any) -> None:
     names = SAMPLES | {state.SIMULATED: "Simulated, with outliers"}
     in_use = datasets.current()  # Falls back to a sample if the series in a link is not here.
-    chosen, about = state.get("series"), ABOUT_SAMPLES.get(state.get("series"))
+    chosen = state.get("series")
     if chosen.startswith(state.BASKET):
-        names[chosen], about = f"Basket: {in_use.data.name} in euros", BASKET
+        names[chosen] = f"Basket: {in_use.data.name} in euros"
     names |= {key: f"Yours: {dataset.data.name}" for key, dataset in datasets.loaded().items()}
     # The names are in the key because a select box goes on showing an option's old label.
     keywords = mirror_select(f"series-{hash(tuple(names.values()))}", names, chosen, datasets.choose)
-    st.selectbox("Series", format_func=names.__getitem__, **keywords)
-    if about:
+    st.selectbox("Series", format_func=names.__getitem__, **keywords, **looks)
+
+
+def about_sample() -> Sample | None:
+    return BASKET if state.get("series").startswith(state.BASKET) else ABOUT_SAMPLES.get(state.get("series"))
+
+
+def _series_picker() -> None:
+    series_box()
+    if about := about_sample():
         st.caption(about.shows, help=about.credit)
-    elif chosen in datasets.loaded():
+    removal()
+
+
+def removal() -> None:
+    if (chosen := state.get("series")) in datasets.loaded():
         st.button(
             "Remove this series", icon=":material/close:", type="tertiary", on_click=shelf.remove, args=([chosen],)
         )
 
 
-def _preset_switch() -> None:
-    shown = state.get("preset") or RECOMMENDED
-    st.segmented_control(
-        "Method", format_func=str.capitalize, required=True, width="stretch",
-        help=f"The recommended model is {Settings.from_options(preset=RECOMMENDED).spec.label}. It shares "
-        "only γ, the mean, the regressors and the sampler with the paper's two fits.",
-        **mirror_segments("method", state.FIELDS["preset"].choices, shown, state.switch_preset),
-    )  # fmt: skip
-    st.caption(
-        "Paper shows Lee and Song's two fits alone, under their prior. Recommended adds a forecaster built for "
-        "accuracy, and leads Backtest and Forecast with it."
-    )
+def kept_data() -> None:
+    if notice := keeping.notice():
+        st.caption(notice)
+        st.button("Forget my data", icon=":material/delete:", on_click=keeping.forget)
 
 
 def _order() -> None:
-    is_fixed = len(RECURSIONS[state.get("model")].orders) == 1
+    if len(RECURSIONS[state.get("model")].orders) == 1:
+        return
     helps = {"p": "Lags of past shocks.", "q": "Lags of past variances; 0 gives ARCH."}
     for column, (name, text), lags in zip(st.columns(2), helps.items(), state.order(), strict=True):
-        why = "This model has only one order." if is_fixed else text
-        column.number_input(name, help=why, disabled=is_fixed, **bind(name, lags))
+        column.number_input(name, help=text, **bind(name, lags))
 
 
 def _model() -> None:
@@ -143,15 +148,16 @@ def _prior_and_sampler() -> None:
     st.number_input("Seed", **bind("seed"))
 
 
+EXPERT_SETTINGS = {"Model of the EOPE and EDPE": _model, "Prior and sampler": _prior_and_sampler}
+
+
 def _expert_settings() -> None:
-    with st.expander("Model of the EOPE and EDPE"):
-        _model()
-    with st.expander("Prior and sampler"):
-        _prior_and_sampler()
+    for title, draw in EXPERT_SETTINGS.items():
+        with st.expander(title):
+            draw()
 
 
 def data_sidebar() -> None:
-    """Without the method, which changes nothing on that page."""
     _series_picker()
     _expert_settings()
 
@@ -159,5 +165,4 @@ def data_sidebar() -> None:
 def analysis_sidebar() -> None:
     _series_picker()
     st.page_link(navigation.page("data"), label="Load your own data", icon=":material/upload:")
-    _preset_switch()
     _expert_settings()

@@ -12,7 +12,7 @@ KEPT = (
 )
 # Computed from those, and dropped whenever a series comes or goes.
 DERIVED = (
-    *("aligned", "scorecard", "shown", "settled-data", "settled-dataset"),
+    *("aligned", "compared", "shown", "settled-data", "settled-dataset"),
     *("watchlist", "portfolio", "portfolio-shown", "valued", "editors", "shocks"),
 )
 # Loads that are under way or were refused.

@@ -184,6 +184,7 @@ def advance(work: Work) -> Failure | None:
     for pending, outcome in outcomes:
         if isinstance(outcome, Positions):
             positions.use_file(outcome)
+            st.toast(f"{plain(outcome.name)} is a list of positions. Its risk is on the Portfolio page.")
             dismiss()
             continue
         try:

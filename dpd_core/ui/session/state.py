@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from dpd_core.analysis.request import Request
+from dpd_core.analysis.roster import usual_rivals
 from dpd_core.data import MAX_RETURNS, MIN_RETURNS, SAMPLES
 from dpd_core.data.checks import AMPLE_RETURNS
 from dpd_core.inference.presets import PAPER, PRESETS, RECOMMENDED, USUAL_GAMMA
@@ -59,6 +60,7 @@ class Field:
 # The names are the URL's, so they cannot change. Zero and the empty string mean automatic.
 FIELDS = {
     "preset": Field("", (PAPER, RECOMMENDED)),  # Empty after a link that has settings but no preset.
+    "method": Field(RECOMMENDED, (PAPER, RECOMMENDED)),  # Who leads Backtest and Forecast. Under "paper", the EDPE.
     # A visitor's series go by number, so that no link has their names.
     "series": Field("sp500", (*SAMPLES, SIMULATED, OWN, SENT, PORTFOLIO), pattern=r"own-[0-9]{1,4}|basket-[a-z]{3}"),
     "tab": Field(""),  # Which of this browser's kept copies of data. It is of no use without the cookie.
@@ -116,9 +118,9 @@ FIELDS = {
 
 
 def _defaults(preset: str) -> dict[str, Any]:
-    """The paper's preset shapes the pair. The recommended one is a forecaster beside it."""
+    """The paper's preset shapes the pair, and by default shows it alone. The recommended one is beside it."""
     usual = {name: field.default for name, field in FIELDS.items()}
-    return usual | from_options(PRESETS[PAPER].options) if preset == PAPER else usual
+    return usual | from_options(PRESETS[PAPER].options) | {"method": PAPER} if preset == PAPER else usual
 
 
 def _values() -> dict[str, Any]:
@@ -142,10 +144,14 @@ def put(**changes: Any) -> None:
     _values().update(changes)
 
 
-def switch_preset(preset: str) -> None:
-    """Settings that stand at the old preset's defaults move to the new one's."""
-    old, new = _defaults(get("preset")), _defaults(preset)
-    put(**{name: new[name] for name in FIELDS if get(name) == old[name]} | {"preset": preset})
+def is_as_published() -> bool:
+    return get("prior") == PAPER and get("start") in ("auto", "first")
+
+
+def set_as_published(is_on: bool) -> None:
+    """The paper's prior and start, or the usual ones."""
+    preset = PAPER if is_on else RECOMMENDED
+    put(preset=preset, prior=_defaults(preset)["prior"], start="auto")
 
 
 def allows(name: str, value: Any) -> bool:
@@ -195,15 +201,19 @@ def fit_settings() -> Settings:
     )
 
 
-def _test_size(length: int) -> int:
-    """By default long enough for the VaR tests, if that leaves ample returns to fit.
+def usual_test_size(length: int) -> int:
+    """Long enough for the VaR tests, if that leaves ample returns to fit.
 
     A link without a preset was made under the library's default, and keeps its numbers.
     """
     usual = default_test_size(length)
     if get("preset"):
         usual = max(usual, min(BASEL_PERIODS, length - AMPLE_RETURNS))
-    return max(1, min(get("test_size") or usual, length - MIN_RETURNS))
+    return _within_series(usual, length)
+
+
+def _within_series(test_size: int, length: int) -> int:
+    return max(1, min(test_size, length - MIN_RETURNS))
 
 
 def longest_holding(asked: Request) -> int:
@@ -214,7 +224,7 @@ def request(length: int) -> Request:
     """What the settings ask of a series of `length` returns."""
     asked = Request.of(
         length,
-        _test_size(length),
+        _within_series(get("test_size") or usual_test_size(length), length),
         get("validation_size") or None,
         get("window"),
         get("refit_every") or None,
@@ -223,4 +233,5 @@ def request(length: int) -> Request:
         **{name: get(name) for name in ("gamma", "criterion", "horizon", "position")},
     )
     holding = min(get("holding"), longest_holding(asked))
-    return replace(asked, rule=RiskRule(get("level"), get("side"), get("quantiles"), holding))
+    rule = RiskRule(get("level"), get("side"), get("quantiles"), holding)
+    return replace(asked, rule=rule, rivals=usual_rivals(asked.settings) if get("method") == RECOMMENDED else ())

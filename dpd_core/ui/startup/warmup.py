@@ -31,6 +31,7 @@ def _warm_up() -> None:
     try:
         # What the first page needs, and with it pandas, plotly and SciPy.
         import dpd_core.analysis.full
+        import dpd_core.report.frames
         import dpd_core.report.snippet
         import dpd_core.report.tables  # noqa: F401
         from dpd_core.inference import nuts

@@ -8,11 +8,11 @@ from dpd_core.analysis.choice import choice
 from dpd_core.analysis.forecaster import EDPE, Forecaster
 from dpd_core.analysis.roster import rivals
 from dpd_core.charts import theme
-from dpd_core.charts.risk import score_charts, var_chart
+from dpd_core.charts.risk import HINDSIGHT, SUGGESTED, VALIDATED, score_charts, var_chart
 from dpd_core.data import frequency
 from dpd_core.data.checks import AMPLE_RETURNS
 from dpd_core.inference.presets import find_preset
-from dpd_core.report import sentences, tables
+from dpd_core.report import answers, sentences, tables
 from dpd_core.risk.scores import CRITERIA
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
@@ -28,9 +28,9 @@ _VIOLATIONS_TO_TELL = 10  # Expected ones, as the most demanding test needs.
 
 
 def _choosing() -> None:
-    """How the EDPE's γ is chosen. The recommended forecaster has a rule of its own."""
+    """How the EDPE's γ is validated. The recommended forecaster has a rule of its own."""
     st.selectbox(
-        "Choose γ by", format_func=CRITERIA.__getitem__, width=175,
+        "Validate by", format_func=CRITERIA.__getitem__, width=175,
         help="RMSE (the paper's rule), MAE and QLIKE score the variance forecast against the squared return; MAE "
         "favours forecasts that are too low. Quantile loss scores the VaR itself, and FZ0 the VaR and ES together.",
         **bind_select("criterion"),
@@ -39,7 +39,7 @@ def _choosing() -> None:
 
 def _validation_size(page: Page) -> None:
     st.number_input(
-        "Validation returns", 1, width=200, help="γ is chosen on these, which come just before the test returns.",
+        "Validation returns", 1, width=200, help="Validation picks its γ on these, just before the test returns.",
         **mirror("validation", page.request.validation_size, lambda size: state.put(validation_size=size)),
     )  # fmt: skip
 
@@ -61,12 +61,12 @@ def _windows(page: Page) -> None:
 
 def settings(page: Page) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        controls.method()
         controls.risk_rule()
         if page.leader.name == EDPE:
             _choosing()
         with st.popover("Windows", icon=":material/tune:"):
             _windows(page)
-        controls.advised_gamma(page.advised_gamma())
 
 
 def _tested(page: Page, names: list[str]) -> Daily | None:
@@ -82,7 +82,7 @@ def _tested(page: Page, names: list[str]) -> Daily | None:
 
 
 def verdict(page: Page) -> bool:
-    """Gives the page its answer: whether the leader's VaR held, then the advice once there is any."""
+    """Gives the page its answer: whether the leader's VaR held."""
     request, head = page.request, page.leader
     span = sentences.span(page.series.returns.iloc[-request.schedule.test_size :])
     held = f", held {request.rule.horizon} at a time" * (request.rule.horizon > 1)
@@ -90,36 +90,38 @@ def verdict(page: Page) -> bool:
     if not (daily := _tested(page, [head.name])):
         return False
     unit = frequency(page.series.returns.index).unit
-    said = sentences.var_verdict(head.name, request.gamma, daily[head.name], request.rule, unit)
-    if (advised := page.advised_gamma()) is not None:
-        said += f" {sentences.gamma_advice(head.name, advised, request.gamma, request.criterion)}"
-    page.answer(said)
+    page.answer(answers.backtest(head.name, request.gamma, daily[head.name], request.rule, unit))
     return True
 
 
-def _curves(page: Page, forecaster: Forecaster, advised: float | None, key: str) -> None:
+def _curves(page: Page, forecaster: Forecaster, key: str) -> None:
     request, name = page.request, forecaster.name
     if not (found := page.work.get(tuning.curves(page.series, request, forecaster), 6 * PATIENCE)):
         return
     criterion = request.criterion if name == EDPE else find_preset(forecaster.settings.preset).criterion
-    display.chart_row(score_charts(found, criterion, request.gamma, advised), key, per_row=4)
-    marks = (
-        ("━", theme.colour_of(name), sentences.subject(name)),
-        ("╍", theme.EOPE, "the ordinary fit"),
-        ("┃", theme.GREY, "your γ"),
-        ("◯", theme.GREY, "advised"),
-        ("◆", theme.PURPLE, "best in hindsight"),
-        ("┈", theme.GREY, "promised rate"),
+    suggested = page.work.get(page.suggestion, PATIENCE)
+    picked = page.work.get(tuning.validation_pick(page.series, request, forecaster), PATIENCE)
+    marked = ({SUGGESTED: suggested.gamma} if suggested else {}) | ({} if picked is None else {VALIDATED: picked})
+    display.chart_row(score_charts(found, criterion, request.gamma, marked), key, per_row=4)
+    display.legend(
+        [
+            ("━", theme.colour_of(name), sentences.subject(name).capitalize()),
+            ("╍", theme.EOPE, "The ordinary fit"),
+            ("┃", theme.GREY, "Your γ"),
+            ("▲", theme.GREY, SUGGESTED),
+            ("◯", theme.GREY, VALIDATED if picked is None else f"{VALIDATED} by {CRITERIA[criterion]} ({picked:g})"),
+            ("◇", theme.GREY, HINDSIGHT),
+            ("┈", theme.GREY, "Promised rate"),
+        ]
     )
-    entries = (f"{display.coloured(mark, colour)} {text}".replace(" ", "\u00a0") for mark, colour, text in marks)
-    st.markdown(
-        f":small[{' &ensp; '.join(entries)}]  \n:small[Scores on the test window; lower is better. "
-        "Where the band covers the dashed line, the gap to the ordinary fit is noise at 95%.]"
+    st.caption(
+        "Lower scores are better. Where the band covers the dashed line, the gap to the ordinary fit is noise. "
+        "The two picks are evidence, not advice."
     )
 
 
 def curves(page: Page) -> None:
-    _curves(page, page.leader, page.advised_gamma(), "score")
+    _curves(page, page.leader, "score")
 
 
 def _longer_window(page: Page) -> None:
@@ -147,11 +149,12 @@ def _scores(page: Page) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
             _choosing()
             _validation_size(page)
-        _curves(page, request.robust, None, "edpe")
+        _curves(page, request.robust, "edpe")
     if chosen := page.work.get(choice(page.series, request, rivals(request).values()), PATIENCE):
         display.table(
             tables.league(chosen.table, chosen.criterion),
             "scores",
+            f"{display.plain(sentences.evidence(chosen))} "
             "The rows with a γ are the EDPE's. All but the first column are for the test window; lower is better. "
             f"DM p is Diebold and Mariano's test of the {CRITERIA[chosen.criterion]} gap to the EOPE: under 0.05, it "
             "is more than noise. The 90% set is the model confidence set (MCS): the forecasters that the data cannot "

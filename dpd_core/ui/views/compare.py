@@ -1,31 +1,30 @@
-"""Below the Compare page's chart: estimates and diagnostics."""
-
-from dataclasses import replace
+"""Below the Compare page's panels: the tables, the sweep over γ, the days that matter, and diagnostics."""
 
 import pandas as pd
 import streamlit as st
 
+from dpd_core.analysis.fits import forecast_rule
 from dpd_core.analysis.forecaster import EDPE, EOPE, Forecaster
-from dpd_core.analysis.roster import roster
-from dpd_core.analysis.steps import Effort
-from dpd_core.analysis.tuning import tested
+from dpd_core.analysis.influence import influence
+from dpd_core.analysis.steps import Effort, Step
+from dpd_core.analysis.trials import next_periods, sweep_table
+from dpd_core.analysis.tuning import suggestion
 from dpd_core.charts import posterior as charts
+from dpd_core.charts.over_gamma import path_charts
 from dpd_core.charts.regimes import regimes_chart
 from dpd_core.charts.theme import symbol
+from dpd_core.data import frequency
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
-from dpd_core.inference.presets import USUAL_GAMMA
 from dpd_core.inference.prior_sampling import prior_draws
-from dpd_core.report import sentences, tables, what_if
+from dpd_core.report import gamma_words, sentences, tables
+from dpd_core.report.panels import Comparison
 from dpd_core.report.regimes import regime_sentence, regime_table
 from dpd_core.ui import display
-from dpd_core.ui.background import jobs
+from dpd_core.ui.background import jobs, previews
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import advice
 from dpd_core.ui.frame.shell import Page, Pair
-from dpd_core.ui.views import pinned
-
-YARDSTICK_GAMMA = USUAL_GAMMA  # The rivals stand still here, where the slider compares the pair.
 
 
 def _point(page: Page, fit: Fit) -> PointEstimate | None:
@@ -111,56 +110,71 @@ def _regimes(pair: Pair) -> None:
     display.table(regime_table(pair[1]), "regimes", caption, {"Every return": pair[1].regimes})
 
 
-def _discounted(pair: Pair) -> None:
-    caption = "A weight of 1 is full attention; 0 is ignored."
-    display.table(tables.most_discounted(pair[1]), "discounted", caption, {"Every return": tables.fitted(*pair)})
+def _tables(page: Page, shown: Comparison) -> None:
+    pair = shown.ordinary, shown.robust
+    _estimates(page, pair)
+    if shown.daily is not None:
+        caption = (
+            "On the test days. RMSE and MAE set each variance forecast against the squared return. DM p is Diebold and "
+            f"Mariano's test of the gap in RMSE, and Kupiec p that of the {shown.rule.label}'s violations: under 0.05, "
+            "the gap is more than noise, or the VaR did not hold."
+        )
+        each_day = {f"{name} forecasts": days for name, days in shown.daily.items()}
+        display.table(tables.scores(shown.daily, shown.rule.level), "scores", caption, each_day)
 
 
 def _over_gamma(page: Page) -> None:
-    grid = (one.fit(page.comparison.history) for one in page.request.grid.values())
-    wanted = [replace(fit, effort=Effort.LONG) for fit in grid]  # So that they never hold up the slider's.
-    if len(fits := [fit for fit in page.work.get_each(wanted) if fit]) > 1:
-        display.chart_row(charts.gamma_path_charts(fits), "path")
-        st.caption("Posterior means inside their 95% intervals.")
-
-
-def scorecard(page: Page, pair: Pair) -> None:
-    """Begun once the fits are final, so that it never slows the slider. Until then the last one stays."""
-    request, kept = page.request, st.session_state.get("scorecard")
-    context = page.series.digest, replace(request, gamma=0.0)
-    is_final = all(page.work.peek(fit) is shown for fit, shown in zip(page.comparison.fits.values(), pair, strict=True))
-    everyone = roster(request, YARDSTICK_GAMMA)
-    if is_final and (daily := page.work.get_named(tested(page.series, request, everyone), PATIENCE)):
-        kept = st.session_state["scorecard"] = context, request.gamma, tables.scorecard(daily, request.rule.level)
-    st.markdown(f"**Forecasts of the {request.schedule.test_size:,} held-out returns**")
-    if not kept or kept[0] != context:
-        st.caption("Their scores follow the fits in a moment.")
+    request, plan = page.request, previews.plan_for(page.series, page.request)
+    forecasts = Step("Forecasting at each γ", next_periods, (page.series, plan), Effort.LONG, plan.sampled(page.series))
+    grid = page.work.get(previews.grid(page.series, request))
+    ahead = page.work.get(forecasts)
+    suggested = page.work.get(suggestion(page.series, request.schedule.test_size, request.settings.spec, plan.gammas))
+    if grid is None or ahead is None or suggested is None:
         return
-    due = request.schedule.test_size // request.rule.horizon * (1 - request.rule.level)
-    caption = (
-        "RMSE and QLIKE score the variance, FZ0 the VaR and ES: lower is better. "
-        f"The {request.rule.label} is due {due:.1f} violations. The EDPE is at γ = {kept[1]:g}"
-        + "".join(f", {name} at {YARDSTICK_GAMMA:g}" for name in everyone if name not in request.pair)
-        + ". Backtest tells which gaps are noise."
+    rule, unit = forecast_rule(request), frequency(page.series.returns.index).unit
+    display.chart_row(path_charts(grid.estimates, ahead["var"], request.gamma, rule, unit), "path")
+    st.caption(
+        "The estimates are from the training part, in their 95% intervals, and the upright line is the slider's γ. "
+        "The next VaR is for the period after the last, from a fit to the whole series."
     )
-    display.table(kept[2], "scorecard", caption)
+    table = sweep_table(grid.estimates, suggested.imprecision, grid.curves, ahead)
+    display.table(tables.over_gamma(table, rule), "over-gamma")
 
 
-def details(page: Page, pair: Pair) -> None:
-    listed = what_if.warning(page.edits, page.series.units)  # At the top of the page already.
-    advice.warnings([warning for fit in pair for warning in fit.warnings if warning != listed], "fits")
+def _days(page: Page, pair: Pair) -> None:
+    request = page.request
+    arguments = page.series, request.gamma, request.ordinary.settings, request.settings, request.rule
+    if not (found := page.work.get(Step("Refitting without each day", influence, arguments, Effort.LONG))):
+        return
+    st.markdown(f"**{display.plain(gamma_words.which_days_matter(found, page.series.units))}**")
+    if len(found.days):
+        every = {"Every training return": tables.fitted(*pair)}
+        display.table(tables.influential(found.days), "days", gamma_words.DAYS_KEY, every)
+
+
+def _diagnostics(page: Page, pair: Pair) -> None:
+    views = {
+        "Posteriors": lambda: _posteriors(page, pair),
+        "Joint": lambda: _joint(pair),
+        "Prior": lambda: _prior(page, pair),
+        "Residuals": lambda: _residuals(pair),
+        "Chains": lambda: _chains(pair),
+        **({"Regimes": lambda: _regimes(pair)} if pair[1].has_regimes else {}),
+    }
+    chosen = st.segmented_control(
+        "Diagnostic", list(views), default="Posteriors", required=True, key="diagnostic", label_visibility="collapsed"
+    )
+    views[chosen]()
+
+
+def details(page: Page, shown: Comparison) -> None:
+    pair = shown.ordinary, shown.robust
     display.lazy_tabs(
         "compare",
         {
-            "Estimates": lambda: _estimates(page, pair),
-            **({"Regimes": lambda: _regimes(pair)} if pair[1].has_regimes else {}),
-            "Posteriors": lambda: _posteriors(page, pair),
-            "Joint": lambda: _joint(pair),
-            "Prior": lambda: _prior(page, pair),
-            "Discounted dates": lambda: _discounted(pair),
+            "Tables": lambda: _tables(page, shown),
             "Over γ": lambda: _over_gamma(page),
-            "Residuals": lambda: _residuals(pair),
-            "Chains": lambda: _chains(pair),
-            "Rank models": lambda: pinned.ranking(page),
+            "Which days matter": lambda: _days(page, pair),
+            "Diagnostics": lambda: _diagnostics(page, pair),
         },
     )

@@ -5,8 +5,12 @@ from functools import partial
 import streamlit as st
 
 from dpd_core.analysis.full import full_analysis
+from dpd_core.analysis.steps import run
+from dpd_core.analysis.trials import run_trials
+from dpd_core.analysis.tuning import suggestion
 from dpd_core.report.export import netcdf
 from dpd_core.report.snippet import snippet
+from dpd_core.ui.background import previews
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame.shell import Page
 
@@ -20,7 +24,7 @@ def _report(page: Page) -> None:
             on_click=st.session_state.update,
             args=({"report": wanted},),
         )
-    elif analysis := page.work.get(full_analysis(page.series, page.request, page.request.gamma), 4 * PATIENCE):
+    elif analysis := page.work.get(full_analysis(page.series, page.request), 4 * PATIENCE):
         from dpd_core.report.html import render
 
         parts = page.dataset.data, page.source_code, analysis
@@ -29,7 +33,7 @@ def _report(page: Page) -> None:
             on_click="ignore", type="primary", icon=":material/download:",
         )  # fmt: skip
     else:
-        st.button("Building the report…", disabled=True, help="Its progress is at the top of the page.")
+        st.caption("Building the report… Its progress is at the top of the page.", width="content")
 
 
 def _posteriors(page: Page) -> None:
@@ -43,15 +47,32 @@ def _posteriors(page: Page) -> None:
             )  # fmt: skip
 
 
-def section(page: Page, rivals_gamma: float | None = None) -> None:
-    """`rivals_gamma` is for a page that shows them at another γ than the slider's."""
+def _sweep(page: Page) -> None:
+    history, name, request = page.series, page.dataset.data.name, page.request
+    plan = previews.plan_for(history, request)
+
+    def file() -> str:
+        from dpd_core.report.sweep_page import render
+
+        found = run(suggestion(history, plan.schedule.test_size, plan.robust.spec))
+        return render(name, history, run_trials(history, plan), found)
+
+    st.download_button(
+        "The four panels (HTML)", file, f"gamma{page.file_suffix}.html", "text/html", on_click="ignore",
+        icon=":material/download:", help="One file, whose slider works with no network. It takes a few seconds.",
+    )  # fmt: skip
+
+
+def section(page: Page, has_panels: bool = False) -> None:
     expander = st.expander(
         "Take it away: report, posterior, Python", icon=":material/ios_share:", key="export", on_change="rerun"
     )
     if expander.open:
         with expander:
-            with st.container(horizontal=True):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                if has_panels:
+                    _sweep(page)
                 _report(page)
                 _posteriors(page)
-            st.code(snippet(page.source_code, page.request, rivals_gamma))
+            st.code(snippet(page.source_code, page.request))
             st.caption("Run it beside your files. The page's address holds these settings too, but never your data.")

@@ -1,141 +1,127 @@
-"""The top of the Compare page: what this is, the chart that follows the slider, and what-if edits."""
+"""The Compare page's first screen: the toolbar, the sentence, and the four panels that follow the slider."""
 
-from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
+from markupsafe import Markup
 
-from dpd_core.analysis.edits import usual_error
-from dpd_core.charts import theme
-from dpd_core.charts.series import rings, volatility_chart
-from dpd_core.data import frequency
-from dpd_core.data.samples import ABOUT_SAMPLES
-from dpd_core.report import sentences, what_if
+from dpd_core.analysis.forecaster import EOPE
+from dpd_core.analysis.tuning import tested
+from dpd_core.charts.series import rings
+from dpd_core.report import panels
+from dpd_core.report.panels import Comparison, Room
+from dpd_core.report.what_if import warning as edits_warning
+from dpd_core.text import count
 from dpd_core.ui import display
 from dpd_core.ui.background import previews
-from dpd_core.ui.frame.shell import Page, Shown
-from dpd_core.ui.session import edits, state
+from dpd_core.ui.background.previews import Grid
+from dpd_core.ui.background.work import PATIENCE
+from dpd_core.ui.frame import advice, navigation, sidebar
+from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.session import loading
+from dpd_core.ui.views import sources, what_if
 from dpd_core.ui.widgets import live_chart
-from dpd_core.ui.widgets.binding import mirror
 
-_INTRODUCTION = (
-    "Robust Bayesian GARCH estimates volatility while discounting wild days. "
-    "**Drag γ** to 0 and back, or **click a day** on the chart to change it."
-)
-_NEUTRALISE = "Neutralise it"
-_HEIGHT = 440
+_CLICK = " Click a day to change it."
 
 
-def lead(page: Page) -> None:
-    """What the product is, or in its place the edits in force."""
-    assert page.lead is not None
-    if not page.edits:
-        page.lead.caption(_INTRODUCTION)
-        return
-    with page.lead.container(key="edits", horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.html("<span><b>What if.</b> This page alone uses edited returns:</span>", width="content")
-        for label, error in page.edits.items():
-            st.button(
-                display.plain(what_if.describe(label, error, page.series.units)), f"undo-{label}", "Undo this edit",
-                edits.undo, (page.dataset, label), icon=":material/close:",
-            )  # fmt: skip
-        st.button("Undo all", on_click=edits.undo_all, args=(page.dataset,), type="tertiary", icon=":material/undo:")
+def notices(page: Page) -> None:
+    sources.refusal()
+    if (failure := loading.last_failure()) and failure.preview is not None:
+        st.page_link(navigation.page("data"), label="See it on the Data page, with every way to read it")
+    what_if.listing(page)
 
 
-def _choices(page: Page) -> dict[str, Any]:
-    """The day and the error that the form shows. They lapse with the series."""
-    kept, returns = st.session_state.get("what-if"), page.unedited.returns
-    outline = hash((len(returns), returns.index[0], returns.iloc[0], returns.iloc[-1]))
-    if not kept or kept["of"] != outline:
-        kept = st.session_state["what-if"] = {"of": outline, "error": usual_error(page.unedited)}
-    return kept
+def _tested(page: Page, grid: Grid | None) -> dict[str, pd.DataFrame] | None:
+    """The sweep's forecasts, or the same computed for this γ alone."""
+    if grid and page.request.gamma in grid.daily:
+        return grid.daily[page.request.gamma]
+    rough = {name: one.rough for name, one in page.request.pair.items()}
+    daily = page.work.get_named(tested(page.series, page.request, rough), 4 * PATIENCE)
+    # The ordinary fit's figures must not move as the slider leaves the stops.
+    return daily | {EOPE: grid.daily[0.0][EOPE]} if daily and grid else daily
 
 
-def _nearest(index: pd.Index, x: Any) -> Hashable:
-    """The label nearest to a point of the chart's x axis."""
-    at = theme.positions(pd.DatetimeIndex([x]) if isinstance(index, pd.DatetimeIndex) else [x])
-    return index[np.abs(theme.positions(index) - at).argmin()]
+def _last_shown() -> dict[str, tuple[Comparison, Grid | None]]:
+    """By the page's file suffix: an edited series' result must not stand in for the real one's, nor the reverse."""
+    return st.session_state.setdefault("compared", {})
 
 
-def _edit(page: Page, x: Any, plant: bool) -> None:
-    error = _choices(page)["error"]
-    if plant and not error:
-        st.toast("An error of 0 changes nothing. Set another under “What if”.")
-        return
-    try:
-        label = _nearest(page.comparison.history.returns.index, x)
-    except (TypeError, ValueError):  # The click was on the chart of another series.
-        return
-    edits.make(page.dataset, label, error if plant else None)
+def _fitted(page: Page) -> tuple[Comparison, Grid | None] | None:
+    """The best fits there are yet, without their test. While there are none, all that was shown last."""
+    grid = page.work.get(previews.grid(page.series, page.request))
+    last = _last_shown().get(page.file_suffix)
+    if grid and last and last[1] is grid and page.request.gamma in grid.daily:
+        # The browser holds the grid, and has drawn this γ already.
+        page.work.await_in_turn(page.comparison.fits.values())
+    if (shown := page.slider_fits(page.comparison)) is None:
+        return None
+    if shown.lineup is not page.comparison:
+        return last
+    return Comparison(*shown.pair, page.request.rule, curves=grid.curves if grid else None), grid
 
 
-def _day_input(returns: pd.Series, choices: dict[str, Any]) -> Any:
-    """It opens on the largest return."""
-    index = returns.index
-    widget: Any
-    if not isinstance(index, pd.DatetimeIndex):
-        widget, name, plain = st.number_input, "Period", lambda label: int(label)
-    elif index.normalize().is_unique:
-        widget, name, plain = st.date_input, "Day", lambda label: label.date()
-    else:
-        widget, name, plain = (
-            partial(st.datetime_input, step=60),
-            "Time",
-            lambda at: at.tz_localize(None).to_pydatetime(),
-        )
-    first, last = plain(index[0]), plain(index[-1])
-    day = min(max(choices.setdefault("day", plain(returns.abs().idxmax())), first), last)
-
-    def move(value: Any) -> None:
-        choices["day"] = day if value is None else value
-
-    widget(name, min_value=first, max_value=last, **mirror(f"what-if-{first}-{last}", day, move))
-    return day
+def _panel(page: Page, panel: str, comparison: Comparison, grid: Grid | None) -> None:
+    marks = [rings(comparison.robust, pd.Index(list(page.edits)), "Edited")] if page.edits else []
+    chart = comparison.chart(panel, grid.room if grid else Room(), marks)
+    with st.container(key=f"panel-{panel}"):
+        st.container(key=f"head-{panel}").html(comparison.head(panel))
+        if panel == panels.ESTIMATES:
+            st.container(key="numbers").html(comparison.numbers)
+        if chart is None:
+            st.html('<p class="dpd-note">Not computed yet.</p>')
+        else:
+            for_script: dict[str, object] = {"grid": grid.name if grid else None}
+            if panel == panels.VOLATILITY:
+                chart.layout["hoverdistance"] = -1  # So that a click anywhere has a day.
+                for_script |= {"asked": page.request.gamma, **what_if.menu(page)}
+            chart.layout["meta"] = {**chart.layout.meta, **for_script}
+            display.chart(chart, panel)
+        note = panels.NOTES[panel] + _CLICK * (panel == panels.VOLATILITY)
+        st.html(Markup('<p class="dpd-note">{}</p>').format(note))
 
 
-def _form(page: Page) -> None:
-    returns, choices = page.comparison.history.returns, _choices(page)
-    label = _nearest(returns.index, _day_input(returns, choices))
-    units = page.series.units
-    st.caption(display.plain(f"The return of {sentences.when(label)} is {theme.percent(returns[label], units.sign)}."))
-    name, least, most = ("Error in the price (%)", -99.0, 1e4) if units.sign else ("Error in the level", -1e12, 1e12)
-    st.number_input(
-        name, least, most, step=1.0, format="%g",
-        help="A bad print is a wrong price that the next one corrects, so two returns change. To neutralise a day "
-        "sets its return to zero. Neither alters the data that was loaded.",
-        **mirror("what-if-error", choices["error"], partial(choices.__setitem__, "error")),
-    )  # fmt: skip
-    with st.container(horizontal=True):
-        # The day is read at the click, which may bring a change of day with it.
-        st.button("Plant a bad print", on_click=lambda: _edit(page, choices["day"], True))
-        st.button(_NEUTRALISE, on_click=lambda: _edit(page, choices["day"], False))
+def _warnings(page: Page, comparison: Comparison, grid: Grid | None) -> list[str]:
+    listed = edits_warning(page.edits, page.series.units)  # At the top of the page already.
+    found = [one for fit in (comparison.ordinary, comparison.robust) for one in fit.warnings if one != listed]
+    if grid and {0.0, comparison.gamma} & set(grid.unconverged):
+        found.append("The VaR and the errors are rough here: a fit of the test days did not converge. See Backtest.")
+    return list(dict.fromkeys(found))
 
 
-def edit_form(page: Page) -> None:
-    """The way to edit without a mouse, or without the script."""
-    with st.popover("What if a day were different?", icon=":material/edit:"):
-        _form(page)
+def _footer(page: Page) -> None:
+    data, about = page.dataset.data, sidebar.about_sample()
+    words, actions = st.columns([5, 3], vertical_alignment="center")
+    reading = f"{data.name}: column {data.column}, read as {data.kind}."
+    words.caption(display.plain(f"{about.shows} {about.credit}" if about else reading))
+    with actions, st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+        if not about:
+            st.page_link(navigation.page("data"), label="Check the reading", icon=":material/table:")
+        what_if.edit_form(page)
 
 
-def chart(page: Page, shown: Shown) -> None:
-    returns = shown.pair[1].returns
-    marks = [rings(returns, pd.Index(list(page.edits)), "Edited")] if page.edits else []
-    grid = page.work.extra(step) if (step := previews.grid(page.comparison)) else None
-    figure = volatility_chart(*shown.pair, marks=marks, height=_HEIGHT, room=grid.room if grid else None)
-    figure.layout["hoverdistance"] = -1  # So that a click anywhere has a day.
-    figure.layout["meta"] = {
-        "gamma": shown.pair[1].gamma,
-        "asked": page.request.gamma,
-        "grid": previews.name(shown.lineup),
-        "plant": f"Plant a bad print of {theme.percent(_choices(page)['error'], page.series.units.sign)}",
-        "neutralise": _NEUTRALISE,
-    }
-    display.chart(figure, "volatility")
+def show(page: Page) -> Comparison | None:
+    if not (found := _fitted(page)):
+        return None
+    comparison, grid = found
+    with page.top.container(key="panels"):
+        # The first two go to the browser while the test is computed.
+        for panel in (panels.VOLATILITY, panels.ESTIMATES):
+            _panel(page, panel, comparison, grid)
+        if found is not _last_shown().get(page.file_suffix):
+            comparison = replace(comparison, daily=_tested(page, grid))
+            _last_shown()[page.file_suffix] = comparison, grid
+        page.answer(comparison.sentence)
+        for panel in (panels.VAR, panels.ERRORS):
+            _panel(page, panel, comparison, grid)
+    warnings = _warnings(page, comparison, grid)
+    if warnings:
+        page.work.notice = f":yellow-badge[{count(len(warnings), 'warning')} below] {page.work.notice}"
     page.give_way()
-    unit, sample = frequency(returns.index).unit, ABOUT_SAMPLES.get(state.get("series"))
-    source = f" {sample.credit.partition(',')[0]}." if sample else ""
-    st.caption(f"Volatility per {unit}, in 95% credible bands. Dots are returns that γ discounts.{source}")
-    live_chart.attach(grid.packed if grid else None, partial(_edit, page))
+    live_chart.attach(grid.packed if grid else None, partial(what_if.edit, page))
+    with st.container():  # So that the tabs below keep their place, with or without any.
+        advice.warnings(warnings, "fits")
+    _footer(page)
+    return comparison

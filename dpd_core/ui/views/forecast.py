@@ -13,7 +13,7 @@ from dpd_core.data import frequency
 from dpd_core.data.units import Units
 from dpd_core.digits import figure
 from dpd_core.inference.posterior import Fit
-from dpd_core.report import sentences, tables
+from dpd_core.report import answers, sentences, tables
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import advice
@@ -28,11 +28,11 @@ Ahead = dict[str, pd.DataFrame]  # Each forecaster's forecast.
 
 def settings(page: Page) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        controls.method()
         controls.risk_rule()
         label = "Position value" if page.series.units == Units.PERCENT else "Money for a move of 1"
         st.number_input(label, step=10_000.0, format="%.0f", width=170, **bind("position"))
         st.number_input("Periods ahead", step=10, width=150, **bind("horizon"))
-        controls.advised_gamma(page.advised_gamma(is_awaited=False))
 
 
 def outlook(page: Page, shown: Shown) -> Ahead | None:
@@ -41,7 +41,7 @@ def outlook(page: Page, shown: Shown) -> Ahead | None:
     whole, first = (outlooks(shown.lineup, shown.steps, one) for one in (request, replace(request, horizon=1)))
     if known := work.peek_named(whole) or work.get_named(first, 4 * PATIENCE):
         gamma = shown.fits[leader(known)].gamma
-        page.answer(sentences.outlook(known, gamma, forecast_rule(request), request.position))
+        page.answer(answers.forecast(known, gamma, forecast_rule(request), request.position))
     # Longer than other waits: without these the page would be blank for a moment.
     return work.get_named(whole, 8 * PATIENCE)
 

@@ -13,7 +13,7 @@ from dpd_core.charts.teaching import coverage_chart, study_chart
 from dpd_core.data import History
 from dpd_core.inference.presets import PAPER_GAMMAS
 from dpd_core.inference.settings import Settings
-from dpd_core.report import sentences, tables
+from dpd_core.report import answers, tables
 from dpd_core.study.montecarlo import Study, estimators
 from dpd_core.study.simulation import PAPER_THETAS, Design
 from dpd_core.ui import display
@@ -76,7 +76,7 @@ def one_path(page: Page) -> None:
     if not shown or not shown.fits[EDPE].returns.equals(path["return"]):
         return
     pair = shown.pair
-    page.answer(sentences.recovery(path, design.theta, *pair))
+    page.answer(answers.recovery(path, design.theta, *pair))
     display.chart(simulated_chart(path, *pair), "simulated")
     page.give_way()
     estimates = tables.estimates(*pair).iloc[:3]
@@ -91,7 +91,7 @@ def one_path(page: Page) -> None:
 
 
 def _results(page: Page, table: pd.DataFrame, engine: str) -> None:
-    page.answer(sentences.study_verdict(table))
+    page.answer(answers.study(table))
     display.chart_row([study_chart(table), coverage_chart(table)], "study")
     fits, sampled = table["replications"].sum(), table["nutpie_fits"].sum()
     ran = (
@@ -116,14 +116,10 @@ def study(page: Page) -> None:
         chosen = estimators(PAPER_GAMMAS, student=(5, 7), calibrated=True)
         wanted = Study(_design(), chosen, state.get("study_prior"), state.get("path_seed"), state.get("engine"))
         is_started = st.session_state.get("study") == wanted
-        st.button(
-            "Run the study",
-            type="primary",
-            disabled=is_started,
-            on_click=st.session_state.update,
-            args=({"study": wanted},),
-        )
+        if not is_started:
+            st.button("Run the study", type="primary", on_click=st.session_state.update, args=({"study": wanted},))
     if not is_started:
+        page.answer("Run the study to see which estimator lands nearest to the truth, over many paths.")
         st.caption(
             "The study fits every estimator to many paths of the design in the sidebar, and measures how far each "
             "lands from the truth. The curves fill in as paths finish."

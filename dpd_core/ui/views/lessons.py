@@ -1,4 +1,4 @@
-"""The Learn page's story. Every chart is computed when it is shown."""
+"""The lessons. Every chart is computed when it is shown."""
 
 from functools import partial
 
@@ -7,10 +7,10 @@ import streamlit as st
 
 from dpd_core.charts import teaching
 from dpd_core.charts.series import volatility_chart
-from dpd_core.charts.theme import EDPE, EOPE
 from dpd_core.inference.point import run_mdpde
 from dpd_core.inference.presets import USUAL_GAMMA
 from dpd_core.models.spec import Spec
+from dpd_core.report.answers import Answer
 from dpd_core.study import lessons
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
@@ -19,6 +19,7 @@ from dpd_core.ui.frame.shell import Page
 from dpd_core.ui.session import state
 
 _WAIT = 4 * PATIENCE
+_ALIKE = 0.005
 
 
 def glossary() -> None:
@@ -27,8 +28,8 @@ def glossary() -> None:
         "plus β times its variance.\n\n"
         "**DPD**, the density power divergence, replaces the log likelihood with a score that one return "
         "can only move so far. **γ** sets how far.\n\n"
-        f"{display.coloured('EOPE', EOPE)} is the mean of the ordinary posterior (γ = 0).\n\n"
-        f"{display.coloured('EDPE', EDPE)} is the mean of the DPD posterior (γ > 0).\n\n"
+        "**EOPE**, the expected ordinary posterior estimator, is the mean of the ordinary posterior (γ = 0).\n\n"
+        "**EDPE**, the expected DPD posterior estimator, is the mean of the DPD posterior (γ > 0).\n\n"
         "**MDPDE** is the DPD score's maximiser, with no prior."
     )
     st.caption(
@@ -56,11 +57,11 @@ def outlier(page: Page) -> None:
     )
     if fits and pulls:
         ordinary, robust = (pull[size] / pull[0] - 1 for pull in pulls)
-        page.answer(
-            f"One return of {size} standard deviations among {len(returns)} moves the ordinary fit's typical "
-            "volatility "
-            f"by {ordinary:+.1%}, and the robust fit's by {robust:+.1%}."
-        )
+        figures = {"The ordinary fit's typical volatility": f"{ordinary:+.1%}", "The robust fit's": f"{robust:+.1%}"}
+        moved = "the ordinary fit more" if abs(ordinary) > abs(robust) else "the robust fit more"
+        moved = "both fits alike" if abs(abs(ordinary) - abs(robust)) < _ALIKE else moved
+        said = f"One return of {size} standard deviations among {len(returns)} moves {moved}."
+        page.answer(Answer(said, figures))
         display.chart_row(
             [teaching.pull_chart(pulls[0], pulls[1], size), volatility_chart(fits[0], fits[1], height=320)], "outlier"
         )
@@ -74,10 +75,9 @@ def outlier(page: Page) -> None:
 def weights(page: Page) -> None:
     gamma = state.get("gamma")
     near, far = lessons.weight(np.array([2.0, 5.0]), gamma)
-    page.answer(
-        f"At γ = {gamma:g} a shock of 2 standard deviations keeps {near:.0%} of its weight, and one of 5 keeps "
-        f"{far:.0%}."
-    )
+    figures = {"Weight at 2 standard deviations": f"{near:.0%}", "At 5": f"{far:.0%}"}
+    said = f"At γ = {gamma:g} a shock of 2 standard deviations keeps {near:.0%} of its weight."
+    page.answer(Answer(said, figures))
     display.chart_row(teaching.weight_charts(gamma), "weights")
     st.markdown(
         "Each return is weighted by how plausible the model finds it, raised to the power γ. Nothing is deleted and "
@@ -89,9 +89,9 @@ def weights(page: Page) -> None:
 def price(page: Page) -> None:
     gamma = state.get("gamma")
     efficiency = float(lessons.efficiency(np.array(gamma)))
+    figures = {"Efficiency": f"{efficiency:.0%}", "Returns that are worth 1,000": f"{1000 / efficiency:,.0f}"}
     page.answer(
-        f"On clean data γ = {gamma:g} is {efficiency:.0%} efficient: it needs {1000 / efficiency:,.0f} returns "
-        "to be as precise as the ordinary fit is with 1,000."
+        Answer(f"On clean data γ = {gamma:g} is {efficiency:.0%} efficient, against the ordinary fit.", figures)
     )
     display.chart(teaching.efficiency_chart(gamma), "efficiency")
     st.markdown(
@@ -107,10 +107,8 @@ def small_gamma(page: Page) -> None:
     gammas = (0.0, round(gamma / 16, 4), round(gamma / 4, 4), gamma)
     if fits := page.work.get(jobs.quick("Fitting", lambda p: lessons.fits_over_gamma(gammas, p), gammas), _WAIT):
         gaps = [abs(fit.mean[0] - fits[0].mean[0]) for fit in fits]
-        page.answer(
-            f"As γ shrinks from {gamma:g} to {gammas[1]:g}, the gap between the robust and the ordinary ω "
-            f"goes from {gaps[-1]:.3f} to {gaps[1]:.3f}."
-        )
+        figures = {f"Gap in ω at γ = {gammas[at]:g}": f"{gaps[at]:.3f}" for at in (-1, 1)}
+        page.answer(Answer("As γ shrinks to 0, the robust posterior becomes the ordinary one.", figures))
         display.chart(teaching.limit_chart(fits), "limit")
     st.markdown(
         "The ordinary posterior is the end of the same family, not a different method: as γ goes to 0 the DPD score "
@@ -133,9 +131,9 @@ def large_sample(page: Page) -> None:
     if result := page.work.get(job, _WAIT):
         fit, point = result
         gap = ((fit.summary["mean"] - point.summary["estimate"]) / fit.summary["sd"]).abs().max()
-        page.answer(
-            f"With {n:,} returns the posterior mean is within {gap:.2f} posterior standard deviations of the MDPDE."
-        )
+        said = f"With {n:,} returns the posterior mean is within {gap:.2f} posterior standard deviations of the MDPDE."
+        figures = {"Returns": f"{n:,}", "Largest gap, in standard deviations": f"{gap:.2f}"}
+        page.answer(Answer(said, figures))
         display.chart_row(teaching.normal_limit_charts(fit, point), "normal-limit")
         display.warnings(point.warnings if point.on_boundary else [])
     st.markdown(
@@ -148,13 +146,17 @@ def large_sample(page: Page) -> None:
 def filters(page: Page) -> None:
     gamma = state.get("gamma")
     if events := page.work.get(jobs.quick("Filtering", partial(lessons.print_and_break, gamma), gamma), _WAIT):
-        (ordinary, paper, bounded), real = events[0].forecast, events[1]
-        page.answer(
-            f"In the week after a bad print the ordinary filter says {ordinary:.1f}%, the paper's {paper:.1f}% and "
-            f"the bounded one {bounded:.1f}%, where {events[0].realised:.1f}% came. After a real break the bounded "
-            f"one says {real.forecast.iloc[2]:.1f}% and the paper's {real.forecast.iloc[1]:.1f}%, where "
-            f"{real.realised:.1f}% came."
+        (ordinary, _, bounded), real = events[0].forecast, events[1]
+        said = (
+            f"In the week after a bad print the bounded filter says {bounded:.1f}% and the ordinary one "
+            f"{ordinary:.1f}%, where {events[0].realised:.1f}% came."
         )
+        figures = {
+            "After a real break, the bounded filter": f"{real.forecast.iloc[2]:.1f}%",
+            "The paper's": f"{real.forecast.iloc[1]:.1f}%",
+            "What came": f"{real.realised:.1f}%",
+        }
+        page.answer(Answer(said, figures))
         titles = f"A bad print: one close {lessons.PRINT_ERROR:.0%} too high", "A real break: August 2011"
         display.chart_row(list(map(teaching.filter_chart, events, titles)), "filters")
     st.markdown(

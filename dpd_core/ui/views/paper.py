@@ -12,6 +12,7 @@ from dpd_core.inference.sequential import Schedule
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.report import paper
+from dpd_core.report.answers import Answer
 from dpd_core.risk.backtesting import Backtest
 from dpd_core.study.runner import stack_tables
 from dpd_core.ui import display
@@ -39,11 +40,12 @@ def _recomputed(page: Page, theta: str, contamination: float, seed: int) -> pd.D
 def simulations(page: Page) -> None:
     stored = paper.stored("simulation")
     cells, finding = paper.simulation_cells(stored.table), paper.main_finding(stored.table)
-    page.answer(
-        f"{(cells['z'].abs() <= paper.AGREEMENT).sum()} of the paper's {len(cells)} simulated figures are within three "
-        f"standard errors of ours, and under contamination γ = 0.2 beats all three ordinary fits in "
-        f"{finding['wins'].sum()} of {len(finding)} designs."
-    )
+    agreeing = (cells["z"].abs() <= paper.AGREEMENT).sum()
+    figures = {
+        "Figures within three standard errors": f"{agreeing} of {len(cells)}",
+        "Designs with outliers where γ = 0.2 beats each ordinary fit": f"{finding['wins'].sum()} of {len(finding)}",
+    }
+    page.answer(Answer(f"{agreeing} of the paper's {len(cells)} simulated figures agree with ours.", figures))
     designs = list(dict.fromkeys(zip(cells["theta"], cells["contamination"], strict=True)))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = st.selectbox(
@@ -51,9 +53,8 @@ def simulations(page: Page) -> None:
             format_func=lambda d: f"θ = ({d[0].replace(',', ', ')}), {'1% outliers' if d[1] else 'clean'}",
         )  # fmt: skip
         is_live = st.session_state.get("recompute") == chosen
-        st.button(
-            "Recompute this table", disabled=is_live, on_click=st.session_state.update, args=({"recompute": chosen},)
-        )
+        if not is_live:
+            st.button("Recompute this table", on_click=st.session_state.update, args=({"recompute": chosen},))
     origin = f"Ours are stored results of `{stored.command}`."
     if is_live and (live := _recomputed(page, *chosen, stored.seed)) is not None:
         cells = paper.simulation_cells(live)
@@ -102,10 +103,11 @@ def bitcoin(page: Page) -> None:
             ours = paper.btc_table(Backtest(dict(zip(PAPER_GAMMAS, tracks, strict=True)), RiskRule()))
             origin = f"Ours are computed here from your data, with seed {stored.seed}."
     best = ours.set_index("gamma")[["rmse", "mae"]].idxmin()
-    page.answer(
-        f"On the paper's Bitcoin window our RMSE is lowest at γ = {best['rmse']:g} and our MAE at γ = "
-        f"{best['mae']:g}; the paper finds 0.2 and 0.5."
-    )
+    figures = {
+        "γ of the lowest RMSE: ours / the paper's": f"{best['rmse']:g} / 0.2",
+        "γ of the lowest MAE: ours / the paper's": f"{best['mae']:g} / 0.5",
+    }
+    page.answer(Answer(f"On the paper's Bitcoin window our RMSE is lowest at γ = {best['rmse']:g}.", figures))
     with results:
         display.chart_row(bitcoin_charts(paper.published("btc"), ours), "bitcoin")
         caption = f"Each cell is the paper's figure / ours. {origin}"

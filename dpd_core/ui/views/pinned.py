@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dpd_core.analysis import choice
+from dpd_core.analysis.roster import SAME
 from dpd_core.inference.settings import Settings
 from dpd_core.report import tables
 from dpd_core.risk.scores import CRITERIA
@@ -33,20 +34,28 @@ def ranking(page: Page) -> None:
     request, pins = page.request, st.session_state.setdefault("pins", {})
     name = _name(request.gamma, request.settings)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            f"Pin {display.plain(name)}", icon=":material/push_pin:", disabled=name in pins or len(pins) >= MOST_PINS,
-            on_click=pins.__setitem__, args=(name, replace(request.robust, name=name)), key="pin",
-        )  # fmt: skip
-        st.button("Clear pins", type="tertiary", disabled=not pins, on_click=pins.clear)
+        if name in pins:
+            st.caption("These settings are pinned. Change γ or the model to pin another.", width="content")
+        elif len(pins) >= MOST_PINS:
+            st.caption(f"There is room for {MOST_PINS} pins. Clear them to pin others.", width="content")
+        else:
+            st.button(
+                f"Pin {display.plain(name)}", icon=":material/push_pin:", key="pin",
+                on_click=pins.__setitem__, args=(name, replace(request.robust, name=name)),
+            )  # fmt: skip
+        if pins:
+            st.button("Clear pins", type="tertiary", on_click=pins.clear)
     if not pins:
         st.caption(f"Pin up to {MOST_PINS} specifications, changing γ or the model in the sidebar between pins.")
         return
     criterion = request.criterion
     if (table := page.work.get(choice.ranking(page.series, request, pins.values()), PATIENCE)) is not None:
         everyone, training = (request.ordinary, *pins.values()), page.comparison.history
-        points = page.work.get_all([one.likelihood(training) for one in everyone], PATIENCE) or []
+        points = page.work.get_named({one.name: one.likelihood(training) for one in everyone}, PATIENCE)
+        # A row under several names is of one model.
+        rows = [points[name.partition(SAME)[0]] for name in table.index] if points else []
         for heading in ("aic", "bic"):
-            table = table.assign(**{heading.upper(): [getattr(point, heading) for point in points] or math.nan})
+            table = table.assign(**{heading.upper(): [getattr(point, heading) for point in rows] or math.nan})
         display.table(
             tables.league(table.sort_values(criterion), criterion),
             "pinned",

@@ -57,7 +57,7 @@ def risk(page: Page) -> tuple[Portfolio, Risk] | None:
         return None
     if found:
         shown[positions.is_basket()] = found.parts
-        page.answer(wording.sentence(held, found.parts, asked.rule))
+        page.answer(wording.risk_answer(held, found.parts, asked.rule))
     if last := shown.get(positions.is_basket()):
         display.chart(contributions_chart(last), "contributions")
         saved = f"Each holding's part in the ES. Diversification saves {last.diversification_fraction:.0%}."

@@ -27,22 +27,25 @@ def _uploaded() -> None:
         _attempt(datasets.use_second_file, file.name, file.getvalue())
 
 
+def _columns(origin: str, names: list[str], chosen: tuple[str, ...]) -> None:
+    st.multiselect(
+        f"Columns of {display.plain(origin)}", max_selections=MAX_REGRESSORS, placeholder="None", select_all=False,
+        help="Such as volume or implied volatility. Each is matched by date, and the value known at one close "
+        "enters the next period's variance, in every fit.",
+        **mirror_many(f"regressors-{hash(tuple(names))}", names, chosen, partial(_attempt, datasets.use_regressors)),
+    )  # fmt: skip
+
+
 def picker(page: Page) -> None:
     dataset, refusal = page.dataset, st.session_state.get("regressors-refused")
     origin, names = (dataset.second or dataset).data.name, list(dataset.candidates)
     with st.expander("Regressors in the variance", expanded=bool(dataset.regressors or dataset.second or refusal)):
         chosen, other = st.columns(2, gap="medium")
         with chosen:
-            st.multiselect(
-                f"Columns of {display.plain(origin)}", max_selections=MAX_REGRESSORS, disabled=not names,
-                placeholder="None" if names else "It has no other columns", select_all=False,
-                help="Such as volume or implied volatility. Each is matched by date, and the value known at one close "
-                "enters the next period's variance, in every fit.",
-                **mirror_many(
-                    f"regressors-{hash(tuple(names))}", names, dataset.regressors,
-                    partial(_attempt, datasets.use_regressors),
-                ),
-            )  # fmt: skip
+            if names:
+                _columns(origin, names, dataset.regressors)
+            else:
+                st.caption(f"{display.plain(origin)} has no other columns.")
             if dataset.regressors:
                 st.toggle(
                     "They are known in advance", help="As the dates of announcements are. Forecasts then use the rows "

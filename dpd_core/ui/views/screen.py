@@ -1,37 +1,55 @@
 """The Screen page: a row a series."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
-from dpd_core.book.rows import Screening
+from dpd_core.analysis.book import Watchlist
+from dpd_core.analysis.steps import Effort, Step
+from dpd_core.analysis.tuning import suggestion
+from dpd_core.book.rows import SUGGESTED, Screening
 from dpd_core.charts import theme
 from dpd_core.charts.book import MOST_LINES, book_chart, screen_chart
 from dpd_core.digits import shared_decimals
 from dpd_core.errors import DataError
+from dpd_core.inference.auto_gamma import Suggestion
 from dpd_core.report import book as wording
 from dpd_core.report.wording import for_readers
 from dpd_core.ui import display
 from dpd_core.ui.frame import navigation
 from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.session import datasets, positions
+from dpd_core.ui.session import datasets, positions, state
 from dpd_core.ui.views import shelf
 from dpd_core.ui.widgets import controls
 
 _MOST_BUTTONS = 6
 
 
+def _suggestions(page: Page, watchlist: Watchlist) -> list[Step[Suggestion]]:
+    """For each series, the one that Compare gives it."""
+    spec = state.fit_settings().spec
+    steps = {name: suggestion(one, state.usual_test_size(len(one)), spec) for name, one in watchlist.histories.items()}
+    in_use = positions.listed().members.get(state.get("series"))
+    if in_use and in_use.data.name in steps:  # It may have dates and a test window of its own.
+        steps[in_use.data.name] = page.suggestion
+    return [replace(step, effort=Effort.LONG) for step in steps.values()]
+
+
 def results(page: Page, screening: Screening) -> pd.DataFrame:
     watchlist = positions.listed().watchlist
     if not (watchlist.book or watchlist.book.problems):
         raise DataError("There are no series yet. Load prices on the Data page, or show the sample basket.")
-    return watchlist.table(page.work.get_each(watchlist.steps(screening)))
+    suggestions = page.work.get_each(_suggestions(page, watchlist))
+    return watchlist.table(page.work.get_each(watchlist.steps(screening)), suggestions)
 
 
 def overview(page: Page, screen: pd.DataFrame, screening: Screening) -> None:
-    page.answer(wording.screen_sentence(screen, screening.gamma))
+    page.answer(wording.screen_answer(screen, screening.gamma))
     display.chart(screen_chart(screen), "screen")
     st.caption(
-        "How far the ordinary fit's volatility is from the robust one's. A tall bar means that a few days drive it."
+        "How far the recommended forecaster's volatility moves as γ goes from 0 to the slider's. A tall bar means "
+        "that a few days drive it."
     )
 
 
@@ -45,7 +63,7 @@ def _open(name: str, page: str) -> None:
 def wild_days(screen: pd.DataFrame, screening: Screening) -> None:
     if len(asked := wording.questions(screen, screening.rule)):
         with st.container(border=True, key="open-questions"):
-            st.markdown(":orange-badge[Open question] Real, or bad data? Until you say, the VaR allows for both.")
+            st.markdown(":yellow-badge[Open question] Real, or bad data? Until you say, the VaR allows for both.")
             display.table(asked, "open-questions")
             with st.container(horizontal=True):
                 for name in asked.index[:_MOST_BUTTONS]:
@@ -64,16 +82,17 @@ def _columns(screen: pd.DataFrame, screening: Screening) -> dict[str, object]:
         "series": text("Series", pinned=True),
         "gap": st.column_config.ProgressColumn(
             "Driven by a few days", format="%.1f%%", min_value=0, max_value=max(10.0, screen["gap"].max()), width=150,
-            color=theme.PURPLE, help="The mean distance of the ordinary fit's volatility from the robust one's.",
+            color=theme.SLATE, help="The mean distance of the volatility at γ = 0 from that at the slider's γ.",
         ),
-        "volatility": number("Volatility", format=percent, help="The robust forecast for the next period."),
+        SUGGESTED: number("Suggested γ", format="%g", help="The one that Compare suggests for the series."),
+        "volatility": number("Volatility", format=percent, help="The recommended forecaster's, for the next period."),
         "var": number("VaR", format=percent, help=f"The {screening.rule.label} of a long position, next period."),
         "es": number("ES", format=percent, help="Expected shortfall: the mean loss beyond the VaR."),
         "prints": number("Prints", help="Jumps that the next return undoes, as after a wrong price."),
         "splits": number("Splits", help="Jumps of the size of a share split."),
         "market_days": number("Market", help="Unusual days on which the whole book moved."),
         "doubts": number("Warnings", help="They are written out under Warnings, below."),
-        "remark": text("Most discounted day, or problem", help="The return to which the robust fit listens least."),
+        "remark": text("Most discounted day, or problem", help="The return to which the fit listens least."),
     }  # fmt: skip
 
 

@@ -7,11 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from dpd_core.charts.series import data_chart
-from dpd_core.data import MIN_RETURNS, fit_warnings, frequency, suitability
-from dpd_core.digits import figure
+from dpd_core.data import MIN_RETURNS, fit_warnings, suitability
 from dpd_core.errors import DataError
 from dpd_core.models.means import MEANS
-from dpd_core.report import sentences
+from dpd_core.report import answers
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.background.work import PATIENCE
@@ -51,11 +50,7 @@ def _range_inputs(page: Page) -> None:
 
 def overview(page: Page) -> None:
     data, returns = page.dataset.data, page.series.returns
-    part = "" if len(returns) == len(data.returns) else f" (of {len(data.returns):,})"
-    page.answer(
-        f"{data.name}: {sentences.span(returns)}{part}, from column {data.column} read as {data.kind}. "
-        f"Standard deviation {figure(returns.std())}{data.units.sign} per {frequency(returns.index).unit}."
-    )
+    page.answer(answers.series(data, returns, page.work.get(page.suggestion, PATIENCE)))
     display.chart(data_chart(returns, data.prices, page.request.schedule.test_size), "data")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _range_inputs(page)
@@ -72,4 +67,8 @@ def checks(page: Page) -> None:
         st.markdown(display.plain(result.sentence))
         if result.mean and state.get("mean") in ("zero", "constant"):
             st.button(f"Use an {MEANS[result.mean].label} mean", on_click=state.put, kwargs={"mean": result.mean})
-        display.table(result.table, "checks", also={"Returns in use": returns.rename("return").to_frame()})
+        caption = (
+            "The sentence rests on the last two tests, which wild days and clustering do not fool. The others can "
+            "disagree with it: they take clustering for autocorrelation, and one wild day hides clustering from them."
+        )
+        display.table(result.table, "checks", caption, {"Returns in use": returns.rename("return").to_frame()})

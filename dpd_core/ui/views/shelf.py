@@ -57,5 +57,6 @@ def section() -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             key = f"unwanted-{hash(tuple(names.items()))}"
             unwanted = st.multiselect("Series to remove", list(names), format_func=names.__getitem__, key=key)
-            st.button("Remove", disabled=not unwanted, on_click=shelf.remove, args=(unwanted,))
+            if unwanted:
+                st.button("Remove", on_click=shelf.remove, args=(unwanted,))
             display.download(table, "series")

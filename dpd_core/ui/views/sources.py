@@ -1,11 +1,13 @@
-"""The Data page's ways to load series, and to correct how one was read."""
+"""The ways to load series, and to correct how one was read."""
 
 import re
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from functools import partial
 
 import pandas as pd
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, VISITOR_BOOK_LIMIT, Guess
 from dpd_core.data.account import Part, account_lines
@@ -17,6 +19,7 @@ from dpd_core.ui.session.datasets import Source
 from dpd_core.ui.widgets.binding import mirror_select
 
 _MOST_LINES = 40
+_USUAL_SPAN = timedelta(days=5 * 365)
 PAPER_SOURCE = Source("download_returns", (PAPER_WINDOW.ticker, str(PAPER_WINDOW.start), str(PAPER_WINDOW.end)))
 
 
@@ -24,12 +27,26 @@ def _override(source: Source, option: str, value: object) -> None:
     loading.reread(source, {option: value})
 
 
+def _queue_files(files: Iterable[UploadedFile]) -> None:
+    loading.queue(*(Source("read_returns", (file.name,), content=file.getvalue()) for file in files))
+
+
+def _queue_tickers(typed: str, period: Sequence[object], repair: bool = True) -> None:
+    """`period` is the start, the end and the interval."""
+    tickers = list(dict.fromkeys(re.findall(r"[^\s,;]+", typed.upper()))) or [typed]
+    if len(tickers) > VISITOR_BOOK_LIMIT.series:
+        st.toast(f"That is {len(tickers):,} tickers. {shelf.limits()}", duration="long")
+        return
+    options = {} if repair else {"repair": False}
+    loading.queue(*(Source("download_returns", (ticker, *map(str, period)), options) for ticker in tickers))
+
+
 def _upload() -> None:
     def uploaded() -> None:
         files, seen = st.session_state[keeping.input_key("upload")], st.session_state.setdefault("uploads-seen", set())
         new = [file for file in files or () if file.file_id not in seen]
         seen.update(file.file_id for file in new)
-        loading.queue(*(Source("read_returns", (file.name,), content=file.getvalue()) for file in new))
+        _queue_files(new)
 
     st.file_uploader(
         "CSV, spreadsheet, Parquet, JSON, Stata or R: prices or returns",
@@ -38,6 +55,29 @@ def _upload() -> None:
         key=keeping.input_key("upload"),
         on_change=uploaded,
     )
+
+
+def shortcuts() -> None:
+    """A file or a ticker, for a toolbar. Each input is replaced by an empty one once it has been used."""
+    uses = st.session_state.setdefault("shortcut-uses", 0)
+
+    def take(kind: str) -> None:
+        if not (given := st.session_state.get(f"{kind}-{uses}")):
+            return
+        st.session_state["shortcut-uses"] = uses + 1
+        if kind == "file":
+            _queue_files(given)
+        else:
+            _queue_tickers(given, (date.today() - _USUAL_SPAN, date.today(), "1d"))
+
+    st.file_uploader(
+        "Upload a file of prices or returns, or drop it on the page", accept_multiple_files=True, width=90,
+        label_visibility="collapsed", key=f"file-{uses}", on_change=take, args=("file",),
+    )  # fmt: skip
+    st.text_input(
+        "A Yahoo ticker", placeholder="or a ticker: AAPL", width=135,
+        label_visibility="collapsed", key=f"ticker-{uses}", on_change=take, args=("ticker",),
+    )  # fmt: skip
 
 
 def _paste() -> None:
@@ -53,14 +93,8 @@ def _paste() -> None:
 
 def _yahoo() -> None:
     def asked() -> None:
-        typed = st.session_state[keeping.input_key("yahoo-ticker")]
-        tickers = list(dict.fromkeys(re.findall(r"[^\s,;]+", typed.upper()))) or [typed]
-        if len(tickers) > VISITOR_BOOK_LIMIT.series:
-            st.toast(f"That is {len(tickers):,} tickers. {shelf.limits()}", duration="long")
-            return
-        period = [str(st.session_state[f"yahoo-{part}"]) for part in ("start", "end", "interval")]
-        options = {} if st.session_state["yahoo-repair"] else {"repair": False}
-        loading.queue(*(Source("download_returns", (ticker, *period), options) for ticker in tickers))
+        period = [st.session_state[f"yahoo-{part}"] for part in ("start", "end", "interval")]
+        _queue_tickers(st.session_state[keeping.input_key("yahoo-ticker")], period, st.session_state["yahoo-repair"])
 
     earliest, today = date(1900, 1, 1), date.today()
     with st.form("yahoo", border=False):
@@ -69,7 +103,7 @@ def _yahoo() -> None:
             "Tickers", "BTC-USD", key=keeping.input_key("yahoo-ticker"), help="One, or several with commas between."
         )
         right.selectbox("Interval", list(INTERVALS), format_func=INTERVALS.__getitem__, key="yahoo-interval")
-        left.date_input("Start", today - timedelta(days=5 * 365), earliest, today, key="yahoo-start")
+        left.date_input("Start", today - _USUAL_SPAN, earliest, today, key="yahoo-start")
         right.date_input("End", today, earliest, today, key="yahoo-end")
         st.checkbox(
             "Repair changes of unit", True, key="yahoo-repair",
@@ -82,17 +116,22 @@ def _yahoo() -> None:
     )  # fmt: skip
 
 
+def refusal() -> None:
+    """Why the last load failed, with a button for each reading of an ambiguous file."""
+    if not (failure := loading.last_failure()):
+        return
+    st.error(f"{display.message(failure.error)}\n\n{loading.KEPT}")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if isinstance(failure.error, AmbiguousData):
+            for number, choice in enumerate(failure.error.alternatives[:12]):
+                settled = failure.source, failure.error.option, choice
+                st.button(display.plain(choice), f"settle-{number}", on_click=_override, args=settled)
+        st.button("Dismiss", type="tertiary", on_click=loading.dismiss)
+
+
 def loader() -> None:
-    failure = loading.last_failure()
     with st.container():
-        if failure:
-            st.error(f"{display.message(failure.error)}\n\n{loading.KEPT}")
-            if isinstance(failure.error, AmbiguousData):
-                with st.container(horizontal=True):
-                    for number, choice in enumerate(failure.error.alternatives[:12]):
-                        settled = failure.source, failure.error.option, choice
-                        st.button(display.plain(choice), f"settle-{number}", on_click=_override, args=settled)
-            st.button("Dismiss", type="tertiary", on_click=loading.dismiss)
+        refusal()
     for tab, draw in zip(st.tabs(["Upload", "Paste", "Yahoo"]), (_upload, _paste, _yahoo), strict=True):
         with tab:
             draw()

@@ -31,7 +31,7 @@ def _settle(page: Page, day: object, verdict: str | None) -> None:
 def _buttons(page: Page, day: object, place: str) -> None:
     for verdict, (label, effect) in _BUTTONS.items():
         if verdict != SPLIT or page.series.units == Units.PERCENT:
-            st.button(label, f"{place}-{verdict}", effect, _settle, (page, day, verdict), disabled=day is None)
+            st.button(label, f"{place}-{verdict}", effect, _settle, (page, day, verdict))
 
 
 def ask(page: Page, forecast: pd.DataFrame, rule: RiskRule) -> None:
@@ -40,7 +40,7 @@ def ask(page: Page, forecast: pd.DataFrame, rule: RiskRule) -> None:
     first, sign = forecast.iloc[0], page.series.units.sign
     with st.container(key="open-question", horizontal=True, vertical_alignment="center", border=True):
         st.markdown(
-            f":orange-badge[Open question] Was the {question['return']:+.3g}{sign} of "
+            f":yellow-badge[Open question] Was the {question['return']:+.3g}{sign} of "
             f"{sentences.when(question['day'])} real? If so the {rule.label} is "
             f"**{figure(first['var_if_real'])}{sign}**, and if it was a bad print "
             f"**{figure(first['var_if_print'])}{sign}**. The forecast's {figure(first['var'])}{sign} gives “real” "
@@ -68,7 +68,8 @@ def editor(page: Page) -> None:
             "follows your verdict.",
         )  # fmt: skip
         typed = int(chosen) if chosen and chosen.isdecimal() else chosen
-        _buttons(page, largest.get(chosen, typed), "settle")
+        if chosen is not None:
+            _buttons(page, largest.get(chosen, typed), "settle")
 
 
 def section(page: Page) -> None:

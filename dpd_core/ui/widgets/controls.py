@@ -2,35 +2,37 @@
 
 import streamlit as st
 
+from dpd_core.inference.presets import RECOMMENDED
+from dpd_core.inference.settings import Settings
 from dpd_core.ui.session import state
 from dpd_core.ui.widgets.binding import bind, bind_segments, mirror_select
 
 GAMMA_STEP = 0.05
-_ADVISED_MARK = """[class*=st-key-setting-gamma] [data-orientation=horizontal]:not(:has([data-orientation]))::after {
-  content: "▲\\A advised"; white-space: pre; text-align: center; font-size: 0.75rem; line-height: 0.9;
-  position: absolute; left: SHARE; top: calc(50% + 0.4rem); translate: -50%; pointer-events: none;
-}"""
 _LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 
 
-def gamma_slider(disabled: bool = False) -> None:
+def gamma_slider() -> None:
+    gamma = state.get("gamma")
+    # A link's γ may lie between the stops, where a coarser slider could not stand.
+    step = next((step for step in (GAMMA_STEP, 0.01) if round(gamma / step, 6).is_integer()), 0.001)
     st.slider(
         "Robustness γ",
-        step=GAMMA_STEP,
-        disabled=disabled,
+        step=step,
+        format="%.3f" if step < 0.01 else "%.2f",
         help="At 0 the fit is the ordinary one (EOPE). The larger γ is, the less the robust fit (EDPE) listens "
         "to returns that are far out for their day, and the more precision it gives up on clean data.",
         **bind("gamma"),
     )
 
 
-def advised_gamma(gamma: float | None) -> None:
-    """Mark it on the slider, and offer it if the slider is elsewhere."""
-    if gamma is None:
-        return
-    st.html(f"<style>{_ADVISED_MARK.replace('SHARE', f'{gamma:.1%}')}</style>")
-    if gamma != state.get("gamma"):
-        st.button(f"Use γ = {gamma:g}, as advised", type="primary", on_click=state.put, kwargs={"gamma": gamma})
+def method() -> None:
+    st.segmented_control(
+        "Method", format_func=str.capitalize,
+        help="Paper leads with Lee and Song's robust fit, the EDPE. Recommended adds a forecaster built for accuracy "
+        f"({Settings.from_options(preset=RECOMMENDED).spec.label}), which shares only γ, the mean, the regressors and "
+        "the sampler with it.",
+        **bind_segments("method"),
+    )  # fmt: skip
 
 
 def calibration_switch() -> None:

@@ -1,106 +1,41 @@
-// Draws previews over the volatility chart while the slider is ahead of it, and offers edits of a clicked day.
-// It reads the chart and never changes it. Where it finds no chart, slider or grid, it does nothing.
-const CHART = ".st-key-chart-volatility .js-plotly-plot";
+// Has the four panels follow the slider while it is ahead of the server, offers edits of a clicked day, and takes a
+// file that is dropped on the page. It follows `frames.js`. Where it finds no chart, slider or grid, it does nothing.
 const SLIDER = "[class*=st-key-setting-gamma] input[type=range]";
-const STATUS = "Preview. Let go for the full fit";
+const UPLOADER = ".st-key-toolbar input[type=file]";
+const STATUS = "Preview, until the full fit arrives";
+const SAME_GAMMA = 6e-4; // The slider rounds a link's γ to three decimals.
 
-const canvas = Object.assign(document.createElement("canvas"), { className: "dpd-preview" });
 const listening = new WeakSet();
 let component, observer, grid, checksum, drawn, menu;
-
-function unpack({ step, moves }) {
-  let sum = 0;
-  return Float64Array.from(moves, (move) => (sum += move) * step);
-}
 
 async function receive(bytes) {
   const trailer = bytes?.slice(-8).join(); // A gzip stream ends with its checksum and length.
   if (!trailer || trailer === checksum) return;
   checksum = trailer;
-  const parsed = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+  const parsed = await openFrames(bytes);
   if (trailer !== checksum) return;
   grid = parsed;
   update();
 }
 
-// Plotly gives dates as text in UTC, cut short after any part.
-function position(value) {
-  if (typeof value !== "string") return value;
-  const [day, time = ""] = value.split(" ");
-  return Date.parse(`${day}T${time + "00:00:00".slice(time.length)}Z`);
-}
-
-function scale(range, from, to) {
-  const [low, high] = range.map(position);
-  return (value) => from + ((value - low) / (high - low)) * (to - from);
-}
-
-function drawShape(pen, chart, shape) {
-  const box = chart.querySelector(`.nsewdrag[data-subplot=x${shape.axis}]`).getBoundingClientRect();
-  const across = scale(chart.layout.xaxis.range, box.left, box.right);
-  const up = scale(chart.layout[shape.axis.replace("y", "yaxis")].range, box.bottom, box.top);
-  const [xs, ys] = [unpack(shape.x).map(across), unpack(shape.y).map(up)];
-  pen.save();
-  pen.beginPath();
-  pen.rect(box.x, box.y, box.width, box.height);
-  pen.clip();
-  pen.beginPath();
-  xs.forEach((x, at) => {
-    if (!shape.marker) return pen.lineTo(x, ys[at]);
-    pen.moveTo(x, ys[at]);
-    pen.arc(x, ys[at], shape.marker.size / 2, 0, 2 * Math.PI);
-  });
-  const fill = shape.marker?.color ?? shape.fillcolor;
-  Object.assign(pen, { fillStyle: fill, strokeStyle: shape.line.color, lineWidth: shape.line.width, lineJoin: "bevel" });
-  fill ? pen.fill() : pen.stroke();
-  pen.restore();
-}
-
-function drawLegend(pen, chart, name) {
-  const entry = [...chart.querySelectorAll(".legend .legendtext")].at(-1);
-  const [box, style] = [entry.getBoundingClientRect(), getComputedStyle(entry)];
-  Object.assign(pen, { font: `${style.fontSize} ${style.fontFamily}`, fillStyle: style.fill });
-  const room = chart.getBoundingClientRect().right - box.left;
-  pen.fillText(name, box.left, box.bottom - pen.measureText(name).fontBoundingBoxDescent, room);
-}
-
-function label(key, text) {
-  const element = document.querySelector(`.st-key-${key}`);
-  if (!element) return;
-  // A shorter text must not pull the slider from under the pointer.
-  element.style.minHeight = text ? `${element.getBoundingClientRect().height}px` : "";
-  text ? element.setAttribute("data-preview", text) : element.removeAttribute("data-preview");
-}
-
-function draw(chart, frame) {
-  chart.querySelector(".svg-container").append(canvas);
-  const [box, pen] = [canvas.getBoundingClientRect(), canvas.getContext("2d")];
-  [canvas.width, canvas.height] = [box.width * devicePixelRatio, box.height * devicePixelRatio];
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.translate(-box.x, -box.y);
-  for (const shape of frame.shapes) drawShape(pen, chart, shape);
-  const name = frame.shapes[0].name;
-  drawLegend(pen, chart, name);
-  Object.assign(canvas, { role: "img", ariaLabel: name });
-  label("answer", frame.sentence);
-}
-
-function clear() {
-  drawn = null;
-  canvas.remove();
-  label("answer");
-  label("status");
-}
-
 const sliderGamma = () => document.querySelector(SLIDER)?.valueAsNumber;
 
-// The grid's nearest frame, unless the chart itself is as near to the slider.
-function wantedFrame(chart) {
-  const [meta, gamma] = [chart?.layout?.meta, sliderGamma()];
+// The grid's nearest frame, unless the charts themselves are as near to the slider.
+function wantedFrame(meta) {
+  const gamma = sliderGamma();
   if (!grid || meta?.grid !== grid.name || gamma === undefined) return null;
-  const gap = (one) => Math.abs(one.gamma - gamma);
-  const nearest = grid.frames.reduce((best, frame) => (gap(frame) < gap(best) - 1e-9 ? frame : best), meta);
-  return nearest === meta ? null : nearest;
+  const frame = nearest([meta, ...grid.frames], gamma);
+  return frame === meta || Math.abs(meta.gamma - gamma) < SAME_GAMMA ? null : frame;
+}
+
+function takeFiles(event) {
+  const input = document.querySelector(UPLOADER);
+  if (!input || !event.dataTransfer?.types.includes("Files")) return;
+  event.preventDefault();
+  event.stopPropagation();
+  if (event.type !== "drop") return;
+  input.files = event.dataTransfer.files;
+  input.dispatchEvent(new Event("change", { bubbles: true }));
 }
 
 function offerEdits(chart, { points: [point], event }) {
@@ -127,28 +62,40 @@ function offerEdits(chart, { points: [point], event }) {
   own.style.top = `${clientY + 10 + own.offsetHeight < innerHeight ? clientY + 10 : clientY - 10 - own.offsetHeight}px`;
 }
 
+function listen(chart) {
+  if (!chart?.on || listening.has(chart)) return;
+  listening.add(chart);
+  chart.on("plotly_afterplot", () => {
+    drawn &&= "outdated";
+    update();
+  });
+  if (chart !== chartOf("volatility")) return;
+  // After the click has ended, or it would dismiss the menu that it opened.
+  chart.on("plotly_click", (click) => setTimeout(() => component && offerEdits(chart, click)));
+  chart.on("plotly_doubleclick", () => setTimeout(() => menu?.remove()));
+}
+
+function clear() {
+  drawn = null;
+  endPreview();
+}
+
 function update() {
   try {
-    const chart = document.querySelector(CHART);
-    if (chart?.on && !listening.has(chart)) {
-      listening.add(chart);
-      // After the click has ended, or it would dismiss the menu that it opened.
-      chart.on("plotly_click", (click) => setTimeout(() => component && offerEdits(chart, click)));
-      chart.on("plotly_doubleclick", () => setTimeout(() => menu?.remove()));
-      chart.on("plotly_afterplot", () => ((drawn &&= "outdated"), update()));
-    }
-    chart?.toggleAttribute("data-follows", Boolean(grid) && chart.layout?.meta?.grid === grid.name);
-    const frame = observer && wantedFrame(chart);
+    const charts = [...document.querySelectorAll(".st-key-panels .js-plotly-plot")];
+    charts.forEach(listen);
+    const metas = charts.map((chart) => chart.layout?.meta).filter(Boolean);
+    chartOf("volatility")?.toggleAttribute("data-follows", Boolean(grid) && metas[0]?.grid === grid.name);
+    // The server's charts arrive one by one, and the frame stays until the last is there.
+    const frame = observer && metas.map(wantedFrame).find(Boolean);
     if (!frame) return drawn && clear();
-    // Once the server has heard of this γ, its own status says more: progress, or an error.
-    label("status", sliderGamma() !== chart.layout.meta.asked && STATUS);
-    if (frame === drawn && chart.contains(canvas)) return;
-    drawn = frame;
-    draw(chart, frame);
+    if (frame !== drawn) preview((drawn = frame));
+    // Once the server has drawn the page for this γ, its own status says more: progress, or an error.
+    standIn("status", Math.abs(sliderGamma() - metas[0].asked) > SAME_GAMMA && STATUS);
   } catch (error) {
     grid = null;
     clear();
-    console.warn("The chart will follow the slider only when it is let go.", error);
+    console.warn("The charts will follow the slider only when it is let go.", error);
   }
 }
 
@@ -157,11 +104,13 @@ export default function (mounted) {
   if (!observer) {
     observer = new MutationObserver(update);
     observer.observe(document.body, { subtree: true, childList: true, attributeFilter: ["aria-valuetext"] });
+    for (const kind of ["dragover", "drop"]) document.addEventListener(kind, takeFiles, true);
   }
   receive(mounted.data).catch(console.warn);
   update();
   return () => {
     observer?.disconnect();
+    for (const kind of ["dragover", "drop"]) document.removeEventListener(kind, takeFiles, true);
     observer = component = null;
     menu?.remove();
     clear();
