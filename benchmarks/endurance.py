@@ -19,7 +19,7 @@ def main() -> None:
             process, sizes = psutil.Process(server.pid), []
             for number in range(_VISITORS):
                 with connection(server) as socket:
-                    visitor = Visitor(socket, number, process)
+                    visitor = Visitor(socket, number)
                     visitor.move(0.2)
                     for stop in np.arange(_MOVES) * 7 % 20 + 1:
                         # Every other fit is left to be cancelled by the next move.

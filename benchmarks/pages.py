@@ -16,9 +16,9 @@ from tests.dashboard import browser as ui
 SAMPLES, DAYS = ("eurchf", "sp500"), 3000
 # Each page, and what only its answer says.
 PAGES = {
-    "Compare": "half weight",
-    "Backtest": "VaR held|VaR did not|Validation picks",
-    "Forecast": "ordinary fit gives",
+    "Compare": "half weight|RMSE",
+    "Backtest": "VaR held|VaR did not|VaR was|Validation picks",
+    "Forecast": "expects volatility",
 }
 _STOPWATCH = """([answer, words, busy]) => {
   const moment = (window.moment = {});
@@ -28,6 +28,20 @@ _STOPWATCH = """([answer, words, busy]) => {
       if (document.querySelector(answer)?.textContent.match(words)) moment.answer ??= now;
       if (!moment.answer || document.querySelector(busy)) moment.complete = now;
       if (now - moment.complete > 1000) clearInterval(timer), (moment.isOver = true);
+    }, 25);
+  }, {once: true, capture: true});
+}"""
+_UPLOADS = 5
+_PANEL_STOPWATCH = """([name, panels]) => {
+  const drawn = (window.drawn = {});
+  addEventListener("change", () => {
+    const start = performance.now(), timer = setInterval(() => {
+      for (const panel of panels) {
+        const chart = document.querySelector(`.st-key-chart-${panel} .js-plotly-plot`);
+        if (chart?.layout?.meta.file.startsWith(name) && chart.querySelector(".trace"))
+          drawn[panel] ??= performance.now() - start;
+      }
+      if (drawn.errors) clearInterval(timer);
     }, 25);
   }, {once: true, capture: true});
 }"""
@@ -72,6 +86,23 @@ def visits(browser: Any, server: Any) -> Iterator[tuple[str, str, tuple[float, .
     tab.context.close()
 
 
+def uploads_on_compare(browser: Any, server: Any) -> list[tuple[float, ...]]:
+    """Seconds from choosing a new file on Compare until its first two panels are drawn, and until all four are."""
+    tab = ui.new_tab(browser, server.url)
+    ui.wait_for_previews(tab)
+    times = []
+    for number in range(_UPLOADS if tab.locator("input[type=file]").count() else 0):
+        name = f"new-{number}"
+        tab.evaluate(_PANEL_STOPWATCH, [name, ui.PANELS])
+        ui.upload(tab, {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": prices(10 + 40 * number)})
+        drawn = tab.wait_for_function("drawn.errors && drawn", polling=200).json_value()
+        times.append(tuple(max(drawn[panel] for panel in ui.PANELS[:count]) / 1000 for count in (2, 4)))
+        ui.wait_for_previews(tab)
+        time.sleep(2)
+    tab.context.close()
+    return times
+
+
 def main() -> None:
     rows = []
     for name, launch in checkouts(SAMPLES).items():
@@ -79,6 +110,12 @@ def main() -> None:
             for series, page, times in visits(browser, server):
                 rows.append((name, series, page, *np.round(times, 1)))
                 print(*rows[-1], file=sys.stderr)
+            if uploads := uploads_on_compare(browser, server):
+                (two, four), (worst_two, worst_four) = np.median(uploads, axis=0), np.max(uploads, axis=0)
+                print(
+                    f"{name}: an upload of {DAYS:,} days on Compare has two panels in {two:.2f} s (worst "
+                    f"{worst_two:.2f}), and all four in {four:.2f} s (worst {worst_four:.2f})."
+                )
     show(["Checkout", "Series", "Page", "Answer (s)", "Complete (s)", "Server's CPU (s)"], rows)
 
 

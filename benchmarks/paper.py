@@ -54,7 +54,7 @@ def page() -> str:
 
 Lee and Song, "Robust Bayesian estimation in conditionally heteroscedastic time series models"
 (arXiv 2602.06360), beside our results. `python -m benchmarks paper` remakes ours and writes this page.
-The Learn page shows the same tables and can recompute them.
+The dashboard, under Learn, shows the same tables and can recompute them.
 
 ## Simulations
 

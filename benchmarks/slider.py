@@ -1,17 +1,18 @@
-"""From the slider to the screen in Chromium, on the BTC training sample."""
+"""From the slider to the screen in Chromium, on the BTC training sample. Name checkouts to compare them."""
 
 import numpy as np
 
+from benchmarks.checkouts import Launcher, checkouts
 from benchmarks.common import btc, show
 from benchmarks.tabs import click_gamma, compare_tab, drag_through, track_of, wait_until, warm_dashboard
 
 SEEDS = range(1, 5)  # A new seed makes every fit new.
 
 
-def main() -> None:
+def measure(launch: Launcher) -> None:
     moves: dict[str, list[dict]] = {"A new γ": [], "A neighbouring γ, prefetched": [], "A γ seen before": []}
     drags: list[float] = []
-    with warm_dashboard() as (server, browser):
+    with warm_dashboard(launch) as (server, browser):
         for seed in SEEDS:
             tab = compare_tab(browser, server.url, btc(), f"prior=paper&seed={seed}")
             drags += drag_through(tab, [stop / 20 for stop in range(5, 21)])
@@ -30,6 +31,12 @@ def main() -> None:
         seconds = np.array([(move["chart"], move["exact"]) for move in own]) / 1000
         rows.append((name, *(f"{np.median(column):.2f} ({column.max():.2f})" for column in seconds.T)))
     show(["Seconds: median (worst)", "The server's chart", "nutpie's result"], rows)
+
+
+def main() -> None:
+    for name, launch in checkouts().items():
+        print(f"Checkout {name}")
+        measure(launch)
 
 
 if __name__ == "__main__":

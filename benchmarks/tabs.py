@@ -1,13 +1,12 @@
 """Moving the γ slider in Chromium, timed inside the page."""
 
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from benchmarks.checkouts import Launcher
 from tests.dashboard import browser as ui
 
 track_of = ui.track_of
@@ -23,7 +22,8 @@ for (const event of ["pointerup", "keydown"])
   }, true);
 (function watch() {
   const move = moves.at(-1), text = selector => document.querySelector(selector)?.textContent ?? "";
-  const legend = text(".st-key-chart-volatility .legend");
+  const chart = document.querySelector(".st-key-chart-volatility .js-plotly-plot");
+  const legend = chart?.data?.map(one => one.name).join() ?? "";
   if (move && !move.exact && legend.includes(`γ = ${move.gamma})`)) {
     move.chart ??= performance.now() - move.at;
     move.answer = text(".st-key-answer");
@@ -38,22 +38,22 @@ _DRAG_STOPWATCH = """preview => {
   let moved, shown;
   addEventListener("pointermove", event => { moved = event.timeStamp }, true);
   new MutationObserver(() => {
-    const [from, name] = [moved, document.querySelector(preview)?.ariaLabel];
+    const canvas = document.querySelector(preview);
+    const [from, name] = [moved, canvas?.dataset.gamma ?? canvas?.ariaLabel];
     if (name && name !== shown) requestAnimationFrame(() => setTimeout(() => drags.push(performance.now() - from)));
     shown = name;
-  }).observe(document.body, {subtree: true, attributeFilter: ["aria-label"]});
+  }).observe(document.body, {subtree: true, attributeFilter: ["data-gamma", "aria-label"]});
 }"""
 
 
 @contextmanager
-def warm_dashboard() -> Iterator[tuple[Any, Any]]:
-    """A server that has compiled its sampler, and a browser."""
-    with tempfile.TemporaryDirectory() as folder, ui.dashboard(Path(folder)) as server, ui.chromium() as browser:
-        tab = ui.new_tab(browser, server.url)
+def warm_dashboard(launch: Launcher) -> Iterator[tuple[Any, Any]]:
+    """A server that has loaded its sampler, and a browser."""
+    with launch() as server, ui.chromium() as browser:
+        tab = ui.new_tab(browser, f"{server.url}/?seed=99")
         tab.get_by_text("nutpie", exact=True).wait_for()
         tab.context.close()
         yield server, browser
-        assert "Traceback" not in server.log.read_text(), server.log.read_text()
 
 
 def compare_tab(browser: Any, url: str, returns: pd.Series, query: str = "") -> Any:
