@@ -22,7 +22,6 @@ MOST_DAYS = 10
 @dataclass(frozen=True, eq=False)
 class Influence:
     days: pd.DataFrame  # By date, the largest share first: return, weight and share.
-    gamma: float
     ordinary_var: float  # Each point estimate's, for the period after the last.
     robust_var: float
     rule: RiskRule
@@ -55,4 +54,4 @@ def influence(
         usual, own = next_vars(pair(Edits({day: None}).apply(history)))
         shares.append(1 - (usual - own) / gap if gap else math.nan)
     days = pd.DataFrame({"return": history.returns.loc[weights.index], "weight": weights, "share": shares}, dtype=float)
-    return Influence(days.sort_values("share", ascending=False), gamma, ordinary_var, robust_var, rule)
+    return Influence(days.sort_values("share", ascending=False), ordinary_var, robust_var, rule)

@@ -8,12 +8,14 @@ from typing import Any
 import pandas as pd
 
 from dpd_core.analysis.influence import influence
+from dpd_core.analysis.steps import run
 from dpd_core.analysis.trials import Plan, Trials, next_periods, run_trials, sweep_table
+from dpd_core.analysis.tuning import suggestion
 from dpd_core.data import History, as_history
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import issue_warnings
 from dpd_core.helptext import explained
-from dpd_core.inference.auto_gamma import Suggestion, suggest
+from dpd_core.inference.auto_gamma import Suggestion
 from dpd_core.inference.option_help import FIT_OPTIONS
 from dpd_core.inference.presets import SLIDER_GAMMAS, as_compared, quantiles_under
 from dpd_core.inference.sequential import Schedule
@@ -126,8 +128,8 @@ def sweep(
     trials = run_trials(history, plan, part_of(progress, 0, 0.6))
     ahead = next_periods(history, plan, part_of(progress, 0.6, 0.4))
     compared = Settings.from_options(**as_compared(options))
-    suggestion = suggest(history[: -schedule.test_size], compared.spec, grid)
-    table = sweep_table(trials.estimates, suggestion.imprecision, trials.curves, ahead)
-    result = Sweep(str(getattr(returns, "name", None) or ""), history, plan, trials, suggestion, table)
+    suggested = run(suggestion(history, schedule.test_size, compared.spec, grid))
+    table = sweep_table(trials.estimates, suggested.imprecision, trials.curves, ahead)
+    result = Sweep(str(getattr(returns, "name", None) or ""), history, plan, trials, suggested, table)
     issue_warnings(result.warnings)
     return result

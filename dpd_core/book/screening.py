@@ -28,12 +28,12 @@ class _Job(NamedTuple):
 
 
 def _work(job: _Job, progress: Progress) -> Row:
-    return screen_row(job.history, job.screening, progress).suggesting(usual_suggestion(job.history))
+    return _completed(screen_row(job.history, job.screening, progress), job.history)
 
 
 def _completed(row: Row, history: History) -> Row:
-    """A row from the checkpoint of an earlier release has no suggestion."""
-    return row if SUGGESTED in row.figures else row.suggesting(usual_suggestion(history))
+    """With its suggestion, which a new row lacks, and so does one from the checkpoint of an earlier release."""
+    return row if row.problem or SUGGESTED in row.figures else row.suggesting(usual_suggestion(history))
 
 
 def fittable(book: Book) -> Book:

@@ -18,7 +18,9 @@ EOPE, EDPE, RECOMMENDED = "#DB7F00", "#1F86D6", "#009E73"
 DISCOUNTED = "#CC3D96"
 GREY = "#8A919C"
 # For what has no colour of its own, such as a holding or a chain. An axis or a legend names it.
-SLATE, VIOLET, BROWN, OLIVE = OTHERS = "#5E6E8C", "#8A6FDB", "#A2674A", "#8F9A2B"
+SLATE = "#5E6E8C"
+VIOLET = "#8A6FDB"
+OTHERS = SLATE, VIOLET, "#A2674A", "#8F9A2B"
 MOST_POINTS = 2000
 _SYMBOLS = {"omega": "ω", "alpha": "α", "beta": "β", "leverage": "λ", "delta": "δ", "nu": "ν", "skew": "η", "mu": "μ"}
 _SYMBOLS |= {"rho": "ρ", "phi": "φ", "slow": "κ", "ar": "AR", "ma": "MA", "range_share": "Range's share"}
