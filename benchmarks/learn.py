@@ -12,13 +12,13 @@ import dpd_core as dpd
 from benchmarks import panel
 from benchmarks.common import show
 from dpd_core.data import History
+from dpd_core.forecasting.innovations import CLIP
 from dpd_core.inference.posterior import prepare
 from dpd_core.inference.presets import RECOMMENDED
 from dpd_core.inference.proposal import Proposal
 from dpd_core.inference.settings import Settings
 from dpd_core.models import learned
 from dpd_core.models.densities import DENSITIES
-from dpd_core.models.tails import CLIP
 from dpd_core.validation import USUAL_GAMMA
 
 

@@ -37,7 +37,7 @@ def main() -> None:
     for kind, label, history in portfolios(panel.load(arguments.folder), arguments.count):
         days = panel.test_days(history)
         returns, theirs = history.returns.to_numpy()[-days:, None], Peer(history, days).forecasts(league.RULE)
-        for way, seen in (("by holding", history), ("as one series", replace(history, second_opinion=None))):
+        for way, seen in (("by holding", history), ("as one series", replace(history, holdings=None))):
             ours = league.forecasts(league.backtest(seen, days, "importance"))
             rows.setdefault(f"{kind}, {way}", {})[label] = league.gaps(returns, ours, theirs)
     league.report("Portfolios", league.as_tables(rows))

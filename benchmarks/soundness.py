@@ -1,6 +1,5 @@
 """On real series: does the default start agree with `arch`, does the preset converge, and what is warned of?"""
 
-import re
 import time
 from collections import defaultdict
 
@@ -40,7 +39,7 @@ def fits(series: dict[str, dpd.ReturnsData]) -> None:
             seconds[name].append(time.perf_counter() - started)
             converged[name] += fit.converged
             for warning in fit.warnings:
-                warned[name, re.split(r"[.:,]\s", warning)[0]].append(label)
+                warned[name, warning.code].append(label)
     ratios = {name: np.divide(times, seconds["EDPE"]) for name, times in seconds.items()}
     rows = [(name, converged[name], f"{np.median(cost):.1f} ({cost.max():.1f})") for name, cost in ratios.items()]
     show([f"Of {len(series)} series", "Converged", "Plain fits: median (most)"], rows)

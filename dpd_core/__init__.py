@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from dpd_core.displayed import register as _register_displays
 from dpd_core.errors import AmbiguousData, Cancelled, DataError, DpdError, DpdWarning, FitError, SettingsError
+from dpd_core.findings import Finding
 
 if TYPE_CHECKING:
     from dpd_core.analysis.choice import choose_gamma
@@ -31,8 +32,9 @@ if TYPE_CHECKING:
         read_regressors,
         read_returns,
     )
-    from dpd_core.inference.point import PointEstimate, mdpde
-    from dpd_core.inference.posterior import Fit, fit
+    from dpd_core.inference.fitting import fit, mdpde
+    from dpd_core.inference.point import PointEstimate
+    from dpd_core.inference.posterior import Fit
     from dpd_core.risk.backtesting import Backtest, backtest
     from dpd_core.risk.forecasting import forecast
     from dpd_core.risk.selection import Selection
@@ -49,6 +51,7 @@ __all__ = [
     "DataError",
     "DpdError",
     "DpdWarning",
+    "Finding",
     "Fit",
     "FitError",
     "PointEstimate",
@@ -101,8 +104,9 @@ _HOMES = {
         "read_regressors",
         "read_returns",
     ),
-    "inference.point": ("PointEstimate", "mdpde"),
-    "inference.posterior": ("Fit", "fit"),
+    "inference.fitting": ("fit", "mdpde"),
+    "inference.point": ("PointEstimate",),
+    "inference.posterior": ("Fit",),
     "risk.backtesting": ("Backtest", "backtest"),
     "risk.forecasting": ("forecast",),
     "risk.selection": ("Selection",),

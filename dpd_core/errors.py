@@ -3,9 +3,18 @@
 import warnings
 from collections.abc import Iterable, Sequence
 
+from dpd_core.findings import Finding
+from dpd_core.phrases import Message
+
 
 class DpdError(Exception):
     """Base of every error whose message is meant for the user."""
+
+    @property
+    def message(self) -> Message:
+        """Internal: its text, with the terms that `str` forgets."""
+        text = self.args[0] if len(self.args) == 1 and isinstance(self.args[0], str) else str(self)
+        return text if isinstance(text, Message) else Message(text)
 
 
 class DataError(DpdError, ValueError):
@@ -40,34 +49,10 @@ class Cancelled(DpdError):
 
 
 class DpdWarning(UserWarning):
-    """A result came back, but deserves doubt. The same text is in the result's `warnings`."""
+    """A result came back, but deserves doubt. Its argument is the Finding that is in the result's `warnings`."""
 
 
-class Advice(str):
-    """A warning's text that also carries its remedy as settings, so that a page can offer a button.
-
-    `cause` is the text without the remedy, `action` labels the button, and `change` holds the options to set.
-    """
-
-    cause: str
-    action: str
-    change: dict[str, object]
-
-    @classmethod
-    def of(cls, cause: str, remedy: str, action: str, **change: object) -> "Advice":
-        advice = cls(f"{cause} {remedy}")
-        advice.cause, advice.action, advice.change = cause, action, change
-        return advice
-
-
-def prefixed(prefix: str, warning: str) -> str:
-    """A warning with words before it, which keeps any remedy that it carries."""
-    if not isinstance(warning, Advice):
-        return prefix + warning
-    return Advice.of(prefix + warning.cause, warning[len(warning.cause) + 1 :], warning.action, **warning.change)
-
-
-def issue_warnings(messages: Iterable[str]) -> None:
+def issue_warnings(findings: Iterable[Finding]) -> None:
     """Warn the caller of the public function that calls this."""
-    for message in messages:
-        warnings.warn(message, DpdWarning, stacklevel=3)
+    for finding in findings:
+        warnings.warn(finding, DpdWarning, stacklevel=3)

@@ -26,8 +26,8 @@ def literal(value: object) -> str:
     return f'"{value}"' if isinstance(value, str) else repr(value)
 
 
-def one_of(values: Iterable[object]) -> str:
-    *others, last = map(literal, values)
+def one_of(values: Iterable[object], spell: Callable[[object], str] = literal) -> str:
+    *others, last = map(spell, values)
     return f"{', '.join(others)} or {last}" if others else last
 
 

@@ -13,10 +13,10 @@ from scipy import stats
 
 import dpd_core as dpd
 from dpd_core.cli import main
-from dpd_core.cli.wording import with_flags
-from dpd_core.errors import Advice
+from dpd_core.cli.wording import flags_for, with_flags
+from dpd_core.findings import advice
+from dpd_core.inference.options import SAMPLING
 from dpd_core.inference.presets import PRESETS
-from dpd_core.inference.settings import ENGINES
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.means import MEANS
 from dpd_core.models.recursions import RECURSIONS
@@ -72,10 +72,10 @@ def test_a_preset_shows_through_and_a_flag_wins(run, price_file):
     record = run("backtest", price_file, QUICK, "--preset=recommended", "--no-calibrate", "--model=gjr")
     preset = PRESETS["recommended"]
     # The file has no highs and lows.
-    used = preset.options | {"calibrate": False, "model": "gjr", "use_range": False}
-    assert record["settings"].items() >= used.items()
-    assert (record["criterion"], record["quantiles"]) == (preset.criterion, preset.quantiles)
-    assert column(record, "gamma") == list(preset.gammas)
+    used = preset | {"calibrate": False, "model": "gjr", "use_range": False, "gammas": list(preset["gammas"])}
+    assert (record["settings"] | record).items() >= used.items()
+    assert column(record, "gamma") == used["gammas"]
+    assert "no_effect" not in [finding["code"] for finding in record["findings"]]
     paper = run("fit", price_file, QUICK, "--preset=paper", "--use-range")
     assert (paper["settings"]["prior"], paper["settings"]["start"]) == ("paper", "first")
     assert any("--use-range has no effect" in warning for warning in paper["warnings"])
@@ -159,11 +159,12 @@ def test_samples_take_the_options_that_apply(run, price_file):
 def test_advice_names_the_flag(run, price_file):
     warnings = run("fit", price_file, QUICK, "--kind=percent returns")["warnings"]
     assert any(warning.endswith("--kind prices.") for warning in warnings)
-    advice = Advice.of("Why.", "Set calibrate to True, or use more returns.", "Calibrate", calibrate=True)
-    assert with_flags(advice, ["calibrate"]) == "Why. Use --calibrate, or use more returns."
-    assert with_flags(advice, ["level"]) == "Why."
-    advice = Advice.of("Why.", "Do without.", "Leave it out", use_range=False, mean="ar(1)")
-    assert with_flags(advice, ["use_range", "mean"]) == "Why. Leave it out: --no-use-range --mean 'ar(1)'."
+    found = advice("no_effect", "Why.", "Calibrate", "calibrate", True, ", or use more returns.")
+    assert found == "Why. Set calibrate to True, or use more returns."
+    assert with_flags(found, flags_for(["calibrate"])) == "Why. Use --calibrate, or use more returns."
+    assert with_flags(found, flags_for(["level"])) == "Why."
+    for option, value, words in (("use_range", False, "--no-use-range"), ("mean", "ar(1)", "--mean 'ar(1)'")):
+        assert with_flags(advice("no_effect", "Why.", "", option, value), flags_for([option])) == f"Why. Use {words}."
 
 
 @pytest.mark.parametrize("command", ["fit", "forecast", "backtest", "report"])
@@ -172,10 +173,10 @@ def test_help_follows_the_registries(command, capsys, monkeypatch):
     with pytest.raises(SystemExit, match="0"):
         main([command, "--help"])
     text = capsys.readouterr().out
-    expected = [*RECURSIONS, *DENSITIES, *MEANS, *STARTS, *ENGINES, *PRESETS]
+    expected = [*RECURSIONS, *DENSITIES, *MEANS, *STARTS, *SAMPLING["engine"].choices, *PRESETS]
     expected += [str(GREATEST_LEVEL), str(MAX_HORIZON)] * (command != "fit")
     expected += [*CRITERIA] * (command in ("backtest", "report"))
-    assert set(expected) <= {word.rstrip(",;") for word in text.split()}
+    assert set(expected) <= {word.rstrip(",;.") for word in text.split()}
     assert "$" not in text
 
 

@@ -15,13 +15,13 @@ _VALUES_AT_ONCE = 2_000_000
 def volatility_band(fit: Fitted, rows: NDArray[np.intp]) -> tuple[Array, Array]:
     """The equal-tailed posterior interval of σ_t at each of these positions, from evenly spaced draws.
 
-    It holds the doubt about θ alone: `rescale`'s factor and the stories stay at the estimate's, as in forecasts.
+    It holds the doubt about θ alone: the adjustments stay at the estimate's, as in forecasts.
     """
     count = min(_DRAWS, len(fit.thetas))
     thetas = fit.thetas[np.linspace(0, len(fit.thetas) - 1, count).astype(int)]
     pieces = np.array_split(thetas, min(count, 1 + count * len(fit.returns) // _VALUES_AT_ONCE))
     variances = np.sort(np.hstack([fit.objective.variance(piece).T[rows] for piece in pieces]))
     beyond = max(round((count + 1) * (1 - LEVEL) / 2) - 1, 0)
-    factors = fit.variance_factor * fit.past("empirical").lift.total[rows]
+    factors = fit.origin.multiplier[rows]
     lower, upper = np.sqrt(factors * variances[:, [beyond, -1 - beyond]].T)
     return lower, upper

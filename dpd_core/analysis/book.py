@@ -15,6 +15,7 @@ from dpd_core.book.rows import Row, Screening, checked_fit, forecast_doubts, scr
 from dpd_core.book.screening import fittable
 from dpd_core.book.table import screen_table
 from dpd_core.data import Book, History, as_history
+from dpd_core.findings import Finding
 from dpd_core.inference.auto_gamma import Suggestion
 from dpd_core.progress import Progress, part_of
 from dpd_core.risk.forecasting import run_forecast
@@ -50,11 +51,11 @@ class Risk:
     """A portfolio's next period. It keeps no fit, whose history would bring along every holding's."""
 
     parts: Contributions
-    doubts: tuple[str, ...]  # Of the fit.
+    doubts: tuple[Finding, ...]  # Of the fit.
     method: str
     first: pd.Series  # The forecast's first row.
     longer: pd.Series  # Its row for `HOLDING_PERIOD`.
-    notes: tuple[str, ...]  # What else it assumed.
+    notes: tuple[Finding, ...]  # What else it assumed.
     has_questions: bool  # Whether a holding's wild day is still open.
 
     @property

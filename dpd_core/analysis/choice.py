@@ -12,15 +12,18 @@ from dpd_core.analysis.roster import distinct
 from dpd_core.analysis.steps import Step, run
 from dpd_core.data import MIN_RETURNS, History, as_history
 from dpd_core.errors import DataError, issue_warnings
-from dpd_core.helptext import explained, one_of
-from dpd_core.inference.option_help import FIT_OPTIONS, with_defaults
+from dpd_core.helptext import explained
+from dpd_core.inference.option_help import as_help
+from dpd_core.inference.options import FIT_OPTIONS
 from dpd_core.inference.presets import quantiles_under
 from dpd_core.inference.sequential import Track
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import RiskRule
+from dpd_core.option import by_name
 from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.backtesting import BACKTEST_HELP
-from dpd_core.risk.scores import CRITERIA, league_table
+from dpd_core.risk.options import DEFAULT_GAMMA, VALIDATION_OPTIONS
+from dpd_core.risk.scores import league_table
 from dpd_core.risk.selection import Selection, select
 
 
@@ -69,9 +72,7 @@ def ranking(history: History, request: Request, rivals: Iterable[Forecaster]) ->
     return Step("Ranking", _ranked, (daily, request.criterion, request.rule.level))
 
 
-@explained(
-    BACKTEST_HELP, with_defaults(criterion=f"The score that chooses γ: {one_of(CRITERIA)}."), options=FIT_OPTIONS
-)
+@explained(BACKTEST_HELP, as_help(VALIDATION_OPTIONS | by_name(DEFAULT_GAMMA)), options=FIT_OPTIONS)
 def choose_gamma(
     returns: Any,
     gammas: Iterable[float] | None = None,
@@ -87,17 +88,13 @@ def choose_gamma(
     horizon: int = 1,
     regressors: Any = None,
     reference: str | None = None,
+    default_gamma: float | None = None,
     progress: Progress = no_progress,
     **options: Any,
 ) -> Selection:
     """Choose γ on the `validation_size` returns before the test window, then score it on the test window.
 
-    γ = 0 always runs. Under `preset="recommended"` so does 0.2, which stands unless another beats it beyond noise.
-
-    Args:
-        validation_size: How many returns to choose γ on. Default: `test_size`, within a quarter of the returns before
-            the test window; under preset "recommended", half of them, and at most 2,500.
-        reference: Other innovations for the EOPE that each γ is compared with, such as "t(5)". Default: the model's.
+    γ = 0 always runs, and so does any `default_gamma`.
 
     Returns:
         A Selection, whose `gamma` is the choice and whose `sentence` says what it is worth.
@@ -107,6 +104,7 @@ def choose_gamma(
     request = Request.of(
         len(history), test_size, validation_size, window, refit_every,
         settings=settings, reference=reference, rule=rule, criterion=criterion, gammas=gammas,
+        default_gamma=default_gamma,
     )  # fmt: skip
     result = run(choice(history, request), progress)
     issue_warnings(result.warnings)

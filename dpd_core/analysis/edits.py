@@ -7,6 +7,7 @@ import numpy as np
 
 from dpd_core.data import History
 from dpd_core.data.units import Units
+from dpd_core.findings import Finding
 
 _USUAL_ERROR = 25  # Robust standard deviations.
 _LARGEST_USUAL_ERROR = 50.0
@@ -33,7 +34,7 @@ class Edits(dict[Hashable, float | None]):
                 changed[at] = changed.get(at, float(returns[at])) + sign * move
         return changed
 
-    def apply(self, history: History, *warnings: str) -> History:
+    def apply(self, history: History, *warnings: Finding) -> History:
         """A copy that carries the `warnings` into every result.
 
         An edited period's measure of variance no longer fits its close, so it is dropped, as the reader would drop it.

@@ -10,6 +10,7 @@ from dpd_core.analysis.request import Request
 from dpd_core.analysis.roster import attributed
 from dpd_core.analysis.steps import Step
 from dpd_core.data import History
+from dpd_core.findings import Finding
 from dpd_core.inference.posterior import Fit
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.risk.forecasting import run_forecast
@@ -58,6 +59,6 @@ def outlooks(
     }
 
 
-def outlook_warnings(fits: Mapping[str, Fit], tables: Mapping[str, pd.DataFrame]) -> list[str]:
+def outlook_warnings(fits: Mapping[str, Fit], tables: Mapping[str, pd.DataFrame]) -> list[Finding]:
     """Of the fits and their forecasts."""
     return attributed({name: [*fit.warnings, *tables[name].attrs["warnings"]] for name, fit in fits.items()})

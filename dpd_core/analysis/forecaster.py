@@ -32,7 +32,7 @@ class Forecaster:
     @property
     def rough(self) -> "Forecaster":
         """Itself by importance sampling, for a page to show first."""
-        return replace(self, settings=replace(self.settings, engine="importance"), is_rough=True)
+        return replace(self, settings=self.settings.by_importance(), is_rough=True)
 
     def own(self, rule: RiskRule) -> RiskRule:
         return replace(rule, quantiles=self.quantiles) if self.quantiles else rule

@@ -12,6 +12,7 @@ from dpd_core.analysis.roster import attributed, rivals, roster
 from dpd_core.analysis.steps import Step
 from dpd_core.analysis.tuning import suggestion, tested
 from dpd_core.data import History
+from dpd_core.findings import Finding, pooled
 from dpd_core.inference.auto_gamma import Suggestion
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
@@ -40,8 +41,8 @@ class Analysis:
         return self.trained[EOPE], self.trained[EDPE]
 
     @property
-    def warnings(self) -> list[str]:
-        found = [warning for result in (*self.pair, self.point, self.selection) for warning in result.warnings]
+    def warnings(self) -> list[Finding]:
+        found = pooled([*(fit.warnings for fit in self.pair), self.selection.warnings]) + self.point.warnings
         found = attributed({EOPE: found, EDPE: found} | {name: one.warnings for name, one in self.rivals.items()})
         return list(dict.fromkeys([*outlook_warnings(self.latest, self.forecasts), *found]))
 

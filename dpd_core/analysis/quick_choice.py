@@ -3,18 +3,16 @@
 It scores each γ at its posterior's peak, where `choose_gamma` scores the mean. They can differ on a close call.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from dpd_core.analysis.request import default_validation_size
 from dpd_core.analysis.steps import Effort, Step
 from dpd_core.data import History, as_history
 from dpd_core.errors import SettingsError
-from dpd_core.inference.fitted import second_opinion
+from dpd_core.inference.fitted import forecast_holdings
 from dpd_core.inference.optimise import climb, find_modes
 from dpd_core.inference.posterior import prepare
-from dpd_core.inference.presets import find_preset
+from dpd_core.inference.presets import options_of
 from dpd_core.inference.sequential import Schedule, Track
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import RiskRule
@@ -36,25 +34,26 @@ def track_peak(
         progress(day / days)
         peaks.append(u := climb(schedule.before(day, whole), u, tolerance=0.1).u)
     thetas = np.repeat(whole.theta(np.array(peaks)), _REFIT_EVERY, axis=0)[:days]
-    opinion = second_opinion(history, gamma, settings, days, part_of(progress, 1.0, 0.0))
-    return Track(history, whole, schedule, thetas, len(peaks) - 1, [], settings.recipe, opinion=opinion)
+    holdings = forecast_holdings(history, gamma, settings, days, part_of(progress, 1.0, 0.0))
+    return Track(history, whole, schedule, thetas, len(peaks) - 1, [], settings, holdings)
 
 
 def _validated_gamma(history: History, settings: Settings, progress: Progress = no_progress) -> float:
-    preset, size = find_preset(settings.preset), default_validation_size(len(history), 0, long=True)
-    if preset.default_gamma is None:
+    preset = options_of(settings.preset)
+    size = default_validation_size(len(history), 0, long=True)
+    if "default_gamma" not in preset:
         raise SettingsError('Only preset "recommended" has a rule of its own for γ. Use choose_gamma.')
     if size < _LEAST_VALIDATION:
-        return preset.default_gamma
-    width = 1 / len(preset.gammas)
+        return preset["default_gamma"]
+    width = 1 / len(preset["gammas"])
     tracks = {
         gamma: track_peak(history, gamma, settings, size, part_of(progress, done * width, width))
-        for done, gamma in enumerate(preset.gammas)
+        for done, gamma in enumerate(preset["gammas"])
     }
-    validation = Backtest(tracks, RiskRule(quantiles=preset.quantiles))
-    return cautious_gamma(validation, preset.criterion, preset.default_gamma)
+    validation = Backtest(tracks, RiskRule(quantiles=preset["quantiles"]))
+    return cautious_gamma(validation, preset["criterion"], preset["default_gamma"])
 
 
 def recommended_gamma(history: History, settings: Settings) -> Step[float]:
     """On the end of `history`. Leave off any days to be forecast."""
-    return Step("Checking γ", _validated_gamma, (history, replace(settings, engine="importance")), Effort.LONG)
+    return Step("Checking γ", _validated_gamma, (history, settings.by_importance()), Effort.LONG)

@@ -5,7 +5,7 @@ from typing import Any
 
 from dpd_core.analysis.forecaster import EDPE, EOPE, Forecaster
 from dpd_core.data import MIN_RETURNS
-from dpd_core.inference.presets import PAPER_GAMMAS, find_preset
+from dpd_core.inference.presets import PAPER_GAMMAS, options_of
 from dpd_core.inference.sequential import Schedule
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
@@ -34,12 +34,15 @@ class Request:
     rule: RiskRule = field(default_factory=RiskRule)
     criterion: str = "rmse"
     gammas: tuple[float, ...] = PAPER_GAMMAS  # Kept in order, and with 0.
+    default_gamma: float | None = None  # It stands unless validation beats it by more than noise.
     horizon: int = 60
     position: float = 100_000.0
     rivals: tuple[Forecaster, ...] = ()  # Who forecasts beside the pair. They take the request's γ.
 
     def __post_init__(self) -> None:
         check_gamma(self.gamma)
+        if self.default_gamma is not None:
+            object.__setattr__(self, "default_gamma", check_number("default_gamma", self.default_gamma, 0, 1))
         check_count("validation_size", self.validation_size, 1)
         check_choice("criterion", self.criterion, CRITERIA)
         check_count("horizon", self.horizon, 1, MAX_HORIZON)
@@ -59,20 +62,15 @@ class Request:
     ) -> "Request":
         """For a series of `length` returns, from which the sizes that are not given follow.
 
-        A `criterion` or `gammas` of None follows the settings' preset.
+        A `criterion`, `gammas` or `default_gamma` of None follows the settings' preset.
         """
-        preset = find_preset(fields.get("settings", Settings()).preset)
-        for name in ("criterion", "gammas"):
-            if fields.get(name) is None:
-                fields[name] = getattr(preset, name)
+        preset = options_of(fields.get("settings", Settings()).preset)
+        implied = {name: preset[name] for name in ("criterion", "gammas", "default_gamma") if name in preset}
+        fields = implied | {name: value for name, value in fields.items() if value is not None}
         schedule = Schedule(default_test_size(length) if test_size is None else test_size, window, refit_every)
         if validation_size is None:
-            validation_size = default_validation_size(length, schedule.test_size, preset.default_gamma is not None)
+            validation_size = default_validation_size(length, schedule.test_size, "default_gamma" in fields)
         return cls(schedule, validation_size, **fields)
-
-    @property
-    def default_gamma(self) -> float | None:
-        return find_preset(self.settings.preset).default_gamma
 
     @property
     def ordinary(self) -> Forecaster:

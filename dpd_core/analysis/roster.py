@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 
 from dpd_core.analysis.forecaster import EDPE, EOPE, RECOMMENDED, Forecaster
 from dpd_core.analysis.request import Request
-from dpd_core.errors import prefixed
+from dpd_core.findings import Finding, pooled
 from dpd_core.inference import presets
 from dpd_core.inference.settings import Settings
+from dpd_core.validation import USUAL_GAMMA
 
 T = TypeVar("T")
 
@@ -22,12 +23,16 @@ RIVALS: dict[str, dict[str, Any]] = {RECOMMENDED: {"preset": presets.RECOMMENDED
 _SHARED = ("mean", "chains", "tune", "draws", "seed", "engine")
 
 
+def as_compared(options: dict[str, Any]) -> dict[str, Any]:
+    """The options of the EOPE and the EDPE. The recommended preset is a forecaster beside that pair, not its model."""
+    return options | {"preset": None} if options.get("preset") == presets.RECOMMENDED else options
+
+
 def usual_rivals(pair: Settings) -> tuple[Forecaster, ...]:
     shared = {name: pair.options()[name] for name in _SHARED}
     settings = {name: Settings.from_options(**shared | options) for name, options in RIVALS.items()}
     return tuple(
-        Forecaster(name, presets.USUAL_GAMMA, own, presets.quantiles_under(own.preset, None))
-        for name, own in settings.items()
+        Forecaster(name, USUAL_GAMMA, own, presets.quantiles_under(own.preset, None)) for name, own in settings.items()
     )
 
 
@@ -56,14 +61,12 @@ def leader_first(named: Mapping[str, T]) -> dict[str, T]:
     return {name: named[name] for name in sorted(named, key=lambda name: name != leader(named))}
 
 
-def attributed(warnings: Mapping[str, Sequence[str]]) -> list[str]:
+def attributed(warnings: Mapping[str, Sequence[Finding]]) -> list[Finding]:
     """Each forecaster's warnings as one list. Any that does not hold for the whole pair says whose it is."""
+    of_pair = pooled([warnings[EOPE], warnings[EDPE]])
     shared = [one for one in warnings[EOPE] if one in warnings[EDPE]]
-    found = [
-        # The pair's settings are no remedy for a rival, so its advice is cut to the cause.
-        prefixed(f"{name}: ", one) if name in (EOPE, EDPE) else f"{name}: {getattr(one, 'cause', one)}"
-        for name, own in leader_first(warnings).items()
-        for one in own
-        if one not in shared
-    ]
-    return list(dict.fromkeys([*shared, *found]))
+    found = list(shared)
+    for name, own in leader_first(warnings).items():
+        holds = of_pair if name in (EOPE, EDPE) else own
+        found += [one.about(name) for one in own if one in holds and one not in shared]
+    return list(dict.fromkeys(found))

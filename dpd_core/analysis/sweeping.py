@@ -8,16 +8,18 @@ from typing import Any
 import pandas as pd
 
 from dpd_core.analysis.influence import influence
+from dpd_core.analysis.roster import as_compared
 from dpd_core.analysis.steps import run
 from dpd_core.analysis.trials import Plan, Trials, next_periods, run_trials, sweep_table
 from dpd_core.analysis.tuning import suggestion
 from dpd_core.data import History, as_history
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import issue_warnings
+from dpd_core.findings import Finding
 from dpd_core.helptext import explained
 from dpd_core.inference.auto_gamma import Suggestion
-from dpd_core.inference.option_help import FIT_OPTIONS
-from dpd_core.inference.presets import SLIDER_GAMMAS, as_compared, quantiles_under
+from dpd_core.inference.options import FIT_OPTIONS
+from dpd_core.inference.presets import SLIDER_GAMMAS, quantiles_under
 from dpd_core.inference.sequential import Schedule
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import RiskRule
@@ -65,7 +67,7 @@ class Sweep(Displayed):
         return self.suggestion.gamma
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Finding]:
         return self.trials.warnings + self.suggestion.warnings
 
     @explained()
@@ -116,7 +118,9 @@ def sweep(
         A Sweep. Each of its `warnings` is also issued as a DpdWarning.
     """
     history = as_history(returns, regressors)
-    settings = Settings.from_options(**options | {"engine": options.get("engine") or "importance"})
+    settings = Settings.from_options(**options)
+    if options.get("engine") is None:
+        settings = settings.by_importance()
     rule = RiskRule(level, side, quantiles_under(settings.preset, quantiles), horizon)
     schedule = Schedule(default_test_size(len(history)) if test_size is None else test_size, window, refit_every)
     grid = tuple(sorted(check_gammas(SLIDER_GAMMAS if gammas is None else gammas)))

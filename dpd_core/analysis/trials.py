@@ -9,7 +9,8 @@ from dpd_core.analysis.forecaster import EDPE
 from dpd_core.analysis.request import Request
 from dpd_core.analysis.tuning import Curves, score_curves
 from dpd_core.data import History
-from dpd_core.inference.fitted import second_opinion
+from dpd_core.findings import Finding, pooled
+from dpd_core.inference.fitted import forecast_holdings
 from dpd_core.inference.posterior import Fit, run_fit
 from dpd_core.inference.sequential import Schedule, track_with_first_draws
 from dpd_core.inference.settings import Settings
@@ -60,9 +61,9 @@ class Trials:
     robust: dict[float, Trial]
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Finding]:
         everyone = self.ordinary, *self.robust.values()
-        return list(dict.fromkeys(warning for trial in everyone for warning in trial.fit.warnings))
+        return pooled(trial.fit.warnings for trial in everyone)
 
     @cached_property
     def curves(self) -> Curves:
@@ -94,8 +95,8 @@ def run_trial(history: History, gamma: float, settings: Settings, plan: Plan, pr
         track, draws = track_with_first_draws(history, gamma, settings, plan.schedule, progress)
     training = track.history[: -plan.schedule.test_size]
     objective = plan.schedule.before(0, track.objective)
-    opinion = second_opinion(training, gamma, settings, 0)
-    fit = Fit(training, settings.for_spec(objective.spec), objective, draws, track.warnings, opinion=opinion)
+    holdings = forecast_holdings(training, gamma, settings, 0)
+    fit = Fit(training, settings.for_spec(objective.spec), objective, draws, track.warnings, holdings=holdings)
     return Trial(fit, daily_forecasts(track, plan.rule, part_of(progress, 1, 0)), track.converged)
 
 

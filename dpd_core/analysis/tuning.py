@@ -12,8 +12,9 @@ from dpd_core.analysis.request import Request
 from dpd_core.analysis.roster import attributed, leader
 from dpd_core.analysis.steps import Step
 from dpd_core.data import History
+from dpd_core.findings import Finding
 from dpd_core.inference.auto_gamma import Suggestion, suggest
-from dpd_core.inference.presets import find_preset
+from dpd_core.inference.presets import gammas_under
 from dpd_core.inference.sequential import Track
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.models.spec import Spec
@@ -46,14 +47,14 @@ def tested(history: History, request: Request, everyone: Roster) -> dict[str, St
 
 def curves(history: History, request: Request, forecaster: Forecaster) -> Step[Curves]:
     """By importance sampling, which gives the same posterior many times sooner. The same step at any γ of its own."""
-    gammas = find_preset(forecaster.settings.preset).gammas if forecaster.name == RECOMMENDED else request.gammas
+    gammas = gammas_under(forecaster.settings.preset) if forecaster.name == RECOMMENDED else request.gammas
     plan = history, request.schedule, request.rule
     daily = {gamma: replace(forecaster, gamma=gamma).rough.daily(*plan) for gamma in gammas}
     arguments = forecaster.name, daily, request.ordinary.rough.daily(*plan), request.rule.level
     return Step("Scoring each γ", score_curves, arguments)
 
 
-def _doubts(tracks: dict[str, Track], rule: RiskRule) -> list[str]:
+def _doubts(tracks: dict[str, Track], rule: RiskRule) -> list[Finding]:
     """Of every fit, and of the leader's VaR."""
     tests = {name: Backtest({track.objective.gamma: track}, rule) for name, track in tracks.items()}
     head = tests[leader(tests)]
@@ -61,7 +62,7 @@ def _doubts(tracks: dict[str, Track], rule: RiskRule) -> list[str]:
     return attributed({name: test.fit_warnings for name, test in tests.items()}) + of_var
 
 
-def doubts(history: History, request: Request, everyone: Roster) -> Step[list[str]]:
+def doubts(history: History, request: Request, everyone: Roster) -> Step[list[Finding]]:
     tracks = {name: one.track(history, request.schedule) for name, one in everyone.items()}
     return Step("Checking the backtest", _doubts, (tracks, everyone[leader(everyone)].own(request.rule)))
 

@@ -10,14 +10,14 @@ import pandas as pd
 from dpd_core.arrays import Array
 from dpd_core.book.by_holding import ByHolding
 from dpd_core.book.holdings import Portfolio
+from dpd_core.data.verdicts import Question
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import DataError, FitError, SettingsError, issue_warnings
+from dpd_core.findings import Finding
 from dpd_core.helptext import explained
 from dpd_core.inference.fitted import Fitted
 from dpd_core.inference.option_help import RISK_HELP
-from dpd_core.inference.presets import PAPER
 from dpd_core.models.risk_rule import RiskRule
-from dpd_core.models.stories import Question
 from dpd_core.risk.forecasting import run_forecast
 from dpd_core.text import place, quoted
 from dpd_core.validation import check_choice
@@ -55,7 +55,7 @@ class Contributions(Displayed):
     es_share: float
     es_unclipped: float
     tail_days: float
-    warnings: tuple[str, ...]
+    warnings: tuple[Finding, ...]
     correlations: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
@@ -89,9 +89,11 @@ def _from_covariance(weights: Array, covariance: Array) -> tuple[Array, Array]:
 
 def _from_past_days(parts: Array, fit: Fitted, rule: RiskRule) -> tuple[Array, Array]:
     """The same from the portfolio's worst past periods, each at one volatility. A clipped one is scaled down whole."""
-    simple, logs, tails = parts.sum(axis=1), fit.returns.to_numpy(), fit.tails
+    simple = parts.sum(axis=1)
+    logs = fit.returns.to_numpy()
+    past = fit.origin.innovations
     to_log = np.divide(logs, simple, out=np.full(len(logs), 100.0), where=np.abs(simple) > 1e-12)
-    clipping = np.divide(tails.kept, tails.residuals, out=np.ones(len(logs)), where=tails.is_clipped.astype(bool))
+    clipping = np.divide(past.kept, past.residuals, out=np.ones(len(logs)), where=past.is_clipped)
     losses = rule.sign * parts * (to_log * clipping / fit.volatility.to_numpy())[:, None]
     # From the worst down. The last day in the tail counts in part.
     ranks = np.clip(len(losses) * (1 - rule.level) - np.arange(len(losses)), 0, 1)[:, None]
@@ -101,7 +103,7 @@ def _from_past_days(parts: Array, fit: Fitted, rule: RiskRule) -> tuple[Array, A
 
 def _open_questions(
     holdings: ByHolding, questions: Mapping[str, Question], fractions: Mapping[str, float]
-) -> list[str]:
+) -> list[Finding]:
     def described(name: str) -> str:
         returns, row = holdings.panel.series[name].returns, questions[name].row
         day = f"{returns.iloc[row]:+.3g}% at {place(returns.index[row])}"
@@ -111,14 +113,15 @@ def _open_questions(
         return []
     largest = sorted(questions, key=lambda name: -abs(fractions[name]))
     rest = f" and {len(largest) - _MOST_NAMED:,} more" * (len(largest) > _MOST_NAMED)
-    return [
+    cause = (
         f"A wild day of {', '.join(map(described, largest[:_MOST_NAMED]))}{rest} may be a real break or bad data, and "
-        "the volatility allows for both. If you know what it was, settle it for that series."
-    ]
+        "the volatility allows for both."
+    )
+    return [Finding("open_question", cause, "If you know what it was, settle it for that series.")]
 
 
 def attribute(holdings: ByHolding, fit: Fitted, forecast: pd.DataFrame, rule: RiskRule) -> Contributions:
-    """Split the first row of the fit's `forecast`. The paper's preset knows no holding's own volatility."""
+    """Split the first row of the fit's `forecast`."""
     names, weights, first = pd.Index(list(holdings.panel.series), name="series"), holdings.weights, forecast.iloc[0]
     rows = holdings.panel.index.get_indexer(fit.returns.index)
     parts = np.expm1(holdings.panel.filled().returns[rows] / 100) * weights
@@ -126,9 +129,10 @@ def attribute(holdings: ByHolding, fit: Fitted, forecast: pd.DataFrame, rule: Ri
     ways = (np.isclose(parts.sum(axis=1), np.expm1(returns / 100), atol=1e-10) for returns in (fit.returns, as_read))
     if rows.min() < 0 or not np.logical_or(*ways).all():
         raise DataError("The fit is not of this portfolio. Fit the portfolio, or a window of it, and pass both.")
-    *_, covariance, questions = holdings.outlook(fit.history, fit.gamma)
-    is_paper = fit.settings.preset == PAPER
-    together, alone = _from_past_days(parts, fit, rule) if is_paper else _from_covariance(weights, covariance)
+    outlook = holdings.outlook(fit.history, fit.gamma)
+    covariance = outlook.covariance
+    by_history = fit.settings.attribution == "history"
+    together, alone = _from_past_days(parts, fit, rule) if by_history else _from_covariance(weights, covariance)
     if not (together.sum() > 0 and first["es"] > 0):
         raise FitError("The portfolio has no expected loss in its tail to share out. Check the weights and the level.")
     fraction, sigmas = together / together.sum(), np.sqrt(covariance.diagonal())
@@ -150,7 +154,7 @@ def attribute(holdings: ByHolding, fit: Fitted, forecast: pd.DataFrame, rule: Ri
         tail_days=len(rows) * (1 - rule.level),
         warnings=(
             *forecast.attrs["warnings"],
-            *_open_questions(holdings, questions, dict(zip(names, fraction, strict=True))),
+            *_open_questions(holdings, outlook.questions, dict(zip(names, fraction, strict=True))),
         ),
         correlations=pd.DataFrame(correlations, names, names.rename(None)),
         **totals,

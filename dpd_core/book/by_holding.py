@@ -9,29 +9,29 @@ import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
-from dpd_core.book.comovement import comove, echoes
+from dpd_core.book.dynamic_correlation import book_autocorrelations, book_variances
 from dpd_core.book.panel import Panel
 from dpd_core.book.volatilities import holding_variances
 from dpd_core.data import History, ReturnsData
-from dpd_core.data.verdicts import REAL
+from dpd_core.data.history import HoldingsForecast
+from dpd_core.data.verdicts import REAL, Question
 from dpd_core.errors import DataError
-from dpd_core.inference.settings import Settings
-from dpd_core.models.stories import Question
 from dpd_core.progress import Progress, no_progress, part_of
 
 _MOST_REMEMBERED = 4
 
 
 class Outlook(NamedTuple):
-    variances: Array  # The portfolio's in each period and the next: without the stories of wild days, and with them.
-    echoes: Array  # Its autocorrelation, over the same periods.
+    calm: Array  # The portfolio's variance in each period and the next, with wild days taken for bad data.
+    with_jumps: Array
+    autocorrelation: Array
     covariance: Array  # The holdings', in the next.
     questions: dict[str, Question]
 
 
 @dataclass(frozen=True, eq=False)
 class ByHolding:
-    """The second opinion that a portfolio's history carries. It uses the holdings' data up to that history's end."""
+    """The `Holdings` of a portfolio's history. It uses the holdings' data up to that history's end."""
 
     panel: Panel
     weights: Array
@@ -63,29 +63,31 @@ class ByHolding:
         if (known := self._outlooks.get(key := (stop, split, gamma, *settled.items()))) is not None:
             return known
         returns = self.panel.filled(split).returns[:stop]
-        calm, by_stories, questions = holding_variances(
+        calm, jumps, questions = holding_variances(
             self.panel, returns, gamma, split, settled, part_of(progress, 0, 0.9)
         )
-        sigmas = np.sqrt([calm, calm * by_stories])
+        sigmas = np.sqrt([calm, calm * jumps])
         residuals = np.divide(returns, sigmas[1, :-1], out=np.zeros_like(returns), where=sigmas[1, :-1] > 0)
         residuals[[row for row, verdict in settled.items() if verdict != REAL]] = 0.0
-        variances, moments = comove(residuals, sigmas * self.weights)
-        echo = echoes(residuals, sigmas[1] * self.weights, variances[1])
-        result = Outlook(variances, echo, moments * np.outer(sigmas[1, -1], sigmas[1, -1]), questions)
+        variances, moments = book_variances(residuals, sigmas * self.weights)
+        autocorrelation = book_autocorrelations(residuals, sigmas[1] * self.weights, variances[1])
+        covariance = moments * np.outer(sigmas[1, -1], sigmas[1, -1])
+        result = Outlook(variances[0], variances[1], autocorrelation, covariance, questions)
         if len(self._outlooks) >= _MOST_REMEMBERED:
             self._outlooks.clear()
         self._outlooks[key] = result
         return result
 
-    def variances(
-        self, history: History, gamma: float, settings: Settings, test_size: int, progress: Progress = no_progress
-    ) -> Array:
+    def forecast(
+        self, history: History, gamma: float, test_size: int, progress: Progress = no_progress
+    ) -> HoldingsForecast:
+        found = self.outlook(history, gamma, test_size, progress)
         rows = self.rows(history.returns.index)
-        found, rows = self.outlook(history, gamma, test_size, progress), np.append(rows, rows[-1] + 1)
-        variances = found.variances[:, rows]
+        rows = np.append(rows, rows[-1] + 1)
         # Holdings that cancel exactly, or are all closed, would give a variance of zero.
-        calm, lifted = np.maximum(variances, 1e-4 * np.median(variances[0, : len(history) - test_size]) + 1e-300)
-        return np.array([calm, lifted / calm, found.echoes[rows]])
+        floor = 1e-4 * np.median(found.calm[rows][: len(history) - test_size]) + 1e-300
+        calm = np.maximum(found.calm[rows], floor)
+        return HoldingsForecast(calm, np.maximum(found.with_jumps[rows], floor) / calm, found.autocorrelation[rows])
 
     def as_known(self, history: History, test_size: int) -> History:
         """The history with no young holding's past filled from its returns in the test window."""

@@ -10,6 +10,7 @@ import pandas as pd
 from dpd_core.arrays import Array
 from dpd_core.data import frequency
 from dpd_core.errors import DataError
+from dpd_core.findings import Finding
 from dpd_core.text import listing, quoted
 
 PERIODS = {"week": "W", "month": "M", "quarter": "Q", "year": "Y"}
@@ -138,7 +139,7 @@ def _matched(one: Dating, witnesses: list[Dating]) -> Dating:
     return candidates[int(is_sunday and overlaps[1] > overlaps[0] and evidence[0] < evidence[1] + _SETTLES)]
 
 
-def match_periods(datings: Mapping[str, Dating]) -> tuple[dict[str, Dating], list[str], list[str]]:
+def match_periods(datings: Mapping[str, Dating]) -> tuple[dict[str, Dating], list[Finding], list[Finding]]:
     """Holdings that are dated in another way than the clearest are placed where their returns agree with those.
 
     Also gives notes and warnings.
@@ -149,15 +150,18 @@ def match_periods(datings: Mapping[str, Dating]) -> tuple[dict[str, Dating], lis
     unit, notes = witnesses[0].unit, []
     for shift, way in ((1, "after"), (-1, "before")):
         if moved := [name for name, one in matched.items() if one.shift == shift]:
-            notes.append(
+            cause = (
                 f"Took each date of {listing(moved, 5)} for the {unit} {way} it, where it fits the other holdings. "
                 "Vendors date a period by its start or its end, or write local midnight in UTC."
             )
+            notes.append(Finding("dates_shifted", cause))
     near = 1 if unit == "week" else 0
     apart = [name for name, one in matched.items() if one.doubt > clearest + 2 * near and not one.shift]
-    doubt = (
+    doubt = Finding(
+        "dated_apart",
         f"{listing(apart, 5)} and the others are dated on different days of the {unit}, and were matched by {unit}. "
-        "If their prices were taken on those days, their risk together is misjudged."
+        "If their prices were taken on those days, their risk together is misjudged.",
+        "Load prices that were taken on the same days.",
     )
     return matched, notes, [doubt] * bool(apart and unit in PERIODS)
 
@@ -177,7 +181,7 @@ def labels(datings: list[Dating], keys: np.ndarray) -> pd.Index:
     return pd.DatetimeIndex(latest, name=index.name).normalize().as_unit("us")
 
 
-def lag_warnings(returns: pd.DataFrame, unit: str) -> list[str]:
+def lag_warnings(returns: pd.DataFrame, unit: str) -> list[Finding]:
     """Of holdings that agree clearly better a period apart. `returns` has zeros where a holding has none."""
     values = _tamed(returns.to_numpy())
     periods, partners = len(values), values[:, :_MOST_PARTNERS]
@@ -193,10 +197,10 @@ def lag_warnings(returns: pd.DataFrame, unit: str) -> list[str]:
         return []
     (late, early), (apart, same) = max(pairs.items(), key=lambda item: item[1][0] - item[1][1])
     unit = "period" if unit == "undated" else unit
-    return [
+    cause = (
         f"{quoted(returns.columns[late])} agrees with {quoted(returns.columns[early])} better one {unit} apart: its "
         f"correlation with the {unit} before is {apart:.2f}, and with the same {unit} {same:.2f}"
         f"{f', and {len(pairs) - 1:,} more pairs do likewise' * (len(pairs) > 1)}. Either its market closes first, or "
-        f"one is dated a {unit} off. One {unit}'s VaR then misses their joint moves: check the dates, or use a longer "
-        "holding period."
-    ]
+        f"one is dated a {unit} off. One {unit}'s VaR then misses their joint moves."
+    )
+    return [Finding("lagged_holding", cause, "Check the dates, or use a longer holding period.")]

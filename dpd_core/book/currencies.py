@@ -16,6 +16,7 @@ from dpd_core.book.calendars import PERIODS, Dating
 from dpd_core.data import ReturnsData, read_regressors
 from dpd_core.data.labels import read_dates, with_dates_as_index
 from dpd_core.errors import DataError, SettingsError
+from dpd_core.findings import Finding
 from dpd_core.text import listing, place, quoted
 
 # Exchanges that quote in pence, cents, agorot or fils, and how many make one.
@@ -112,7 +113,7 @@ class Exchange:
     base: str
     given: dict[tuple[str, ...], Any]
     sources: dict[str, str] = field(default_factory=dict)
-    warnings: dict[tuple[str, str], str] = field(default_factory=dict)
+    warnings: dict[tuple[str, str], Finding] = field(default_factory=dict)
     _rates: dict[str, pd.Series] = field(default_factory=dict)
 
     @classmethod
@@ -160,10 +161,12 @@ class Exchange:
             ("start", rate.index[0], rate.index[0] - dates[0], "until"),
         ):
             if lacking > _HOLIDAYS:
-                self.warnings[currency, side] = (
+                self.warnings[currency, side] = Finding(
+                    "rates_end",
                     f"The rates for {currency} {side} on {place(edge)}, {lacking.days:,} days "
                     f"{'before' if side == 'end' else 'after'} the prices do. The rate is held still {unseen} then, "
-                    "which leaves out the currency's risk. Give rates that cover the prices."
+                    "which leaves out the currency's risk.",
+                    "Give rates that cover the prices.",
                 )
         return 1 / parts / rate.to_numpy()[(rate.index.searchsorted(dates, "right") - 1).clip(0)]
 
@@ -184,7 +187,7 @@ class Exchange:
         as_read = None if data.as_read is None else data.as_read.reindex(moves.index) + moves
         return replace(data, returns=data.returns + moves, as_read=as_read, prices=prices, currency=self.base)
 
-    def notes(self, currencies: Mapping[str, str | None]) -> list[str]:
+    def notes(self, currencies: Mapping[str, str | None]) -> list[Finding]:
         notes = []
         for currency, source in self.sources.items():
             names = [name for name, code in currencies.items() if code and whole_unit(code) == currency]
@@ -193,4 +196,4 @@ class Exchange:
             notes.append("The ECB's rates are set at about 14:10 in Frankfurt, not at each market's close.")
         if unknown := [name for name, code in currencies.items() if code is None]:
             notes.append(f"Took the prices of {listing(unknown, 5)} to be in {self.base}, as no currency is stated.")
-        return notes or [f"All prices are in {self.base}."]
+        return [Finding("currency", note) for note in notes or [f"All prices are in {self.base}."]]

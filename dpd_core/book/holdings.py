@@ -17,12 +17,15 @@ from dpd_core.data.option_help import BOOK_HELP
 from dpd_core.data.options import PERCENT
 from dpd_core.data.units import Units
 from dpd_core.data.verdicts import REAL
-from dpd_core.errors import DataError, issue_warnings, prefixed
+from dpd_core.errors import DataError, issue_warnings
+from dpd_core.findings import Finding
 from dpd_core.helptext import explained
 from dpd_core.text import listing, place, quoted
 
 NAME = "Portfolio"
-_NO_CONVERSION = "Currencies are not converted: each holding's return is taken in the currency of its own prices."
+_NO_CONVERSION = Finding(
+    "not_converted", "Currencies are not converted: each holding's return is taken in the currency of its own prices."
+)
 _IMPLAUSIBLE_EXPOSURE = 10
 _MOST_WARNINGS = 10
 
@@ -48,7 +51,7 @@ class Portfolio(ReturnsData):
     by_holding: ByHolding | None = None
 
     @property
-    def second_opinion(self) -> ByHolding | None:
+    def holdings(self) -> ByHolding | None:
         """Internal: what its history carries. One asset held whole is forecast as that asset."""
         return None if list(self.weights) == [1] else self.by_holding
 
@@ -69,40 +72,48 @@ def _refuse_ruin(parts: pd.DataFrame, total: pd.Series) -> None:
         )
 
 
-def _inherited(held: dict[str, ReturnsData]) -> list[str]:
+def _inherited(held: dict[str, ReturnsData]) -> list[Finding]:
     # A holding in other units would be lost in the sum, where no fit could notice it.
     units = {name: [] if one._has_sure_units else unit_warnings(one.returns) for name, one in held.items()}
     doubts = {name: (*units[name], *one.warnings) for name, one in held.items()}
-    found = [prefixed(f"{quoted(name)}: ", text) for name, texts in doubts.items() for text in texts]
+    found = [one.about(quoted(name)) for name, own in doubts.items() for one in own]
     if len(found) > _MOST_WARNINGS:
         rest = len(found) - _MOST_WARNINGS
-        found[_MOST_WARNINGS:] = [f"The holdings have {rest:,} more warnings, which the screen lists."]
+        found[_MOST_WARNINGS:] = [
+            Finding("more_warnings", f"The holdings have {rest:,} more warnings.", "The screen lists them.")
+        ]
     return found
 
 
-def _exposure_remarks(shares: pd.Series) -> tuple[str, list[str]]:
+def _exposure_remarks(shares: pd.Series) -> tuple[Finding, list[Finding]]:
     gross, cash = shares.abs().sum(), round(1 - shares.sum(), 12) + 0.0
-    note = (
+    note = Finding(
+        "exposure",
         f"Repriced each period at today's weights, with {gross:.1%} of capital at risk and {cash:.1%} in cash, which "
-        "earns nothing."
+        "earns nothing.",
     )
-    warning = (
-        f"The positions come to {gross:,.0f} times the capital. A weight of 0.5 means half of it: give money as "
-        "amounts, with the capital if they nearly cancel."
+    warning = Finding(
+        "implausible_exposure",
+        f"The positions come to {gross:,.0f} times the capital.",
+        "A weight of 0.5 means half of it: give money as amounts, with the capital if they nearly cancel.",
     )
     return note, [warning] * bool(gross > _IMPLAUSIBLE_EXPOSURE)
 
 
 def _comparable(
     held: dict[str, ReturnsData], valued: Valuation
-) -> tuple[dict[str, ReturnsData], dict[str, Dating], list[str], list[str]]:
+) -> tuple[dict[str, ReturnsData], dict[str, Dating], list[Finding], list[Finding]]:
     """The holdings in the base currency, the periods that their dates stand for, and notes and warnings."""
     unit = one_unit({name: data.returns.index for name, data in held.items()})
     moving = {name: without_frozen_prices(data) if len(held) > 1 else data for name, data in held.items()}
     openings = {name: pd.Index([]) if one.prices is None else one.prices.index[:1] for name, one in moving.items()}
     datings, notes, warnings = match_periods({n: Dating(one.returns, openings[n], unit) for n, one in moving.items()})
     if frozen := [name for name in held if moving[name] is not held[name]]:
-        notes.append(f"Took long runs of one repeated price in {listing(frozen, 5)} for missing prices.")
+        notes.append(
+            Finding(
+                "frozen_prices", f"Took long runs of one repeated price in {listing(frozen, 5)} for missing prices."
+            )
+        )
     if (exchange := valued.exchange) is None:
         return moving, datings, [*notes, _NO_CONVERSION], warnings
     codes = {name: valued.currencies[name] for name in held}
@@ -153,7 +164,7 @@ def _repriced(book: Book, valued: Valuation) -> Portfolio:
     real = pd.DataFrame(np.where(panel.is_real, panel.moves, 0.0), columns=shares.index)
     lags = lag_warnings(real, panel.unit)
     warnings = [*valued.warnings, *gap_warnings(panel, parts.to_numpy()), *warnings, *misaligned, *lags, *doubts]
-    settled = [f"{quoted(name)}: {note}" for name, one in held.items() for note in one.settled_notes]
+    settled = [note.about(quoted(name)) for name, one in held.items() for note in one.settled_notes]
     result = Portfolio((100 * np.log1p(total)).rename(NAME), NAME, PERCENT, name=NAME, parts=parts, **about)
     if days := _real_days(series, panel, parts):
         result = result.settle(dict.fromkeys(days, REAL))

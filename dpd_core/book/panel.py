@@ -13,10 +13,16 @@ from dpd_core.book.calendars import Dating, keys_in_a_week, labels
 from dpd_core.book.gaps import Gap, bounded, fill
 from dpd_core.data import History, ReturnsData
 from dpd_core.errors import DataError
+from dpd_core.findings import Code, Finding
 from dpd_core.text import count, place, quoted
 
 # Holdings with less than this share of the exposure neither take a date out of the calendar nor start it early.
 MINOR = 0.1
+_GAPS: dict[Code, str] = {
+    "prices_stop": "Prices stop early",
+    "prices_start_late": "Prices start late",
+    "prices_missing": "Prices are missing",
+}
 _MUCH_MISSING = 0.35  # Past this share of its dates, a holding lacks more than holidays explain.
 _WEEKS_TO_TELL = 4
 _FROZEN = 5  # So many unchanged prices in a row are a stopped feed, in a series that otherwise moves.
@@ -201,38 +207,45 @@ def _by_holding(numbers: Mapping[str, int]) -> str:
     return ", ".join(f"{numbers[name]:,} of {quoted(name)}" for name in worst[:5]) + rest
 
 
-def calendar_remarks(panel: Panel) -> tuple[list[str], list[str]]:
+def calendar_remarks(panel: Panel) -> tuple[list[Finding], list[Finding]]:
     """Notes on the dates that were dropped or carried over, and those of them that are warnings."""
     names, periods = list(panel.series), len(panel.index)
-    notes = [f"Aligned the holdings on {count(periods, 'date')}, {place(panel.index[0])} to {place(panel.index[-1])}."]
+    span = f"{place(panel.index[0])} to {place(panel.index[-1])}"
+    notes = [Finding("aligned", f"Aligned the holdings on {count(periods, 'date')}, {span}.")]
     warnings = []
     skipped, closed = (np.diff(panel.seen, axis=0) - 1).clip(0).sum(axis=0), panel.is_closed.sum(axis=0)
-    for numbers, text, doubt in (
+    remarks: list[tuple[Code, Array, str, str]] = [
         (
+            "dates_dropped",
             skipped,
             "Dropped dates that another holding lacks: {}. Their moves join the next return.",
             "So many returns span several periods that the risk of one is overstated.",
         ),
         (
+            "prices_carried",
             closed,
             "Kept the last price, for at most a week, on dates that a holding lacks: {}.",
             "With so few prices, its moves with the others are understated.",
         ),
-        (panel.seen[0], f"Dropped returns from before {MINOR:.0%} of the exposure had prices: {{}}.", ""),
-    ):
-        if numbers.any():
-            notes.append(text.format(_by_holding(dict(zip(names, numbers.tolist(), strict=True)))))
-            if doubt and numbers.max() > _MUCH_MISSING * (periods + numbers.max() * (numbers is skipped)):
-                warnings.append(f"{notes.pop()} {doubt}")
+        ("aligned", panel.seen[0], f"Dropped returns from before {MINOR:.0%} of the exposure had prices: {{}}.", ""),
+    ]
+    for code, numbers, text, doubt in remarks:
+        if not numbers.any():
+            continue
+        fact = text.format(_by_holding(dict(zip(names, numbers.tolist(), strict=True))))
+        if doubt and numbers.max() > _MUCH_MISSING * (periods + numbers.max() * (numbers is skipped)):
+            warnings.append(Finding(code, f"{fact} {doubt}", "Load the missing prices, or use a longer interval."))
+        else:
+            notes.append(Finding(code, fact))
     return notes, warnings
 
 
-def gap_warnings(panel: Panel, parts: Array) -> list[str]:
+def gap_warnings(panel: Panel, parts: Array) -> list[Finding]:
     """One for each kind of gap, with the holdings' shares of the variance of the last year."""
     recent = bounded(parts[-250:])
     total, names, periods = recent.sum(axis=1), list(panel.series), len(panel.index)
     shares = total @ recent / max(total @ total, 1e-300)
-    kinds: dict[str, dict[int, str]] = {"Prices stop early": {}, "Prices start late": {}, "Prices are missing": {}}
+    kinds: dict[Code, dict[int, str]] = {code: {} for code in _GAPS}
     stale, young, broken = kinds.values()
     for gap in panel.gaps:
         length = count(gap.stop - gap.first, "period")
@@ -243,14 +256,15 @@ def gap_warnings(panel: Panel, parts: Array) -> list[str]:
         else:
             broken[gap.holding] = f"{length} to {place(panel.index[gap.stop - 1])}"
     warnings = []
-    for kind, found in kinds.items():
+    for code, found in kinds.items():
         worst = sorted(found, key=lambda at: -abs(shares[at]))
         listed = ", ".join(f"{quoted(names[at])} ({found[at]}; {shares[at]:.1%} of the risk)" for at in worst[:5])
         if len(worst) > 5:
             listed += f" and {len(worst) - 5:,} more ({shares[worst[5:]].sum():.1%} of the risk)"
         if worst:
-            warnings.append(
-                f"{kind} for {listed}. The gaps are filled by each one's regression on the other holdings, with its "
-                "own surprises. Load the missing prices if you can."
+            cause = (
+                f"{_GAPS[code]} for {listed}. The gaps are filled by each one's regression on the other holdings, "
+                "with its own surprises."
             )
+            warnings.append(Finding(code, cause, "Load the missing prices if you can."))
     return warnings

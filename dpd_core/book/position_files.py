@@ -17,7 +17,9 @@ from dpd_core.book.positions import KINDS, MONEY, QUANTITIES, WEIGHTS, Line, Pos
 from dpd_core.data.option_help import READ_HELP
 from dpd_core.data.options import Reading, ambiguity, only_data_errors
 from dpd_core.errors import DataError, issue_warnings
+from dpd_core.findings import Finding
 from dpd_core.helptext import explained
+from dpd_core.phrases import keyword
 from dpd_core.text import count, listing, quoted
 from dpd_core.validation import check_choice
 
@@ -89,7 +91,11 @@ def _choose(tables: list[Table], column: str | None, kind: str | None) -> tuple[
         numeric = [at for at in range(len(held[0].headings)) if held[0].holds_numbers(at)]
         if not kind and (column or (len(numeric) == 1 and PRICE not in held[0].columns)):
             raise ambiguity("The file does not say what its numbers are.", "kind", KINDS)
-        raise DataError(f"No column holds {kind or 'weights, money or quantities'}. Name it as column. {_REMEDY}")
+        raise DataError(
+            f"No column holds {kind or 'weights, money or quantities'}. Name it as "
+            + keyword("column")
+            + f". {_REMEDY}"
+        )
     role = next(role for role in roles if any(role in table.columns for table in held))
     for table in held:
         if role not in table.columns:
@@ -227,7 +233,7 @@ def _positions(cells: Cells, name: str, column: str | None, kind: str | None) ->
     tables = {table: _entries(table, role) for table, reason in reasons.items() if not reason}
     uses = {row: reason for table, reason in reasons.items() for row in table.rows}
     uses |= {table.heading: reason or _HEADINGS for table, reason in reasons.items() if table.heading is not None}
-    used, notes, warnings = list[_Entry](), list[str](), list[str]()
+    used, notes, warnings = list[_Entry](), list[str](), list[Finding]()
     for table, entries in tables.items():
         uses |= {entry.row: entry.use for entry in entries}
         own = [entry for entry in entries if entry.use in (_HOLDING, _CASH)]
@@ -264,8 +270,10 @@ def _positions(cells: Cells, name: str, column: str | None, kind: str | None) ->
         f"{', '.join(left)}{'.' * bool(left)}",
     )
     if unsized := [entry.line.symbol for entries in tables.values() for entry in entries if entry.use == _NO_SIZE]:
-        warnings.append(f"Left out {listing(unsized, 5)}, for lack of a number under {quoted(heading)}.")
-    return Positions(_KINDS[role], tuple(lines), base, capital, account, tuple(notes), tuple(warnings), name)
+        cause = f"Left out {listing(unsized, 5)}, for lack of a number under {quoted(heading)}."
+        warnings.append(Finding("unsized_positions", cause, "Fill in the sizes, if those are held."))
+    found = tuple(Finding("positions_read", note) for note in notes)
+    return Positions(_KINDS[role], tuple(lines), base, capital, account, found, tuple(warnings), name)
 
 
 @explained(READ_HELP)

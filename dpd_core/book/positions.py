@@ -9,6 +9,7 @@ import pandas as pd
 
 from dpd_core.book.currencies import is_currency
 from dpd_core.displayed import Displayed
+from dpd_core.findings import Finding
 from dpd_core.text import count, listing
 
 WEIGHTS, MONEY, QUANTITIES = KINDS = ("weights", "money", "quantities")
@@ -52,8 +53,8 @@ class Positions(Displayed):
     base: str | None = None
     capital: float | None = None
     rows: pd.DataFrame = field(default_factory=pd.DataFrame)
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
+    warnings: tuple[Finding, ...] = ()
     name: str = ""
 
     def __repr__(self) -> str:

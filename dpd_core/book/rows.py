@@ -5,26 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from dpd_core.arrays import Array
 from dpd_core.data import History, as_history
 from dpd_core.errors import Cancelled, DpdError
+from dpd_core.findings import Finding
+from dpd_core.forecasting.origin import make_origin
 from dpd_core.inference.auto_gamma import suggest
+from dpd_core.inference.fitted import forecast_holdings
 from dpd_core.inference.health import estimate_warnings, sampler_warnings
 from dpd_core.inference.optimise import find_peaks, starting_points
 from dpd_core.inference.posterior import Fit, data_warnings, run_fit
-from dpd_core.inference.presets import RECOMMENDED, USUAL_GAMMA, quantiles_under
+from dpd_core.inference.presets import RECOMMENDED, quantiles_under
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.models.spec import Spec
-from dpd_core.models.tails import CLIP
 from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.backtesting import default_test_size
 from dpd_core.risk.forecasting import run_forecast
-from dpd_core.validation import check_gamma
+from dpd_core.validation import USUAL_GAMMA, check_gamma
 
 FORECASTS = ("volatility", "annualised", "var", "es", "es_unclipped")
-STORIES = ("var_if_real", "var_if_print")
+CASES = ("var_if_real", "var_if_print")
 SUGGESTED = "suggested_gamma"
 _MOST_DISCOUNTED = 3
 
@@ -49,13 +50,13 @@ class Screening:
 
 @dataclass(frozen=True)
 class Row:
-    """Plain values, so that it can be stored. Days are positions among the returns."""
+    """Days are positions among the returns."""
 
     figures: dict[str, float] = field(default_factory=dict)
     discounted: list[int] = field(default_factory=list)
     clipped: list[int] = field(default_factory=list)
     engine: str | None = None
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
     problem: str | None = None
     open_day: int | None = None  # A wild day that may be real or bad data.
 
@@ -76,23 +77,20 @@ def checked_fit(history: History, screening: Screening, progress: Progress = no_
     return run_fit(history, screening.gamma, replace(screening.settings, engine="nutpie"), progress)
 
 
-def _volatilities(objective: Objective, theta: Array, rescale: bool) -> Array:
-    """For each return, and for the period after the last."""
-    factor = np.mean(objective.residuals(theta).clip(-CLIP, CLIP) ** 2) if rescale else 1.0
-    return np.sqrt(factor * objective.variance(theta))
-
-
 def _against_the_ordinary(fit: Fit) -> dict[str, float]:
     """Against the same model's posterior mode at γ = 0, which needs no sampling."""
-    ordinary = robust = _volatilities(fit.objective, fit.mean, fit.settings.rescale)
+    origin = fit.origin
     if fit.gamma:
         objective = Objective.of(fit.history, fit.settings.spec, 0.0, fit.settings.prior)
         mode = objective.theta(find_peaks(objective, starting_points(objective))[0].u)
-        ordinary = _volatilities(objective, mode, fit.settings.rescale)
+        holdings = forecast_holdings(fit.history, 0.0, fit.settings, 0)
+        origin = make_origin(objective, mode, fit.settings, fit.history.is_real, holdings)
+    ordinary = np.sqrt(origin.variances)
+    robust = np.sqrt(fit.origin.variances)
     return {"ordinary_volatility": float(ordinary[-1]), "gap": float(100 * np.abs(ordinary / robust - 1).mean())}
 
 
-def forecast_doubts(fit: Fit) -> list[str]:
+def forecast_doubts(fit: Fit) -> list[Finding]:
     """The fit's warnings, less those on single parameters and their intervals, which a row does not show."""
     objective = fit.objective
     by_estimate = estimate_warnings(objective, fit.mean, fit.returns)
@@ -109,13 +107,14 @@ def screen_row(data: Any, screening: Screening, progress: Progress = no_progress
     except Cancelled:
         raise
     except DpdError as error:
-        return Row(problem=str(error))
+        return Row(problem=error.message)
     except (np.linalg.LinAlgError, ArithmeticError) as error:
         return Row(problem=f"The fit broke down ({error}). Check the series for stale or wild prices.")
     lightest = np.argsort(fit.weights.to_numpy(), kind="stable")[: _MOST_DISCOUNTED if fit.gamma else 0]
-    warnings = [str(text) for text in (*forecast_doubts(fit), *forecast.attrs["warnings"])]
-    row = Row(figures, lightest.tolist(), np.flatnonzero(fit.tails.is_clipped).tolist(), fit.settings.engine, warnings)
+    warnings = forecast_doubts(fit) + forecast.attrs["warnings"]
+    clipped = np.flatnonzero(fit.origin.innovations.is_clipped)
+    row = Row(figures, lightest.tolist(), clipped.tolist(), fit.settings.engine, warnings)
     if question := forecast.attrs["question"]:
-        figures |= {name: float(first[name]) for name in STORIES}
+        figures |= {name: float(first[name]) for name in CASES}
         return replace(row, figures=figures, open_day=int(fit.returns.index.get_loc(question["day"])))
     return row

@@ -9,7 +9,7 @@ import pandas as pd
 
 from dpd_core.book import checkpoint as checkpoints
 from dpd_core.book.days import find_days
-from dpd_core.book.rows import SUGGESTED, Row, Screening, screen_row, usual_suggestion
+from dpd_core.book.rows import Row, Screening, screen_row, usual_suggestion
 from dpd_core.book.table import screen_table
 from dpd_core.data import Book, History, as_book, as_history
 from dpd_core.data.option_help import BOOK_HELP
@@ -28,12 +28,8 @@ class _Job(NamedTuple):
 
 
 def _work(job: _Job, progress: Progress) -> Row:
-    return _completed(screen_row(job.history, job.screening, progress), job.history)
-
-
-def _completed(row: Row, history: History) -> Row:
-    """With its suggestion, which a new row lacks, and so does one from the checkpoint of an earlier release."""
-    return row if row.problem or SUGGESTED in row.figures else row.suggesting(usual_suggestion(history))
+    row = screen_row(job.history, job.screening, progress)
+    return row if row.problem else row.suggesting(usual_suggestion(job.history))
 
 
 def fittable(book: Book) -> Book:
@@ -43,7 +39,7 @@ def fittable(book: Book) -> Book:
         try:
             as_history(data)
         except DataError as error:
-            problems[name] = str(error)
+            problems[name] = error.message
     return Book(book.without(problems), problems | book.problems)
 
 
@@ -93,5 +89,5 @@ def screen(
             if path and not row.problem:
                 checkpoints.append(path, job.key, row)
     rows = {name: Row(problem=problem) for name, problem in usable.problems.items()}
-    rows |= {name: _completed(done[key], histories[name]) for name, key in keys.items()}
+    rows |= {name: done[key] for name, key in keys.items()}
     return screen_table(book, rows, find_days(usable))

@@ -16,11 +16,11 @@ from dpd_core.book.positions import Directory, Line
 from dpd_core.data import frequency
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import SettingsError, issue_warnings
+from dpd_core.findings import Finding
 from dpd_core.helptext import explained
-from dpd_core.inference.presets import USUAL_GAMMA
 from dpd_core.progress import Progress, no_progress
 from dpd_core.text import count, listing, quoted
-from dpd_core.validation import check_count, check_gamma
+from dpd_core.validation import USUAL_GAMMA, check_count, check_gamma
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -48,7 +48,7 @@ class Stress(Displayed):
     worst: pd.DataFrame
     moves: pd.DataFrame | None = None
     capital: float | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
 
     def __repr__(self) -> str:
         return f"{self.sentence}\n{self.table.to_string(float_format='{:.4g}'.format, max_rows=30)}"
@@ -171,6 +171,7 @@ def stress(
     if shocks is not None and (given := checked_shocks(shocks, portfolio.weights.index)):
         moves = what_if(portfolio.weights, holdings.outlook(portfolio, gamma, progress=progress).covariance, given)
         if 0 < max(map(abs, given.values())) < 1:
-            warnings.append("Shocks are in percent, and these are under 1%. For a fall of a fifth, give -20.")
+            cause = "Shocks are in percent, and these are under 1%."
+            warnings.append(Finding("small_shocks", cause, "For a fall of a fifth, give -20."))
     issue_warnings(warnings)
     return Stress(worst_spans(portfolio, holdings, worst), moves, portfolio.capital, tuple(warnings))

@@ -6,19 +6,20 @@ from typing import Any
 import pandas as pd
 
 from dpd_core.book.days import MARKET, PRINT, SPLIT
-from dpd_core.book.rows import FORECASTS, STORIES, SUGGESTED, Row
+from dpd_core.book.rows import CASES, FORECASTS, SUGGESTED, Row
 from dpd_core.data import Book, ReturnsData
 from dpd_core.data.units import Units
 from dpd_core.data.verdicts import VERDICTS
+from dpd_core.findings import Code, Finding
 from dpd_core.text import count, place
 
-_FIGURES = (*FORECASTS, "ordinary_volatility", "gap", *STORIES)
+_FIGURES = (*FORECASTS, "ordinary_volatility", "gap", *CASES)
 _KINDS = {"prints": PRINT, "splits": SPLIT, "market_days": MARKET}
 _COUNTS = ("clipped", *_KINDS, "n_returns")
 _TEXTS = ("last_date", "discounted", "question", "settled", "engine", "warnings", "problem")
-_DOUBTS = {
-    PRINT: ("jump", "that the next return undoes", "If the price was wrong, correct it or remove its row."),
-    SPLIT: ("jump", "of the size of a split", "If it is a split, use adjusted prices."),
+_DOUBTS: dict[str, tuple[Code, str, str]] = {
+    PRINT: ("undone_jump", "that the next return undoes", "If the price was wrong, correct it or remove its row."),
+    SPLIT: ("split_sized", "of the size of a split", "If it is a split, use adjusted prices."),
 }
 _UNDOING = "undoes a print"
 
@@ -34,28 +35,27 @@ def _discounted(data: ReturnsData, row: Row, kinds: Mapping[Any, str]) -> str:
     return "; ".join(map(described, row.discounted))
 
 
-def _doubts(kinds: Mapping[Any, str], said: list[str]) -> list[str]:
-    """Reading warns of the plainest of these days itself."""
+def _warnings(kinds: Mapping[Any, str], row: Row | None) -> list[Finding]:
+    """Of its unusual days, and then the row's own. Reading warns of the plainest of those days itself."""
+    said = row.warnings if row else []
     doubts = []
-    for kind, (noun, what, remedy) in _DOUBTS.items():
+    for kind, (code, what, remedy) in _DOUBTS.items():
         dates = [place(date) for date, own in kinds.items() if own == kind]
-        if dates and not (len(dates) == 1 and any(dates[0] in text and what in text for text in said)):
-            doubts.append(
-                f"Found {count(len(dates), noun)} {what}: {', '.join(dates[:5])}{', …' * (len(dates) > 5)}. {remedy}"
-            )
-    return doubts
+        if dates and not any(one.code == code and [one.day] == dates for one in said):
+            cause = f"Found {count(len(dates), 'jump')} {what}: {', '.join(dates[:5])}{', …' * (len(dates) > 5)}."
+            doubts.append(Finding(code, cause, remedy))
+    return doubts + said
 
 
 def _record(data: ReturnsData, row: Row | None, kinds: Mapping[Any, str]) -> dict[str, Any]:
     returns = data.returns
     record: dict[str, Any] = {column: list(kinds.values()).count(kind) for column, kind in _KINDS.items()}
     dated = isinstance(returns.index, pd.DatetimeIndex) and len(returns)
-    said = row.warnings if row else []
     record |= {
         "n_returns": len(returns),
         "last_date": place(returns.index[-1]) if dated else None,
         "settled": "; ".join(f"{place(day)} ({VERDICTS[one]})" for day, one in data.settled.items()) or None,
-        "warnings": "\n".join([*_doubts(kinds, said), *said]),
+        "warnings": "\n".join(_warnings(kinds, row)),
     }
     if row is None or row.problem:
         return record | {"problem": row and row.problem}
@@ -84,4 +84,5 @@ def screen_table(book: Book, rows: Mapping[str, Row | None], days: pd.DataFrame)
         }
     )
     table.attrs["own_units"] = [name for name, data in book.items() if data.units == Units.OWN]
+    table.attrs["warnings"] = [one.about(name) for name in book for one in _warnings(kinds[name], rows.get(name))]
     return table

@@ -13,7 +13,9 @@ from dpd_core.book.currencies import Exchange, checked_code, is_currency, whole_
 from dpd_core.book.positions import MONEY, QUANTITIES, WEIGHTS, Directory, Line, Positions
 from dpd_core.data import Book
 from dpd_core.errors import DataError, SettingsError
+from dpd_core.findings import Finding
 from dpd_core.text import listing, quoted
+from dpd_core.validation import refusal
 
 _MOST_NAMED = 8
 
@@ -27,8 +29,8 @@ class Valuation:
     exchange: Exchange | None
     capital: float | None = None
     missing: dict[str, float] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
 
     @property
     def base(self) -> str | None:
@@ -51,7 +53,7 @@ def _checked_sizes(given: Any, what: str, book: Book) -> dict[str, float]:
         if isinstance(size, bool) or not isinstance(size, numbers.Real) or not math.isfinite(size):
             raise SettingsError(f"{quoted(name)} has {size!r} among the {what}. Give a finite number.")
         if size and name in book.problems:
-            raise DataError(f"{quoted(name)} cannot be held, as it was not read. {book.problems[name]}")
+            raise DataError(f"{quoted(name)} cannot be held, as it was not read. " + book.problems[name])
         if name not in book and name not in book.problems:
             raise SettingsError(f"The book has no series {quoted(name)}. Choose from {listing(list(book))}.")
         sizes[name] += float(size)
@@ -88,10 +90,11 @@ def _of_sizes(book: Book, sizes: dict[str, float], currencies: Any, base: str | 
         raise SettingsError('Say which currency to convert to, as in base="EUR".')
     result = Valuation(sizes, codes, Exchange.of(base, rates) if base else None)
     if base is None and len(different) > 1:
-        result.warnings.append(
+        cause = (
             f"The prices are in {', '.join(different)} and are not converted, so the risk of the exchange rates is "
-            "left out. Choose a base currency."
+            "left out."
         )
+        result.warnings.append(Finding("not_converted", cause, "Choose a base currency."))
     return result
 
 
@@ -111,7 +114,7 @@ def _worth(line: Line, name: str, book: Book, kind: str, result: Valuation, day:
     return size * float(result.exchange.worth(code, day)[0]) if code and result.exchange and kind != WEIGHTS else size
 
 
-def _missing_warning(missing: Mapping[str, float], why: Mapping[str, str]) -> str:
+def _missing_warning(missing: Mapping[str, float], why: Mapping[str, str]) -> Finding:
     def share(value: float) -> str:
         return "of unknown value" if math.isnan(value) else f"{value:.1%} of the book"
 
@@ -119,7 +122,9 @@ def _missing_warning(missing: Mapping[str, float], why: Mapping[str, str]) -> st
     named = ", ".join(f"{quoted(one)} ({share(missing[one])}{why.get(one, '')})" for one in worst[:_MOST_NAMED])
     if rest := worst[_MOST_NAMED:]:
         named += f" and {len(rest):,} more ({share(sum(abs(missing[one]) for one in rest))})"
-    return f"There is no series for {named}. That risk is left out, as if it were cash. Load the prices."
+    return Finding(
+        "no_series", f"There is no series for {named}. That risk is left out, as if it were cash.", "Load the prices."
+    )
 
 
 def _match(book: Book, positions: Positions) -> tuple[dict[str, str], dict[str, str], list[str]]:
@@ -155,10 +160,13 @@ def _of_positions(
     stated = Counter(whole_unit(code) for code in (*codes.values(), *(one.paid_in for one in positions.lines)) if code)
     chosen = base or positions.base or next(iter(dict(stated.most_common(1))), None)
     result = Valuation(defaultdict(float), codes, Exchange.of(chosen, rates) if chosen else None)
-    result.notes += [*positions.notes, *[f"Took the series {', '.join(loose[:_MOST_NAMED])}."] * bool(loose)]
+    result.notes += positions.notes
+    if loose:
+        result.notes.append(Finding("valuation", f"Took the series {', '.join(loose[:_MOST_NAMED])}."))
     result.warnings += positions.warnings
     if len(stated) > 1 and not (base or positions.base):
-        result.notes.append(f"Took {chosen} as the base currency, since most of the positions are in it.")
+        cause = f"Took {chosen} as the base currency, since most of the positions are in it."
+        result.notes.append(Finding("currency", cause))
 
     ends = [index[-1].tz_localize(None) for name in codes if hasattr(index := book[name].returns.index, "tz")]
     day = pd.DatetimeIndex([max(ends, default=pd.Timestamp.today())])
@@ -178,12 +186,11 @@ def _of_positions(
         elif chosen and (code := line.symbol if is_currency(line.symbol) else line.currency):
             foreign[whole_unit(code)] += value / whole
     if positions.kind == QUANTITIES:
-        result.notes.append("Valued each quantity at the last price of its series.")
+        result.notes.append(Finding("valuation", "Valued each quantity at the last price of its series."))
     if abroad := [f"{code} ({share:.1%})" for code, share in foreign.items() if share and code != result.base]:
-        result.warnings.append(
-            f"Cash in {', '.join(abroad)} counts as capital, but not as a currency risk. To count that too, hold the "
-            "exchange rate as a series of its own."
-        )
+        cause = f"Cash in {', '.join(abroad)} counts as capital, but not as a currency risk."
+        remedy = "To count that too, hold the exchange rate as a series of its own."
+        result.warnings.append(Finding("foreign_cash", cause, remedy))
     if result.missing:
         result.warnings.append(_missing_warning(result.missing, why))
     return result
@@ -195,7 +202,7 @@ def value(
     if (weights is None) == (amounts is None):
         raise SettingsError("Give either weights, which are shares of capital, or amounts of money.")
     if capital is not None and not (isinstance(capital, numbers.Real) and 0 < capital < math.inf):
-        raise SettingsError(f"capital is {capital!r}. Give an amount above zero.")
+        raise refusal("capital", capital, "Give an amount above zero.")
     given, what = (weights, "weights") if amounts is None else (amounts, "amounts")
     if isinstance(given, Positions):
         result = _of_positions(book, given, capital, currencies, base, rates)

@@ -12,22 +12,20 @@ from cachetools import LRUCache, cached
 from dpd_core.arrays import Array
 from dpd_core.book.panel import Panel
 from dpd_core.data import MIN_RETURNS, History, future_index
+from dpd_core.data.verdicts import Question
 from dpd_core.errors import DataError, FitError
+from dpd_core.forecasting.origin import make_origin
 from dpd_core.inference.optimise import climb, find_peaks, starting_points
 from dpd_core.inference.presets import RECOMMENDED
 from dpd_core.inference.sandwich import scale_weight
 from dpd_core.inference.settings import Settings
-from dpd_core.models import stories
-from dpd_core.models.lift import Lift, towards
 from dpd_core.models.objective import Objective
-from dpd_core.models.past import Past
-from dpd_core.models.stories import Question
 from dpd_core.progress import Progress
 
 REFIT_EVERY = 250
 _DECAY = 0.94  # RiskMetrics'.
 _CLIP = 5.0
-_NOTABLE = 1.05  # What a story must multiply the variance by, to be worth a question.
+_NOTABLE = 1.05  # What a jump must multiply the variance by, to be worth a question.
 # In standard deviations. No move counts for more in a moving average, and a verdict on the book's day is one on each
 # holding that moved further.
 _FAR = 4.0
@@ -39,14 +37,16 @@ class Own(NamedTuple):
     """For each of a holding's returns and the next. The variances are NaN where it has no fit."""
 
     calm: Array  # With wild days taken for bad data.
-    by_stories: Array
-    question: Question | None
+    jumps: Array  # What the adjustments that fade multiply that by.
+    decay: float = 0.0  # Theirs.
+    question: Question | None = None
 
 
 def _estimate(history: History, gamma: float, stops: tuple[int, ...], verdicts: Verdicts) -> Own:
     settings = Settings.from_options(preset=RECOMMENDED)
     told = history.settle({history.returns.index[row]: verdict for row, verdict in verdicts}) if verdicts else history
-    own, mode = Own(np.full(len(history) + 1, np.nan), np.ones(len(history) + 1), None), None
+    own = Own(np.full(len(history) + 1, np.nan), np.ones(len(history) + 1))
+    mode = None
     for first, stop in zip((0 if stops[0] >= MIN_RETURNS else stops[0], *stops[1:]), stops, strict=True):
         if stop < MIN_RETURNS or not np.ptp(history.returns.to_numpy()[:stop]):
             continue
@@ -60,12 +60,12 @@ def _estimate(history: History, gamma: float, stops: tuple[int, ...], verdicts: 
             continue
         if not np.isfinite(peak.height):
             continue
-        theta, whole = training.theta(mode := peak.u), training.over(told)
-        predicted = np.array([whole.expected(theta), whole.variance(theta)])
-        lift = Lift.of(told, whole, predicted, towards(None, predicted[1]), settings.rescale)
-        factor = Past(whole.window(0, stop), theta, lift, settings.recipe, True).tails.factor
-        own.calm[first:], own.by_stories[first:] = factor * predicted[1, first:], lift.by_stories[first:]
-        own = own._replace(question=lift.question)
+        mode = peak.u
+        origin = make_origin(training.over(told), training.theta(mode), settings, told.is_real, sample_stop=stop)
+        own.calm[first:] = (origin.lasting * origin.objective.seasons)[first:]
+        own.jumps[first:] = (origin.adjusted / origin.lasting)[first:]
+        decay = max([own.decay, *(adjustment.decay for adjustment in origin.fading)])
+        own = own._replace(decay=decay, question=origin.question)
     return own
 
 
@@ -125,7 +125,7 @@ class Variances(NamedTuple):
     """A column a holding, and a row for each period and the next."""
 
     calm: Array
-    by_stories: Array
+    jumps: Array
     questions: dict[str, Question]  # Their rows are among each holding's own returns.
 
 
@@ -139,22 +139,22 @@ def holding_variances(
     """
     stop, questions = len(returns), {}
     refits = [*range(split, stop, REFIT_EVERY)] or [stop]
-    calm, by_stories = np.empty((2, stop + 1, len(panel.series)))
+    calm, jumps = np.empty((2, stop + 1, len(panel.series)))
     for at, (name, history) in enumerate(panel.series.items()):
         progress(at / len(panel.series))
         own = _on_its_calendar(history, seen := panel.seen[: stop + 1, at], gamma, refits, settled)
-        calm[:, at], by_stories[:, at] = own.calm[seen], own.by_stories[seen]
-        # While prices are missing, a story fades as it would have.
+        calm[:, at], jumps[:, at] = own.calm[seen], own.jumps[seen]
+        # While prices are missing, a jump fades as it would have.
         periods = np.arange(stop + 1)
         unpriced = periods - np.maximum.accumulate(periods * panel.is_current[: stop + 1, at])
-        by_stories[:, at] = 1 + (by_stories[:, at] - 1) * (stories.DECAY + stories.SHARE) ** unpriced
-        if own.question and by_stories[-1, at] > _NOTABLE:
+        jumps[:, at] = 1 + (jumps[:, at] - 1) * own.decay**unpriced
+        if own.question and jumps[-1, at] > _NOTABLE:
             questions[name] = own.question
     is_own = panel.is_current[: stop + 1] & (calm > 0) & np.isfinite(calm)
     is_own[:-1] &= panel.is_real[:stop]
     if is_own.all():
-        return Variances(calm * _spans(panel, stop), by_stories, questions)
+        return Variances(calm * _spans(panel, stop), jumps, questions)
     average = _moving_average(returns)
     ratios = np.log(np.where(is_own, calm / average, 1.0)).clip(-_CLIP, _CLIP)
     average *= np.exp(ratios.sum(axis=1) / np.maximum(is_own.sum(axis=1), 1))[:, None]
-    return Variances(np.where(is_own, calm * _spans(panel, stop), average), by_stories, questions)
+    return Variances(np.where(is_own, calm * _spans(panel, stop), average), jumps, questions)

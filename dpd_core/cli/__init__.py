@@ -7,11 +7,13 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 
 from dpd_core.cli.console import spell_out_what_cannot_be_shown
 from dpd_core.cli.dashboard_arguments import parse_alone
 from dpd_core.errors import DpdError, DpdWarning
+from dpd_core.findings import as_records
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not (arguments := parse_alone(argv)):
         from dpd_core.cli.arguments import build_parser
 
-        arguments = build_parser().parse_args(argv)
+        arguments = build_parser(sys.argv[1:] if argv is None else argv).parse_args(argv)
     try:
         if arguments.command is None:
             from dpd_core.ui.startup.launch import serve
@@ -38,15 +40,16 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Namespace) -> None:
-    from dpd_core.cli.wording import with_flags
+    from dpd_core.cli.wording import flags_for, with_flags
 
     # Each command's module is imported only now, so that help and `dpd inspect` start without the engine.
     command = getattr(import_module(f"{__name__}.{arguments.module}"), arguments.command)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DpdWarning)  # They are part of the output.
         output = command(arguments)
-    doubts = [with_flags(warning, vars(arguments)) for warning in output.record.get("warnings", [])]
-    record = output.record | ({"warnings": doubts} if doubts else {})
+    spell = partial(with_flags, flags=flags_for(vars(arguments)))
+    doubts = [spell(warning) for warning in output.warnings]
+    record = output.record | {"warnings": doubts, "findings": as_records(output.warnings, output.notes, spell)}
     try:
         print(json.dumps(record, indent=2, allow_nan=False) if arguments.json else output.text, flush=True)
     except BrokenPipeError:  # A reader such as `head` has had enough. The warnings still matter.
@@ -56,10 +59,10 @@ def _run(arguments: Namespace) -> None:
 
 
 def _explain(error: Exception, arguments: Namespace) -> str:
-    from dpd_core.cli.wording import with_flags
+    from dpd_core.cli.wording import flags_for, with_flags
 
     if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
         return "The memory ran out. Use fewer draws, workers or returns."
-    if isinstance(error, OSError):
-        return f"{error}. Check the path and its permissions."
-    return with_flags(error, vars(arguments))
+    if isinstance(error, DpdError):
+        return with_flags(error.message, flags_for(vars(arguments)))
+    return f"{error}. Check the path and its permissions."

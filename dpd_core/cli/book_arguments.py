@@ -2,12 +2,12 @@
 
 import argparse
 import re
-from typing import Any
 
-from dpd_core.cli.parser import add_read_options, gamma
+from dpd_core.cli.option_flags import add_options
+from dpd_core.cli.parser import BASKET, add_read_options, gamma
+from dpd_core.inference.options import RISK_OPTIONS
+from dpd_core.inference.presets import RECOMMENDED, quantiles_under
 from dpd_core.validation import USUAL_GAMMA
-
-BASKET = "basket"
 
 
 def holdings(text: str) -> list[tuple[str, float]]:
@@ -44,11 +44,9 @@ def verdicts(text: str) -> list[tuple[str, str]]:
     return [(name.strip(), verdict) for name, verdict in re.findall(one, text.strip())]
 
 
-def _command(commands: Any, name: str, description: str) -> argparse.ArgumentParser:
-    parser: argparse.ArgumentParser = commands.add_parser(name, help=description, description=description)
+def _shared(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help=f"wide or long tables, files, folders or samples; try '{BASKET}'")
-    add("--json", action="store_true", help="print JSON")
     add("--csv", metavar="FILE", help="also write the whole table here")
     add(
         "--gamma",
@@ -56,23 +54,26 @@ def _command(commands: Any, name: str, description: str) -> argparse.ArgumentPar
         default=USUAL_GAMMA,
         help="from 0 (ordinary) to 1, or auto (%(default)s)",
     )
-    add("--level", type=float, default=0.95, help="of VaR and ES, $levels (0.95)")
-    add("--quantiles", help="empirical (default) or model")
+    add_options(parser, [RISK_OPTIONS["level"]], with_defaults=True)
+    add(
+        "--quantiles", help=f"{RISK_OPTIONS['quantiles'].described(str)} Default: {quantiles_under(RECOMMENDED, None)}."
+    )
     add("--settle", type=verdicts, action="append", metavar="NAME@DAY=VERDICT,...", help="real, print or split")
     add_read_options(parser, "every file", but="ticker")
-    parser.set_defaults(module="book_commands")
-    return parser
 
 
-def add_book_commands(commands: Any) -> None:
-    add = _command(commands, "screen", "risk and suspect days for many series; run it again to resume").add_argument
-    add("--side", default="long", help="$sides")
+def add_screen(parser: argparse.ArgumentParser) -> None:
+    _shared(parser)
+    add_options(parser, [RISK_OPTIONS["side"]], with_defaults=True)
+    add = parser.add_argument
     add("--days", metavar="FILE", help="also write every unusual day here, as CSV")
     add("--workers", type=int, help="local processes (one for each 50 series, at most one a core and 8)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
     add("--checkpoint", metavar="FILE", help="keep finished rows here (else in the cache, until the end)")
 
-    parser = _command(commands, "portfolio", "VaR and ES of a portfolio, and each holding's part in the ES")
+
+def add_portfolio(parser: argparse.ArgumentParser) -> None:
+    _shared(parser)
     sizes = parser.add_mutually_exclusive_group(required=True)
     for flag, text in (("--weights", "shares of capital; the rest is cash"), ("--amounts", "money")):
         sizes.add_argument(

@@ -1,7 +1,6 @@
 """`dpd screen` and `dpd portfolio`."""
 
 import hashlib
-import re
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -14,15 +13,17 @@ from dpd_core.analysis.book import HOLDING_PERIOD, Risk, portfolio_risk
 from dpd_core.analysis.steps import run
 from dpd_core.book.holdings import Portfolio
 from dpd_core.book.positions import Positions
-from dpd_core.book.rows import STORIES, SUGGESTED, Screening, usual_suggestion
+from dpd_core.book.rows import CASES, SUGGESTED, Screening, usual_suggestion
 from dpd_core.book.stress import Stress
 from dpd_core.cli.inputs import read_book
 from dpd_core.cli.output import Output, as_rows, as_text, check_outputs, paragraphs, progress_bar, save_csv
+from dpd_core.cli.wording import flags_for, with_flags
 from dpd_core.cores import usable_cores
 from dpd_core.data import Book
 from dpd_core.data.units import SURELY_DECIMAL, yearly_volatility
 from dpd_core.data.verdicts import parse_verdicts
 from dpd_core.digits import figure
+from dpd_core.findings import Finding
 from dpd_core.folders import writable_cache
 from dpd_core.report.book import units_remark
 from dpd_core.text import listing, place, quoted
@@ -48,7 +49,7 @@ def _settled_book(arguments: Namespace) -> Book:
         try:
             book[name] = book[name].settle(parse_verdicts(verdict))
         except dpd.DataError as error:
-            raise dpd.DataError(f"{quoted(name)}: {error}") from error
+            raise dpd.DataError(f"{quoted(name)}: " + error.message) from error
     return book
 
 
@@ -68,8 +69,8 @@ def screen(arguments: Namespace) -> Output:
     if not arguments.checkpoint:
         scratch.unlink(missing_ok=True)
     answered = table[table["problem"].isna()]
-    warnings = [f"{name}: {text}" for name, texts in table["warnings"].items() for text in texts.splitlines()]
-    problems = "\n".join(f"{name}: {problem}" for name, problem in table["problem"].dropna().items())
+    flags = flags_for(vars(arguments))
+    problems = "\n".join(f"{name}: {with_flags(problem, flags)}" for name, problem in table["problem"].dropna().items())
     if answered.empty:
         raise dpd.DataError(f"No series could be fitted.\n{problems}")
     asked, settled = answered[answered["question"].notna()], table["settled"].dropna()
@@ -80,14 +81,14 @@ def screen(arguments: Namespace) -> Output:
         as_text(answered[_SHOWN]),
         "\n".join(["Most discounted days", *(f"{name}: {text}" for name, text in answered["discounted"].items())])
         * bool(arguments.gamma),
-        f"Open questions: real, or bad data? Say which with --settle.\n{as_text(asked[['question', 'var', *STORIES]])}"
+        f"Open questions: real, or bad data? Say which with --settle.\n{as_text(asked[['question', 'var', *CASES]])}"
         if len(asked)
         else "",
         "\n".join(["Settled days", *(f"{name}: {text}" for name, text in settled.items())]) * bool(len(settled)),
         problems and f"No answer\n{problems}",
     ]
     record = {"gamma": arguments.gamma, "level": arguments.level, "rows": as_rows(table), "days": as_rows(days)}
-    return Output(record | {"warnings": warnings}, paragraphs(*blocks))
+    return Output(record, paragraphs(*blocks), table.attrs["warnings"])
 
 
 def _sizes(lists: list[list[tuple[str, float]]] | None) -> pd.Series | None:
@@ -102,7 +103,7 @@ def _held(arguments: Namespace) -> tuple[Book, Positions | None, Portfolio]:
         try:
             positions = dpd.read_positions(arguments.positions, arguments.positions_column, arguments.positions_kind)
         except dpd.DataError as error:
-            remedy = re.sub(r"(?<=Set )(kind)|(?<=Name it as )(column)", r"--positions-\g<0>", str(error))
+            remedy = with_flags(error.message, {"kind": "--positions-kind", "column": "--positions-column"})
             raise dpd.DataError(f"Positions in {arguments.positions}: {remedy}") from error
     book, codes = _settled_book(arguments), {name: code for one in arguments.currencies or [] for name, code in one}
     held = dpd.portfolio(
@@ -158,13 +159,12 @@ def portfolio(arguments: Namespace) -> Output:
     totals = ("volatility", "var", "es", "var_share", "es_share", "es_unclipped", "diversification")
     record = {name: getattr(risk, name) for name in totals} | {"capital": held.capital, "rows": as_rows(table)}
     record |= {"gamma": screening.gamma, "level": arguments.level, "data": held.to_dict(), "base": held.currency}
-    record |= {name: found.first.get(name) for name in STORIES}
+    record |= {name: found.first.get(name) for name in CASES}
     record["missing"] = {symbol: None if pd.isna(share) else share for symbol, share in held.missing.items()}
     warnings = [*found.doubts, *risk.warnings]
     if arguments.returns and yearly_volatility(held.returns) < 2 * SURELY_DECIMAL:
-        warnings.append(
-            f"The returns in {arguments.returns} are small enough to pass for decimal. Read them with --kind percent."
-        )
+        cause = f"The returns in {arguments.returns} are small enough to pass for decimal."
+        warnings.append(Finding("small_returns", cause, "Read them with --kind percent."))
     stressed, notes = (
         _stress_output(arguments, stress),
         [one for one in (*held.notes, *found.notes) if one not in held.warnings],
@@ -173,4 +173,4 @@ def portfolio(arguments: Namespace) -> Output:
         _risk_lines(held, found, screening.rule.label), as_text(table), stressed.text, "\n".join(notes),
         f"Wrote {arguments.output}." * bool(arguments.output),
     )  # fmt: skip
-    return Output(record | stressed.record | {"warnings": warnings}, text)
+    return Output(record | stressed.record, text, warnings, notes)

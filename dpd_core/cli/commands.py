@@ -12,17 +12,21 @@ from dpd_core.analysis.fits import forecast_rule
 from dpd_core.analysis.forecaster import RECOMMENDED, Forecaster
 from dpd_core.analysis.full import full_analysis
 from dpd_core.analysis.request import Request
-from dpd_core.analysis.roster import usual_rivals
+from dpd_core.analysis.roster import as_compared, usual_rivals
 from dpd_core.analysis.steps import run
 from dpd_core.analysis.sweeping import sweep as run_sweep
 from dpd_core.analysis.tuning import suggestion
 from dpd_core.cli.inputs import Series, read_series
 from dpd_core.cli.output import Output, as_rows, as_text, paragraphs, progress_bar, save_csv
+from dpd_core.cli.wording import flags_for, with_flags
 from dpd_core.digits import brief
 from dpd_core.errors import SettingsError
+from dpd_core.findings import Finding
+from dpd_core.forecasting.var_es import FAN
+from dpd_core.inference.options import FIT_OPTIONS
 from dpd_core.inference.point import run_mdpde
 from dpd_core.inference.posterior import Fit, run_fit
-from dpd_core.inference.presets import PAPER, as_compared, quantiles_under
+from dpd_core.inference.presets import PAPER, quantiles_under
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
 from dpd_core.report import gamma_words, sentences
@@ -30,7 +34,6 @@ from dpd_core.report.export import netcdf
 from dpd_core.report.regimes import regime_sentence
 from dpd_core.report.tables import influential
 from dpd_core.risk.forecasting import run_forecast
-from dpd_core.risk.outlook import FAN
 from dpd_core.risk.remarks import wild_day_warnings
 from dpd_core.text import count, place
 from dpd_core.validation import AUTO, check_count, check_gamma_or_auto, check_number
@@ -40,7 +43,7 @@ _CLIPPED_SHOWN = 10
 
 
 def _options(arguments: Namespace) -> dict[str, Any]:
-    return {option: getattr(arguments, option) for option in Settings().options()}
+    return {option: getattr(arguments, option) for option in FIT_OPTIONS}
 
 
 def _settings(arguments: Namespace) -> Settings:
@@ -74,24 +77,22 @@ def _request(arguments: Namespace, series: Series, **more: Any) -> Request:
         rule=_rule(arguments),
         criterion=arguments.criterion,
         gammas=arguments.gammas,
+        default_gamma=arguments.default_gamma,
         **more,
     )
     try:
         return replace(request, rule=replace(request.rule, horizon=arguments.holding_period))
     except SettingsError as error:  # The library's word for it is the flag of a report's forecast.
-        raise SettingsError(str(error).replace("horizon", "holding_period")) from error
+        raise SettingsError(
+            with_flags(error.message, flags_for(vars(arguments)) | {"horizon": "--holding-period"})
+        ) from error
 
 
-def _record(arguments: Namespace, series: Series, settings: Settings, warnings: list[str]) -> dict[str, Any]:
+def _record(series: Series, settings: Settings) -> dict[str, Any]:
     """What every result says of how it was made. The settings are those used, not those asked for."""
     spec = settings.spec.fitted_to(series.history)
-    if arguments.use_range and not spec.use_range:
-        warnings = [
-            *warnings,
-            "--use-range has no effect, since the series has no highs and lows. Give a file with them, or --realized.",
-        ]
     used = settings.for_spec(spec).options() | {"regressors": list(spec.regressors)}
-    return {"data": series.data.to_dict(), "settings": used, "warnings": warnings}
+    return {"data": series.data.to_dict(), "settings": used}
 
 
 def _of_rule(rule: RiskRule) -> dict[str, Any]:
@@ -108,6 +109,7 @@ def _of_request(request: Request) -> dict[str, Any]:
         "refit_every": schedule.refit_every,
         "criterion": request.criterion,
         "gammas": list(request.gammas),
+        "default_gamma": request.default_gamma,
         "reference": request.ordinary.settings.spec.innovations,
     }
 
@@ -161,16 +163,19 @@ def fit(arguments: Namespace) -> Output:
     if arguments.posterior:
         Path(arguments.posterior).write_bytes(netcdf(result))
     point = None if result.gamma else run_mdpde(series.history, 0.0, result.settings.spec)
-    doubts = ["The search for the maximum likelihood stopped short, so AIC and BIC are rough. Try a simpler model."]
-    warnings = result.warnings + (doubts if point and not point.converged else [])
-    record = _record(arguments, series, result.settings, warnings) | _of_fit(result)
+    warnings = list(result.warnings)
+    if point and not point.converged:
+        cause = "The search for the maximum likelihood stopped short, so AIC and BIC are rough."
+        warnings.append(Finding("not_converged", cause, "Try a simpler model."))
+    record = _record(series, result.settings) | _of_fit(result)
     record |= {"rows": as_rows(summary), "derived": as_rows(derived)}
     record["regimes"] = result.regimes.iloc[-1].to_dict() if result.has_regimes else None
     record |= {name: point and getattr(point, name) for name in _LIKELIHOOD}
     likelihood = sentences.likelihood(point) if point else ""
     checks = _convergence(result), _clipping(result), likelihood, regime_sentence(result)
     tables = as_text(summary.dropna(axis=1, how="all")), as_text(derived)
-    return Output(record, paragraphs(_heading(series, result), *tables, "\n".join(filter(None, checks)), *series.notes))
+    text = paragraphs(_heading(series, result), *tables, "\n".join(filter(None, checks)), *series.notes)
+    return Output(record, text, warnings, series.notes)
 
 
 def _thin_tail(result: Fit, rule: RiskRule) -> str:
@@ -189,7 +194,7 @@ def forecast(arguments: Namespace) -> Output:
     table = _dated(ahead.assign(var_money=position * ahead["var_share"], es_money=position * ahead["es_share"]))
     save_csv(arguments.csv, table)
     warnings = [*result.warnings, *ahead.attrs["warnings"], *wild_day_warnings(result, ahead.iloc[0])]
-    record = _record(arguments, series, result.settings, warnings)
+    record = _record(series, result.settings)
     record |= _of_fit(result) | _of_rule(rule) | {"horizon": arguments.horizon, "position": position}
     record |= {"next_return": arguments.next_return, "rows": as_rows(table), "notes": ahead.attrs["notes"]}
     question = ahead.attrs["question"]
@@ -207,8 +212,8 @@ def forecast(arguments: Namespace) -> Output:
     for name in ("var_money", "es_money"):
         shown[name] = shown[name].map(f"{{:,.{0 if position >= 10_000 else 2}f}}".format, na_action="ignore")
     checks = "\n".join(filter(None, (_convergence(result), _clipping(result), _thin_tail(result, rule))))
-    notes = dict.fromkeys([*series.notes, *ahead.attrs["notes"]])
-    return Output(record, paragraphs(_heading(series, result), key, as_text(shown), checks, *notes))
+    notes = list(dict.fromkeys([*series.notes, *ahead.attrs["notes"]]))
+    return Output(record, paragraphs(_heading(series, result), key, as_text(shown), checks, *notes), warnings, notes)
 
 
 def sweep(arguments: Namespace) -> Output:
@@ -228,7 +233,7 @@ def sweep(arguments: Namespace) -> Output:
     trials = over.trials
     nearest = min(trials.robust, key=lambda stop: abs(stop - gamma))
     verdict = gamma_words.verdict(nearest, trials.ordinary.daily, trials.robust[nearest].daily, trials.rule)
-    record = _record(arguments, series, over.plan.robust, over.warnings) | _of_rule(rule)
+    record = _record(series, over.plan.robust) | _of_rule(rule)
     record |= {"holding_period": arguments.holding_period, **asdict(over.plan.schedule), "path": arguments.output}
     record |= {"gamma": gamma, "suggested_gamma": over.suggested, "verdict": verdict}
     record |= {"rows": as_rows(over.table), "days": as_rows(_dated(days))}
@@ -240,7 +245,7 @@ def sweep(arguments: Namespace) -> Output:
         as_text(series.history.units.headed(influential(days))) if len(days) else "",
         f"Wrote {arguments.output}." * bool(arguments.output),
     )
-    return Output(record, paragraphs(*blocks, *series.notes))
+    return Output(record, paragraphs(*blocks, *series.notes), over.warnings, series.notes)
 
 
 def backtest(arguments: Namespace) -> Output:
@@ -251,7 +256,7 @@ def backtest(arguments: Namespace) -> Output:
     save_csv(arguments.csv, selection.table)
     tests = selection.test.coverage(selection.gamma)
     suggested, quoted = _suggestion(arguments, series, request)
-    record = _record(arguments, series, request.settings, selection.warnings) | _of_request(request)
+    record = _record(series, request.settings) | _of_request(request)
     record |= {
         "rows": as_rows(selection.test.table),
         "suggested_gamma": suggested,
@@ -265,7 +270,8 @@ def backtest(arguments: Namespace) -> Output:
     verdicts = [f"{name}: {verdict}" for name, verdict in tests["verdict"].items()]
     coverage = "\n".join([f"{request.rule.label} at γ = {selection.gamma:g}", *verdicts])
     evidence = f"As evidence: {selection.sentence}"
-    return Output(record, paragraphs(quoted, evidence, as_text(selection.table), coverage, *series.notes))
+    text = paragraphs(quoted, evidence, as_text(selection.table), coverage, *series.notes)
+    return Output(record, text, selection.warnings, series.notes)
 
 
 def _as_reported(arguments: Namespace, asked: Request) -> Request:
@@ -276,7 +282,7 @@ def _as_reported(arguments: Namespace, asked: Request) -> Request:
         return asked
     rival = Forecaster(RECOMMENDED, asked.gamma, asked.settings, asked.rule.quantiles)
     rule = replace(asked.rule, quantiles=quantiles_under(None, arguments.quantiles))
-    return replace(asked, settings=_pair_settings(arguments), rule=rule, rivals=(rival,))
+    return replace(asked, settings=_pair_settings(arguments), rule=rule, default_gamma=None, rivals=(rival,))
 
 
 def report(arguments: Namespace) -> Output:
@@ -292,8 +298,9 @@ def report(arguments: Namespace) -> Output:
     Path(arguments.output).write_text(render(series.data, series.code, analysis), encoding="utf-8")
     outlook = sentences.outlook(analysis.forecasts, request.gamma, forecast_rule(request), request.position)
     verdict = analysis.selection.sentence
-    record = _record(arguments, series, asked.settings, analysis.warnings) | _of_request(asked)
+    record = _record(series, asked.settings) | _of_request(asked)
     record |= {"gamma": request.gamma, "suggested_gamma": suggested}
     record |= {"horizon": request.horizon, "position": request.position}
     record |= {"path": arguments.output, "outlook": outlook, "verdict": verdict}
-    return Output(record, f"{outlook}\n{quoted}\n{sentences.evidence(analysis.selection)}\nWrote {arguments.output}.")
+    text = f"{outlook}\n{quoted}\n{sentences.evidence(analysis.selection)}\nWrote {arguments.output}."
+    return Output(record, text, analysis.warnings, series.notes)

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import dpd_core as dpd
-from dpd_core.cli.book_arguments import BASKET
 from dpd_core.cli.output import check_outputs, progress_bar
-from dpd_core.cli.parser import flag
+from dpd_core.cli.parser import BASKET, flag
+from dpd_core.cli.wording import with_flags
 from dpd_core.data import READ_OPTIONS, SAMPLES, Book, History, ReturnsData
 from dpd_core.data.options import PRICES
 from dpd_core.data.verdicts import parse_verdicts
+from dpd_core.findings import Finding
 from dpd_core.text import listing, quoted
 
 _SAMPLE_OPTIONS = [
@@ -47,7 +48,7 @@ class Series:
     regressors: Call | list[str]
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Finding]:
         return [*self.data.notes, *self.data.settled_notes]
 
     @property
@@ -111,7 +112,7 @@ def _second_file(call: Call) -> Any:
     try:
         return call.run()
     except dpd.DataError as error:
-        remedy = str(error).replace("Choose from", "With --regressor-columns, choose from")
+        remedy = with_flags(error.message, {"columns": "--regressor-columns"})
         raise dpd.DataError(f"Regressors in {call.arguments[0]}: {remedy}") from error
 
 

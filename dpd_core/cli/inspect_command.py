@@ -20,6 +20,5 @@ def inspect(arguments: Namespace) -> Output:
     facts = [f"{name}: {value}" for name, value in record.items() if not isinstance(value, list)]
     facts += [f"other_columns: {listing(others)}"] * bool(others)
     guesses = [f"{flag(guess.option)} {guess.value!r}: {guess.reason}" for guess in data.guesses]
-    return Output(
-        record, "\n".join([*facts, *(f"note: {note}" for note in data.notes), *account_lines(data.account), *guesses])
-    )
+    lines = [*facts, *(f"note: {note}" for note in data.notes), *account_lines(data.account), *guesses]
+    return Output(record, "\n".join(lines), data.warnings, data.notes)

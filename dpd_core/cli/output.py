@@ -2,7 +2,7 @@
 
 import json
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from dpd_core.cli.parser import flag
 from dpd_core.errors import SettingsError
+from dpd_core.findings import Finding
 from dpd_core.progress import Progress
 
 _WRITTEN = ("csv", "posterior", "regimes", "output", "days", "returns")
@@ -22,6 +23,8 @@ _WRITTEN = ("csv", "posterior", "regimes", "output", "days", "returns")
 class Output:
     record: dict[str, Any]
     text: str
+    warnings: Sequence[Finding] = ()
+    notes: Sequence[Finding] = ()
 
 
 @contextmanager

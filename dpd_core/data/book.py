@@ -11,6 +11,7 @@ from dpd_core.data.options import PERCENT
 from dpd_core.data.result import ReturnsData
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import DataError
+from dpd_core.findings import Finding
 from dpd_core.text import count, listing
 
 if TYPE_CHECKING:
@@ -87,7 +88,7 @@ def as_book(data: Any) -> Book:
         try:
             book[name] = series if isinstance(series, ReturnsData) else _from_returns(series, name)
         except DataError as error:
-            book.problems[name] = str(error)
+            book.problems[name] = error.message
     if not book and not book.problems:
         raise DataError("The book is empty. Give it at least one series.")
     return book
@@ -99,6 +100,6 @@ def _from_returns(series: Any, name: str) -> ReturnsData:
     history = as_history(series.dropna() if missing else series)
     if (history.returns > 0).all():
         raise DataError("The series is always positive, as prices are. Pass percent returns, or use read_many.")
-    notes = (f"Dropped {count(missing, 'row')} with a missing value.",) * bool(missing)
+    notes = (Finding("missing_values", f"Dropped {count(missing, 'row')} with a missing value."),) * bool(missing)
     kept = {"warnings": history.warnings, "verdicts": history.verdicts, "as_read": history.as_read, **history.measures}
     return ReturnsData(history.returns, name, PERCENT, notes, name, **kept)

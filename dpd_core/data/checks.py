@@ -12,7 +12,9 @@ from dpd_core.data.regressors import with_regressors
 from dpd_core.data.result import ReturnsData
 from dpd_core.data.units import SURELY_DECIMAL, too_large_for_returns, yearly_volatility
 from dpd_core.data.zeros import Zeros
-from dpd_core.errors import Advice, DataError
+from dpd_core.errors import DataError
+from dpd_core.findings import Finding
+from dpd_core.phrases import Phrase, Term
 from dpd_core.text import count, place, quoted
 
 AMPLE_RETURNS = 500
@@ -56,7 +58,7 @@ def as_history(data: Any, regressors: Any = None, *, known_ahead: bool = False) 
             planned=getattr(data, "planned", None),
             verdicts=data.verdicts,
             as_read=data.as_read,
-            second_opinion=getattr(data, "second_opinion", None),
+            holdings=getattr(data, "holdings", None),
             **{name: _beside(values, data.returns, index) for name, values in data.measures.items()},
         )
     return history if regressors is None else with_regressors(history, regressors, own, dates, known_ahead)
@@ -100,17 +102,18 @@ def _checked(returns: Any) -> tuple[History, pd.Index]:
     return History(series.to_timestamp() if isinstance(dates, pd.PeriodIndex) else series, warnings=warnings), dates
 
 
-def length_warnings(length: int, part: str = "", remedy: str = "Use a longer period if you can.") -> list[str]:
+def length_warnings(length: int, part: str = "", remedy: str = "Use a longer period if you can.") -> list[Finding]:
     """`part` says which returns these are, if not the whole series."""
     if length >= AMPLE_RETURNS:
         return []
-    return [
+    cause = (
         f"Only {length} returns{part}: with fewer than {AMPLE_RETURNS}, GARCH estimates are imprecise and lean on the "
-        f"prior. {remedy}"
-    ]
+        "prior."
+    )
+    return [Finding("short_series", cause, remedy)]
 
 
-def fit_warnings(returns: pd.Series, gamma: float | None = None, from_prices: bool = False) -> list[str]:
+def fit_warnings(returns: pd.Series, gamma: float | None = None, from_prices: bool = False) -> list[Finding]:
     """Reasons to doubt a fit to these returns, which have passed `as_returns`. Without γ, at any usual one."""
     warnings = length_warnings(len(returns)) + unit_warnings(returns, from_prices)
     if stale := Zeros.of(returns.to_numpy()).warning(gamma):
@@ -118,31 +121,27 @@ def fit_warnings(returns: pd.Series, gamma: float | None = None, from_prices: bo
     return warnings
 
 
-def unit_warnings(returns: pd.Series, from_prices: bool = False) -> list[str]:
+def unit_warnings(returns: pd.Series, from_prices: bool = False) -> list[Finding]:
     """Of values that do not look like percent returns."""
     values = returns.to_numpy()
-    warnings: list[str] = []
     if np.mean(values < 0) < 0.02:
-        warnings.append(
-            Advice.of(
-                "The series looks like prices, not returns: it is almost never negative.",
-                "Pass 100 × the differences of the log prices, or read the file with read_returns.",
-                "Read the column as prices",
-                kind="prices",
-            )
-        )
-    elif not from_prices and too_large_for_returns(values):
-        warnings.append(
-            f"The series looks too large for percent returns: a usual move is {np.median(np.abs(values)):,.0f}%. "
-            "Divide basis points by 100, and turn changes in money into percent."
-        )
+        cause = "The series looks like prices, not returns: it is almost never negative."
+        words = "Pass 100 × the differences of the log prices, or read the file with read_returns"
+        remedy = Phrase(Term(words, "kind", "prices"), ".")
+        action = "Read the column as prices"
+        return [Finding("looks_like_prices", cause, remedy, change={"kind": "prices"}, action=action)]
+    if from_prices:
+        return []
+    if too_large_for_returns(values):
+        cause = f"The series looks too large for percent returns: a usual move is {np.median(np.abs(values)):,.0f}%."
+        remedy = Phrase("Divide basis points by 100, and turn changes in money into percent.")
+        return [Finding("looks_too_large", cause, remedy)]
     # The first test only saves reading the dates: no decimal returns are that large.
-    elif not from_prices and values.std() < 0.5 and (volatility := yearly_volatility(returns)) < SURELY_DECIMAL:
-        warnings.append(
-            f"The series looks like decimal returns: as percent, its volatility is {volatility:.2g}% a year. "
-            "A robust fit depends on the units, so if 0.01 means 1%, multiply by 100."
-        )
-    return warnings
+    if values.std() < 0.5 and (volatility := yearly_volatility(returns)) < SURELY_DECIMAL:
+        cause = f"The series looks like decimal returns: as percent, its volatility is {volatility:.2g}% a year."
+        remedy = Phrase("A robust fit depends on the units, so if 0.01 means 1%, multiply by 100.")
+        return [Finding("looks_decimal", cause, remedy)]
+    return []
 
 
 def _as_series(returns: Any) -> pd.Series:
@@ -188,7 +187,7 @@ def _as_floats(series: pd.Series) -> np.ndarray:
     return series.to_numpy(dtype=np.float64, na_value=np.nan)
 
 
-def _in_order(series: pd.Series, own_index: bool) -> tuple[pd.Series, tuple[str, ...]]:
+def _in_order(series: pd.Series, own_index: bool) -> tuple[pd.Series, tuple[Finding, ...]]:
     """The series under its dates or positions, and what was found on the way."""
     index, dates = series.index, read_dates(series.index)
     if dates is None:
@@ -208,27 +207,24 @@ def _in_order(series: pd.Series, own_index: bool) -> tuple[pd.Series, tuple[str,
     if own_index and plain_dates(index) is not None:
         raise DataError("The dates do not run oldest first. Sort the series with sort_index().")
     order = "ran newest first" if dates.is_monotonic_decreasing else "were out of order"
-    return series.set_axis(dates).sort_index(), (f"The returns {order}, and were sorted by their dates.",)
+    warning = Finding("rows_reordered", f"The returns {order}, and were sorted by their dates.", "Check the dates.")
+    return series.set_axis(dates).sort_index(), (warning,)
 
 
-def _doubts_about(labels: pd.Index) -> tuple[str, ...]:
+def _doubts_about(labels: pd.Index) -> tuple[Finding, ...]:
     """What labels that are no dates still say against taking the rows in order."""
     if not labels.is_unique:
-        return (
+        cause = (
             f"The index repeats its labels, such as {quoted(labels[labels.duplicated()][0])}, as that of several "
-            "series set end to end does. If it is one series, drop the index; if not, pass one.",
+            "series set end to end does."
         )
+        return (Finding("doubtful_index", cause, "If it is one series, drop the index; if not, pass one."),)
+    remedy = "If it counts time, the returns run newest first: sort them with sort_index(). If not, drop the index."
     if isinstance(labels, pd.TimedeltaIndex | pd.MultiIndex) and labels.is_monotonic_decreasing:
-        return (
-            "The index runs backwards. If it counts time, the returns run newest first: sort them with sort_index(). "
-            "If not, drop the index.",
-        )
+        return (Finding("doubtful_index", "The index runs backwards.", remedy),)
     if pd.api.types.is_numeric_dtype(labels) and labels.is_monotonic_decreasing and labels[-1] >= 1800:
         # Positions count down by ones once a newest-first table has been turned round.
         countdown = labels[0] > 2100 and np.mean(np.diff(labels) == -1) > 0.9
         if not countdown:
-            return (
-                f"The index falls from {labels[0]:g} to {labels[-1]:g}. If it counts time, the returns run newest "
-                "first: sort them with sort_index(). If not, drop the index.",
-            )
+            return (Finding("doubtful_index", f"The index falls from {labels[0]:g} to {labels[-1]:g}.", remedy),)
     return ()

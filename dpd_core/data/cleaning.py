@@ -21,7 +21,9 @@ from dpd_core.data.result import ReturnsData
 from dpd_core.data.shortening import interval_ends, labels_after, latest_count
 from dpd_core.data.verdicts import SPLIT_RATIOS
 from dpd_core.data.zeros import Zeros
-from dpd_core.errors import Advice, DataError
+from dpd_core.errors import DataError
+from dpd_core.findings import Finding, advice
+from dpd_core.phrases import naming
 from dpd_core.text import count, place
 
 
@@ -32,11 +34,14 @@ def tidy(values: pd.Series, reading: Reading) -> pd.Series:
         # A table of many series has empty cells before one begins and after it ends.
         inside = np.trim_zeros(~missing)
         text = f"Dropped {count(int(missing.sum()), 'row')} with a missing value."
-        reading.dropped(int((~inside).sum()), len(inside), text)
+        if np.sum(~inside) > 0.1 * len(inside):  # More than holidays explain.
+            reading.warn("missing_values", text, "Check the source, since the next return spans each gap.")
+        else:
+            reading.note("missing_values", text)
     if isinstance(values.index, pd.DatetimeIndex):
         return _oldest_first(_one_for_each_date(values[~missing], reading), reading)
     if reading.decide("row_order", OLDEST_FIRST, ROW_ORDERS, "There are no dates to tell the order.") == NEWEST_FIRST:
-        reading.note("The rows ran newest first and were reversed.")
+        reading.note("rows_reordered", "The rows ran newest first and were reversed.")
         values, missing = values.iloc[::-1], missing[::-1]
     return values.reset_index(drop=True)[~missing]
 
@@ -104,7 +109,9 @@ def to_returns(
 def _over_intervals(values: pd.Series, kind: str, bars: pd.DataFrame, reading: Reading) -> Periods:
     """The returns, resampled if that was asked for, and the prices that they run between."""
     if kind == DIFFERENCES:
-        reading.note("Took the changes from row to row, in the file's own units: no figure is in percent.")
+        reading.note(
+            "values_converted", "Took the changes from row to row, in the file's own units: no figure is in percent."
+        )
         bars = bars.filter(["realized"])  # A range is a ratio of prices.
     else:
         values = _positive(values, reading) if kind == PRICES else _percent_log(values, kind, reading)
@@ -127,7 +134,7 @@ def _one_for_each_date(values: pd.Series, reading: Reading) -> pd.Series:
     conflicts = low.index[~np.isclose(low, high, rtol=1e-9, atol=0)]
     extra = count(int(values.index.duplicated().sum()), "row")
     if conflicts.empty:
-        reading.note(f"Dropped {extra} that repeated a date with the same value.")
+        reading.note("repeated_dates", f"Dropped {extra} that repeated a date with the same value.")
         return values[~values.index.duplicated()]
     choices, first = ("first", "last"), conflicts[0]
     keep = reading.chosen("duplicates", choices)
@@ -140,7 +147,7 @@ def _one_for_each_date(values: pd.Series, reading: Reading) -> pd.Series:
             choices,
         )
     reading.record("duplicates", keep, choices, "")
-    reading.note(f"Dropped {extra} that repeated a date, keeping each date's {keep} row in the file.")
+    reading.note("repeated_dates", f"Dropped {extra} that repeated a date, keeping each date's {keep} row in the file.")
     return values[~values.index.duplicated(keep=keep)]
 
 
@@ -148,11 +155,11 @@ def _oldest_first(values: pd.Series, reading: Reading) -> pd.Series:
     if values.index.is_monotonic_increasing:
         return values
     if values.index.is_monotonic_decreasing:
-        reading.note("The rows ran newest first and were reversed.")
+        reading.note("rows_reordered", "The rows ran newest first and were reversed.")
     else:
         back = np.diff(values.index.asi8) < 0
         breaks = int(min(back.sum(), (~back).sum()))
-        reading.note(f"The rows were sorted by date: their order broke in {count(breaks, 'place')}.")
+        reading.note("rows_reordered", f"The rows were sorted by date: their order broke in {count(breaks, 'place')}.")
     return values.sort_index()
 
 
@@ -165,7 +172,7 @@ def _positive(prices: pd.Series, reading: Reading) -> pd.Series:
     if not could_be_prices(prices):
         raise DataError(
             f"{negative:,} of the {len(prices):,} values are negative, so they cannot be prices. "
-            "Set kind to 'differences', 'percent returns' or 'decimal returns', or choose another column."
+            + naming("Set {kind} to 'differences', 'percent returns' or 'decimal returns', or choose another column.")
         )
     bad = prices <= 0
     if bad.any():
@@ -173,14 +180,17 @@ def _positive(prices: pd.Series, reading: Reading) -> pd.Series:
             f"Dropped {count(int(bad.sum()), 'zero or negative price')}, the first at {place(bad.idxmax())}. "
             "The next return spans each gap."
         )
-        offer = Advice.of(text, "If they are real, set kind to 'differences'.", "Take differences", kind=DIFFERENCES)
-        reading.warn(offer if reading.value_of("kind") else text)
+        if reading.value_of("kind"):
+            offer = advice("nonpositive_prices", text, "Take differences", "kind", DIFFERENCES, " if they are real.")
+            reading.add(offer, warns=True)
+        else:
+            reading.warn("nonpositive_prices", text, "Check the source for errors.")
     return prices[~bad]
 
 
 def _percent_log(values: pd.Series, kind: str, reading: Reading) -> pd.Series:
     if kind == DECIMAL:
-        reading.note(f"Multiplied {count(len(values), 'decimal return')} by 100 to give percent.")
+        reading.note("values_converted", f"Multiplied {count(len(values), 'decimal return')} by 100 to give percent.")
         values = 100 * values
     reason = "Returns are taken as log returns unless you say that they are simple."
     if reading.decide("compounding", "log", ("log", "simple"), reason) == "log":
@@ -191,7 +201,7 @@ def _percent_log(values: pd.Series, kind: str, reading: Reading) -> pd.Series:
             f"The simple return at {place(ruin.idxmax())} is {values[ruin].iloc[0]:g}%, and a loss of 100% "
             "or more has no log return. Check kind and compounding, or remove the row."
         )
-    reading.note(f"Converted {count(len(values), 'simple return')} to log returns.")
+    reading.note("values_converted", f"Converted {count(len(values), 'simple return')} to log returns.")
     return 100 * np.log1p(values / 100)
 
 
@@ -205,11 +215,13 @@ def _keep_or_drop_zeros(returns: pd.Series, reading: Reading) -> np.ndarray:
         reason = f"{zeros.share:.1%} of the returns are exactly zero; they stay unless you drop them."
         reading.record("stale", choice, choices, reason)
     if choice == "drop" and zeros.number:
-        reading.note(f"Dropped {count(zeros.number, 'zero return')} ({zeros.share:.1%}) as stale prices.")
+        reading.note(
+            "stale_dropped", f"Dropped {count(zeros.number, 'zero return')} ({zeros.share:.1%}) as stale prices."
+        )
         return values != 0
     # A note and no warning, since each fit judges the zeros for its own γ and window.
     if stale := zeros.warning():
-        reading.note(stale)
+        reading.add(stale)
     return np.ones(len(values), dtype=bool)
 
 
@@ -220,8 +232,9 @@ def _note_gaps(dates: pd.DatetimeIndex, reading: Reading) -> None:
     if long.any():
         worst = int(days.argmax())
         reading.note(
+            "long_gaps",
             f"Found {count(int(long.sum()), 'long gap')} in the dates, the longest of {days[worst]:,.0f} "
-            f"days up to {place(dates[worst + 1])}. A gap counts as one period."
+            f"days up to {place(dates[worst + 1])}. A gap counts as one period.",
         )
 
 
@@ -239,16 +252,18 @@ def _note_splits(returns: pd.Series, reading: Reading) -> None:
         moved = "fell" if returns.iloc[first] < 0 else "rose"
         # A rise by half is a takeover bid far more often than a reverse split.
         bids = returns.iloc[jumps[near]].between(0, 50).all()
-        (reading.note if bids else reading.warn)(
+        day = place(returns.index[first])
+        cause = (
             f"Kept {count(int(near.sum()), 'jump')} of the size of a split, the first at "
-            f"{place(returns.index[first])}, where the price {moved} "
-            f"by a factor of about {ratio:g}. If it is a split, use adjusted prices."
+            f"{day}, where the price {moved} by a factor of about {ratio:g}."
         )
+        reading.add(Finding("split_sized", cause, "If it is a split, use adjusted prices.", day=day), warns=not bids)
     if (extreme := jumps[~near & (sizes[jumps] > np.log(2))]).size:
         # A wrong price is undone at once, or leaves the next days calm. A mania or a crash does neither.
         calm = sizes[extreme] > 10 * np.pad(sizes, (0, 5))[extreme[:, None] + np.arange(1, 6)].mean(axis=1)
         undone = np.abs(returns + returns.shift(-1)).to_numpy()[extreme] / 100 < 0.25 * sizes[extreme]
-        (reading.warn if (undone | calm).any() else reading.note)(
+        cause = (
             f"Kept {count(len(extreme), 'jump')} in which the price more than doubled or halved, the first "
-            f"at {place(returns.index[extreme[0]])}. Check the source for errors."
+            f"at {place(returns.index[extreme[0]])}."
         )
+        reading.add(Finding("extreme_jump", cause, "Check the source for errors."), warns=(undone | calm).any())

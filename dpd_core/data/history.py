@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol
 
 import pandas as pd
 
@@ -12,21 +12,30 @@ from dpd_core.data.measures import Measured
 from dpd_core.data.units import Units
 from dpd_core.data.verdicts import Settleable
 from dpd_core.data.window import Edge, outline, rows_between
+from dpd_core.findings import Finding, as_findings
 from dpd_core.progress import Progress
 
 
-class SecondOpinion(Protocol):
-    """Another forecast of a series' variances, such as a portfolio's from its holdings."""
+@dataclass(frozen=True, eq=False)
+class HoldingsForecast:
+    """What a portfolio's holdings say of each of its returns and the period after the last, from earlier days alone."""
+
+    variance: Array  # With wild days taken for bad data.
+    jumps: Array  # What the holdings' jumps multiply that by.
+    autocorrelation: Array  # At lag one, from holdings that follow others.
+
+    def first(self, periods: int) -> "HoldingsForecast":
+        return HoldingsForecast(self.variance[:periods], self.jumps[:periods], self.autocorrelation[:periods])
+
+
+class Holdings(Protocol):
+    """What a portfolio's history knows of its parts. `book/by_holding.py` has the method."""
 
     @property
     def digest(self) -> str: ...
 
-    def variances(self, history: "History", gamma: float, settings: Any, test_size: int, progress: Progress) -> Array:
-        """Three rows, for each return and the period after the last, from earlier days alone.
-
-        They are the variance with wild days taken for bad data, what the stories of those multiply it by, and the
-        autocorrelation that is known to be there. No estimate sees the test window.
-        """
+    def forecast(self, history: "History", gamma: float, test_size: int, progress: Progress) -> HoldingsForecast:
+        """No estimate sees the test window."""
 
     def as_known(self, history: "History", test_size: int) -> "History":
         """The history with no return that was filled in from what the test window holds."""
@@ -46,17 +55,20 @@ class History(Measured, Settleable):
         units: "percent", or "own units" for a series that was read as differences.
         settled: The verdicts that `settle` was given, by date.
         planned: The regressors as they were given, later rows included, if they are known in advance. Else None.
-        second_opinion: Internal: what the recommended preset averages its own variances with, or None.
+        holdings: Internal: a portfolio's parts, or None.
     """
 
     returns: pd.Series
     ranges: pd.Series | None = None
     regressors: pd.DataFrame | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
     from_prices: bool = False
     units: Units = field(default=Units.PERCENT, kw_only=True)
     planned: pd.DataFrame | None = field(default=None, kw_only=True)
-    second_opinion: SecondOpinion | None = field(default=None, kw_only=True)
+    holdings: Holdings | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", as_findings(self.warnings))
 
     @classmethod
     def of(cls, data: "History | pd.Series") -> "History":
@@ -103,6 +115,6 @@ class History(Measured, Settleable):
             digest.update(self.units.encode())
         if self.planned is not None:
             digest.update(pd.util.hash_pandas_object(self.planned).to_numpy().tobytes())
-        if self.settled or self.second_opinion:
-            digest.update(repr((self.settled, self.second_opinion and self.second_opinion.digest)).encode())
+        if self.settled or self.holdings:
+            digest.update(repr((self.settled, self.holdings and self.holdings.digest)).encode())
         return digest.hexdigest()

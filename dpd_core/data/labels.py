@@ -114,8 +114,7 @@ def _as_in_a_file(levels: list[pd.Index]) -> pd.DatetimeIndex | None:
     try:
         stamps = read_timeline(table, list(table.columns[:-1]), date_columns(table), reading)
     except AmbiguousData as error:
-        cause = str(error).split(". ")[0]
-        raise DataError(f"The index cannot be read as dates. {cause}. {_CONVERT}, or drop it.") from error
+        raise DataError(f"The index cannot be read as dates. {error.message.cause} {_CONVERT}, or drop it.") from error
     if stamps is None:
         return None
     if (lost := np.isnan(stamps.seconds)).any():

@@ -17,6 +17,7 @@ from dpd_core.data.yahoo import download_returns
 from dpd_core.data.yahoo.batch import one_batch
 from dpd_core.data.yahoo.download import YAHOO_HELP, YAHOO_OPTIONS
 from dpd_core.errors import DataError, SettingsError, issue_warnings
+from dpd_core.findings import Finding
 from dpd_core.helptext import explained
 from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.text import listing, quoted
@@ -53,21 +54,25 @@ class _Filling:
         ):
             outcome = self.full()
         if isinstance(outcome, DataError):
-            self.book.problems[name], self.errors[name] = str(outcome), outcome
+            self.book.problems[name], self.errors[name] = outcome.message, outcome
         else:
             self.book[name] = replace(outcome, name=name)
             self.size, self.added = self.size + len(outcome.returns), self.added + 1
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Finding]:
         """Raises if nothing was added, since there is then no answer to give."""
         if not self.errors:
             return []
         name, error = next(iter(self.errors.items()))
         if self.added:
-            return [f"Left out {listing(list(self.errors))}: see the book's problems. {quoted(name)}: {error}"]
+            cause = (
+                f"Left out {listing(list(self.errors))}: see the book's problems. {quoted(name)}: "
+                + error.message.cause
+            )
+            return [Finding("series_left_out", cause, error.message.remedy or "Mend those, or load them one by one.")]
         if len(self.errors) == 1:
             raise error
-        raise DataError(f"None of the {len(self.errors):,} series could be read. {quoted(name)}: {error}")
+        raise DataError(f"None of the {len(self.errors):,} series could be read. {quoted(name)}: " + error.message)
 
 
 @explained(BOOK_HELP, READ_HELP, options=[name for name in OPTIONS if name != "ticker"])

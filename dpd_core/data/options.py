@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dpd_core.errors import AmbiguousData, DataError
+from dpd_core.findings import Code, Finding
+from dpd_core.phrases import Message, keyword
 from dpd_core.text import listing, quoted
 
 PRICES, PERCENT, DECIMAL, DIFFERENCES = KINDS = ("prices", "percent returns", "decimal returns", "differences")
@@ -25,36 +27,36 @@ class Guess:
     reason: str
 
 
-class Option(NamedTuple):
+class ReadOption(NamedTuple):
     label: str
     help: str
 
 
 OPTIONS = {
-    "column": Option("Column", "The column to read: its name, or its position counted from 0."),
-    "kind": Option(
+    "column": ReadOption("Column", "The column to read: its name, or its position counted from 0."),
+    "kind": ReadOption(
         "The column holds",
         "What the column holds: prices, percent returns or decimal returns; or differences, for levels that may cross "
         "zero, whose changes are taken in their own units.",
     ),
-    "sheet": Option("Sheet", "The workbook's sheet to read, or the table in an R or JSON file."),
-    "ticker": Option("Ticker", "The series to read from a table with a ticker column."),
-    "date_column": Option("Date column", "The column of dates: its name, its position from 0, or none."),
-    "encoding": Option("Text encoding", "The text encoding, such as utf-8, cp1252 or gb18030."),
-    "separator": Option("Separator", "What parts the cells: comma, semicolon, tab, pipe, spaces or none."),
-    "header_row": Option("Header row", "The row of column names, counted from 1, or none."),
-    "decimal": Option("Decimal mark", "The decimal mark: point or comma."),
-    "date_order": Option("Date order", "How to read 01/02/03: day first, month first or year first."),
-    "row_order": Option("Row order", "The order of rows that have no dates: oldest first or newest first."),
-    "compounding": Option("Returns are", "Whether the file's returns are log or simple returns."),
-    "duplicates": Option("Repeated dates", "Which of a date's conflicting values to keep: first or last."),
-    "realized": Option("Realized variance", "A column of realized variance or volatility, in any units, or none."),
-    "stale": Option("Stale prices", "What to do with unchanged prices (zero returns): keep or drop."),
-    "resample": Option("Resample to", "A longer interval to take returns over, such as 5min, 1h, 1d, 1wk or 1mo."),
-    "latest": Option("Returns kept", "How many of the latest returns to keep, or all."),
+    "sheet": ReadOption("Sheet", "The workbook's sheet to read, or the table in an R or JSON file."),
+    "ticker": ReadOption("Ticker", "The series to read from a table with a ticker column."),
+    "date_column": ReadOption("Date column", "The column of dates: its name, its position from 0, or none."),
+    "encoding": ReadOption("Text encoding", "The text encoding, such as utf-8, cp1252 or gb18030."),
+    "separator": ReadOption("Separator", "What parts the cells: comma, semicolon, tab, pipe, spaces or none."),
+    "header_row": ReadOption("Header row", "The row of column names, counted from 1, or none."),
+    "decimal": ReadOption("Decimal mark", "The decimal mark: point or comma."),
+    "date_order": ReadOption("Date order", "How to read 01/02/03: day first, month first or year first."),
+    "row_order": ReadOption("Row order", "The order of rows that have no dates: oldest first or newest first."),
+    "compounding": ReadOption("Returns are", "Whether the file's returns are log or simple returns."),
+    "duplicates": ReadOption("Repeated dates", "Which of a date's conflicting values to keep: first or last."),
+    "realized": ReadOption("Realized variance", "A column of realized variance or volatility, in any units, or none."),
+    "stale": ReadOption("Stale prices", "What to do with unchanged prices (zero returns): keep or drop."),
+    "resample": ReadOption("Resample to", "A longer interval to take returns over, such as 5min, 1h, 1d, 1wk or 1mo."),
+    "latest": ReadOption("Returns kept", "How many of the latest returns to keep, or all."),
 }
 
-READ_OPTIONS: dict[str, str] = {keyword: option.help for keyword, option in OPTIONS.items()}
+READ_OPTIONS: dict[str, str] = {name: option.help for name, option in OPTIONS.items()}
 
 
 def _loosely(value: str) -> str:
@@ -65,15 +67,15 @@ class Reading:
     """One read in progress: the options that the user set, and the notes and guesses so far."""
 
     def __init__(self, options: Mapping[str, str | int | None]) -> None:
-        self.options = {keyword: value for keyword, value in options.items() if value is not None}
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.options = {name: value for name, value in options.items() if value is not None}
+        self.notes: list[Finding] = []
+        self.warnings: list[Finding] = []
         self._suggestions: dict[str, tuple[str, str]] = {}
         self._guesses: dict[str, Guess] = {}
 
     @property
     def guesses(self) -> tuple[Guess, ...]:
-        return tuple(self._guesses[keyword] for keyword in OPTIONS if keyword in self._guesses)
+        return tuple(self._guesses[name] for name in OPTIONS if name in self._guesses)
 
     def fork(self) -> "Reading":
         """A copy to go on with for one of a file's series."""
@@ -82,17 +84,17 @@ class Reading:
         other._suggestions, other._guesses = dict(self._suggestions), dict(self._guesses)
         return other
 
-    def note(self, text: str) -> None:
-        self.notes.append(text)
+    def add(self, finding: Finding, warns: bool = False) -> None:
+        """A warning is a note that bears on a fit, and so reaches the fit's warnings."""
+        self.notes.append(finding)
+        if warns:
+            self.warnings.append(finding)
 
-    def warn(self, text: str) -> None:
-        """A note that bears on a fit, and so reaches the fit's warnings."""
-        self.note(text)
-        self.warnings.append(text)
+    def note(self, code: Code, cause: str, remedy: str = "") -> None:
+        self.add(Finding(code, cause, remedy))
 
-    def dropped(self, number: int, total: int, text: str) -> None:
-        """A note on lost rows, which is a warning once they are more than holidays explain."""
-        (self.warn if number > 0.1 * total else self.note)(text)
+    def warn(self, code: Code, cause: str, remedy: str) -> None:
+        self.add(Finding(code, cause, remedy), warns=True)
 
     def value_of(self, option: str) -> str | None:
         """What was decided for an option, if it came up."""
@@ -113,7 +115,7 @@ class Reading:
         for value in allowed:
             if _loosely(value) == _loosely(given):
                 return value
-        raise DataError(f"{option} cannot be {quoted(given)}. Choose from {listing(allowed)}.")
+        raise DataError(Message(keyword(option) + f" cannot be {quoted(given)}.", f"Choose from {listing(allowed)}."))
 
     def record(self, option: str, value: str, alternatives: Iterable[str], reason: str) -> str:
         """Keep a decision. One that the user made stays listed, so that they can change it again."""
@@ -154,4 +156,4 @@ def only_data_errors() -> Iterator[None]:
 
 def ambiguity(problem: str, option: str, alternatives: Sequence[str]) -> AmbiguousData:
     choice = f"{'one of ' if len(alternatives) > 1 else ''}{listing(alternatives)}"
-    return AmbiguousData(f"{problem} Set {option} to {choice}.", option, alternatives)
+    return AmbiguousData(Message(problem, "Set " + keyword(option) + f" to {choice}."), option, alternatives)

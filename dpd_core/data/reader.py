@@ -1,7 +1,6 @@
 """A file → percent log returns."""
 
 import os
-import re
 from collections.abc import Sequence
 from typing import IO, Any, TypeAlias
 
@@ -12,6 +11,7 @@ from dpd_core.data.options import OPTIONS, Reading, only_data_errors
 from dpd_core.data.result import ReturnsData
 from dpd_core.errors import DataError
 from dpd_core.helptext import explained
+from dpd_core.phrases import Message
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[Any] | pd.DataFrame | pd.Series
 _PLAIN_LAYOUT = "Save it as CSV with a header row, dates as YYYY-MM-DD and plain numbers with a decimal point"
@@ -97,8 +97,8 @@ def read_regressors(path: Source, columns: str | Sequence[str] = ()) -> pd.DataF
             return File(path, Reading({})).columns([columns] if isinstance(columns, str) else columns)
     except DataError as error:
         # The reader's options are no remedy here.
-        if found := re.match(rf"(.*\.) [^.]*\b[Ss]et (?:{'|'.join(OPTIONS)})\b", str(error)):
-            raise DataError(f"{found[1]} {_PLAIN_LAYOUT}.") from error
+        if error.message.remedy.options & OPTIONS.keys():
+            raise DataError(Message(error.message.cause, f"{_PLAIN_LAYOUT}.")) from error
         raise
 
 

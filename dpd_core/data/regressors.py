@@ -11,6 +11,7 @@ from dpd_core.data.labels import read_dates, with_dates_as_index
 from dpd_core.data.limits import MAX_OTHER_COLUMNS, MAX_REGRESSORS, MIN_RETURNS
 from dpd_core.data.timing import Clocks, common_clock
 from dpd_core.errors import DataError
+from dpd_core.findings import Finding
 from dpd_core.text import count, listing, place, quoted
 
 _NUMBERS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
@@ -30,10 +31,11 @@ def with_regressors(
     for name, column in frame.items():
         columns[name], carried = _latest_known(column, clocks, history.returns.index)
         if carried:
-            warnings.append(
+            cause = (
                 f"Regressor {quoted(name)} has no new value for {count(carried, 'return')}, "
                 "so the last known one was carried forward."
             )
+            warnings.append(Finding("regressor_carried", cause, "Give it a value for each period if you can."))
     aligned = pd.DataFrame(columns, history.returns.index)
     if first := int(aligned.notna().all(axis=1).to_numpy().argmax()):
         start = place(aligned.index[first])
@@ -42,7 +44,8 @@ def with_regressors(
                 f"The regressors begin at {start}, which leaves {count(len(aligned) - first, 'return')}, and a fit "
                 f"needs at least {MIN_RETURNS}. Give regressors that begin earlier."
             )
-        warnings.append(f"Dropped the first {count(first, 'return')}, as the regressors are known only from {start}.")
+        cause = f"Dropped the first {count(first, 'return')}, as the regressors are known only from {start}."
+        warnings.append(Finding("regressor_starts_late", cause, "To keep them, give regressors that begin earlier."))
     _refuse_idle_columns(aligned.iloc[first:])
     planned = frame if known_ahead else None
     return replace(history, regressors=aligned, planned=planned, warnings=(*history.warnings, *warnings))[first:]

@@ -12,6 +12,7 @@ from dpd_core.data.units import Units
 from dpd_core.data.verdicts import Settleable
 from dpd_core.data.window import Edge, outline, rows_between
 from dpd_core.displayed import Displayed, notebook
+from dpd_core.findings import Finding, as_findings, as_records
 from dpd_core.text import place
 
 if TYPE_CHECKING:
@@ -47,16 +48,20 @@ class ReturnsData(Displayed, Measured, Settleable):
     returns: pd.Series
     column: str | int
     kind: str
-    notes: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
     name: str = ""
     prices: pd.Series | None = None
     guesses: tuple[Guess, ...] = ()
     preview: pd.DataFrame | None = None
     ranges: pd.Series | None = None
     other_columns: pd.DataFrame | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
     currency: str | None = None
     account: tuple[Part, ...] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", as_findings(self.notes))
+        object.__setattr__(self, "warnings", as_findings(self.warnings))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__} {self.name or self.column!r}: {outline(self.returns, self.warnings)}"
@@ -105,8 +110,9 @@ class ReturnsData(Displayed, Measured, Settleable):
             "first_date": iso(0),
             "last_date": iso(-1),
             "sd_percent": float(self.returns.std()) if len(self.returns) > 1 else None,
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
+            "notes": [str(note) for note in self.notes],
+            "warnings": [str(warning) for warning in self.warnings],
+            "findings": as_records(self.warnings, [*self.notes, *self.settled_notes]),
             "settled": {place(day): verdict for day, verdict in self.settled.items()},
             "account": [part._asdict() for part in self.account],
             "guesses": [{**vars(guess), "alternatives": list(guess.alternatives)} for guess in self.guesses],

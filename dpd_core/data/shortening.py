@@ -9,6 +9,7 @@ from dpd_core.data.limits import MAX_RETURNS
 from dpd_core.data.options import NONE, Reading
 from dpd_core.data.spacing import DAY
 from dpd_core.errors import AmbiguousData, DataError
+from dpd_core.phrases import Message, keyword, naming
 from dpd_core.text import count, quoted
 
 _ALL = "all"
@@ -21,10 +22,12 @@ _LONG = 20_000
 
 
 def too_many(number: str, *, dated: bool) -> AmbiguousData:
-    other = ", or resample to a longer interval, such as 15min, 1h or 1d" if dated else ""
+    other = naming(", or {resample} to a longer interval, such as 15min, 1h or 1d") if dated else ""
     return AmbiguousData(
-        f"The series has {number} returns, and the limit is {MAX_RETURNS:,}. "
-        f"Set latest to the number of recent returns to keep, such as {MAX_RETURNS}{other}.",
+        Message(
+            f"The series has {number} returns, and the limit is {MAX_RETURNS:,}.",
+            naming("Set {latest}") + f" to the number of recent returns to keep, such as {MAX_RETURNS}" + other + ".",
+        ),
         "latest",
         [str(length) for length in _LENGTHS],
     )
@@ -34,7 +37,9 @@ def latest_count(returns: pd.Series, reading: Reading) -> int:
     """How many of the latest returns to keep."""
     wanted = re.sub(r"[,_ ]", "", str(reading.options.get("latest", _ALL))).lower()
     if wanted != _ALL and not (wanted.isdecimal() and 2 <= int(wanted[:20]) <= MAX_RETURNS):
-        raise DataError(f"latest cannot be {quoted(wanted)}. Give a number of returns from 2 to {MAX_RETURNS:,}.")
+        raise DataError(
+            keyword("latest") + f" cannot be {quoted(wanted)}. Give a number of returns from 2 to {MAX_RETURNS:,}."
+        )
     kept = len(returns) if wanted == _ALL else min(int(wanted), len(returns))
     if kept > MAX_RETURNS:
         raise too_many(f"{kept:,}", dated=isinstance(returns.index, pd.DatetimeIndex))
@@ -42,7 +47,7 @@ def latest_count(returns: pd.Series, reading: Reading) -> int:
         choices = [_ALL] * (len(returns) <= MAX_RETURNS) + [str(size) for size in _LENGTHS if size < len(returns)]
         reading.record("latest", wanted, choices, "A shorter series is fitted sooner.")
     if kept < len(returns):
-        reading.note(f"Kept the latest {kept:,} of {count(len(returns), 'return')}.")
+        reading.note("shortened", f"Kept the latest {kept:,} of {count(len(returns), 'return')}.")
     return kept
 
 
@@ -59,7 +64,7 @@ def interval_ends(index: pd.Index, reading: Reading) -> np.ndarray | None:
         return None
     number, unit = _interval(wanted)
     if not dated:
-        raise DataError("The series has no dates to resample by. Leave resample out, and set latest.")
+        raise DataError(naming("The series has no dates to resample by. Leave {resample} out, and set {latest}."))
     if unit in ("s", "min", "h"):
         # A price at 10:00 ends the hour before it.
         buckets = -(-index.as_unit("us").asi8 // (number * pd.Timedelta(1, unit).value // 1000))
@@ -67,8 +72,9 @@ def interval_ends(index: pd.Index, reading: Reading) -> np.ndarray | None:
         buckets = index.to_period(unit).asi8 // number
     ends = np.flatnonzero(np.diff(buckets, append=buckets[-1] + 1))
     reading.note(
+        "resampled",
         f"Resampled {count(len(index), 'row')} to {len(ends):,} of {wanted}, each dated by its last row. "
-        "The last interval may be unfinished."
+        "The last interval may be unfinished.",
     )
     return ends
 
@@ -85,4 +91,6 @@ def _interval(text: str) -> tuple[int, str]:
     for unit, names in _UNITS.items():
         if found := re.fullmatch(rf"([1-9]\d{{0,3}})?[ -]?(?:{names})s?", _WORDS.get(spelt, spelt)):
             return int(found[1] or 1), unit
-    raise DataError(f"resample cannot be {quoted(text)}. Give an interval such as 5min, 1h, 1d, 1wk or 1mo.")
+    raise DataError(
+        keyword("resample") + f" cannot be {quoted(text)}. Give an interval such as 5min, 1h, 1d, 1wk or 1mo."
+    )

@@ -8,6 +8,7 @@ import pandas as pd
 
 from dpd_core.data.spacing import DAY, frequency
 from dpd_core.errors import DataError
+from dpd_core.findings import Finding
 
 Dates: TypeAlias = pd.DatetimeIndex | pd.PeriodIndex
 _PERIODS = {"month": "M", "quarter": "Q", "year": "Y"}
@@ -20,7 +21,7 @@ class Clocks:
     known: np.ndarray
     closes: np.ndarray
     patience: float
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
 
     @classmethod
     def by_position(cls, length: int) -> "Clocks":
@@ -33,10 +34,12 @@ def common_clock(rows: Dates, returns: Dates) -> Clocks:
     periods, return_periods = _as_periods(rows), _as_periods(returns)
     if periods is not None:
         if return_periods is None and periods is not rows:
-            warnings.append(
+            cause = (
                 "The regressors are dated by the first day of each period, so each row was taken as known only when "
-                "its period ends. If it is known sooner, give it for each of the returns' dates."
+                "its period ends."
             )
+            remedy = "If it is known sooner, give it for each of the returns' dates."
+            warnings.append(Finding("regressor_timing", cause, remedy))
         rows, returns = periods, returns if return_periods is None else return_periods
     if _is_intraday(returns):
         known, closes = _against_bars(rows, returns)
@@ -46,10 +49,12 @@ def common_clock(rows: Dates, returns: Dates) -> Clocks:
             return Clocks(*_against_bars(rows, returns), 14 * DAY)
         return Clocks(_seconds(_day_ends(rows)), _seconds(_day_ends(returns)), 14 * DAY, tuple(warnings))
     if not _is_timed(returns):
-        warnings.append(
+        cause = (
             "The regressors are intraday and the returns have no time of day, so each return took the last value from "
-            "before its day. To use the same day's, give one value a day, as it stood at the close."
+            "before its day."
         )
+        remedy = "To use the same day's, give one value a day, as it stood at the close."
+        warnings.append(Finding("regressor_timing", cause, remedy))
         if isinstance(returns, pd.PeriodIndex):
             returns = returns.end_time.normalize()
         if (getattr(rows, "tz", None) is None) != (returns.tz is None):

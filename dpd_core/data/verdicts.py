@@ -7,17 +7,28 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from dpd_core.data.units import Units
 from dpd_core.data.window import rows_between
 from dpd_core.errors import DataError
+from dpd_core.findings import Finding
 from dpd_core.text import place, quoted
 
 REAL, PRINT, SPLIT = "real", "print", "split"
 VERDICTS = {REAL: "a real move", PRINT: "a bad print", SPLIT: "a split"}
+WILD = 8.0  # Standard deviations, from which a day needs a verdict.
 SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
 # What is left of a split's return is the day's own move if it is within so many usual moves of the days before.
 _OWN_MOVE, _DAYS_BEFORE = 5, 20
+
+
+@dataclass(frozen=True)
+class Question:
+    """A wild day that the returns since have not explained."""
+
+    row: int
+    probability: float  # That it was real.
 
 
 def _row(index: pd.Index, day: Any) -> int:
@@ -84,14 +95,21 @@ class Settleable:
         return {day: verdict for day, verdict in self.verdicts if day in self.returns.index}
 
     @property
-    def settled_notes(self) -> list[str]:
+    def is_real(self) -> NDArray[np.bool_]:
+        """Internal: for each return, whether it is settled as real."""
+        return self.returns.index.isin([day for day, verdict in self.settled.items() if verdict == REAL])
+
+    @property
+    def settled_notes(self) -> list[Finding]:
         """`settled` in words."""
-        read, sign = self.returns if self.as_read is None else self.as_read, self.units.sign
-        return [
-            f"The return of {read[day]:+.3g}{sign} at {place(day)} is settled as {VERDICTS[verdict]}, so it counts "
-            + ("in full." if verdict == REAL else f"as {self.returns[day]:.2g}{sign}.")
-            for day, verdict in self.settled.items()
-        ]
+        read = self.returns if self.as_read is None else self.as_read
+        sign = self.units.sign
+        notes = []
+        for day, verdict in self.settled.items():
+            counts = "in full" if verdict == REAL else f"as {self.returns[day]:.2g}{sign}"
+            cause = f"The return of {read[day]:+.3g}{sign} at {place(day)} is settled as {VERDICTS[verdict]}"
+            notes.append(Finding("settled", f"{cause}, so it counts {counts}.", day=place(day)))
+        return notes
 
     def settle(self, days: Mapping[Any, str | None]) -> Self:
         """A copy that knows what some wild days were. Fits, forecasts and backtests of it follow the verdicts.

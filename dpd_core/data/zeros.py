@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dpd_core.errors import Advice
+from dpd_core.findings import Finding, advice
 
 # Without a γ to judge by, zeros are judged at each of these.
 _USUAL_GAMMAS = (0.02, 0.05, 0.5)
@@ -56,18 +56,23 @@ class Zeros:
         weights = self.runs * (1 + beyond / 20) * np.exp(np.minimum(gamma * beyond / 10, 20))
         return float((0.5 + gamma) * (weights.sum() - min(spared, self.number)) / max(self.length, 1))
 
-    def warning(self, gamma: float | None = None) -> Advice | None:
+    def warning(self, gamma: float | None = None) -> Finding | None:
         """None unless the zeros can affect a fit at this γ, or without one, at any usual γ."""
         effects = [effect for each in (_USUAL_GAMMAS if gamma is None else [gamma]) if (effect := self._effect(each))]
         if not effects:
             return None
         effect = "They can pull a fit's volatility down, the more so the larger γ is." if gamma is None else effects[0]
-        return Advice.of(
+        cause = (
             f"Stale prices: {self.number:,} returns ({self.share:.1%}) are exactly zero, with up to "
-            f"{self.runs.max():,} in a row. {effect}",
-            "If they are days without trading, drop them: read the data with stale set to 'drop'.",
+            f"{self.runs.max():,} in a row. {effect}"
+        )
+        return advice(
+            "stale_prices",
+            cause,
             "Drop the stale prices",
-            stale="drop",
+            "stale",
+            "drop",
+            " in reading the data, if they are days without trading.",
         )
 
     def _effect(self, gamma: float) -> str | None:

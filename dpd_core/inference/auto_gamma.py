@@ -16,11 +16,13 @@ import numpy as np
 from dpd_core.arrays import Array
 from dpd_core.data import History
 from dpd_core.errors import FitError
+from dpd_core.findings import Finding
 from dpd_core.inference.presets import PAPER_GAMMAS
 from dpd_core.inference.sandwich import maximise
 from dpd_core.models.densities.mixture import Law
 from dpd_core.models.objective import ZERO_GAMMA, Objective
 from dpd_core.models.spec import Spec
+from dpd_core.phrases import Message
 from dpd_core.validation import USUAL_GAMMA, check_gamma_or_auto
 
 PILOT_GAMMA = 0.5
@@ -33,7 +35,7 @@ _MOST_MOVES = 60
 class Suggestion:
     length: int  # Of the returns that it rests on.
     imprecision: dict[float, float]  # By γ. NaN where the objective has no peak in s.
-    obstacle: str = ""  # Why the rule does not apply, if it does not.
+    obstacle: Message | None = None  # Why the rule does not apply, if it does not.
 
     @property
     def gamma(self) -> float:
@@ -44,10 +46,11 @@ class Suggestion:
         return {gamma: self.imprecision[gamma] for gamma in PAPER_GAMMAS if math.isfinite(self.imprecision[gamma])}
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Finding]:
         if not self.obstacle:
             return []
-        return [f"γ cannot be chosen from these data, so it falls back on the usual {USUAL_GAMMA:g}: {self.obstacle}"]
+        fact = f"γ cannot be chosen from these data, so it falls back on the usual {USUAL_GAMMA:g}"
+        return [Finding("gamma_fallback", f"{fact}: {self.obstacle.cause}", self.obstacle.remedy)]
 
 
 def imprecision(residuals: Array, law: Law, gamma: float) -> float:
@@ -81,20 +84,22 @@ def suggest(history: History, spec: Spec, gammas: tuple[float, ...] = ()) -> Sug
     try:
         theta = pilot.theta(maximise(pilot).u)
     except FitError:
-        return Suggestion(length, unknown, "the pilot fit failed. Check the series.")
+        return Suggestion(length, unknown, Message("the pilot fit failed.", "Check the series."))
     # Zeros in a row can pull a few variances down. Only a pilot that rests on them is of no use.
     if np.median(pilot.variance(theta)) <= 2 * pilot.prior.floor:
-        return Suggestion(length, unknown, "the pilot fit's variance vanishes on zeros. Drop the stale prices.")
+        return Suggestion(
+            length, unknown, Message("the pilot fit's variance vanishes on zeros.", "Drop the stale prices.")
+        )
     with np.errstate(all="ignore"):
         residuals = pilot.residuals(theta)
         law = pilot.law(theta)
         suggestion = Suggestion(length, {gamma: imprecision(residuals, law, gamma) for gamma in unknown})
     if not suggestion.candidates:
-        return Suggestion(length, unknown, "the pilot fit's residuals have no scale. Check the series.")
+        return Suggestion(length, unknown, Message("the pilot fit's residuals have no scale.", "Check the series."))
     return suggestion
 
 
-def settle_gamma(gamma: float | str, history: History, spec: Spec) -> tuple[float, list[str]]:
+def settle_gamma(gamma: float | str, history: History, spec: Spec) -> tuple[float, list[Finding]]:
     """The number that a user's `gamma` stands for, and what to warn of."""
     if isinstance(checked := check_gamma_or_auto(gamma), float):
         return checked, []

@@ -13,21 +13,22 @@ import pandas as pd
 from dpd_core.arrays import Array
 from dpd_core.data import History, as_history, future_index
 from dpd_core.data.checks import unit_warnings
+from dpd_core.data.history import HoldingsForecast
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import DataError, issue_warnings
+from dpd_core.findings import Finding
+from dpd_core.forecasting.future import Future
+from dpd_core.forecasting.method import Method
+from dpd_core.forecasting.origin import Origin, make_origin
+from dpd_core.forecasting.paths import Simulation, walk
 from dpd_core.helptext import explained
 from dpd_core.inference.health import path_warnings, runaway_warnings
 from dpd_core.inference.option_help import FIT_HELP, RISK_HELP
-from dpd_core.inference.presets import RECOMMENDED, quantiles_under
+from dpd_core.inference.presets import quantiles_under
 from dpd_core.inference.settings import Settings
-from dpd_core.models.lift import Lift, towards
 from dpd_core.models.objective import Objective
-from dpd_core.models.past import Past
 from dpd_core.models.regressors import mismatch_warnings
 from dpd_core.models.risk_rule import RiskRule
-from dpd_core.models.simulation import walk
-from dpd_core.models.tails import Tails
-from dpd_core.models.twin import Filter
 from dpd_core.progress import Progress, no_progress
 from dpd_core.text import listing
 from dpd_core.validation import check_count
@@ -39,13 +40,12 @@ MAX_SIMULATED = 50_000_000  # Returns: 400 MB.
 _MOST_STEPS, _MOST_PATHS = 100_000, 1_000_000
 
 
-def second_opinion(
-    history: History, gamma: float, settings: Settings, test_size: int, progress: Progress = no_progress
-) -> Array | None:
-    """The variances that the recommended preset averages its own with, if the history brings any."""
-    if history.second_opinion is None or settings.preset != RECOMMENDED:
+def forecast_holdings(
+    history: History, gamma: float, method: Method, test_size: int, progress: Progress = no_progress
+) -> HoldingsForecast | None:
+    if history.holdings is None or not method.by_holding:
         return None
-    return history.second_opinion.variances(history, gamma, settings, test_size, progress)
+    return history.holdings.forecast(history, gamma, test_size, progress)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,17 +62,17 @@ class Fitted(Displayed, ABC):
         clipped: The returns whose residuals `rescale` clips.
         settled: The verdicts on wild days that the data came with, by date.
         gamma: The γ that was used.
-        warnings: Reasons for doubt, each with its remedy.
+        warnings: Reasons for doubt. Each is a Finding, with its code, cause and remedy.
         history: The returns with their ranges and regressors, as from `as_history`.
         settings: Internal: the options after the preset was applied.
         objective: Internal: the function that was fitted.
-        opinion: Internal: the variances of the history's second opinion.
+        holdings: Internal: what a portfolio's holdings forecast, under `by_holding`.
     """
 
     history: History
     settings: Settings
     objective: Objective
-    opinion: Array | None = field(default=None, kw_only=True)
+    holdings: HoldingsForecast | None = field(default=None, kw_only=True)
 
     def __init_subclass__(cls) -> None:
         # `help()` shows only a class's own docstring.
@@ -97,32 +97,18 @@ class Fitted(Displayed, ABC):
         return self.objective.gamma
 
     @cached_property
-    def _pasts(self) -> dict[str, Past]:
-        return {}
+    def origin(self) -> Origin:
+        """Internal: what every forecast starts from."""
+        return make_origin(self.objective, self.mean, self.settings, self.history.is_real, self.holdings)
 
-    def past(self, quantiles: str, supposed: History | None = None) -> Past:
-        """Internal: what forecasts take from the fitted periods.
+    def origin_under(self, history: History) -> Origin:
+        """Internal: the same, with nothing refitted.
 
         Args:
-            quantiles: "model" or "empirical", as for `forecast`.
-            supposed: The history with a verdict or one more return, to take in its place. Default: none.
+            history: The fit's own under other verdicts, and perhaps with a supposed return at its end.
         """
-        if supposed is None and quantiles in self._pasts:
-            return self._pasts[quantiles]
-        history = self.history if supposed is None else supposed
-        objective = self.objective if supposed is None else self.objective.over(supposed)
-        predicted = np.array([objective.expected(self.mean), objective.variance(self.mean)])
-        opinion, known = self.opinion, len(self.history)
-        if history.settled != self.settled:
-            opinion = second_opinion(history[:known], self.gamma, self.settings, 0)
-        by_opinion = np.pad(towards(opinion, predicted[1, : known + 1]), ((0, 0), (0, len(history) - known)), "edge")
-        lift = Lift.of(history, objective, predicted, by_opinion, self.settings.rescale)
-        past = Past(objective, self.mean, lift, self.settings.recipe, quantiles == "empirical")
-        return self._pasts.setdefault(quantiles, past) if supposed is None else past
-
-    @property
-    def tails(self) -> Tails:
-        return self.past("empirical").tails
+        holdings = forecast_holdings(history[: len(self.history)], self.gamma, self.settings, 0)
+        return make_origin(self.objective.over(history), self.mean, self.settings, history.is_real, holdings)
 
     @property
     def settled(self) -> dict[Hashable, str]:
@@ -134,29 +120,30 @@ class Fitted(Displayed, ABC):
     @property
     def variance_factor(self) -> float:
         """What `rescale` multiplies the recursion's variance by; 1 without it."""
-        return self.tails.factor
+        return self.origin.variance_factor
 
     @property
     def volatility(self) -> pd.Series:
         """σ_t at the estimate, in percent."""
-        return self._dated(np.sqrt(self.variance_factor * self.past("empirical").variances[:-1]), "volatility")
+        return self._dated(np.sqrt(self.origin.variances[:-1]), "volatility")
 
     @property
     def residuals(self) -> pd.Series:
         """Each shock over its `volatility`."""
-        return self._dated(self.tails.residuals / np.sqrt(self.variance_factor), "residual")
+        return self._dated(self.origin.innovations.residuals, "residual")
 
     @property
     def clipped(self) -> pd.Series:
         """The returns whose residuals `rescale` clips."""
-        return self.returns[self.tails.is_clipped]
+        return self.returns[self.origin.innovations.is_clipped]
 
     @property
     def weights(self) -> pd.Series:
         """The weight that the fit gives each return, from 0 to 1: (f(z) / max f)^γ."""
         density, shape = self.objective.law(self.mean)
         peak = density.log_density(np.asarray(density.mode(shape)), shape)
-        return self._dated(np.exp(self.gamma * (density.log_density(self.tails.residuals, shape) - peak)), "weight")
+        log_density = density.log_density(self.origin.bulk_residuals, shape)
+        return self._dated(np.exp(self.gamma * (log_density - peak)), "weight")
 
     @property
     def has_regimes(self) -> bool:
@@ -183,8 +170,9 @@ class Fitted(Displayed, ABC):
             The columns `return`, `var` and `es`, in percent log return, and `violated`.
         """
         rule = self.rule(level, side, quantiles)
-        mean, variance = self.objective.expected(self.mean)[:-1], self.past("empirical").variances[:-1]
-        sizes = self.tails.measures(rule, *self.objective.law(self.mean), np.sqrt(variance.mean()))
+        mean = self.origin.means[:-1]
+        variance = self.origin.variances[:-1]
+        sizes = self.origin.innovations.measures(rule, self.objective.law(self.mean), np.sqrt(variance.mean()))
         var, es = (rule.sign * mean + np.sqrt(variance) * size for size in sizes[:2])
         issue_warnings(rule.support_warnings(len(self.returns)))
         return pd.DataFrame({"return": self.returns, "var": var, "es": es, "violated": rule.sign * self.returns > var})
@@ -204,12 +192,13 @@ class Fitted(Displayed, ABC):
         check_count("paths", paths, 1, _MOST_PATHS)
         check_count("horizon × paths", int(horizon) * int(paths), 1, MAX_SIMULATED)
         check_count("seed", seed, 0)
-        rng, past = np.random.default_rng(seed), self.past(self.rule(quantiles=quantiles).quantiles)
-        draws = Filter.after(self.objective, rng.permutation(self.thetas)[: min(paths, 4000)])
+        rng = np.random.default_rng(seed)
+        simulation = Simulation(paths, self.rule(quantiles=quantiles).quantiles == "empirical", rng, even=False)
+        thetas = rng.permutation(self.thetas)[: min(paths, 4000)]
         dates = future_index(self.returns.index, horizon)
-        future = past.future(self.objective.seasons_after(self.returns.index, dates))
+        future = Future.of(self.objective, self.objective.seasons_after(self.returns.index, dates))
         with np.errstate(over="ignore", invalid="ignore"):
-            values = np.array([period.values for period in walk(past, draws, paths, future, rng, even=False)])
+            values = np.array([period.values for period in walk(self.origin, thetas, future, simulation)])
         issue_warnings(runaway_warnings(values, self.returns))
         return pd.DataFrame(values, dates).rename_axis(columns="path")
 
@@ -238,11 +227,12 @@ class Fitted(Displayed, ABC):
         found += path_warnings(objective, history.returns, objective.variance(self.mean))
         if objective.spec.use_range and history.measure_label * (history.measure is not None) != objective.spec.measure:
             stand_in = "their squares stand" if history.measure is None else f"their {history.measure_label} stands"
-            found.append(f"The fit uses the {objective.spec.measure}, but these returns lack it, so {stand_in} in.")
+            cause = f"The fit uses the {objective.spec.measure}, but these returns lack it, so {stand_in} in."
+            found.append(Finding("other_measure", cause, "Pass returns that have it, or fit these afresh."))
         issue_warnings(found)
         warnings = list(dict.fromkeys([*getattr(self, "warnings", []), *found]))
-        opinion = second_opinion(history, self.gamma, self.settings, 0)
-        return replace(self, history=history, objective=objective, warnings=warnings, opinion=opinion)  # type: ignore[call-arg]
+        holdings = forecast_holdings(history, self.gamma, self.settings, 0)
+        return replace(self, history=history, objective=objective, warnings=warnings, holdings=holdings)  # type: ignore[call-arg]
 
     @explained(RISK_HELP)
     def plot(

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dpd_core.arrays import Array
+from dpd_core.data.verdicts import WILD
 from dpd_core.errors import FitError
 from dpd_core.models.objective import Objective
-from dpd_core.models.stories import WILD
 
 _MOST_STEPS, _MOST_TRIES = 500, 40
 _LONGEST_MOVE = 2.0  # At first try, so that a climb stays on its own hill.

@@ -2,21 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
-from dpd_core.data import History, as_history
-from dpd_core.errors import issue_warnings
-from dpd_core.helptext import explained
+from dpd_core.data import History
+from dpd_core.findings import Finding
 from dpd_core.inference.auto_gamma import settle_gamma
-from dpd_core.inference.fitted import Fitted, second_opinion
+from dpd_core.inference.fitted import Fitted, forecast_holdings
 from dpd_core.inference.health import estimate_warnings
-from dpd_core.inference.option_help import AUTO_GAMMA_HELP, FIT_HELP
 from dpd_core.inference.posterior import data_warnings
-from dpd_core.inference.presets import USUAL_GAMMA
 from dpd_core.inference.sandwich import Sandwich, sandwich
 from dpd_core.inference.sensitivity import start_warnings
 from dpd_core.inference.settings import Settings
@@ -40,7 +37,7 @@ class PointEstimate(Fitted):
     summary: pd.DataFrame
     covariance: pd.DataFrame
     on_boundary: bool
-    warnings: list[str]
+    warnings: list[Finding]
     curvature_sd: pd.Series
     converged: bool
     is_preview: ClassVar[bool] = False
@@ -74,22 +71,22 @@ class PointEstimate(Fitted):
         return self._criterion(math.log(len(self.returns)))
 
 
-def _doubts(pieces: Sandwich) -> list[str]:
+def _doubts(pieces: Sandwich) -> list[Finding]:
     doubts = []
     if not pieces.converged:
-        doubts.append(
-            "The search stopped short of a maximum, so the MDPDE is rough. Try a simpler model, or the posterior."
-        )
+        cause = "The search stopped short of a maximum, so the MDPDE is rough."
+        doubts.append(Finding("not_converged", cause, "Try a simpler model, or the posterior."))
     if pieces.on_edge:
-        doubts.append(
+        cause = (
             f"The MDPDE is on the boundary of the parameter region for {', '.join(pieces.on_edge)}. Its standard "
-            "errors hold that boundary fixed, and the normal approximation does not apply: prefer the posterior."
+            "errors hold that boundary fixed, and the normal approximation does not apply."
         )
+        doubts.append(Finding("on_boundary", cause, "Prefer the posterior."))
     if pieces.flat_count:
-        doubts.append(
-            "The objective is nearly flat in some direction (J is near singular), so the MDPDE has no "
-            "standard errors. Use more data or a simpler model."
+        cause = (
+            "The objective is nearly flat in some direction (J is near singular), so the MDPDE has no standard errors."
         )
+        doubts.append(Finding("flat_objective", cause, "Use more data or a simpler model."))
     return doubts
 
 
@@ -103,7 +100,8 @@ def run_mdpde(
     pieces, names = sandwich(objective), objective.spec.names
     defined = np.nan if pieces.flat_count else 1.0
     covariance = pieces.covariance * defined
-    warnings = data_warnings(history, objective) + estimate_warnings(objective, pieces.theta, history.returns)
+    warnings = data_warnings(history, objective) + settings.idle_warnings(history, objective, is_point=True)
+    warnings += estimate_warnings(objective, pieces.theta, history.returns)
     return PointEstimate(
         history,
         settings.for_spec(objective.spec),
@@ -114,38 +112,5 @@ def run_mdpde(
         warnings + fallback + start_warnings(pieces.objective, pieces.peak.u) + _doubts(pieces),
         pd.Series(np.sqrt((pieces.axes**2 / pieces.curvatures).sum(axis=1)) * defined, names),
         pieces.converged,
-        opinion=second_opinion(history, gamma, settings, 0),
+        holdings=forecast_holdings(history, gamma, settings, 0),
     )
-
-
-@explained(FIT_HELP, AUTO_GAMMA_HELP)
-def mdpde(
-    returns: Any,
-    gamma: float | str = USUAL_GAMMA,
-    model: str | None = None,
-    order: tuple[int, int] | None = None,
-    innovations: str | None = None,
-    mean: str | None = None,
-    start: str | None = None,
-    *,
-    preset: str | None = None,
-    regressors: Any = None,
-    bounded: bool | None = None,
-    use_range: bool | None = None,
-    calendar: bool | None = None,
-    rescale: bool | None = None,
-) -> PointEstimate:
-    """Maximise the DPD objective over the stationary region. γ = 0 is maximum likelihood.
-
-    An option left as None takes the preset's value, or else its default.
-
-    Returns:
-        A PointEstimate, which `forecast` takes as it does a Fit.
-    """
-    settings = Settings.from_options(
-        preset=preset, model=model, order=order, innovations=innovations, mean=mean, start=start,
-        bounded=bounded, use_range=use_range, calendar=calendar, rescale=rescale,
-    )  # fmt: skip
-    result = run_mdpde(as_history(returns, regressors), gamma, settings.spec, settings)
-    issue_warnings(result.warnings)
-    return result

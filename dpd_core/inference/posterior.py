@@ -1,4 +1,4 @@
-"""`fit` and its result."""
+"""A posterior, and the way to it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,21 +8,18 @@ import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
-from dpd_core.data import History, as_history, fit_warnings
-from dpd_core.errors import issue_warnings
-from dpd_core.helptext import explained
+from dpd_core.data import History, fit_warnings
+from dpd_core.findings import Finding
+from dpd_core.forecasting.shocks import fitted_news
 from dpd_core.inference import importance, nuts
 from dpd_core.inference.auto_gamma import settle_gamma
 from dpd_core.inference.draws import LEAST_ESS, Draws
-from dpd_core.inference.fitted import Fitted, second_opinion
+from dpd_core.inference.fitted import Fitted, forecast_holdings
 from dpd_core.inference.health import estimate_warnings, sampler_warnings
-from dpd_core.inference.option_help import AUTO_GAMMA_HELP, FIT_HELP
 from dpd_core.inference.sandwich import calibrate as calibrate_objective
 from dpd_core.inference.sensitivity import mode_warnings, prior_warnings, start_warnings
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
-from dpd_core.models.prior import PriorChoice
-from dpd_core.models.simulation import fitted_news
 from dpd_core.progress import Progress, no_progress
 from dpd_core.validation import check_gamma
 
@@ -48,7 +45,7 @@ class Fit(Fitted):
     """
 
     draws: Draws
-    warnings: list[str]
+    warnings: list[Finding]
     is_preview: bool = False
 
     def __repr__(self) -> str:
@@ -100,7 +97,7 @@ class Fit(Fitted):
         if self.objective.reshapes_news:
             # No prior keeps this persistence below 1, and a half-life longer than the series cannot be told from none.
             lasts = 0.5 ** (1 / len(self.history))
-            parts = recursion.under_news(parts, *fitted_news(self.past("empirical"), parts))
+            parts = recursion.under_news(parts, *fitted_news(self.origin, parts))
         with np.errstate(all="ignore"):
             persistence = recursion.persistence(parts)
             lasting = [recursion.half_life(parts), np.sqrt(self.variance_factor * recursion.long_run_variance(parts))]
@@ -123,22 +120,23 @@ class Fit(Fitted):
         return to_arviz(posterior, {"diverging": self.draws.diverged}, {"returns": self.objective.returns})
 
 
-def data_warnings(history: History, objective: Objective) -> list[str]:
+def data_warnings(history: History, objective: Objective) -> list[Finding]:
     found = [*history.warnings, *fit_warnings(history.returns, objective.gamma, history.from_prices)]
     missing = int((objective.columns["measure"] == 0).sum()) if objective.spec.use_range else 0
     if missing > _NOTABLE_MISSING_MEASURES * len(history):
-        found.append(
+        cause = (
             f"{missing:,} of {len(history):,} periods have no usable {history.measure_label}, so their squared returns "
-            "stand in for it. Check the source if you expected it to be complete."
+            "stand in for it."
         )
+        found.append(Finding("missing_measure", cause, "Check the source if you expected it to be complete."))
     return found
 
 
-def prepare(history: History, gamma: float, settings: Settings) -> tuple[Objective, list[str]]:
+def prepare(history: History, gamma: float, settings: Settings) -> tuple[Objective, list[Finding]]:
     """The posterior that the settings ask for, and what to warn of before sampling it."""
     objective = Objective.of(history, settings.spec, check_gamma(gamma), settings.prior)
     objective, notes = calibrate_objective(objective) if settings.calibrate else (objective, [])
-    return objective, data_warnings(history, objective) + notes
+    return objective, data_warnings(history, objective) + settings.idle_warnings(history, objective) + notes
 
 
 def sample(
@@ -160,8 +158,8 @@ def run_fit(data: History | pd.Series, gamma: float | str, settings: Settings, p
     warnings += estimate_warnings(objective, draws.pooled.mean(axis=0), history.returns)
     warnings += sampler_warnings(objective, draws) + start_warnings(objective, proposal.peaks[0].u)
     warnings += mode_warnings(objective, proposal) + prior_warnings(objective, draws.pooled)
-    opinion = second_opinion(history, gamma, settings, 0, progress)
-    return Fit(history, settings.for_spec(objective.spec), objective, draws, warnings, opinion=opinion)
+    holdings = forecast_holdings(history, gamma, settings, 0, progress)
+    return Fit(history, settings.for_spec(objective.spec), objective, draws, warnings, holdings=holdings)
 
 
 def preview_fit(data: History | pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:
@@ -170,47 +168,6 @@ def preview_fit(data: History | pd.Series, gamma: float, settings: Settings, pro
     objective, warnings = prepare(history, gamma, settings)
     weighted = importance.draw(objective, importance.adapt(objective, progress), _PREVIEW_POINTS, progress)
     warnings += estimate_warnings(objective, weighted.mean, history.returns)
-    draws, opinion = Draws.resampled(weighted, _PREVIEW_POINTS), second_opinion(history, gamma, settings, 0, progress)
-    return Fit(history, settings.for_spec(objective.spec), objective, draws, warnings, True, opinion=opinion)
-
-
-@explained(FIT_HELP, AUTO_GAMMA_HELP)
-def fit(
-    returns: Any,
-    gamma: float | str = 0.2,
-    prior: PriorChoice | None = None,
-    model: str | None = None,
-    order: tuple[int, int] | None = None,
-    innovations: str | None = None,
-    mean: str | None = None,
-    calibrate: bool | None = None,
-    chains: int | None = None,
-    tune: int | None = None,
-    draws: int | None = None,
-    seed: int = 0,
-    *,
-    start: str | None = None,
-    preset: str | None = None,
-    regressors: Any = None,
-    bounded: bool | None = None,
-    use_range: bool | None = None,
-    calendar: bool | None = None,
-    rescale: bool | None = None,
-    engine: str = "nutpie",
-    progress: Progress = no_progress,
-) -> Fit:
-    """Sample the DPD posterior of a GARCH model. γ = 0 gives the ordinary posterior.
-
-    To forecast, pass `preset="recommended"`. An option left as None takes the preset's value, or else its default.
-
-    Returns:
-        A Fit. Each of its `warnings` is also issued as a DpdWarning.
-    """
-    settings = Settings.from_options(
-        preset=preset, prior=prior, model=model, order=order, innovations=innovations, mean=mean, start=start,
-        bounded=bounded, use_range=use_range, calendar=calendar, rescale=rescale, calibrate=calibrate,
-        engine=engine, chains=chains, tune=tune, draws=draws, seed=seed,
-    )  # fmt: skip
-    result = run_fit(as_history(returns, regressors), gamma, settings, progress)
-    issue_warnings(result.warnings)
-    return result
+    draws = Draws.resampled(weighted, _PREVIEW_POINTS)
+    holdings = forecast_holdings(history, gamma, settings, 0, progress)
+    return Fit(history, settings.for_spec(objective.spec), objective, draws, warnings, True, holdings=holdings)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dpd_core.arrays import Array
+from dpd_core.findings import Finding
 from dpd_core.inference.optimise import Peak, derivative, find_peaks, starting_points
 from dpd_core.models.objective import ZERO_GAMMA, Objective
 
@@ -111,14 +112,12 @@ def scale_weight(objective: Objective, theta: Array) -> float:
     return float(-4 * np.sum(below - 2 * at + above) / np.sum((above - below) ** 2))
 
 
-def calibrate(objective: Objective) -> tuple[Objective, list[str]]:
+def calibrate(objective: Objective) -> tuple[Objective, list[Finding]]:
     """Weight the objective so that the posterior is as wide as the estimator is variable."""
     pieces = sandwich(objective)
     if pieces.weight is None:
-        return objective, [
-            "Calibration found no well-determined direction at the MDPDE, so this is the plain posterior. "
-            "Use more data or a simpler model."
-        ]
+        cause = "Calibration found no well-determined direction at the MDPDE, so this is the plain posterior."
+        return objective, [Finding("calibration_failed", cause, "Use more data or a simpler model.")]
     # The weight is an average over directions, so losing one or two of many hardly moves it.
     is_thin = 3 * len(pieces.curvatures) <= 2 * objective.size and len(pieces.curvatures) < 4
     reasons = []
@@ -126,10 +125,11 @@ def calibrate(objective: Objective) -> tuple[Objective, list[str]]:
         reasons.append(f"the MDPDE is on the boundary for {', '.join(pieces.on_edge)}")
     if pieces.flat_count:
         reasons.append("the objective is nearly flat in some direction (J is near singular)")
-    notes = [
+    cause = (
         f"Calibration is approximate: {' and '.join(reasons)}. The weight uses the other "
         f"{len(pieces.curvatures)} of {objective.size} directions, so intervals may not cover 95%."
-    ]
+    )
+    doubt = Finding("calibration_approximate", cause, "Use more data or a simpler model.")
     # When one wild day rules the scores, its direction looks flat, and the others alone would claim far too much.
     weight = min(pieces.weight, max(3 * scale_weight(objective, pieces.theta), 1.0))
-    return replace(objective, weight=weight), notes if is_thin else []
+    return replace(objective, weight=weight), [doubt] if is_thin else []

@@ -6,7 +6,7 @@ import numpy as np
 
 from dpd_core.arrays import Array
 from dpd_core.digits import brief
-from dpd_core.errors import Advice
+from dpd_core.findings import Finding, advice
 from dpd_core.inference import importance
 from dpd_core.inference.optimise import climb
 from dpd_core.inference.proposal import Proposal
@@ -64,23 +64,24 @@ def calibration_gap(objective: Objective, thetas: Array) -> tuple[str, float, fl
     return _largest_gap(objective, mean, calibrated) if _gap(objective, mean, calibrated) > _MATERIAL else None
 
 
-def calibration_advice(finding: str) -> Advice:
+def calibration_advice(finding: str) -> Finding:
     cause = f"The prior outweighs the data {finding}. A robust objective is flatter than its evidence warrants."
-    return Advice.of(cause, "Set calibrate to True.", "Calibrate", calibrate=True)
+    return advice("prior_outweighs_data", cause, "Calibrate", "calibrate", True)
 
 
-def _weak_data(objective: Objective, thetas: Array) -> list[str]:
+def _weak_data(objective: Objective, thetas: Array) -> list[Finding]:
     """Only where β is the whole memory: beside a slow component it is often vague, and harmlessly so."""
     spread = np.sum(np.atleast_2d(objective.spec.unpack(thetas).get("beta", 0.0)), axis=0).std()
     if not (isinstance(objective.spec.recursion, Lagged) and spread > _PRIOR_LIKE_SD):
         return []
-    return [
+    cause = (
         f"The prior rules beta: the data leave it almost as uncertain as before (sd {spread:.2f}), so it and the "
-        "half-life say little about this series. Use more returns, or a simpler model."
-    ]
+        "half-life say little about this series."
+    )
+    return [Finding("prior_rules_beta", cause, "Use more returns, or a simpler model.")]
 
 
-def _omega_prior(objective: Objective, thetas: Array) -> list[str]:
+def _omega_prior(objective: Objective, thetas: Array) -> list[Finding]:
     own, usual = objective.prior, make_prior("auto", objective.returns)
     if (own.mean, own.sd) == (0, own.scale) or objective.spec.recursion.is_logarithmic:
         return []
@@ -94,17 +95,17 @@ def _omega_prior(objective: Objective, thetas: Array) -> list[str]:
     cause = (
         f"The prior on omega rules it: it is {brief(mean[0])} here, and {brief(free[0])} under one scaled to the data."
     )
-    return [Advice.of(cause, "Set prior to 'auto'.", "Use the automatic prior", prior="auto")]
+    return [advice("prior_rules_omega", cause, "Use the automatic prior", "prior", "auto")]
 
 
-def prior_warnings(objective: Objective, thetas: Array) -> list[str]:
+def prior_warnings(objective: Objective, thetas: Array) -> list[Finding]:
     if gap := calibration_gap(objective, thetas):
         finding = f"at γ = {objective.gamma:g}: {gap[0]} is {gap[1]:.2f} here, and {gap[2]:.2f} when calibrated"
         return [calibration_advice(finding), *_omega_prior(objective, thetas)]
     return _weak_data(objective, thetas) + _omega_prior(objective, thetas)
 
 
-def start_warnings(objective: Objective, mode: Array) -> list[str]:
+def start_warnings(objective: Objective, mode: Array) -> list[Finding]:
     """`mode` is in coordinates."""
     if objective.spec.start != "first":
         return []
@@ -118,10 +119,10 @@ def start_warnings(objective: Objective, mode: Array) -> list[str]:
     else:
         return []
     cause = f"Starting the recursion at the first squared return, as the paper does, {effect}."
-    return [Advice.of(cause, "Set start to 'robust'.", "Use the robust start", start="robust")]
+    return [advice("start_matters", cause, "Use the robust start", "start", "robust")]
 
 
-def mode_warnings(objective: Objective, proposal: Proposal) -> list[str]:
+def mode_warnings(objective: Objective, proposal: Proposal) -> list[Finding]:
     """The draws weigh every mode rightly. But volatility and VaR are taken at their mean, which may lie between."""
     order = np.argsort(-proposal.shares)
     best, *others = objective.theta(np.array([proposal.peaks[mode].u for mode in order]))
@@ -132,9 +133,10 @@ def mode_warnings(objective: Objective, proposal: Proposal) -> list[str]:
         if np.sqrt(np.mean(np.subtract(*np.log(objective.variance(np.array([best, theta])))) ** 2)) / 2 < _OTHER_PATH:
             continue
         name, main, second = _largest_gap(objective, best, theta)
-        return [
+        cause = (
             f"The posterior has a second mode, with {name} near {second:.2f} against {main:.2f} and {share:.0%} of "
             "the probability. The draws and intervals cover both, but the mean describes neither. The series may hold "
-            "two regimes or two speeds: try a shorter window, or another model."
-        ]
+            "two regimes or two speeds."
+        )
+        return [Finding("second_mode", cause, "Try a shorter window, or another model.")]
     return []

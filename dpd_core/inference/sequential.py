@@ -5,8 +5,8 @@ when the weights degrade. The prior, floor, calendar, start of the recursion and
 the returns before the window, so nothing looks ahead.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,10 +15,14 @@ import pandas as pd
 from dpd_core.arrays import Array
 from dpd_core.data import MIN_RETURNS, History, as_history
 from dpd_core.data.checks import length_warnings
-from dpd_core.errors import DataError, SettingsError, prefixed
+from dpd_core.data.history import HoldingsForecast
+from dpd_core.errors import DataError
+from dpd_core.findings import Finding
+from dpd_core.forecasting.method import Method
+from dpd_core.forecasting.origin import Origin, make_origin
 from dpd_core.inference import importance
 from dpd_core.inference.draws import Draws
-from dpd_core.inference.fitted import second_opinion
+from dpd_core.inference.fitted import forecast_holdings
 from dpd_core.inference.health import estimate_warnings, path_warnings, sampler_warnings
 from dpd_core.inference.posterior import prepare, sample
 from dpd_core.inference.proposal import NEGLIGIBLE_SHARE, Proposal
@@ -26,18 +30,16 @@ from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_we
 from dpd_core.inference.sandwich import maximise
 from dpd_core.inference.sensitivity import calibration_gap, start_warnings
 from dpd_core.inference.settings import Settings
-from dpd_core.models.lift import Lift, towards
 from dpd_core.models.objective import Objective
-from dpd_core.models.past import Past
 from dpd_core.models.spec import Spec
-from dpd_core.models.tails import Recipe
 from dpd_core.progress import Progress, no_progress, part_of
-from dpd_core.validation import check_count
+from dpd_core.validation import check_count, refusal
 
 WINDOWS = ("expanding", "rolling")
 LIKELIHOOD_REFIT_EVERY = 20
 _LEAST_EFFECTIVE_SHARE = 0.3
 _BLOCK_DAYS = 128  # Bounds memory at draws × this.
+_BLOCK_VALUES = 2_000_000  # And at days × returns.
 _SMOOTHED_DAYS = 16  # At a time, so that little is wasted on days after the weights fail.
 
 
@@ -56,7 +58,7 @@ class Schedule:
         if not isinstance(self.window, str):
             check_count("window", self.window, MIN_RETURNS)
         elif self.window not in WINDOWS:
-            raise SettingsError(f'window is {self.window!r}. Use "expanding", "rolling", or a number of returns.')
+            raise refusal("window", self.window, 'Use "expanding", "rolling", or a number of returns.')
 
     def trim(self, returns: History) -> History:
         """The returns that the backtest uses."""
@@ -65,20 +67,22 @@ class Schedule:
                 f"Holding out {self.test_size:,} of {len(returns):,} returns leaves fewer than {MIN_RETURNS} "
                 "to fit. Hold out fewer, or use a longer series."
             )
-        if returns.second_opinion:
-            returns = returns.second_opinion.as_known(returns, self.test_size)
+        if returns.holdings:
+            returns = returns.holdings.as_known(returns, self.test_size)
         return returns if isinstance(self.window, str) else returns[-self.window - self.test_size :]
 
-    def warnings(self, training: int) -> list[str]:
+    def warnings(self, training: int) -> list[Finding]:
         """Of the returns that the first estimate rests on."""
         if training == self.window:
             return length_warnings(training, " are in each window", "Use a longer window if you can.")
-        found = length_warnings(training, " precede the first forecast", "Hold out fewer, or use a longer period.")
+        remedy = "Hold out fewer, or use a longer period."
+        found = length_warnings(training, " precede the first forecast", remedy)
         if not isinstance(self.window, str):
-            found.append(
+            cause = (
                 f"The rolling window has {training:,} returns, not {self.window:,}, since no more precede the first "
-                "forecast. Hold out fewer, or use a longer period."
+                "forecast."
             )
+            found.append(Finding("short_window", cause, remedy))
         return found
 
     def first_scored(self, day: int) -> int:
@@ -86,7 +90,7 @@ class Schedule:
 
     def before(self, day: int, whole: Objective) -> Objective:
         """The objective as it stands before test day `day`."""
-        return whole.window(self.first_scored(day), len(whole.returns) - self.test_size + day)
+        return whole.window(self.first_scored(day), whole.length - self.test_size + day)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,48 +100,39 @@ class Track:
     schedule: Schedule
     thetas: Array  # Test days × parameters.
     refits: int
-    fit_warnings: list[str]
-    recipe: Recipe = field(default_factory=Recipe)
+    fit_warnings: list[Finding]
+    method: Method
+    holdings: HoldingsForecast | None = None
     prior_rules: bool = False  # Calibration would move the first estimate materially.
     converged: bool = True
-    opinion: Array | None = None
 
     @property
     def returns(self) -> pd.Series:
         return self.history.returns
 
+    def origins(self, days: Sequence[int] | None = None) -> Iterator[Origin]:
+        """Before each of these test days, or of all, as a fit with that day's estimate would have it."""
+        days = range(len(self.thetas)) if days is None else days
+        is_real = self.history.is_real
+        at_once = max(1, _BLOCK_VALUES // len(self.history))
+        for first in range(0, len(days), at_once):
+            block = list(days[first : first + at_once])
+            for day, means, variances in zip(block, *self.objective.filtered(self.thetas[block]), strict=True):
+                known = self.schedule.before(day, self.objective)
+                yield make_origin(
+                    known, self.thetas[day], self.method, is_real, self.holdings, filtered=(means, variances)
+                )
+
     @cached_property
-    def _by_recursion(self) -> Array:
-        """Means and variances as forecast: by the first estimate until the test window, then by each day's."""
-        whole, split = self.objective, len(self.history) - len(self.thetas)
-        paths = whole.expected, whole.variance
-        blocks = [[path(self.thetas[0], 0, split - 1) for path in paths]]
+    def warnings(self) -> list[Finding]:
+        """The path that is checked is the recursion's own, as in a fit."""
+        split = len(self.history) - len(self.thetas)
+        blocks = []
         for first in range(0, len(self.thetas), _BLOCK_DAYS):
             thetas = self.thetas[first : first + _BLOCK_DAYS]
-            blocks.append([path(thetas, split + first, split + first + len(thetas)).diagonal() for path in paths])
-        return np.hstack([*blocks, [path(self.thetas[-1], len(self.history)) for path in paths]])
-
-    @cached_property
-    def lift(self) -> Lift:
-        by_opinion = towards(self.opinion, self._by_recursion[1])
-        return Lift.of(self.history, self.objective, self._by_recursion, by_opinion, self.recipe.rescale)
-
-    @cached_property
-    def predicted(self) -> Array:
-        """Each test day's mean and variance, before any rescaling."""
-        means, variances = self._by_recursion
-        return np.array([means, variances * self.lift.total])[:, -len(self.thetas) - 1 : -1]
-
-    def past(self, day: int, quantiles: str) -> Past:
-        """What was known before a test day."""
-        known = self.schedule.before(day, self.objective)
-        return Past(known, self.thetas[day], self.lift, self.recipe, quantiles == "empirical")
-
-    @cached_property
-    def warnings(self) -> list[str]:
-        split = len(self.history) - len(self.thetas)
-        found = path_warnings(self.objective, self.returns, self.predicted[1], split)
-        return self.fit_warnings + [prefixed(f"γ = {self.objective.gamma:g}: ", warning) for warning in found]
+            blocks.append(self.objective.variance(thetas, split + first, split + first + len(thetas)).diagonal())
+        found = path_warnings(self.objective, self.returns, np.concatenate(blocks), split)
+        return self.fit_warnings + [warning.about(f"γ = {self.objective.gamma:g}") for warning in found]
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +157,7 @@ class _Cloud:
 
 def _reweighted_means(whole: Objective, cloud: _Cloud, schedule: Schedule, day: int, stop: int) -> Iterator[Array]:
     """Posterior means for the days after `day` and before `stop`, in blocks, while the weights hold."""
-    split, so_far = len(whole.returns) - schedule.test_size, np.log(cloud.weights)
+    split, so_far = whole.length - schedule.test_size, np.log(cloud.weights)
     least_size = _LEAST_EFFECTIVE_SHARE * effective_size(cloud.weights)
     for first in range(day, stop - 1, _BLOCK_DAYS):
         last = min(first + _BLOCK_DAYS, stop - 1)
@@ -206,8 +201,7 @@ def track_with_first_draws(
     """The draws are those of the training part's posterior, which a track is too small to keep."""
     history, days = schedule.trim(History.of(data)), schedule.test_size
     training, warnings = prepare(as_history(history[:-days]), gamma, settings)
-    length = len(history) - days
-    warnings = schedule.warnings(length) + [one for one in warnings if one not in length_warnings(length)]
+    warnings = schedule.warnings(len(history) - days) + [one for one in warnings if one.code != "short_series"]
     whole, every = training.over(history), schedule.refit_every or days
     means: list[Array] = []
     doubts, refits, failures, prior_rules = [], -1, 0, False
@@ -233,10 +227,10 @@ def track_with_first_draws(
             means.extend(block)
             progress(len(means) / days)
     if doubts:
-        warnings += [prefixed(f"γ = {gamma:g}, in {len(doubts)} of {refits + 1} fits: ", doubt) for doubt in doubts[0]]
-    opinion = second_opinion(history, gamma, settings, days, part_of(progress, 1.0, 0.0))
+        warnings += [doubt.about(f"γ = {gamma:g}, in {len(doubts)} of {refits + 1} fits") for doubt in doubts[0]]
+    holdings = forecast_holdings(history, gamma, settings, days, part_of(progress, 1.0, 0.0))
     track = Track(
-        history, whole, schedule, np.array(means), refits, warnings, settings.recipe, prior_rules, not failures, opinion
+        history, whole, schedule, np.array(means), refits, warnings, settings, holdings, prior_rules, not failures
     )
     return track, first_draws
 
@@ -250,4 +244,4 @@ def track_likelihood(history: History, spec: Spec, schedule: Schedule, progress:
         progress(day / days)
         estimates.append(whole.theta(maximise(schedule.before(day, whole)).u))
     thetas = np.repeat(estimates, LIKELIHOOD_REFIT_EVERY, axis=0)[:days]
-    return Track(history, whole, schedule, thetas, len(estimates) - 1, [])
+    return Track(history, whole, schedule, thetas, len(estimates) - 1, [], Method(centred=False))

@@ -15,7 +15,7 @@ from dpd_core.kernels.gradient import BoundGradient
 from dpd_core.models import compiled
 from dpd_core.models.calendar import Calendar, rows_before
 from dpd_core.models.densities.mixture import Law, Regimes, law_of
-from dpd_core.models.model import Model
+from dpd_core.models.model import Model, Observation
 from dpd_core.models.parameters import Memory, Parameters
 from dpd_core.models.prior import Prior, PriorChoice
 from dpd_core.models.regressors import check_signs
@@ -93,6 +93,13 @@ class Objective:
         columns = {name: values[:stop] for name, values in self.columns.items()}
         return replace(self, columns=columns, seasons=self.seasons[: len(columns["returns"]) + 1], first=first)
 
+    def followed_by(self, seen: Observation, season: float) -> "Objective":
+        """With one more period, as the kernels see it. `season` is the calendar's factor for the period after that."""
+        added = {"returns": seen.value, "measure": seen.measure}
+        added |= {f"regressor {number}": value for number, value in enumerate(seen.regressors)}
+        columns = {name: np.append(values, added[name]) for name, values in self.columns.items()}
+        return replace(self, columns=columns, seasons=np.append(self.seasons, season))
+
     def seasons_after(self, index: pd.Index, dates: pd.Index) -> Array:
         """The calendar's factors at the `dates` that follow the returns' `index`, without any events."""
         if self.calendar is None or not isinstance(index, pd.DatetimeIndex):
@@ -106,6 +113,14 @@ class Objective:
     @cached_property
     def returns(self) -> Array:
         return self.columns["returns"] * np.sqrt(self.seasons[:-1])
+
+    @property
+    def length(self) -> int:
+        return len(self.columns["returns"])
+
+    @property
+    def regressors(self) -> list[Array]:
+        return [self.columns[f"regressor {number}"] for number in range(len(self.spec.regressors))]
 
     @property
     def spec(self) -> Spec:
@@ -137,7 +152,7 @@ class Objective:
         """z → `log_posterior` at centre + root z."""
         values = self.kernel_inputs | {f"centre {row}": value for row, value in enumerate(centre)}
         values |= {f"root {row} {column}": value for (row, column), value in np.ndenumerate(root)}
-        return self.kernels.posterior(self._term).bind(values, self.first, len(self.returns))
+        return self.kernels.posterior(self._term).bind(values, self.first, self.length)
 
     @cached_property
     def _posterior(self) -> BoundGradient:
@@ -161,35 +176,33 @@ class Objective:
         return self.evaluate(us, with_data=False)[0]
 
     def _stop(self, first: int, stop: int | None) -> int:
-        stop = len(self.returns) if stop is None else stop
-        if not 0 <= first <= stop <= len(self.returns):
-            raise ValueError(f"Returns {first} to {stop} are not within the {len(self.returns)} given.")
+        stop = self.length if stop is None else stop
+        if not 0 <= first <= stop <= self.length:
+            raise ValueError(f"Returns {first} to {stop} are not within the {self.length} given.")
         return stop
 
     def total(self, thetas: Array) -> Array:
         """Σ q_t over the scored returns, unweighted and without the prior."""
-        return self.kernels.terms(self._term, True)(thetas, self.kernel_inputs, self.first, len(self.returns))[
-            0, ..., 0
-        ]
+        return self.kernels.terms(self._term, True)(thetas, self.kernel_inputs, self.first, self.length)[0, ..., 0]
 
     def terms(self, thetas: Array, first: int = 0, stop: int | None = None) -> Array:
         """q_t for first ≤ t < stop, along the last axis."""
         return self.kernels.terms(self._term, False)(thetas, self.kernel_inputs, first, self._stop(first, stop))[0]
 
-    def _path(self, output: str, power: float, thetas: Array, first: int, stop: int | None) -> Array:
-        end = self._stop(first, stop) + 1
-        path = self.kernels.path(output)(thetas, self.kernel_inputs, first, end)[0]
-        return path if self.calendar is None else path * self.seasons[first:end] ** power
+    def _path(self, output: str, thetas: Array, first: int, stop: int | None) -> Array:
+        return self.kernels.path(output)(thetas, self.kernel_inputs, first, self._stop(first, stop) + 1)[0]
+
+    def filtered(self, thetas: Array, first: int = 0, stop: int | None = None) -> tuple[Array, Array]:
+        """The conditional means and variances over the periods of `variance`, without the calendar's factors."""
+        variances = self._path("variance", thetas, first, stop)
+        if not self.spec.mean_model.layout:
+            return np.broadcast_to(0.0, variances.shape), variances
+        return self._path("mean", thetas, first, stop), variances
 
     def variance(self, thetas: Array, first: int = 0, stop: int | None = None) -> Array:
         """σ²_t for first ≤ t ≤ stop, along the last axis: the last is the forecast after `stop` returns."""
-        return self._path("variance", 1.0, thetas, first, stop)
-
-    def expected(self, thetas: Array, first: int = 0, stop: int | None = None) -> Array:
-        """The conditional mean, over the same periods as `variance`."""
-        if not self.spec.mean_model.layout:
-            return np.zeros((*np.shape(thetas)[:-1], self._stop(first, stop) + 1 - first))
-        return self._path("mean", 0.5, thetas, first, stop)
+        path = self._path("variance", thetas, first, stop)
+        return path if self.calendar is None else path * self.seasons[first : first + path.shape[-1]]
 
     def remembered(self, thetas: Array, first: int, stop: int) -> tuple[Parameters, Memory]:
         """θ by name, and the recursion's memory before each period first ≤ t < stop, along the last axis."""
@@ -209,11 +222,11 @@ class Objective:
         if not spec.recursion.regime_names:
             return spec.density, shape
         if periods is None:
-            return law_of(spec.density, shape, self.regimes(thetas, self.first, len(self.returns)))
+            return law_of(spec.density, shape, self.regimes(thetas, self.first, self.length))
         rows = zip(np.atleast_2d(thetas), periods, strict=True)
         return law_of(spec.density, shape, np.concatenate([self.regimes(one, t, t + 1) for one, t in rows], axis=-1))
 
     def residuals(self, theta: Array) -> Array:
         """Standardised shocks of the scored returns."""
-        shocks = self.returns[self.first :] - self.expected(theta, self.first)[..., :-1]
-        return shocks / np.sqrt(self.variance(theta, self.first)[..., :-1])
+        means, variances = self.filtered(theta, self.first)
+        return (self.columns["returns"][self.first :] - means[..., :-1]) / np.sqrt(variances[..., :-1])

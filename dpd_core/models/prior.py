@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from dpd_core.arrays import Array
-from dpd_core.errors import SettingsError
 from dpd_core.kernels.expressions import Value
+from dpd_core.validation import refusal
 
 PriorChoice = str | tuple[float, float]
 LEARNED = "learned"  # The automatic prior, times what `learned.py` holds.
+PRIORS = {"auto": "Scaled to the data", LEARNED: "Learned from other series", "paper": "Paper: N⁺(1, 1)"}
 
 # Zero returns reward σ → 0 without bound, so ω may not fall below this share of the robust variance.
 FLOOR_SHARE = 1e-4
@@ -41,7 +42,7 @@ def robust_variance(returns: Array) -> float:
 
 def check_prior(choice: Any) -> PriorChoice:
     if isinstance(choice, str):
-        if choice in ("auto", "paper", LEARNED):
+        if choice in PRIORS:
             return choice
     else:
         try:
@@ -50,7 +51,7 @@ def check_prior(choice: Any) -> PriorChoice:
                 return float(mean), float(sd)
         except (KeyError, TypeError, ValueError):
             pass
-    raise SettingsError(f'prior is {choice!r}. Use "auto", "learned", "paper", or (mean, sd) for ω with sd above 0.')
+    raise refusal("prior", choice, 'Use "auto", "learned", "paper", or (mean, sd) for ω with sd above 0.')
 
 
 def make_prior(choice: PriorChoice, training: Array) -> Prior:

@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 
 from dpd_core.errors import DataError
+from dpd_core.findings import Finding
 from dpd_core.kernels.expressions import Value
 from dpd_core.models.parameters import level
 from dpd_core.models.recursions.base import Recursion
+from dpd_core.phrases import jargon
 from dpd_core.text import quoted
 
 _LOG_PRIOR_SD = 0.5
@@ -43,18 +45,23 @@ def check_signs(table: pd.DataFrame, recursion: Recursion) -> None:
     if not recursion.is_logarithmic and len(negative := table.columns[(table < 0).any()]):
         raise DataError(
             f"The regressor {quoted(negative[0])} has negative values, which could make a {recursion.label} variance "
-            "negative. Square it, take its absolute value, or use the egarch model, where either sign is allowed."
+            "negative. Square it, take its absolute value, or use the "
+            + jargon("egarch", "EGARCH")
+            + " model, where either sign is allowed."
         )
 
 
-def mismatch_warnings(fitted: pd.DataFrame | None, given: pd.DataFrame | None) -> list[str]:
+def mismatch_warnings(fitted: pd.DataFrame | None, given: pd.DataFrame | None) -> list[Finding]:
     """Of regressors that have the names of those fitted, but not their scale. A coefficient has its units."""
     if fitted is None or given is None:
         return []
     before, now = fitted.abs().mean(), given.abs().mean()
     return [
-        f"Regressor {quoted(name)} has a mean size of {now[name]:.3g} here, and had {before[name]:.3g} in the fit. "
-        "If the units differ, every figure is wrong: pass regressors in the fit's units."
+        Finding(
+            "regressor_units",
+            f"Regressor {quoted(name)} has a mean size of {now[name]:.3g} here, and had {before[name]:.3g} in the fit.",
+            "If the units differ, every figure is wrong: pass regressors in the fit's units.",
+        )
         for name in fitted
         if not 1 / _OTHER_UNITS < now[name] / before[name] < _OTHER_UNITS
     ]

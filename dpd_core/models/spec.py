@@ -10,7 +10,6 @@ import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.data import History
-from dpd_core.errors import SettingsError
 from dpd_core.kernels.expressions import Value
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.densities.base import Density, Shape
@@ -20,7 +19,8 @@ from dpd_core.models.parameters import Layout, Parameters
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.models.recursions.base import MAX_ORDER, Recursion
 from dpd_core.models.start import STARTS
-from dpd_core.validation import check_choice, check_count, check_switch
+from dpd_core.phrases import naming
+from dpd_core.validation import check_choice, check_count, check_switch, refusal
 
 RANGE_SHARE, COEFFICIENTS = "range_share", "coefficients"
 
@@ -36,7 +36,7 @@ def _parse_innovations(text: str) -> tuple[Density, tuple[float, ...]]:
         for value, shape in zip(values, density.shapes.values(), strict=False)
     ):
         allowed = ", ".join(f"{shape.low:g} < {symbol} < {shape.high:g}" for symbol, shape in density.shapes.items())
-        raise SettingsError(f"innovations is {text!r}. In brackets, {name} takes: {allowed or 'nothing'}.")
+        raise refusal("innovations", text, f"In brackets, {name} takes: {allowed or 'nothing'}.")
     return density, tuple(map(float, values))
 
 
@@ -74,15 +74,13 @@ class Spec:
         check_switch("calendar", self.calendar)
         _parse_innovations(self.innovations)
         if not isinstance(self.order, tuple | list) or len(self.order) != 2:
-            raise SettingsError(f"order is {self.order!r}. Give (p, q): lags of shocks, then of variances.")
+            raise refusal("order", self.order, "Give (p, q): lags of shocks, then of variances.")
         check_count("p in order", self.order[0], 1, MAX_ORDER)
         check_count("q in order", self.order[1], 0, MAX_ORDER)
         object.__setattr__(self, "order", tuple(map(int, self.order)))
         if self.order not in (orders := self.recursion.orders):
-            raise SettingsError(
-                f"order is {self.order}. The {self.model} model takes {' or '.join(map(str, orders))}. "
-                "For other orders, set model to 'garch' or 'gjr'."
-            )
+            allowed = f"The {self.model} model takes {' or '.join(map(str, orders))}."
+            raise refusal("order", self.order, allowed + naming(" For other orders, set {model} to 'garch' or 'gjr'."))
 
     def fitted_to(self, history: History) -> "Spec":
         """With that series' regressors, and without a measure of variance or a calendar if it has none."""

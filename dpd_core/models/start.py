@@ -8,7 +8,7 @@ from dpd_core.arrays import Array
 from dpd_core.kernels.expressions import Value
 from dpd_core.models.prior import robust_variance
 
-STARTS = ("robust", "first", "variance")
+STARTS = {"robust": "Robust opening variance", "first": "First squared return", "variance": "Sample variance"}
 
 _OPENING = 100  # No series is shorter, so a backtest's start never sees its test window.
 _DECAY = 0.97

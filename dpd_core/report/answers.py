@@ -16,7 +16,7 @@ from dpd_core.inference.auto_gamma import Suggestion
 from dpd_core.inference.posterior import Fit
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.report import sentences
-from dpd_core.risk.coverage import Rate, coverage_table, rate_verdict
+from dpd_core.risk.coverage import FAILS, INDEPENDENCE, Rate, rate_verdict, verdicts
 from dpd_core.text import count
 
 _AS_CLOSE = 0.02  # In scaled error.
@@ -51,10 +51,8 @@ def series(data: ReturnsData, returns: pd.Series, suggestion: Suggestion | None)
 def backtest(name: str, gamma: float, daily: pd.DataFrame, rule: RiskRule, unit: str) -> Answer:
     """Whether one forecaster's VaR held over the test window, by Kupiec's and Christoffersen's tests."""
     rate = rate_verdict(daily, rule.level)
-    spacing = coverage_table(daily, rule.level)["verdict"].iloc[1]
-    outcome = (
-        "held overall, but failed in clusters" if rate is Rate.HELD and spacing.startswith("Fails") else rate.value
-    )
+    spacing = verdicts(daily, rule.level)[INDEPENDENCE]
+    outcome = "held overall, but failed in clusters" if rate is Rate.HELD and spacing.code == FAILS else rate.value
     periods = count(len(daily), unit if rule.horizon == 1 else "holding period")
     figures = {
         f"Violations in {periods}": f"{daily['violated'].sum():,}",

@@ -9,8 +9,9 @@ from dpd_core.book.holdings import Portfolio
 from dpd_core.book.rows import Screening
 from dpd_core.data import frequency, future_index
 from dpd_core.digits import figure
+from dpd_core.findings import Finding
+from dpd_core.forecasting.innovations import CLIP
 from dpd_core.models.risk_rule import RiskRule
-from dpd_core.models.tails import CLIP
 from dpd_core.report.answers import Answer
 from dpd_core.report.wording import for_readers
 from dpd_core.text import count, listing, place
@@ -152,7 +153,7 @@ def sources(portfolio: Portfolio) -> pd.DataFrame:
     return pd.DataFrame(rows.values(), pd.Index(rows, name="Holding"), ["Currency", "First", "Last", "Returns", "Uses"])
 
 
-def assumptions(portfolio: Portfolio, found: Risk, screening: Screening) -> list[str]:
+def assumptions(portfolio: Portfolio, found: Risk, screening: Screening) -> list[Finding]:
     """All that the figures rest on, but for what is already a warning."""
     rule, following = screening.rule, place(future_index(portfolio.returns.index, 1)[0])
     tails = f"the portfolio's own past residuals, clipped at ±{CLIP:g}, together with a shape that many series share"
@@ -168,7 +169,7 @@ def assumptions(portfolio: Portfolio, found: Risk, screening: Screening) -> list
         "Each position moves in step with its price. Options, interest, fees and the cost of selling are not modelled.",
     ]
     notes = [note for note in portfolio.notes if note not in portfolio.warnings]
-    return [*notes, *filter(None, [capital]), *method, *found.notes]
+    return [*notes, *(Finding("method", one) for one in (capital, *method) if one), *found.notes]
 
 
 def days(found: pd.DataFrame) -> pd.DataFrame:
@@ -186,5 +187,5 @@ def days(found: pd.DataFrame) -> pd.DataFrame:
 
 def remarks(screen: pd.DataFrame) -> pd.DataFrame:
     """A row for each warning."""
-    rows = [(name, for_readers(text)) for name, texts in screen["warnings"].items() for text in texts.splitlines()]
+    rows = [(one.subject, for_readers(one.without_subject)) for one in screen.attrs["warnings"]]
     return pd.DataFrame(rows, columns=["Series", "Warning"]).set_index("Series")

@@ -10,10 +10,10 @@ from dpd_core.analysis.roster import leader
 from dpd_core.data import frequency
 from dpd_core.data.units import Units
 from dpd_core.digits import figure
+from dpd_core.forecasting.innovations import CLIP
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.models.risk_rule import RiskRule
-from dpd_core.models.tails import CLIP
 from dpd_core.risk.scores import CRITERIA
 from dpd_core.risk.selection import Selection
 
@@ -82,7 +82,7 @@ def clipping_matters(forecasts: pd.DataFrame) -> bool:
 def safeguards(fit: Fit, forecast: pd.DataFrame, rule: RiskRule) -> str:
     """What a forecast assumed, what its fit clipped, and which measures it lacked. Empty if there is none of that."""
     said, first, sign = list(forecast.attrs["notes"]), forecast.iloc[0], fit.history.units.sign
-    clipped = fit.returns[fit.tails.is_clipped & ~fit.tails.real]
+    clipped = fit.returns[fit.origin.innovations.is_doubted]
     periods = f"{len(fit.returns):,} {frequency(fit.returns.index).unit}s"
     if len(clipped):
         said.append(

@@ -14,8 +14,8 @@ from dpd_core.inference.posterior import Fit
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.report.cells import by_row
 from dpd_core.report.sentences import clipping_matters, first_period, when
-from dpd_core.report.wording import p_value
-from dpd_core.risk.coverage import coverage_table
+from dpd_core.report.wording import LEAST_P, p_value
+from dpd_core.risk import coverage as tests
 from dpd_core.risk.scores import CONFIDENCE_SET_SIZE, CRITERIA, daily_losses, diebold_mariano, score_table
 from dpd_core.study.montecarlo import NAMES
 
@@ -125,30 +125,25 @@ def league(table: pd.DataFrame, criterion: str) -> pd.DataFrame:
 
 def coverage(daily: Mapping[str, pd.DataFrame], level: float) -> pd.DataFrame:
     """Every test's statistic, p-value and verdict, for each forecaster in turn."""
-    parts = [coverage_table(days, level).add_prefix(f"{name} ") for name, days in daily.items()]
+    parts = [tests.coverage_table(days, level).add_prefix(f"{name} ") for name, days in daily.items()]
     return pd.concat(parts, axis=1).rename_axis("Test")
 
 
 def verdicts(daily: Mapping[str, pd.DataFrame], level: float) -> pd.DataFrame:
     """`coverage` in a column a forecaster. Only a failure or a lack of data gives its reason."""
 
-    def brief(verdict: str, p: float) -> str:
-        word, _, reason = verdict.partition(": ")
-        if word not in ("Passes", "Fails"):
-            return verdict if "Too short" in verdict else word
-        evidence = f"p {p_value(p)}" if p_value(p).startswith("<") else f"p = {p_value(p)}"
-        return f"{word} ({evidence})" + f": {reason}" * (word == "Fails")
+    def brief(verdict: tests.Verdict) -> str:
+        if verdict.code not in (tests.PASSES, tests.FAILS):
+            return verdict.text if verdict.code == tests.TOO_SHORT or verdict.proviso else verdict.word
+        shown = p_value(verdict.outcome.p_value)
+        evidence = f"p {shown}" if verdict.outcome.p_value < LEAST_P else f"p = {shown}"
+        return f"{verdict.word} ({evidence})" + f": {verdict.reason}." * (verdict.code == tests.FAILS)
 
-    daily = distinct(daily)
-    tests = coverage(daily, level)
-    columns = {
-        name: [
-            f"{days['violated'].sum()} of {len(days):,}, with {len(days) * (1 - level):.1f} expected",
-            *map(brief, tests[f"{name} verdict"], tests[f"{name} p_value"]),
-        ]
-        for name, days in daily.items()
-    }
-    return pd.DataFrame(columns, pd.Index(["Violations", *tests.index], name="Test"))
+    columns = {}
+    for name, days in distinct(daily).items():
+        tally = f"{days['violated'].sum()} of {len(days):,}, with {len(days) * (1 - level):.1f} expected"
+        columns[name] = {"Violations": tally} | {test: brief(one) for test, one in tests.verdicts(days, level).items()}
+    return pd.DataFrame(columns).rename_axis("Test")
 
 
 def next_period(forecasts: Mapping[str, pd.DataFrame], rule: RiskRule, position: float) -> pd.DataFrame:
@@ -162,8 +157,8 @@ def next_period(forecasts: Mapping[str, pd.DataFrame], rule: RiskRule, position:
     if clipping_matters(firsts):
         rows["ES, nothing clipped"] = firsts["es_unclipped"].fillna(firsts["es"])
     if "var_if_real" in firsts:
-        for column, story in (("var_if_real", "real"), ("var_if_print", "a bad print")):
-            rows[f"VaR if the wild day was {story}"] = firsts[column]
+        for column, case in (("var_if_real", "real"), ("var_if_print", "a bad print")):
+            rows[f"VaR if the wild day was {case}"] = firsts[column]
     rows |= {"VaR on the position": position * firsts["var_share"], "ES on the position": position * firsts["es_share"]}
     return by_row(pd.DataFrame(rows).T.rename_axis(f"For {first_period(forecasts[leader(forecasts)])}"))
 

@@ -6,6 +6,7 @@ from dpd_core.analysis.edits import Edits
 from dpd_core.charts.theme import percent
 from dpd_core.data import History
 from dpd_core.data.units import Units
+from dpd_core.findings import Finding
 from dpd_core.report.sentences import when
 
 
@@ -15,9 +16,10 @@ def describe(label: Hashable, error: float | None, units: Units) -> str:
     return f"bad print of {percent(error, units.sign)} on {when(label)}"
 
 
-def warning(edits: Edits, units: Units) -> str:
+def warning(edits: Edits, units: Units) -> Finding:
     listed = "; ".join(describe(*edit, units) for edit in edits.items())
-    return f"What if: these figures come from edited returns, not from the data as loaded ({listed})."
+    cause = f"What if: these figures come from edited returns, not from the data as loaded ({listed})."
+    return Finding("what_if", cause, "Undo the edits for the real ones.")
 
 
 def code(edits: Edits, history: History) -> str:
@@ -28,7 +30,7 @@ def code(edits: Edits, history: History) -> str:
     lines = [
         "",
         "",
-        f"# {warning(edits, history.units)}",
+        f"# {warning(edits, history.units).cause}",
         "from dataclasses import replace",
         "",
         "history = replace(history, returns=history.returns.copy())",

@@ -1,25 +1,29 @@
 """The library's messages name its keywords. These are the same messages for someone who is not writing Python."""
 
-import re
+from dpd_core.data.options import OPTIONS as READ_OPTIONS
+from dpd_core.errors import DpdError
+from dpd_core.findings import Finding
+from dpd_core.inference.options import FIT_OPTIONS, RISK_OPTIONS
+from dpd_core.phrases import Phrase, Term
+from dpd_core.risk.options import TEST_OPTIONS, VALIDATION_OPTIONS
 
-from dpd_core.data.options import OPTIONS
-from dpd_core.errors import Advice
-from dpd_core.models.recursions import RECURSIONS
-
-_ANY_OPTION = "|".join(OPTIONS)
-_CODE_LIKE = "|".join(keyword for keyword in OPTIONS if "_" in keyword)
-# Users' own names come in quotes or brackets, and are left alone.
-_KEYWORD = re.compile(rf"(?<=[Ss]et )({_ANY_OPTION})(?= to )|(?<=Check )({_ANY_OPTION})(?=\.)|(?<= )({_CODE_LIKE})\b")
-_MODEL = re.compile(rf"(?<=the )({'|'.join(RECURSIONS)})(?= model)")
+LEAST_P = 0.001
+_OPTIONS = READ_OPTIONS, FIT_OPTIONS, RISK_OPTIONS, TEST_OPTIONS, VALIDATION_OPTIONS
 
 
-def for_readers(message: object) -> str:
+def _on_a_page(term: Term) -> str:
+    if term.plain is not None:
+        return term.plain
+    return next((f"“{options[term.option].label}”" for options in _OPTIONS if term.option in options), term.text)
+
+
+def for_readers(message: str | Exception) -> str:
     """Options and models go by the labels that the pages give them."""
-    if isinstance(message, Advice):
-        message = f"{message.cause} {message.action}."
-    text = _KEYWORD.sub(lambda found: f"“{OPTIONS[found[0]].label}”", str(message))
-    return _MODEL.sub(lambda found: RECURSIONS[found[0]].label, text).replace(" (q50)", "")
+    text = message.message if isinstance(message, DpdError) else message
+    if isinstance(text, Finding) and text.change:
+        text = text.statement + f" {text.action}."
+    return text.spelt(_on_a_page) if isinstance(text, Phrase) else str(text)
 
 
 def p_value(value: float) -> str:
-    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+    return f"< {LEAST_P}" if value < LEAST_P else f"{value:.3f}"

@@ -7,23 +7,27 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from dpd_core.data import MIN_RETURNS, History, as_history
+from dpd_core.data import History, as_history
 from dpd_core.data.units import Units
 from dpd_core.displayed import Displayed, notebook
-from dpd_core.errors import Advice, SettingsError, issue_warnings
+from dpd_core.errors import issue_warnings
+from dpd_core.findings import Finding, pooled
 from dpd_core.helptext import explained
-from dpd_core.inference.option_help import FIT_HELP, FIT_OPTIONS, RISK_HELP, with_defaults
-from dpd_core.inference.presets import find_preset, quantiles_under
+from dpd_core.inference.option_help import FIT_HELP, RISK_HELP, as_help, default_of
+from dpd_core.inference.options import FIT_OPTIONS
+from dpd_core.inference.presets import PAPER_GAMMAS, gammas_under, quantiles_under
 from dpd_core.inference.sensitivity import calibration_advice
 from dpd_core.inference.sequential import Schedule, Track, track_posterior
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
+from dpd_core.phrases import Phrase, Term
 from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.risk.coverage import Rate, coverage_table, rate_verdict
 from dpd_core.risk.measures import daily_forecasts, holding_starts
+from dpd_core.risk.options import TEST_OPTIONS
 from dpd_core.risk.scores import CRITERIA, score_table
 from dpd_core.text import count
-from dpd_core.validation import USUAL_GAMMA, check_choice, check_gamma, check_grid
+from dpd_core.validation import USUAL_GAMMA, check_choice, check_gamma, check_grid, refusal
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -31,11 +35,8 @@ if TYPE_CHECKING:
 BACKTEST_HELP = {
     **FIT_HELP,
     **RISK_HELP,
-    **with_defaults(gammas="The values of γ to try, each from 0 to 1."),
-    "test_size": "How many of the latest returns to forecast. Default: a tenth of them, and at most 250.",
-    "window": 'What each estimate rests on: "expanding" (all earlier returns), "rolling" (as many as precede the test '
-    f"window), or a rolling length of at least {MIN_RETURNS}.",
-    "refit_every": "Sample afresh after so many periods. Default: only when reweighting the last sample fails.",
+    **as_help(TEST_OPTIONS),
+    "gammas": "The values of γ to try, each from 0 to 1. " + default_of("gammas", repr(PAPER_GAMMAS)),
     "horizon": f"Periods that a position is held for, from 1 to {MAX_HORIZON}. Holding periods do not overlap.",
 }
 
@@ -103,24 +104,25 @@ class Backtest(Displayed):
         return all(track.converged for track in self.tracks.values())
 
     @property
-    def fit_warnings(self) -> list[str]:
-        found = list(dict.fromkeys(warning for track in self.tracks.values() for warning in track.warnings))
+    def fit_warnings(self) -> list[Finding]:
+        found = pooled(track.warnings for track in self.tracks.values())
         ruled = [f"{gamma:g}" for gamma, track in self.tracks.items() if track.prior_rules]
         return found + [calibration_advice(f"at γ = {', '.join(ruled)}")] * bool(ruled)
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Finding]:
         track, periods, level = next(iter(self.tracks.values())), len(self.returns), self.rule.level
         found = self.fit_warnings + self.rule.support_warnings(len(track.history) - track.schedule.test_size)
         if periods * (1 - level) < 1 - 1e-9:
-            found.append(
+            cause = (
                 f"{count(periods, 'holding period')} cannot test a {self.rule.label}: {periods * (1 - level):.2g} "
-                "violations are expected, so seeing none says nothing. Hold out more, or lower the level or horizon."
+                "violations are expected, so seeing none says nothing."
             )
+            found.append(Finding("short_test", cause, "Hold out more, or lower the level or horizon."))
         return found + self._coverage_warnings
 
     @cached_property
-    def _coverage_warnings(self) -> list[str]:
+    def _coverage_warnings(self) -> list[Finding]:
         """Robustness is blamed only where empirical quantiles, which undo its effect on the tail, do better."""
         verdicts = {gamma: rate_verdict(daily, self.rule.level) for gamma, daily in self.daily.items()}
         exposed = [gamma for gamma, verdict in verdicts.items() if gamma and verdict is Rate.TOO_OFTEN]
@@ -136,11 +138,14 @@ class Backtest(Displayed):
                 f"{fact} A robust fit discounts the very days that VaR is about, so the model's quantiles understate "
                 "the tail."
             )
-            return [Advice.of(cause, "Use empirical quantiles.", "Use empirical quantiles", quantiles="empirical")]
-        return [
+            action = "Use empirical quantiles"
+            remedy = Phrase(Term(action, "quantiles", "empirical"), ".")
+            return [Finding("robust_var_too_low", cause, remedy, change={"quantiles": "empirical"}, action=action)]
+        cause = (
             f"{fact} Empirical quantiles do no better, so the test window was wilder than the returns before it "
-            "foretold. Try another model, or a longer test window."
-        ]
+            "foretold."
+        )
+        return [Finding("var_too_low", cause, "Try another model, or a longer test window.")]
 
     @explained()
     def best(self, criterion: str = "rmse") -> float:
@@ -171,7 +176,7 @@ class Backtest(Displayed):
         return Backtest(self.tracks, replace(self.rule, **{k: v for k, v in changes.items() if v is not None}))
 
     def coverage(self, gamma: float) -> pd.DataFrame:
-        """The VaR and ES tests, each with its statistic, p-value and verdict.
+        """The VaR and ES tests, each with its statistic, p-value, verdict, and that verdict's code.
 
         Args:
             gamma: One of the values of γ that were backtested.
@@ -180,7 +185,7 @@ class Backtest(Displayed):
 
     def _known(self, gamma: float) -> float:
         if gamma not in self.tracks:
-            raise SettingsError(f"gamma is {gamma!r}. This backtest has: {', '.join(f'{g:g}' for g in self.tracks)}.")
+            raise refusal("gamma", gamma, f"This backtest has: {', '.join(f'{g:g}' for g in self.tracks)}.")
         return gamma
 
     def plot(self, kind: str = "var", *, gamma: float | None = None) -> "Figure":
@@ -197,7 +202,7 @@ class Backtest(Displayed):
 
 def check_gammas(gammas: Iterable[float]) -> tuple[float, ...]:
     if not (grid := tuple(dict.fromkeys(map(check_gamma, check_grid("gammas", gammas))))):
-        raise SettingsError(f"gammas is {gammas!r}. Give a list of values from 0 to 1, such as [0, 0.2].")
+        raise refusal("gammas", gammas, "Give a list of values from 0 to 1, such as [0, 0.2].")
     return grid
 
 
@@ -240,7 +245,7 @@ def backtest(
     series, settings = as_history(returns, regressors), Settings.from_options(**options)
     rule = RiskRule(level, side, quantiles_under(settings.preset, quantiles), horizon)
     schedule = Schedule(default_test_size(len(series)) if test_size is None else test_size, window, refit_every)
-    grid = find_preset(settings.preset).gammas if gammas is None else gammas
+    grid = gammas_under(settings.preset) if gammas is None else gammas
     holding_starts(schedule.test_size, horizon)  # Refuses a long horizon before any work.
     result = Backtest(track_grid(series, check_gammas(grid), settings, schedule, progress), rule)
     issue_warnings(result.warnings)

@@ -85,12 +85,31 @@ def shortfall(loss: Array, var: Array, es: Array) -> Outcome:
     return Outcome(statistic, float((1 + as_large.sum()) / (1 + _RESAMPLES)))
 
 
-def _row(outcome: Outcome, shortage: str | None, passes: str, fails: str) -> tuple[float, float, str]:
+PASSES, FAILS, TOO_SHORT = "passes", "fails", "too_short"
+INDEPENDENCE = "Christoffersen independence"
+_OPENINGS = {TOO_SHORT: "Too short to tell"}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    outcome: Outcome
+    code: str  # One of the three above, or Basel's zone.
+    reason: str
+    proviso: str = ""
+
+    @property
+    def word(self) -> str:
+        return _OPENINGS.get(self.code, self.code.capitalize())
+
+    @property
+    def text(self) -> str:
+        return f"{self.word}: {self.reason}. {self.proviso}".strip()
+
+
+def _judged(outcome: Outcome, shortage: str | None, passes: str, fails: str) -> Verdict:
     if shortage:
-        verdict = f"Too short to tell: {shortage}."
-    else:
-        verdict = f"Fails: {fails}." if outcome.p_value < SIGNIFICANCE else f"Passes: {passes}."
-    return outcome.statistic, outcome.p_value, verdict
+        return Verdict(outcome, TOO_SHORT, shortage)
+    return Verdict(outcome, FAILS, fails) if outcome.p_value < SIGNIFICANCE else Verdict(outcome, PASSES, passes)
 
 
 class Rate(Enum):
@@ -109,7 +128,7 @@ def _is_proven(hits: Array, level: float, outcome: Outcome) -> bool:
 
 
 def rate_verdict(daily: pd.DataFrame, level: float) -> Rate:
-    """By Kupiec's test, as in `coverage_table`."""
+    """By Kupiec's test, as in `verdicts`."""
     hits = daily["violated"].to_numpy(float)
     expected = len(hits) * (1 - level)
     outcome = kupiec(hits, level)
@@ -120,7 +139,7 @@ def rate_verdict(daily: pd.DataFrame, level: float) -> Rate:
     return Rate.TOO_OFTEN if hits.sum() > expected else Rate.TOO_CAUTIOUS
 
 
-def coverage_table(daily: pd.DataFrame, level: float) -> pd.DataFrame:
+def verdicts(daily: pd.DataFrame, level: float) -> dict[str, Verdict]:
     """Every test of one forecaster's daily VaR and ES."""
     hits, var = daily["violated"].to_numpy(float), daily["var"].to_numpy()
     count, days = int(hits.sum()), len(hits)
@@ -142,29 +161,34 @@ def coverage_table(daily: pd.DataFrame, level: float) -> pd.DataFrame:
     rate, joint = kupiec(hits, level), conditional_coverage(hits, level)
     few = f"the test needs {_LEAST_EXPECTED} distinct violations, and the window has {count}"
     zone = traffic_light(count, days, level)
-    proviso = " Too short to tell much: Basel uses 250 periods." if days < 250 else ""
+    proviso = "Too short to tell much: Basel uses 250 periods." if days < 250 else ""
     es = shortfall(daily["loss"].to_numpy(), var, daily["es"].to_numpy())
-    rows = {
-        "Kupiec (violation rate)": _row(
+    return {
+        "Kupiec (violation rate)": _judged(
             rate, unless_proven(rate), tally,
             f"{tally}, so the VaR is too {'low' if count > expected else 'cautious'}",
         ),
-        "Christoffersen independence": _row(
+        INDEPENDENCE: _judged(
             independence(hits), shortage(_LEAST_EXPECTED) or (few if count < _LEAST_EXPECTED else None),
             "no sign that violations cluster", "a violation changes the odds of another the next period",
         ),
-        "Conditional coverage": _row(
+        "Conditional coverage": _judged(
             joint, unless_proven(joint),
             "rate and spacing together are as promised", "rate and spacing together are not as promised",
         ),
-        "Dynamic quantile": _row(
+        "Dynamic quantile": _judged(
             dynamic_quantile(hits, var, level), shortage(2 * _LEAST_EXPECTED),
             "violations cannot be predicted", "violations are too many, too few, or predictable from the past",
         ),
-        "Basel traffic light": (count, at_least, f"{zone.capitalize()}: {tally}.{proviso}"),
-        "McNeil-Frey (ES)": _row(
+        "Basel traffic light": Verdict(Outcome(count, at_least), zone, tally, proviso),
+        "McNeil-Frey (ES)": _judged(
             es, few if math.isnan(es.p_value) else None,
             "losses past the VaR are no worse than the ES", "losses past the VaR are worse than the ES",
         ),
     }  # fmt: skip
-    return pd.DataFrame(rows.values(), pd.Index(rows, name="test"), ["statistic", "p_value", "verdict"])
+
+
+def coverage_table(daily: pd.DataFrame, level: float) -> pd.DataFrame:
+    found = verdicts(daily, level)
+    rows = [(one.outcome.statistic, one.outcome.p_value, one.text, one.code) for one in found.values()]
+    return pd.DataFrame(rows, pd.Index(found, name="test"), ["statistic", "p_value", "verdict", "code"])

@@ -1,5 +1,6 @@
-"""`forecast`: volatility, VaR and ES from the end of a fit's series, by its posterior predictive."""
+"""`forecast`: volatility, VaR and ES from the end of a fit's series."""
 
+import math
 from dataclasses import asdict
 from typing import Any
 
@@ -13,18 +14,17 @@ from dpd_core.data.spacing import unsure_period
 from dpd_core.data.units import Units
 from dpd_core.data.verdicts import PRINT, REAL
 from dpd_core.errors import DataError, SettingsError, issue_warnings
+from dpd_core.findings import Finding
+from dpd_core.forecasting import mc_error, term_structure
+from dpd_core.forecasting.future import Future
+from dpd_core.forecasting.var_es import outlook
 from dpd_core.helptext import explained
 from dpd_core.inference.fitted import Fitted
 from dpd_core.inference.option_help import RISK_HELP
-from dpd_core.models.model import Observation
-from dpd_core.models.past import Future, Past
 from dpd_core.models.regressors import check_signs
 from dpd_core.models.risk_rule import MAX_HORIZON, LinearRule, RiskRule
-from dpd_core.models.stories import weigh
-from dpd_core.models.twin import Filter
 from dpd_core.progress import Progress, no_progress
-from dpd_core.risk import remarks, steadiness
-from dpd_core.risk.outlook import outlook
+from dpd_core.risk import remarks
 from dpd_core.text import count, place
 from dpd_core.validation import check_count, check_number
 
@@ -41,17 +41,14 @@ def _followed_by(history: History, day: Any, value: float, regressors: Array) ->
     )
 
 
-def _future(fit: Fitted, past: Past, dates: pd.Index, regressors: Any) -> tuple[Future, list[str]]:
+def _future(fit: Fitted, dates: pd.Index, regressors: Any) -> tuple[Future, list[Finding]]:
     """With what is to be said of the regressors' coming values."""
-    spec, seasons, planned = (
-        fit.objective.spec,
-        fit.objective.seasons_after(fit.returns.index, dates),
-        fit.history.planned,
-    )
-    if regressors is None and planned is not None and not isinstance(dates, pd.DatetimeIndex):
-        planned = None  # Rows that are matched by position end with the returns.
+    spec = fit.objective.spec
+    seasons = fit.objective.seasons_after(fit.returns.index, dates)
+    # Rows that are matched by position end with the returns.
+    planned = fit.history.planned if isinstance(dates, pd.DatetimeIndex) else None
     if regressors is None and planned is None:
-        return past.future(seasons), []
+        return Future.of(fit.objective, seasons), []
     known = values_ahead(planned if regressors is None else regressors, fit.history, dates)
     check_signs(pd.DataFrame(known, columns=spec.regressors), spec.recursion)
     given = int(np.isfinite(known).any(axis=1).sum())
@@ -61,7 +58,12 @@ def _future(fit: Fitted, past: Past, dates: pd.Index, regressors: Any) -> tuple[
             "Give values for those, lengthen the horizon, or leave them out."
         )
     said = f"The regressors are taken as known for {given:,} of the {count(len(dates), 'period')} ahead."
-    return past.future(seasons, known), [said]
+    return Future.of(fit.objective, seasons, known), [Finding("regressors_ahead", said)]
+
+
+def _checked_return(fit: Fitted, next_return: float) -> float:
+    most = 1000 if fit.history.units == Units.PERCENT else 1000 * float(fit.returns.std())
+    return check_number("next_return", next_return, -most, most)
 
 
 def run_forecast(
@@ -75,42 +77,45 @@ def run_forecast(
 ) -> pd.DataFrame:
     """Its warnings, its notes and any open question are in `attrs`."""
     check_count("horizon", horizon, 1, MAX_HORIZON)
-    history, past, thetas = fit.history, fit.past(rule.quantiles), fit.thetas[:: -(-len(fit.thetas) // _DRAWS)]
+    history = fit.history
+    origin = fit.origin
+    empirical = rule.quantiles == "empirical"
+    thetas = fit.thetas[:: math.ceil(len(fit.thetas) / _DRAWS)]
     rule = LinearRule(**asdict(rule)) if history.units == Units.OWN else rule
     dates = future_index(fit.returns.index, horizon + (next_return is not None))
-    (future, said), draws = _future(fit, past, dates, regressors), Filter.after(fit.objective, thetas)
+    future, of_regressors = _future(fit, dates, regressors)
     if next_return is not None:
-        most = 1000 if history.units == Units.PERCENT else 1000 * float(fit.returns.std())
-        value = check_number("next_return", next_return, -most, most)
-        draws = draws.observe(Observation(value / np.sqrt(future.seasons[0]), 0.0, future.regressors[0]))
-        if past.is_anchored:
-            history = _followed_by(history, dates[0], value, future.regressors[0])
-            past = fit.past(rule.quantiles, history)
-        future, dates = Future(future.seasons[1:], future.regressors[1:]), dates[1:]
+        value = _checked_return(fit, next_return)
+        # Under a plain model only the volatility responds, and the tails stay as they were fitted.
+        origin = next(origin.supposing(np.array([value]), future, term_structure.is_needed(origin, empirical)))
+        history = _followed_by(history, dates[0], value, future.regressors[0])
+        future = future.after_first
+        dates = dates[1:]
 
-    table, doubts = outlook(past, draws, future, rule, fit.settings.seed, progress)
+    table, doubts = outlook(origin, thetas, future, rule, fit.settings.seed, progress)
     table.insert(2, "annualised", table["volatility"] * np.sqrt(frequency(fit.returns.index).periods_per_year))
     if not fit.settings.rescale:
         del table["es_unclipped"]
     question: dict[str, Any] = {}
-    if asked := past.lift.question:
-        day = history.returns.index[asked.row]
+    if origin.question:
+        day = history.returns.index[origin.question.row]
         for verdict in (REAL, PRINT):
-            told = fit.past(rule.quantiles, history.settle({day: verdict}))
-            start = Filter.after(told.objective, thetas)
-            risk = outlook(told, start, future, rule, fit.settings.seed, lambda _: progress(1.0))[0]
-            table[f"var_if_{verdict}"], table[f"es_if_{verdict}"] = risk["var"], risk["es"]
-        question = {"day": day, "return": float(history.returns[day]), "probability": asked.probability}
-        question["text"] = remarks.question_text(question, table.iloc[0], rule, history.units.sign)
+            settled = fit.origin_under(history.settle({day: verdict}))
+            risk = outlook(settled, thetas, future, rule, fit.settings.seed, lambda _: progress(1.0))[0]
+            table[f"var_if_{verdict}"] = risk["var"]
+            table[f"es_if_{verdict}"] = risk["es"]
+        question = {"day": day, "return": float(history.returns[day]), "probability": origin.question.probability}
+        question["text"] = remarks.open_question(question, table.iloc[0], rule, history.units.sign)
 
     table = table.set_axis(dates).rename_axis("date" if isinstance(dates, pd.DatetimeIndex) else "period")
     table.attrs["units"] = history.units
     table.attrs["unsure_period"] = unsure_period(fit.returns.index, 1 + (next_return is not None))
-    table.attrs["question"], table.attrs["notes"] = question or None, remarks.assumptions(fit, future) + said
+    table.attrs["question"] = question or None
+    table.attrs["notes"] = remarks.assumptions(fit, future) + of_regressors
     table.attrs["warnings"] = [
         *([question["text"]] if question else []),
-        *remarks.echo_warnings(past, horizon),
-        *steadiness.missing_means(fit.objective.spec, rule, horizon),
+        *remarks.autocorrelation_warnings(origin, horizon, empirical),
+        *mc_error.missing_means(fit.objective.spec, rule, horizon),
         *doubts,
         *rule.support_warnings(len(fit.returns)),
     ]
@@ -158,15 +163,5 @@ def forecast(
 
 def news_impact(fit: Fitted, returns: Array) -> Array:
     """The volatility of the period after next, at the posterior mean, for each supposed next return."""
-    past, objective = fit.past("empirical"), fit.objective
-    seasons, regressors = _future(fit, past, future_index(fit.returns.index, 2), None)[0]
-    state, shocks = Filter.after(objective, fit.mean), returns / np.sqrt(seasons[0])
-    variances = state.observe(Observation(shocks, 0.0, regressors[0])).predict()[1]
-    means, before = objective.expected(fit.mean), past.recursion_variances
-    earlier, asks = objective.columns["returns"] - means[:-1] / np.sqrt(objective.seasons[:-1]), fit.settings.rescale
-    real, bound = np.r_[past.lift.real, False], float(objective.model.news.bound)
-    lifts = [
-        weigh(np.r_[earlier, shock], np.r_[before, variance], bound, real, asks)[0][-1]
-        for shock, variance in zip(shocks - means[-1] / np.sqrt(seasons[0]), variances, strict=True)
-    ]
-    return np.sqrt(fit.variance_factor * seasons[1] * past.lift.by_opinion[-1] * variances * lifts)
+    future = _future(fit, future_index(fit.returns.index, 2), None)[0]
+    return np.sqrt([origin.moments[1] for origin in fit.origin.supposing(returns, future)])

@@ -11,14 +11,15 @@ import pandas as pd
 from dpd_core.arrays import Array
 from dpd_core.digits import brief
 from dpd_core.displayed import Displayed, notebook
+from dpd_core.findings import Finding
+from dpd_core.forecasting.innovations import CLIP
 from dpd_core.inference.sequential import Track
 from dpd_core.models.risk_rule import RiskRule
-from dpd_core.models.tails import CLIP
 from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.backtesting import Backtest
 from dpd_core.risk.baselines import GJR_T, baselines
 from dpd_core.risk.coverage import SIGNIFICANCE
-from dpd_core.risk.measures import daily_forecasts, daily_moments
+from dpd_core.risk.measures import daily_forecasts
 from dpd_core.risk.scores import (
     CRITERIA,
     OF_VARIANCE,
@@ -38,15 +39,22 @@ EOPE = "EOPE"
 _EVIDENCE = 0.02
 
 
-def _clipped_losses(validation: Backtest, criterion: str, default: Track) -> dict[float, Array]:
-    rule, limit = validation.rule, CLIP * np.sqrt(default.predicted[1])
+def _moments(track: Track) -> Array:
+    """Each test day's mean, variance and rescaling, in a fraction of the time that its VaR takes."""
+    return np.array([(*origin.moments, origin.variance_factor) for origin in track.origins()]).T
+
+
+def _clipped_losses(validation: Backtest, criterion: str, default: float) -> dict[float, Array]:
+    rule = validation.rule
     if rule.horizon > 1:
         return {gamma: daily_losses(daily, rule.level)[criterion] for gamma, daily in validation.daily.items()}
-    kept = default.returns.to_numpy()[-len(limit) :].clip(-limit, limit)
+    needed = validation.tracks if criterion in OF_VARIANCE else [default]
+    moments = {gamma: _moments(validation.tracks[gamma]) for gamma in needed}
+    _, variance, factor = moments[default]
+    limit = CLIP * np.sqrt(variance / factor)
+    kept = validation.tracks[default].returns.to_numpy()[-len(limit) :].clip(-limit, limit)
     if criterion in OF_VARIANCE:
-        return {
-            gamma: variance_losses(kept, *daily_moments(one))[criterion] for gamma, one in validation.tracks.items()
-        }
+        return {gamma: variance_losses(kept, *own[:2])[criterion] for gamma, own in moments.items()}
     outcomes = {"return": kept, "loss": rule.sign * kept}
     return {
         gamma: daily_losses(one.assign(**outcomes), rule.level)[criterion] for gamma, one in validation.daily.items()
@@ -59,7 +67,7 @@ def cautious_gamma(validation: Backtest, criterion: str, default: float) -> floa
     All are scored on returns clipped as the default clips them. Otherwise a few bad prints would elect the γ that
     they inflate most.
     """
-    losses = _clipped_losses(validation, criterion, validation.tracks[default])
+    losses = _clipped_losses(validation, criterion, default)
     tests = {gamma: diebold_mariano(own, losses[default]) for gamma, own in losses.items()}
     better = [gamma for gamma, test in tests.items() if test.statistic < 0 and test.p_value < _EVIDENCE]
     return min(better, key=lambda gamma: losses[gamma].mean(), default=default)
@@ -134,7 +142,7 @@ class Selection(Displayed):
         return self.test.best(self.criterion)
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Finding]:
         return list(dict.fromkeys(self.validation.fit_warnings + self.test.warnings))
 
     def _sentence_from_default(self) -> str:

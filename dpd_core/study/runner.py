@@ -10,14 +10,13 @@ import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.helptext import WORKERS_HELP, explained
-from dpd_core.inference.presets import USUAL_GAMMA
 from dpd_core.models.prior import PriorChoice
 from dpd_core.parallel import run_jobs
 from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.study import checkpoint as checkpoints
 from dpd_core.study.montecarlo import Study, estimators
 from dpd_core.study.simulation import DESIGN_HELP, PAPER_THETAS, Design
-from dpd_core.validation import check_count
+from dpd_core.validation import USUAL_GAMMA, check_count
 
 MAX_REPLICATIONS = 100_000
 MAX_FITS = 2_000_000  # The summary holds every one in memory.

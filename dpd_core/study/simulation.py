@@ -9,7 +9,7 @@ import pandas as pd
 from dpd_core.data import MAX_RETURNS, MIN_RETURNS
 from dpd_core.errors import SettingsError
 from dpd_core.helptext import explained
-from dpd_core.validation import check_choice, check_count, check_number
+from dpd_core.validation import check_choice, check_count, check_number, refusal
 
 PAPER_THETAS = ((1.0, 0.2, 0.4), (1.0, 0.15, 0.8))
 OUTLIERS = ("innovation", "additive")
@@ -42,9 +42,9 @@ class Design:
         try:
             omega, alpha, beta = map(float, self.theta)
         except (TypeError, ValueError):
-            raise SettingsError(f"theta is {self.theta!r}. Give three numbers: ω, α and β.") from None
+            raise refusal("theta", self.theta, "Give three numbers: ω, α and β.") from None
         if not (0 < omega < math.inf and alpha > 0 and beta > 0 and alpha + beta < 1):
-            raise SettingsError(f"theta is {self.theta!r}. Make ω, α and β positive, with α + β below 1.")
+            raise refusal("theta", self.theta, "Make ω, α and β positive, with α + β below 1.")
         object.__setattr__(self, "theta", (omega, alpha, beta))
         check_count("n", self.n, MIN_RETURNS, MAX_RETURNS)
         object.__setattr__(self, "contamination", check_number("contamination", self.contamination, 0, 0.5))

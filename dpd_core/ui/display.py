@@ -44,7 +44,7 @@ def plain(text: object) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", inert)
 
 
-def message(text: object) -> str:
+def message(text: str | Exception) -> str:
     """Markdown for one of the library's warnings or errors."""
     return plain(for_readers(text))
 

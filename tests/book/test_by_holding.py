@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import dpd_core as dpd
-from dpd_core.book import comovement, volatilities
+from dpd_core.book import dynamic_correlation, volatilities
 from tests.book.markets import COVARIANCE, book_of, prices, recommended, returns, var_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::dpd_core.errors.DpdWarning")
@@ -75,8 +75,11 @@ def test_correlations_follow_a_change():
 
 def test_the_blocks_give_what_a_step_a_period_gives():
     z, exposures = np.random.default_rng(0).normal(size=(2, 131, 3))
-    variances = comovement.comove(z[:-1], exposures)[0]
-    stepwise = [exposures[t] @ comovement.comove(z[:t], exposures[: t + 1])[1] @ exposures[t] for t in range(100, 131)]
+    variances = dynamic_correlation.book_variances(z[:-1], exposures)[0]
+    stepwise = [
+        exposures[t] @ dynamic_correlation.book_variances(z[:t], exposures[: t + 1])[1] @ exposures[t]
+        for t in range(100, 131)
+    ]
     np.testing.assert_allclose(variances[100:], stepwise)
 
 
@@ -84,7 +87,10 @@ def test_more_holdings_than_periods_offer_no_riskless_hedge():
     rng = np.random.default_rng(0)
     loadings = rng.normal(0.3, 0.2, (3, 200))
     z = rng.normal(size=(150, 3)) @ loadings + rng.normal(0, 0.7, (150, 200))
-    moments, truth = comovement.comove(z, np.ones((151, 200)))[1], loadings.T @ loadings + 0.49 * np.eye(200)
+    moments, truth = (
+        dynamic_correlation.book_variances(z, np.ones((151, 200)))[1],
+        loadings.T @ loadings + 0.49 * np.eye(200),
+    )
     hedge = np.linalg.solve(moments, np.ones(200))
     assert np.linalg.matrix_rank(z) < 200 and 0.3 < (hedge @ moments @ hedge) / (hedge @ truth @ hedge) < 1.5
 
@@ -131,9 +137,14 @@ def test_markets_that_close_hours_apart_keep_their_ten_day_var(days):
 def test_no_echo_looks_ahead_or_comes_from_a_shared_habit():
     z, ones = np.random.default_rng(0).normal(size=(601, 2)), np.ones((601, 2))
     led, shared = np.column_stack([z[1:, 0], z[:-1, 0]]), (z[1:, :1] + 0.5 * z[:-1, :1]) / np.sqrt(1.25) * [1, 1]
-    echoes = comovement.echoes(led, ones, np.full(601, 4.0))
-    assert echoes[-1] == pytest.approx(0.25, abs=0.04) and not comovement.echoes(shared, ones, ones[:, 0]).any()
-    np.testing.assert_array_equal(echoes[:401], comovement.echoes(led[:400], ones[:401], np.full(401, 4.0)))
+    autocorrelations = dynamic_correlation.book_autocorrelations(led, ones, np.full(601, 4.0))
+    assert (
+        autocorrelations[-1] == pytest.approx(0.25, abs=0.04)
+        and not dynamic_correlation.book_autocorrelations(shared, ones, ones[:, 0]).any()
+    )
+    np.testing.assert_array_equal(
+        autocorrelations[:401], dynamic_correlation.book_autocorrelations(led[:400], ones[:401], np.full(401, 4.0))
+    )
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ import pytest
 import dpd_core as dpd
 from dpd_core.analysis import roster
 from dpd_core.charts import theme
-from dpd_core.errors import Advice
+from dpd_core.findings import Finding
 from dpd_core.report import tables
 from dpd_core.report.cells import readable
 from dpd_core.ui.views import series
@@ -227,8 +227,10 @@ def test_long_series_keep_their_extremes():
 
 
 def advise(monkeypatch, **change):
-    advice = Advice.of("Something is off.", "Set it in Python.", "Put it right", **change)
-    monkeypatch.setattr(series, "fit_warnings", lambda returns, from_prices: [advice, "A plain *warning*."])
+    advice = Finding("start_matters", "Something is off.", "Set it in Python.", change=change, action="Put it right")
+    monkeypatch.setattr(
+        series, "fit_warnings", lambda returns, from_prices: [advice, Finding("own", "A plain *warning*.")]
+    )
 
 
 def count_in(app):

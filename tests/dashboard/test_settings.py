@@ -1,5 +1,6 @@
 """The switch, the model's parts and the regressors, from the link to the page and its Python."""
 
+import re
 from unittest import mock
 
 import numpy as np
@@ -139,3 +140,24 @@ def test_a_link_names_a_samples_regressors_and_an_unknown_one_is_left_out():
     assert open_page("data", regressors="Volume").multiselect[0].value == ["Volume"]
     app = open_page("data", regressors="Nothing")
     assert not app.error and "regressors" not in app.query_params
+
+
+def test_a_link_spells_out_the_recommended_model_and_a_pin_names_it():
+    link = {"prior": "learned", "calendar": "True", "rescale": "True", "centred": "False", "sampler": "importance"}
+    app = open_page("backtest", {"backtest": "Rank models"}, **QUICK | link)
+    assert not app.toast and labelled(app.sidebar.selectbox, "Prior on ω").value == "learned"
+    pin = unescaped(app.button(key="pin").label)
+    assert "calendar-adjusted, rescaled, not centred, prior learned" in pin
+    shown = [toggle.label for toggle in app.sidebar.toggle]
+    assert "Centre the residuals" in shown and "Simulate the first period" not in shown
+
+
+@pytest.mark.parametrize("page", ["compare", "backtest", "forecast"])
+def test_a_page_says_which_option_had_no_effect(page):
+    def said(gamma):
+        link = {"bounded": "True", "use_range": "True", "sampler": "importance", "gamma": gamma}
+        app = open_page(page, **QUICK | link | {"series": "simulated", "tune": "500"})
+        return re.findall("“([^”]*)” has no effect", unescaped(" ".join(one.value for one in app.warning)))
+
+    assert said("0.2") == ["Use the day's range"]
+    assert said("0.0") == ["Bound the news", "Use the day's range"]

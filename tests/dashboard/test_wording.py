@@ -10,6 +10,7 @@ from dpd_core.digits import estimate
 from dpd_core.inference.posterior import preview_fit
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import RiskRule
+from dpd_core.phrases import jargon
 from dpd_core.report import answers, sentences, tables
 from dpd_core.report.cells import by_row, readable, right_aligned
 from dpd_core.report.wording import for_readers
@@ -17,16 +18,13 @@ from dpd_core.risk.forecasting import run_forecast
 from dpd_core.study import lessons
 
 
-@pytest.mark.parametrize(
-    ("message", "expected"),
-    [
-        ("Check row_order and set date_column to 'none'.", "Check “Row order” and set “Date column” to 'none'."),
-        ("Took column 'date_order'. Set column to read 'B'.", "Took column 'date_order'. Set “Column” to read 'B'."),
-        ("Rely on the median (q50), or the gjr model.", "Rely on the median, or the GJR model."),
-    ],
-)
-def test_messages_use_the_pages_labels(message, expected):
-    assert for_readers(message).replace("GJR-GARCH", "GJR") == expected
+def test_messages_use_the_pages_labels_and_leave_a_users_words_alone():
+    column = "Set column to date_order (q50)"
+    with pytest.raises(dpd.DataError) as refused:
+        dpd.read_returns(b"Close\n" + b"1\n2\n" * 100, column=column)
+    assert str(refused.value) == f"The file has no column '{column}'. Set column to one of 'Close'."
+    assert for_readers(refused.value) == f"The file has no column '{column}'. Set “Column” to one of 'Close'."
+    assert for_readers("Rely on the median" + jargon(" (q50)", "") + ".") == "Rely on the median."
 
 
 def test_p_values_read_sensibly_and_download_exactly():

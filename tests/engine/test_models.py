@@ -14,12 +14,12 @@ import dpd_core as dpd
 from dpd_core.data import History
 from dpd_core.inference.optimise import derivative
 from dpd_core.inference.prior_sampling import prior_draws
-from dpd_core.models import twin
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.means import MEANS
 from dpd_core.models.objective import Objective
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.models.spec import Spec
+from tests.engine import in_numpy
 
 every_model = pytest.mark.parametrize("model", RECURSIONS)
 every_density = pytest.mark.parametrize("innovations", DENSITIES)
@@ -88,7 +88,7 @@ def test_kernels_match_their_twin(returns, spec):
     for gamma in (0.0, 0.3, 1.0):
         objective, u = somewhere(returns, spec, gamma)
         theta, log_prior = objective.evaluate(u, with_data=False)
-        expected = twin.terms(objective, theta)
+        expected = in_numpy.terms(objective, theta)
         np.testing.assert_allclose(objective.terms(theta), expected, rtol=1e-11, atol=1e-11)
         assert objective.log_posterior(u)[0] == pytest.approx(log_prior[0] + expected.sum(), rel=1e-11)
 
@@ -108,7 +108,7 @@ def test_gradient_through_a_long_delay(returns):
     numerical = derivative(lambda point: objective.log_posterior(point)[0], u, 1e-5)
     np.testing.assert_allclose(objective.log_posterior(u)[1], numerical, rtol=1e-6, atol=1e-5)
     theta = objective.theta(u)
-    np.testing.assert_allclose(objective.variance(theta), twin.paths(objective, theta)[1], rtol=1e-10)
+    np.testing.assert_allclose(objective.variance(theta), in_numpy.paths(objective, theta)[1], rtol=1e-10)
 
 
 def arch_variance(spec, parts, shocks, presample):
@@ -149,7 +149,7 @@ def test_an_order_above_the_limit_would_still_be_right(returns):
     model = replace(objective.model, spec=spec)
     theta = np.r_[0.1, np.full(5, 0.03), np.full(4, 0.2)]
     expected = arch_variance(spec, spec.unpack(theta), objective.returns, model.start.spread)
-    np.testing.assert_allclose(twin.paths(replace(objective, model=model), theta)[1, :-1], expected, rtol=1e-10)
+    np.testing.assert_allclose(in_numpy.paths(replace(objective, model=model), theta)[1, :-1], expected, rtol=1e-10)
 
 
 @pytest.mark.parametrize(

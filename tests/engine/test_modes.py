@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import dpd_core as dpd
+from dpd_core.inference.options import SAMPLING
 from dpd_core.inference.posterior import preview_fit
-from dpd_core.inference.settings import ENGINES, Settings
+from dpd_core.inference.settings import Settings
 from tests.engine.integration import exact
 
 THETAS = [(0.05, 0.1, 0.85), (0.02, 0.05, 0.93), (0.3, 0.2, 0.5), (0.01, 0.03, 0.96), (0.5, 0.05, 0.45)]
@@ -45,7 +46,7 @@ def test_both_modes_of_the_franc_get_their_due(franc, left_out):
 def test_series_with_jumps_match_integration():
     several = 0
     for seed in range(30):
-        fits = [dpd.fit(with_jumps(seed), 0, engine=engine) for engine in ENGINES]
+        fits = [dpd.fit(with_jumps(seed), 0, engine=engine) for engine in SAMPLING["engine"].choices]
         means, sds = exact(fits[0].objective)
         for fit in fits:
             np.testing.assert_array_less(np.abs(fit.mean - means), 0.12 * sds, f"{seed}, {fit.settings.engine}")
@@ -53,7 +54,7 @@ def test_series_with_jumps_match_integration():
     assert several >= 2
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", SAMPLING["engine"].choices)
 def test_daily_updating_follows_the_probability_from_one_mode_to_the_other(franc, engine):
     track = dpd.backtest(franc, [0], 500, engine=engine).tracks[0]
     assert track.converged and track.warnings == []

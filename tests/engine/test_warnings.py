@@ -7,7 +7,6 @@ from arch import arch_model
 from scipy import stats
 
 import dpd_core as dpd
-from dpd_core.errors import Advice
 from dpd_core.inference.health import path_warnings
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec
@@ -21,7 +20,7 @@ def quick(returns, gamma=0.2, **options):
 
 
 def changes(result):
-    return [warning.change for warning in result.warnings if isinstance(warning, Advice)]
+    return [warning.change for warning in result.warnings if warning.change]
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,6 @@
 """What a release wrote to disk opens whole."""
 
+import json
 import shutil
 from dataclasses import fields
 
@@ -9,7 +10,6 @@ import pytest
 
 import dpd_core as dpd
 from dpd_core.book import checkpoint as checkpoints
-from dpd_core.book import screening
 from dpd_core.study.montecarlo import Estimator, Study
 from dpd_core.study.simulation import Design
 from tests.data.canned_yahoo import HIGH, LOW, CannedYahoo
@@ -80,21 +80,16 @@ def test_a_saved_download_with_highs_and_lows_opens(writer, tmp_path):
     np.testing.assert_allclose(data.ranges, (100 * np.log(HIGH / LOW)) ** 2 / (4 * np.log(2)))
 
 
-def test_a_screen_checkpoint_keeps_the_earlier_forecasters_rows_and_fits_them_again(tmp_path):
-    before = (second_program.STORED / "screen.jsonl").read_text()
+@pytest.mark.parametrize("writer", [second_program, third_program])
+def test_a_screen_checkpoint_keeps_an_earlier_forecasters_rows_and_fits_them_again(writer, tmp_path):
+    """d2567b4's VaR was not yet the backtest's, and 17d8f1b's model was another."""
+    before = (writer.STORED / "screen.jsonl").read_text()
     (checkpoint := tmp_path / "screen.jsonl").write_text(before)
     old, book = checkpoints.load(checkpoint), second_program.read_book(tmp_path)
+    stored = [json.loads(line)["row"] for line in before.splitlines()]
+    assert all(vars(row).items() >= one.items() for row, one in zip(old.values(), stored, strict=True))
     table = dpd.screen(book, checkpoint=checkpoint)
     assert len(old) == len(book) and checkpoint.read_text().startswith(before)
     new = [row for key, row in checkpoints.load(checkpoint).items() if key not in old]
     assert [row.figures["var"] for row in new] == list(table["var"]) == list(dpd.screen(book)["var"])
     assert not {row.figures["var"] for row in old.values()} & set(table["var"])
-
-
-def test_a_screen_checkpoint_of_the_same_forecaster_is_resumed(tmp_path, monkeypatch):
-    checkpoint = shutil.copy(third_program.STORED / "screen.jsonl", tmp_path)
-    stored = checkpoints.load(tmp_path / "screen.jsonl")
-    monkeypatch.setattr(screening, "screen_row", lambda *_: pytest.fail("The checkpoint was not used."))
-    table = dpd.screen(second_program.read_book(tmp_path), checkpoint=checkpoint)
-    assert list(table["var"]) == [row.figures["var"] for row in stored.values()]
-    assert table["suggested_gamma"].notna().all()

@@ -70,7 +70,7 @@ def test_empirical_quantiles_come_from_the_residuals(returns):
     fit = fixed(returns, [0.2, 0.15, 0.7])
     ahead = dpd.forecast(fit, 2, 0.975, "empirical").iloc[0]
     assert ahead["var"] == pytest.approx(
-        -ahead["volatility"] * np.quantile(fit.residuals - fit.residuals.mean(), 0.025, method="inverted_cdf")
+        -ahead["volatility"] * np.quantile(fit.residuals - fit.residuals.mean(), 0.025, method="weibull")
     )
 
 

@@ -66,10 +66,10 @@ def test_returns_that_follow_each_other_get_the_var_of_their_sum(ar, ma):
 
 
 def test_independent_returns_get_no_such_allowance(returns):
-    assert all(dpd.mdpde(noise(500, seed), preset="recommended").past("empirical").echo is None for seed in range(10))
+    assert all(dpd.mdpde(noise(500, seed), preset="recommended").origin.autocorrelation is None for seed in range(10))
     printed = returns.copy()
     printed[[300, 301]] = 30, -30
-    assert dpd.mdpde(printed, preset="recommended").past("empirical").echo is None
+    assert dpd.mdpde(printed, preset="recommended").origin.autocorrelation is None
 
 
 def test_a_plain_model_says_that_it_ignores_them():

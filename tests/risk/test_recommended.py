@@ -14,7 +14,6 @@ from dpd_core.data import History
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec
-from dpd_core.risk.measures import daily_moments
 from dpd_core.risk.scores import daily_losses
 
 QUICK = {"preset": "recommended", "engine": "importance"}
@@ -187,4 +186,5 @@ def test_fz0_is_least_at_the_true_var_and_es():
 
 def test_the_moments_that_choose_gamma_are_the_backtests_own(bars):
     test = dpd.backtest(bars, [0.2], 30, window="rolling", **QUICK)
-    np.testing.assert_array_equal(daily_moments(test.tracks[0.2]), test.daily[0.2][["mean", "variance"]].T)
+    moments = [origin.moments for origin in test.tracks[0.2].origins()]
+    np.testing.assert_array_equal(np.transpose(moments), test.daily[0.2][["mean", "variance"]].T)

@@ -24,6 +24,7 @@ from dpd_core.data.limits import MAX_REGRESSORS
 from dpd_core.data.options import Reading
 from dpd_core.data.result import ReturnsData
 from dpd_core.errors import DataError
+from dpd_core.phrases import Message, naming
 from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.text import listing, quoted
 
@@ -59,7 +60,7 @@ class File:
         entry, reading = wanted_entry(self.blocks(self.first))
         passed = [sheet for sheet in self.sheets if sheet != self.first]
         if passed and self.first != list(self.sheets)[-1] and "sheet" not in reading.options:
-            reading.note(f"Read sheet {quoted(self.first)}, and not {listing(passed, 4)}.")
+            reading.note("sheet_chosen", f"Read sheet {quoted(self.first)}, and not {listing(passed, 4)}.")
         data = entry.read(reading, entry.block.numbers)
         left_out = dict.fromkeys(passed, "one sheet was read; read_many takes them all")
         return replace(data, name=name, account=self._account({self.first: [(entry, data)]}, left_out))
@@ -128,13 +129,16 @@ class File:
         owners = {column: block for block in blocks for column in block.numbers}
         if not owners:
             raise DataError("The file has no column of numbers. Give it a column of dates and one for each regressor.")
-        choice, table = f"Choose from {listing([column.name for column in owners])}.", blocks[0].table
+        table = blocks[0].table
+        choice = naming("Choose {columns}") + f" from {listing([column.name for column in owners])}."
         try:
             columns = [table.find(name, "column") for name in names] or list(owners)
         except DataError as error:
-            raise DataError(f"{str(error).partition(' Set column')[0]} {choice}") from None
+            raise DataError(Message(error.message.cause, choice)) from None
         if len(columns) > MAX_REGRESSORS:
-            raise DataError(f"That makes {len(columns):,} regressors, and the limit is {MAX_REGRESSORS}. {choice}")
+            raise DataError(
+                Message(f"That makes {len(columns):,} regressors, and the limit is {MAX_REGRESSORS}.", choice)
+            )
         block, *rest = {block for block in blocks for column in columns if column in block.columns}
         if rest:
             raise DataError("The columns have different dates. Put them under one column of dates.")

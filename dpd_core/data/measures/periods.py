@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from dpd_core.data.options import Reading
+from dpd_core.findings import Code
 from dpd_core.text import count, place
 
 _RECENT = 20
@@ -67,7 +68,7 @@ def earlier_levels(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return ranked[rows, last // 2][before], large[before]
 
 
-def note_rows(reading: Reading, rows: pd.Index, text: str) -> None:
+def note_rows(reading: Reading, code: Code, rows: pd.Index, text: str) -> None:
     """`text` has a {} for their number."""
     if len(rows):
-        reading.note(f"{text.format(count(len(rows), 'row'))}, the first at {place(rows[0])}.")
+        reading.note(code, f"{text.format(count(len(rows), 'row'))}, the first at {place(rows[0])}.")

@@ -37,10 +37,25 @@ def parkinson_variance(periods: Periods, reading: Reading) -> pd.Series | None:
     moves = periods.moves.reindex(rows).to_numpy()
     spread = np.where(impossible, np.nan, high - low)
     wild = _is_too_wide(spread, (high + low) / 2, opens, np.where(outside, np.nan, close), moves)
-    note_rows(reading, rows[swapped & ~impossible], "Swapped the high and the low back in {}")
-    note_rows(reading, rows[rescaled], "Kept the range of {} whose high and low are on another scale than the close")
-    note_rows(reading, rows[impossible], "Set aside the range of {} whose high and low do not enclose the close")
-    note_rows(reading, rows[wild], "Set aside the range of {} whose high or low is far from all prices around it")
+    note_rows(reading, "measure_mended", rows[swapped & ~impossible], "Swapped the high and the low back in {}")
+    note_rows(
+        reading,
+        "measure_mended",
+        rows[rescaled],
+        "Kept the range of {} whose high and low are on another scale than the close",
+    )
+    note_rows(
+        reading,
+        "measure_set_aside",
+        rows[impossible],
+        "Set aside the range of {} whose high and low do not enclose the close",
+    )
+    note_rows(
+        reading,
+        "measure_set_aside",
+        rows[wild],
+        "Set aside the range of {} whose high or low is far from all prices around it",
+    )
     traded = np.isfinite(given[1:]).any(axis=0)
     high, low = (pd.Series(np.where(impossible | wild, np.nan, side), rows)[traded] for side in (high, low))
     spreads = periods.gathered(high, "max") - periods.gathered(low, "min")

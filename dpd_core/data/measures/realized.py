@@ -7,6 +7,7 @@ from dpd_core.data.measures.periods import Periods, earlier_levels, note_rows
 from dpd_core.data.options import Reading
 from dpd_core.data.spacing import frequency
 from dpd_core.errors import DataError
+from dpd_core.phrases import naming
 from dpd_core.text import quoted
 
 # With fewer bars in a day, its range says as much.
@@ -25,7 +26,10 @@ def realized_variance(periods: Periods, reading: Reading) -> pd.Series | None:
         given = _in_percent_squared(given[np.isfinite(given)], periods.moves, reading)
         values = periods.gathered(_believed(given, periods.moves, reading), "sum")
     elif _has_bars_within_days(periods):
-        reading.note("Kept each period's realized variance: the sum of its bars' squared returns, overnight included.")
+        reading.note(
+            "realized_variance",
+            "Kept each period's realized variance: the sum of its bars' squared returns, overnight included.",
+        )
         values = _believed(periods.gathered(periods.moves**2, "sum"), periods.returns, reading)
     else:
         return None
@@ -44,7 +48,7 @@ def _believed(values: pd.Series, returns: pd.Series, reading: Reading) -> pd.Ser
     squares = returns.reindex(values.index).fillna(0) ** 2
     absurd = (values != 0) & ((values > _MOST * (large + squares)) | (values < _LEAST * usual))
     text = "Set aside the realized variance of {} that neither the return nor the periods before bear out"
-    note_rows(reading, values.index[absurd], text)
+    note_rows(reading, "measure_set_aside", values.index[absurd], text)
     return values.where((values > 0) & ~absurd)
 
 
@@ -55,7 +59,7 @@ def _in_percent_squared(given: pd.Series, moves: pd.Series, reading: Reading) ->
     if len(rows) < 10 or (given < 0).mean() > 0.05 or not sizes[rows].any():
         raise DataError(
             f"Column {name} is mostly empty, zero or negative, so it holds no realized variance or volatility. "
-            "If it holds their logarithm, undo that; otherwise set realized to another column."
+            + naming("If it holds their logarithm, undo that; otherwise set {realized} to another column.")
         )
     year = frequency(moves.index).periods_per_year
     units = {"in percent": 1, "in decimals": 1e4, "in percent a year": 1 / year, "in decimals a year": 1e4 / year}
@@ -73,5 +77,5 @@ def _in_percent_squared(given: pd.Series, moves: pd.Series, reading: Reading) ->
         )
         readings.append((score, power, factor, f"{what} {unit if miss < 2 else 'in a unit of its own'}"))
     _, power, factor, words = max(readings)
-    reading.note(f"Read column {name} as realized {words}.")
+    reading.note("realized_variance", f"Read column {name} as realized {words}.")
     return factor * np.sign(given) * given.abs() ** power

@@ -73,10 +73,13 @@ def download_returns(
             if download is None:
                 raise
             reading.warn(
+                "saved_copy",
                 f"{error} Using the copy saved on {download.fetched.date()}, which covers "
-                f"{download.bars.index[0].date()} to {download.bars.index[-1].date()}."
+                f"{download.bars.index[0].date()} to {download.bars.index[-1].date()}.",
+                "Download again later for newer prices.",
             )
-    reading.notes.extend(download.notes)
+    for note in download.notes:
+        reading.note("yahoo_bars", note)
     rows = download.bars.loc[str(query.start) : str(query.end)]
     prices, bars = tidy(rows["close"], reading), in_step(rows, rows["close"], reading)
     if repair:

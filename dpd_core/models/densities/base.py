@@ -9,6 +9,7 @@ import numpy as np
 
 from dpd_core.arrays import Array
 from dpd_core.errors import SettingsError
+from dpd_core.findings import Finding
 from dpd_core.kernels.expressions import Value
 
 # A density's shape parameters in order: numbers, or arrays that broadcast against the argument.
@@ -67,6 +68,6 @@ class Density(ABC):
         """E[Z²; Z < 0]."""
         return 0.5
 
-    def doubts(self, shape: Shape) -> list[str]:
+    def doubts(self, shape: Shape) -> list[Finding]:
         """Warnings about an estimated shape."""
         return []

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import gammaincc, gammainccinv, gammaln
 
 from dpd_core.arrays import Array
+from dpd_core.findings import Finding
 from dpd_core.kernels.expressions import Value
 from dpd_core.models.densities.base import Density, Shape, ShapeParameter
 from dpd_core.models.parameters import uniform
@@ -56,10 +57,11 @@ class Ged(Density):
         nu = shape[0]
         return rng.choice([-1, 1], size) * np.exp(_log_scale(nu)) * rng.gamma(1 / nu, size=size) ** (1 / nu)
 
-    def doubts(self, shape: Shape) -> list[str]:
+    def doubts(self, shape: Shape) -> list[Finding]:
         if shape[0] > 0.6:
             return []
-        return [
+        cause = (
             f"The GED's ν is {shape[0]:.2f}, near the least that its prior allows, as happens when many returns are "
-            "zero or a few are huge. Use t innovations, or drop stale prices."
-        ]
+            "zero or a few are huge."
+        )
+        return [Finding("extreme_shape", cause, "Use t innovations, or drop stale prices.")]

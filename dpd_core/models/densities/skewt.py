@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from dpd_core.arrays import Array
+from dpd_core.findings import Finding
 from dpd_core.kernels.expressions import Value
 from dpd_core.models.densities.base import Density, Shape, ShapeParameter
 from dpd_core.models.densities.student import StudentT, log_peak
@@ -82,5 +83,5 @@ class SkewT(Density):
     def mean_size(self, shape: Shape) -> Value:
         return _STUDENT.mean_size(shape)
 
-    def doubts(self, shape: Shape) -> list[str]:
+    def doubts(self, shape: Shape) -> list[Finding]:
         return _STUDENT.doubts(shape)

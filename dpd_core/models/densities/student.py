@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import gammaln, stdtr, stdtrit
 
 from dpd_core.arrays import Array
+from dpd_core.findings import Finding
 from dpd_core.kernels.expressions import Value
 from dpd_core.models.densities.base import Density, Shape, ShapeParameter
 from dpd_core.models.parameters import uniform
@@ -60,10 +61,11 @@ class StudentT(Density):
         nu = shape[0]
         return np.sqrt(2 * np.pi) * np.exp(log_peak(nu)) * (nu - 2) / (nu - 1)
 
-    def doubts(self, shape: Shape) -> list[str]:
+    def doubts(self, shape: Shape) -> list[Finding]:
         if shape[0] >= _DOUBTFUL_NU:
             return []
-        return [
+        cause = (
             f"ν is {shape[0]:.2f}, so near 2 that the innovations barely have a variance: volatility is inflated and "
-            "poorly determined. Rely on the VaR rather than on σ, or fix ν with t(5)."
-        ]
+            "poorly determined."
+        )
+        return [Finding("extreme_shape", cause, "Rely on the VaR rather than on σ, or fix ν with t(5).")]

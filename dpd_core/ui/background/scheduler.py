@@ -221,7 +221,7 @@ class Scheduler:
         except Cancelled:
             return None
         except DpdError as error:
-            return Result(error=str(error))
+            return Result(error=error.message)
         except BaseException:  # A panic in nutpie's Rust is no Exception, and must not end this worker.
             logging.getLogger(__name__).exception("%s failed", job.label)
             return Result(error=UNEXPECTED)

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from dpd_core.data import READ_OPTIONS
-from dpd_core.errors import Advice
+from dpd_core.findings import Finding
 from dpd_core.ui import display
 from dpd_core.ui.session import datasets, loading, state
 
@@ -37,13 +37,13 @@ def _apply(change: Mapping[str, Any]) -> None:
         loading.reread(datasets.current().source, reading, **{name: state.get(name) for name in datasets.SPLIT})
 
 
-def warnings(messages: Iterable[str], key: str) -> None:
+def warnings(messages: Iterable[Finding], key: str) -> None:
     """Advice that the dashboard has no setting for gives its action in words."""
     texts: list[str] = []
-    buttons: dict[str, Advice] = {}
+    buttons: dict[str, Finding] = {}
     for message in dict.fromkeys(messages):
-        if isinstance(message, Advice) and _can_apply(message.change):
-            texts.append(message.cause)
+        if message.change and _can_apply(message.change):
+            texts.append(message.statement)
             if not _is_applied(message.change):
                 buttons.setdefault(repr(message.change), message)
         else:

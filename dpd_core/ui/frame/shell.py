@@ -27,7 +27,7 @@ from dpd_core.ui.background import presence, rush
 from dpd_core.ui.background.scheduler import UNEXPECTED
 from dpd_core.ui.background.work import PATIENCE, Work
 from dpd_core.ui.frame import look, navigation
-from dpd_core.ui.frame.sidebar import SAMPLERS, analysis_sidebar, kept_data
+from dpd_core.ui.frame.sidebar import analysis_sidebar, kept_data
 from dpd_core.ui.session import datasets, edits, keeping, loading, state
 from dpd_core.ui.startup import warmup
 from dpd_core.ui.widgets import controls, live_chart
@@ -165,7 +165,7 @@ class Page:
             steps = {name: (previews if fit.is_preview else full)[name] for name, fit in best.items()}
             shown[place] = Shown(best, steps, lineup)
             head, span = best[leader(best)].settings, sentences.span(lineup.history.returns)
-            sampled = f":gray-badge[{SAMPLERS[head.engine]}] {head.spec.label}. {span}."
+            sampled = f":gray-badge[{state.OPTIONS['engine'].label_of(head.engine)}] {head.spec.label}. {span}."
             work.notice = PREVIEW if any(fit.is_preview for fit in best.values()) else sampled
         elif place in shown:
             work.notice = ":gray-badge[Stale result]"

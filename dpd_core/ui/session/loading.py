@@ -192,7 +192,7 @@ def advance(work: Work) -> Failure | None:
         except DataError as error:
             refused.append((pending, outcome, error))
     if len(outcomes) > 1:
-        shelf.add([], [(pending.source.arguments[0], str(error)) for pending, _, error in refused])
+        shelf.add([], [(pending.source.arguments[0], error.message) for pending, _, error in refused])
     if opened:
         key, settings = opened[0]
         datasets.choose(key)

@@ -15,6 +15,7 @@ from dpd_core.book.positions import Positions
 from dpd_core.book.valuation import Valuation, value
 from dpd_core.data import Book
 from dpd_core.errors import DpdError
+from dpd_core.findings import Finding
 from dpd_core.report.snippet import settle_code
 from dpd_core.text import listing
 from dpd_core.ui.session import datasets, shelf, state, verdicts
@@ -208,7 +209,8 @@ def _keywords() -> dict[str, Any]:
 
 def _with_the_files_remarks(held: Portfolio, found: Valuation) -> Portfolio:
     typed = [name for name in {**found.sizes, **held.weights} if held.weights.get(name, 0) != found.sizes.get(name, 0)]
-    notes = *found.notes, *[f"The weights of {listing(typed)} were then changed by hand."] * bool(typed)
+    edited = Finding("weights_edited", f"The weights of {listing(typed)} were then changed by hand.")
+    notes = *found.notes, *[edited] * bool(typed)
     return replace(
         held,
         notes=(*notes, *held.notes, *found.warnings),

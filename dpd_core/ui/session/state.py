@@ -9,32 +9,32 @@ import streamlit as st
 
 from dpd_core.analysis.request import Request
 from dpd_core.analysis.roster import usual_rivals
-from dpd_core.data import MAX_RETURNS, MIN_RETURNS, SAMPLES
+from dpd_core.data import MIN_RETURNS, SAMPLES
 from dpd_core.data.checks import AMPLE_RETURNS
-from dpd_core.inference.presets import PAPER, PRESETS, RECOMMENDED, USUAL_GAMMA
-from dpd_core.inference.sequential import WINDOWS
-from dpd_core.inference.settings import ENGINES as SAMPLERS
+from dpd_core.inference.options import FIT_OPTIONS, MODEL, RISK_OPTIONS, SAMPLING
+from dpd_core.inference.presets import PAPER, PRESETS, RECOMMENDED
 from dpd_core.inference.settings import Settings
-from dpd_core.models.densities import DENSITIES
-from dpd_core.models.means import MEANS
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.models.recursions.base import MAX_ORDER
-from dpd_core.models.risk_rule import GREATEST_LEVEL, LEAST_LEVEL, MAX_HORIZON, QUANTILES, SIDES, RiskRule
-from dpd_core.models.start import STARTS
+from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
+from dpd_core.option import Option
 from dpd_core.risk.backtesting import default_test_size
-from dpd_core.risk.scores import CRITERIA
+from dpd_core.risk.options import TEST_OPTIONS, VALIDATION_OPTIONS
 from dpd_core.study.montecarlo import ENGINES
 from dpd_core.study.simulation import OUTLIERS
+from dpd_core.validation import USUAL_GAMMA
 
 # A series from the Data page, one sent from the Simulation page, and the simulated sample.
 OWN, SENT, SIMULATED = "own", "sent", "simulated"
 # A series sent from the Portfolio page, and the sample on that page.
 PORTFOLIO, BASKET = "portfolio", "basket"
-INNOVATIONS = (*DENSITIES, "t(5)", "t(7)")
 # What a bare address opens on. A link that has settings but no series means the field's default.
 OPENING = {"preset": RECOMMENDED, "series": "eurchf"}
 BASEL_PERIODS = 250  # Enough for every test of a 95% VaR to give a verdict.
 _MOST_SEED = 2**31 - 1
+# The library's options that have a field of their own. The order has two, p and q.
+OPTIONS = MODEL | SAMPLING | RISK_OPTIONS | TEST_OPTIONS | VALIDATION_OPTIONS
+del OPTIONS["order"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,14 @@ class Field:
     choices: Collection[Any] = ()
     bounds: tuple[Any, Any] | None = None
     pattern: str = ""  # Of the texts that are allowed beside the choices.
+
+    @classmethod
+    def of(cls, option: Option) -> "Field":
+        default = option.default if option.page_unset is None else option.page_unset
+        choices: Collection[str] = option.choices  # A registry itself, so that a part added later is in it.
+        if option.page_choices:
+            choices = tuple(dict.fromkeys([default, *option.choices, *option.page_choices]))
+        return cls(default, choices, option.page_limits or option.limits)
 
     def parse(self, text: str) -> Any:
         if self.pattern and re.fullmatch(self.pattern, text):
@@ -67,39 +75,16 @@ FIELDS = {
     "stale": Field("keep", ("keep", "drop")),  # Of a sample. A visitor's own series keeps its options with it.
     "first": Field(""),
     "last": Field(""),
-    "test_size": Field(0, bounds=(0, MAX_RETURNS)),
     "regressors": Field(""),  # Columns' names, as a row of CSV.
     "known_ahead": Field(False),  # Of the regressors.
     "settled": Field(""),  # Verdicts on wild days, as in 2015-01-15=real.
     "gamma": Field(USUAL_GAMMA, bounds=(0.0, 1.0)),
-    "model": Field("garch", RECURSIONS),
+    **{option.link: Field.of(option) for option in OPTIONS.values()},
     "p": Field(1, bounds=(1, MAX_ORDER)),
     "q": Field(1, bounds=(0, MAX_ORDER)),
-    "innovations": Field("normal", INNOVATIONS),
-    "reference": Field("same", ("same", *INNOVATIONS)),
-    "mean": Field("zero", MEANS),
-    "start": Field("auto", ("auto", *STARTS)),
-    "bounded": Field(False),
-    "use_range": Field(False),
-    "calendar": Field(False),
-    "rescale": Field(False),
-    "calibrate": Field(False),
-    "prior": Field("auto", ("auto", "paper", OWN)),
-    "omega_mean": Field(1.0, bounds=(0.0, 1e6)),
+    "omega_mean": Field(1.0, bounds=(0.0, 1e6)),  # Of the prior "own".
     "omega_sd": Field(1.0, bounds=(1e-8, 1e6)),
-    "sampler": Field("nutpie", SAMPLERS),  # The library's `engine`; that name is the study's here.
-    "chains": Field(4, bounds=(2, 8)),
-    "tune": Field(500, bounds=(100, 5000)),
-    "draws": Field(1000, bounds=(100, 10_000)),
-    "seed": Field(0, bounds=(0, _MOST_SEED)),
-    "criterion": Field("rmse", CRITERIA),
-    "validation_size": Field(0, bounds=(0, MAX_RETURNS)),
-    "window": Field("expanding", WINDOWS),
-    "refit_every": Field(0, bounds=(0, MAX_RETURNS)),
-    "level": Field(0.95, bounds=(LEAST_LEVEL, GREATEST_LEVEL)),
     "holding": Field(1, bounds=(1, MAX_HORIZON)),
-    "side": Field("long", SIDES),
-    "quantiles": Field("model", QUANTILES),
     "horizon": Field(60, bounds=(1, MAX_HORIZON)),
     "position": Field(100_000.0, bounds=(0.0, 1e15)),
     "next_return": Field(-5.0, bounds=(-100.0, 100.0)),
@@ -120,7 +105,11 @@ FIELDS = {
 def _defaults(preset: str) -> dict[str, Any]:
     """The paper's preset shapes the pair, and by default shows it alone. The recommended one is beside it."""
     usual = {name: field.default for name, field in FIELDS.items()}
-    return usual | from_options(PRESETS[PAPER].options) | {"method": PAPER} if preset == PAPER else usual
+    if preset != PAPER:
+        return usual
+    # A field that can be left unset gets the preset's value from the library.
+    options = {name: value for name, value in PRESETS[PAPER].items() if OPTIONS[name].page_unset is None}
+    return usual | from_options(options) | {"method": PAPER}
 
 
 def _values() -> dict[str, Any]:
@@ -151,7 +140,20 @@ def is_as_published() -> bool:
 def set_as_published(is_on: bool) -> None:
     """The paper's prior and start, or the usual ones."""
     preset = PAPER if is_on else RECOMMENDED
-    put(preset=preset, prior=_defaults(preset)["prior"], start="auto")
+    defaults = _defaults(preset)
+    put(preset=preset, **{OPTIONS[name].link: defaults[OPTIONS[name].link] for name in PRESETS[PAPER]})
+
+
+def option(name: str) -> Any:
+    """As the library takes it."""
+    value = get(OPTIONS[name].link)
+    if name == "prior" and value == OWN:
+        return get("omega_mean"), get("omega_sd")
+    return None if value == OPTIONS[name].page_unset else value
+
+
+def is_changed(name: str) -> bool:
+    return bool(get(name) != _defaults(get("preset"))[name])
 
 
 def allows(name: str, value: Any) -> bool:
@@ -163,9 +165,7 @@ def allows(name: str, value: Any) -> bool:
 
 def from_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """The library's keywords as settings. Most have the same name and value."""
-    settings = dict(options)
-    if "engine" in settings:
-        settings["sampler"] = settings.pop("engine")
+    settings = {OPTIONS[name].link if name in OPTIONS else name: value for name, value in options.items()}
     if "order" in settings:
         settings["p"], settings["q"] = settings.pop("order")
     if isinstance(settings.get("prior"), tuple):
@@ -190,15 +190,8 @@ def order() -> tuple[int, int]:
 
 
 def fit_settings() -> Settings:
-    model = ("model", "innovations", "mean", "bounded", "use_range", "calendar", "rescale")
-    return Settings.from_options(
-        preset=PAPER if get("preset") == PAPER else None,
-        order=order(),
-        start=None if get("start") == "auto" else get("start"),
-        prior=(get("omega_mean"), get("omega_sd")) if get("prior") == OWN else get("prior"),
-        engine=get("sampler"),
-        **{name: get(name) for name in (*model, "calibrate", "chains", "tune", "draws", "seed")},
-    )
+    options = {name: option(name) for name in FIT_OPTIONS if name in OPTIONS}
+    return Settings.from_options(preset=PAPER if get("preset") == PAPER else None, order=order(), **options)
 
 
 def usual_test_size(length: int) -> int:
@@ -224,12 +217,12 @@ def request(length: int) -> Request:
     """What the settings ask of a series of `length` returns."""
     asked = Request.of(
         length,
-        _within_series(get("test_size") or usual_test_size(length), length),
-        get("validation_size") or None,
-        get("window"),
-        get("refit_every") or None,
+        _within_series(option("test_size") or usual_test_size(length), length),
+        option("validation_size"),
+        option("window"),
+        option("refit_every"),
         settings=fit_settings(),
-        reference=None if get("reference") == "same" else get("reference"),
+        reference=option("reference"),
         **{name: get(name) for name in ("gamma", "criterion", "horizon", "position")},
     )
     holding = min(get("holding"), longest_holding(asked))

@@ -20,9 +20,9 @@ _once = threading.Lock()
 def load_kernels() -> None:
     """Load the default model's kernels, compiling them if they are not in the cache."""
     from dpd_core.inference.posterior import preview_fit
-    from dpd_core.inference.presets import USUAL_GAMMA
     from dpd_core.inference.settings import Settings
     from dpd_core.study.simulation import Design
+    from dpd_core.validation import USUAL_GAMMA
 
     preview_fit(Design().path(seed=0)["return"], USUAL_GAMMA, Settings())
 
@@ -68,8 +68,9 @@ def fill_cache() -> None:
     """Compile the default and the recommended model, so that no launch has to."""
     from dpd_core.data import as_history, load_sample
     from dpd_core.inference.posterior import run_fit
-    from dpd_core.inference.presets import RECOMMENDED, USUAL_GAMMA
+    from dpd_core.inference.presets import RECOMMENDED
     from dpd_core.inference.settings import Settings
+    from dpd_core.validation import USUAL_GAMMA
 
     load_kernels()
     sample = load_sample("sp500")

@@ -11,7 +11,7 @@ from dpd_core.charts import theme
 from dpd_core.charts.risk import HINDSIGHT, SUGGESTED, VALIDATED, score_charts, var_chart
 from dpd_core.data import frequency
 from dpd_core.data.checks import AMPLE_RETURNS
-from dpd_core.inference.presets import find_preset
+from dpd_core.inference.presets import options_of
 from dpd_core.report import answers, sentences, tables
 from dpd_core.risk.scores import CRITERIA
 from dpd_core.ui import display
@@ -21,27 +21,16 @@ from dpd_core.ui.frame.shell import PREVIEW, Page
 from dpd_core.ui.session import state
 from dpd_core.ui.views import pinned, series
 from dpd_core.ui.widgets import controls
-from dpd_core.ui.widgets.binding import bind, bind_segments, bind_select, mirror
+from dpd_core.ui.widgets.binding import bind, mirror
 
 Daily = dict[str, pd.DataFrame]  # Each forecaster's forecasts over the test window.
 _VIOLATIONS_TO_TELL = 10  # Expected ones, as the most demanding test needs.
 
 
-def _choosing() -> None:
-    """How the EDPE's γ is validated. The recommended forecaster has a rule of its own."""
-    st.selectbox(
-        "Validate by", format_func=CRITERIA.__getitem__, width=175,
-        help="RMSE (the paper's rule), MAE and QLIKE score the variance forecast against the squared return; MAE "
-        "favours forecasts that are too low. Quantile loss scores the VaR itself, and FZ0 the VaR and ES together.",
-        **bind_select("criterion"),
-    )  # fmt: skip
-
-
 def _validation_size(page: Page) -> None:
-    st.number_input(
-        "Validation returns", 1, width=200, help="Validation picks its γ on these, just before the test returns.",
-        **mirror("validation", page.request.validation_size, lambda size: state.put(validation_size=size)),
-    )  # fmt: skip
+    option = state.OPTIONS["validation_size"]
+    shown = mirror("validation", page.request.validation_size, lambda size: state.put(validation_size=size))
+    st.number_input(option.label, 1, width=200, help=option.help, **shown)
 
 
 def _windows(page: Page) -> None:
@@ -52,19 +41,16 @@ def _windows(page: Page) -> None:
         "Holding period", help="Periods. Above 1, the VaR of that many is tested on windows that do not overlap.",
         **bind("holding", page.request.rule.horizon, state.longest_holding(page.request)),
     )  # fmt: skip
-    st.segmented_control("Estimation window", format_func=str.capitalize, **bind_segments("window"))
-    st.number_input(
-        "Sample afresh every", help="Periods. At 0 the posterior is reweighted daily, and sampled afresh "
-        "only when the weights degrade.", **bind("refit_every"),
-    )  # fmt: skip
+    controls.option("window", as_segments=True)
+    controls.option("refit_every")
 
 
 def settings(page: Page) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         controls.method()
         controls.risk_rule()
-        if page.leader.name == EDPE:
-            _choosing()
+        if page.leader.name == EDPE:  # The recommended forecaster has a rule of its own.
+            controls.option("criterion", width=175)
         with st.popover("Windows", icon=":material/tune:"):
             _windows(page)
 
@@ -98,7 +84,7 @@ def _curves(page: Page, forecaster: Forecaster, key: str) -> None:
     request, name = page.request, forecaster.name
     if not (found := page.work.get(tuning.curves(page.series, request, forecaster), 6 * PATIENCE)):
         return
-    criterion = request.criterion if name == EDPE else find_preset(forecaster.settings.preset).criterion
+    criterion = request.criterion if name == EDPE else options_of(forecaster.settings.preset)["criterion"]
     suggested = page.work.get(page.suggestion, PATIENCE)
     picked = page.work.get(tuning.validation_pick(page.series, request, forecaster), PATIENCE)
     marked = ({SUGGESTED: suggested.gamma} if suggested else {}) | ({} if picked is None else {VALIDATED: picked})
@@ -147,7 +133,7 @@ def _scores(page: Page) -> None:
     request = page.request
     if page.leader.name != EDPE:
         with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-            _choosing()
+            controls.option("criterion", width=175)
             _validation_size(page)
         _curves(page, request.robust, "edpe")
     if chosen := page.work.get(choice(page.series, request, rivals(request).values()), PATIENCE):

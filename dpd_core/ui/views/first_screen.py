@@ -10,9 +10,9 @@ from markupsafe import Markup
 from dpd_core.analysis.forecaster import EOPE
 from dpd_core.analysis.tuning import tested
 from dpd_core.charts.series import rings
+from dpd_core.findings import Finding, pooled
 from dpd_core.report import panels
 from dpd_core.report.panels import Comparison, Room
-from dpd_core.report.what_if import warning as edits_warning
 from dpd_core.text import count
 from dpd_core.ui import display
 from dpd_core.ui.background import previews
@@ -83,12 +83,13 @@ def _panel(page: Page, panel: str, comparison: Comparison, grid: Grid | None) ->
         st.html(Markup('<p class="dpd-note">{}</p>').format(note))
 
 
-def _warnings(page: Page, comparison: Comparison, grid: Grid | None) -> list[str]:
-    listed = edits_warning(page.edits, page.series.units)  # At the top of the page already.
-    found = [one for fit in (comparison.ordinary, comparison.robust) for one in fit.warnings if one != listed]
+def _warnings(page: Page, comparison: Comparison, grid: Grid | None) -> list[Finding]:
+    of_fits = pooled([comparison.ordinary.warnings, comparison.robust.warnings])
+    found = [one for one in of_fits if one.code != "what_if"]  # That is at the top of the page already.
     if grid and {0.0, comparison.gamma} & set(grid.unconverged):
-        found.append("The VaR and the errors are rough here: a fit of the test days did not converge. See Backtest.")
-    return list(dict.fromkeys(found))
+        cause = "The VaR and the errors are rough here: a fit of the test days did not converge."
+        found.append(Finding("not_converged", cause, "See Backtest."))
+    return found
 
 
 def _footer(page: Page) -> None:

@@ -96,8 +96,9 @@ def _recommended(fit: Fit) -> None:
 def _warnings(shown: Shown, ahead: Ahead) -> None:
     """What a soundly sampled EOPE says of itself alone is a remark on the yardstick, and no doubt about the answer."""
     asked = (ahead[leader(ahead)].attrs["question"] or {}).get("text")  # It stands under the headline.
-    found = [one for one in outlook_warnings(shown.fits, ahead) if not (asked and asked in one)]
-    remarks = [one for one in found if one.startswith(f"{EOPE}: ") and shown.fits[EOPE].converged]
+    shown_already = (asked, *(asked.about(name) for name in ahead)) if asked else ()
+    found = [one for one in outlook_warnings(shown.fits, ahead) if one not in shown_already]
+    remarks = [one for one in found if one.subject == EOPE and shown.fits[EOPE].converged]
     advice.warnings([one for one in found if one not in remarks], "fits")
     for remark in remarks:
         st.caption(display.message(remark))

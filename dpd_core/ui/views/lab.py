@@ -58,7 +58,7 @@ def design_sidebar() -> None:
         help="The paper's N⁺(1, 1), or one scaled to the data.",
         **bind_segments("study_prior"),
     )
-    controls.calibration_switch()
+    controls.option("calibrate")
 
 
 def _design() -> Design:

@@ -8,7 +8,6 @@ import streamlit as st
 from dpd_core.charts import teaching
 from dpd_core.charts.series import volatility_chart
 from dpd_core.inference.point import run_mdpde
-from dpd_core.inference.presets import USUAL_GAMMA
 from dpd_core.models.spec import Spec
 from dpd_core.report.answers import Answer
 from dpd_core.study import lessons
@@ -17,6 +16,7 @@ from dpd_core.ui.background import jobs
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame.shell import Page
 from dpd_core.ui.session import state
+from dpd_core.validation import USUAL_GAMMA
 
 _WAIT = 4 * PATIENCE
 _ALIKE = 0.005

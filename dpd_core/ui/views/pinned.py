@@ -7,6 +7,9 @@ import streamlit as st
 
 from dpd_core.analysis import choice
 from dpd_core.analysis.roster import SAME
+from dpd_core.findings import pooled
+from dpd_core.inference.options import FIT_OPTIONS, MODEL
+from dpd_core.inference.presets import options_of
 from dpd_core.inference.settings import Settings
 from dpd_core.report import tables
 from dpd_core.risk.scores import CRITERIA
@@ -15,17 +18,18 @@ from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame.shell import Page
 
 MOST_PINS = 6
+_IN_THE_LABEL = ("preset", "model", "order", "innovations", "mean", "bounded", "use_range")
 
 
 def _name(gamma: float, settings: Settings) -> str:
-    defaults, in_label = (
-        Settings().options(),
-        ("model", "order", "innovations", "mean", "bounded", "use_range", "preset"),
-    )
+    """What a preset sets out of sight is left out, since no control could tell two pins apart by it."""
+    unseen = {
+        name: value for name, value in options_of(settings.preset).items() if name in MODEL and MODEL[name].is_rare
+    }
     extras = [
-        f"{key}d" if value is True else f"{key} {value}"  # Calibrated, rescaled.
-        for key, value in settings.options().items()
-        if key not in in_label and value != defaults[key]
+        FIT_OPTIONS[name].in_words(value)
+        for name, value in settings.options().items()
+        if name not in _IN_THE_LABEL and value != unseen.get(name, FIT_OPTIONS[name].default)
     ]
     return ", ".join([settings.spec.label, f"γ = {gamma:g}", *extras])
 
@@ -64,4 +68,4 @@ def ranking(page: Page) -> None:
             "model's by maximum likelihood on the training part, whatever its γ.",
         )
         wanted = [one.track(page.series, request.schedule) for one in everyone]
-        display.warnings(warning for track in page.work.get_all(wanted) or () for warning in track.warnings)
+        display.warnings(pooled(track.warnings for track in page.work.get_all(wanted) or ()))

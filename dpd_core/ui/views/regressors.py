@@ -17,7 +17,7 @@ from dpd_core.ui.widgets.binding import bind, mirror_many
 
 def _attempt(change: Callable[..., None], *arguments: Any) -> None:
     if isinstance(refusal := jobs.attempt(partial(change, *arguments)), DataError):
-        st.session_state["regressors-refused"] = str(refusal)
+        st.session_state["regressors-refused"] = refusal.message
     else:
         st.session_state.pop("regressors-refused", None)
 

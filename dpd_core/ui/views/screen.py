@@ -1,5 +1,6 @@
 """The Screen page: a row a series."""
 
+from collections import Counter
 from dataclasses import replace
 
 import pandas as pd
@@ -105,7 +106,8 @@ def table(screen: pd.DataFrame, screening: Screening) -> None:
         for_readers(problem) if problem else (days or "").partition(";")[0]
         for problem, days in zip(screen["problem"], screen["discounted"], strict=True)
     ]
-    shown = screen.assign(remark=remarks, doubts=[len(texts.splitlines()) for texts in screen["warnings"]])
+    doubts = Counter(warning.subject for warning in screen.attrs["warnings"])
+    shown = screen.assign(remark=remarks, doubts=[doubts[name] for name in screen.index])
 
     def clicked() -> None:
         for row, _ in st.session_state["screen"]["selection"]["cells"]:

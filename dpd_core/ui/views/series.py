@@ -21,11 +21,9 @@ from dpd_core.ui.widgets.binding import mirror
 
 
 def test_size_input(page: Page) -> None:
-    st.number_input(
-        "Test returns", 1, max(1, len(page.series) - MIN_RETURNS),
-        help="The last returns, held out of the Compare page's fit and forecast one at a time in the backtest.",
-        **mirror("test-size", page.request.schedule.test_size, lambda size: state.put(test_size=size)),
-    )  # fmt: skip
+    option = state.OPTIONS["test_size"]
+    shown = mirror("test-size", page.request.schedule.test_size, lambda size: state.put(test_size=size))
+    st.number_input(option.label, 1, max(1, len(page.series) - MIN_RETURNS), help=option.help, **shown)
 
 
 def _range_inputs(page: Page) -> None:

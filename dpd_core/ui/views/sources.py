@@ -12,7 +12,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, VISITOR_BOOK_LIMIT, Guess
 from dpd_core.data.account import Part, account_lines
 from dpd_core.data.options import OPTIONS
-from dpd_core.errors import Advice, AmbiguousData
+from dpd_core.errors import AmbiguousData
 from dpd_core.ui import display
 from dpd_core.ui.session import datasets, keeping, loading, shelf
 from dpd_core.ui.session.datasets import Source
@@ -180,7 +180,7 @@ def reading() -> None:
         source, guesses, preview = failure.source, failure.guesses, failure.preview
     elif guesses or dataset.data.notes:
         st.subheader("How it was read", anchor=False)
-        notes = (note.cause if isinstance(note, Advice) else note for note in dataset.data.notes)
+        notes = (note.statement if note.change else note for note in dataset.data.notes)
         st.markdown("\n".join(f"- {display.message(note)}" for note in notes))
         _account(dataset.data.account)
     if source.is_one_of_many and "ticker" in source.locator:  # Its fields are not named as the file names them.

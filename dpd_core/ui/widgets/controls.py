@@ -1,11 +1,13 @@
 """Widgets that several pages share."""
 
+from typing import Any
+
 import streamlit as st
 
 from dpd_core.inference.presets import RECOMMENDED
 from dpd_core.inference.settings import Settings
 from dpd_core.ui.session import state
-from dpd_core.ui.widgets.binding import bind, bind_segments, mirror_select
+from dpd_core.ui.widgets.binding import bind, bind_segments, bind_select, mirror_select
 
 GAMMA_STEP = 0.05
 _LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
@@ -35,13 +37,18 @@ def method() -> None:
     )  # fmt: skip
 
 
-def calibration_switch() -> None:
-    st.toggle(
-        "Calibrate the intervals",
-        help="Rescales the objective so that a 95% interval covers the truth about 95% of the time; "
-        "the paper's posterior (off) is wider than that and leans more on the prior.",
-        **bind("calibrate"),
-    )
+def option(name: str, as_segments: bool = False, **looks: Any) -> None:
+    """The widget for one of the library's options."""
+    wanted = state.OPTIONS[name]
+    looks |= {"label": wanted.label, "help": wanted.help}
+    if wanted.is_switch:
+        st.toggle(**looks, **bind(wanted.link))
+    elif as_segments:
+        st.segmented_control(format_func=wanted.label_of, **looks, **bind_segments(wanted.link))
+    elif wanted.choices:
+        st.selectbox(format_func=wanted.label_of, **looks, **bind_select(wanted.link))
+    else:
+        st.number_input(step=wanted.step, **looks, **bind(wanted.link))
 
 
 def var_level() -> None:
@@ -51,11 +58,10 @@ def var_level() -> None:
         except ValueError:
             st.toast("A VaR level is a percentage from 90 to 99.9.")
 
+    wanted = state.OPTIONS["level"]
     levels = {level: f"{100 * level:.4g}%" for level in sorted({*_LEVELS, state.get("level")})}
     st.selectbox(
-        "VaR level", accept_new_options=True, width=115,
-        help="Value at risk (VaR) is the loss that should be exceeded only on the remaining share of days; expected "
-        "shortfall (ES) is the average loss on those days. Type any level from 90 to 99.9.",
+        wanted.label, accept_new_options=True, width=115, help=f"{wanted.help} Type any level from 90 to 99.9.",
         **mirror_select("level-text", levels.values(), levels[state.get("level")], set_level),
     )  # fmt: skip
 
@@ -63,4 +69,4 @@ def var_level() -> None:
 def risk_rule() -> None:
     """Two widgets, for a horizontal container."""
     var_level()
-    st.segmented_control("Position", format_func=str.capitalize, **bind_segments("side"))
+    option("side", as_segments=True)

@@ -128,16 +128,23 @@ def to_index(stamps: Stamps, reading: Reading) -> pd.DatetimeIndex:
     """Local times, or plain dates where there is one time a day."""
     seconds, offsets = stamps.seconds, stamps.offsets
     if not offsets.any() and (days := _local_midnights(seconds)) is not None:
-        reading.note("The times are local midnights written in UTC, so each row was dated by the day that it begins.")
+        reading.note(
+            "dates_converted",
+            "The times are local midnights written in UTC, so each row was dated by the day that it begins.",
+        )
         seconds = days
     times = np.unique(seconds)
     if len(np.unique(times // DAY)) == len(times):
         if timed := int((seconds % DAY != 0).sum()):
-            reading.note(f"Kept only the day of {count(timed, 'time stamp')}, as there is one a day.")
+            reading.note(
+                "dates_converted", f"Kept only the day of {count(timed, 'time stamp')}, as there is one a day."
+            )
         seconds = seconds // DAY * DAY
     elif (np.sign(np.diff(seconds)) != np.sign(np.diff(seconds - offsets))).any():
         moved = count(int((offsets != offsets[-1]).sum()), "time")
-        reading.note(f"Moved {moved} to the last row's zone offset, as the clock repeats an hour in autumn.")
+        reading.note(
+            "dates_converted", f"Moved {moved} to the last row's zone offset, as the clock repeats an hour in autumn."
+        )
         seconds = seconds - offsets + offsets[-1]
     return pd.DatetimeIndex(np.round(seconds * 1e6).astype(np.int64).astype("datetime64[us]"), name="date")
 
@@ -216,9 +223,11 @@ def _count_from_origin(numbers: np.ndarray, reading: Reading | None = None) -> n
         seconds = np.where(np.abs(numbers) <= _EPOCH[1] * unit, numbers / unit, np.nan)
         serial[:] = False
     if serial.any():
-        reading.note(f"Read {count(int(serial.sum()), 'date')} as Excel serial numbers, counted from 1900.")
+        reading.note(
+            "dates_converted", f"Read {count(int(serial.sum()), 'date')} as Excel serial numbers, counted from 1900."
+        )
     if epoch_times := int((np.isfinite(seconds) & ~serial).sum()):
-        reading.note(f"Read {count(epoch_times, 'date')} as time since 1970, in UTC.")
+        reading.note("dates_converted", f"Read {count(epoch_times, 'date')} as time since 1970, in UTC.")
     return seconds
 
 
@@ -258,7 +267,7 @@ def _to_common_era(fields: np.ndarray, reading: Reading) -> None:
     latest = years.max(axis=1)[years.any(axis=1)]
     for calendar, first, last, shift in (("Minguo", 70, 150, 1911), ("Buddhist", 2450, 2650, -543)):
         if len(latest) and latest.min() >= first and 100 <= latest.max() <= last:
-            reading.note(f"Converted {count(len(latest), 'date')} from the {calendar} calendar.")
+            reading.note("dates_converted", f"Converted {count(len(latest), 'date')} from the {calendar} calendar.")
             years[years >= first] += shift
 
 
@@ -325,5 +334,6 @@ def _undo_swaps(days: np.ndarray, fields: np.ndarray, reading: Reading) -> np.nd
     if converted[known].all() or _order_breaks(swapped[known]) > 0:
         return days
     changed = count(int((swapped != days)[known].sum()), "date")
-    reading.warn(f"Swapped day and month back in {changed} that a spreadsheet had put out of sequence.")
+    cause = f"Swapped day and month back in {changed} that a spreadsheet had put out of sequence."
+    reading.warn("dates_swapped", cause, "Check them against the source.")
     return swapped

@@ -37,7 +37,7 @@ def decode(content: bytes, reading: Reading) -> str:
     if len(_CONTROL.findall(text[:4000])) > 3:
         raise DataError("The file holds binary data, not a table. Save the table as CSV, xlsx or Parquet.")
     if damaged := text.count("\ufffd"):
-        reading.note(f"Found {count(damaged, 'damaged character')}, shown as \ufffd.")
+        reading.note("damaged_text", f"Found {count(damaged, 'damaged character')}, shown as \ufffd.")
     if not content.isascii() or encoding != "utf-8" or "encoding" in reading.options:
         reading.record("encoding", encoding, ("utf-8", "utf-16", *_CODE_PAGES), reason)
     return text

@@ -36,7 +36,7 @@ def with_tabs(text: str, reading: Reading) -> str:
             tabbed = "\t".join(" ".join(islice(each, size)) for size in sizes)
             lines[row], mended = tabbed, mended + (tabbed != lines[row].rstrip())
     if mended:
-        reading.note(f"Read {count(mended, 'row')} in which spaces or extra tabs part the cells.")
+        reading.note("layout", f"Read {count(mended, 'row')} in which spaces or extra tabs part the cells.")
     return "\n".join(lines)
 
 

@@ -20,7 +20,6 @@ from dpd_core.data.files.grids.grid import Grid, refuse_oversize
 from dpd_core.data.files.grids.sheets import Sheets
 from dpd_core.errors import DataError
 
-_DAMAGED = "The file is damaged or is not a workbook. Save it again as xlsx or CSV."
 _TRIAL_SECONDS = 60
 _TRIAL = """
 import io, sys, python_calamine
@@ -32,6 +31,10 @@ except python_calamine.CalamineError:
 """
 
 
+class _Damaged(DataError):
+    """Another library may still read it."""
+
+
 Rows = list[list[Any]]
 # Each sheet's name and a way to get its rows, visible sheets first.
 Readers = dict[str, Callable[[], Rows]]
@@ -40,9 +43,9 @@ Readers = dict[str, Callable[[], Rows]]
 def read_workbook(content: bytes) -> Sheets:
     try:
         return _opened(_with_calamine, content)
-    except DataError as error:
+    except _Damaged:
         # xlrd follows the oddly built xls files of some vendors, which calamine does not.
-        if content.startswith(b"PK") or str(error) != _DAMAGED:
+        if content.startswith(b"PK"):
             raise
         return _opened(_with_xlrd, content)
 
@@ -69,7 +72,7 @@ def _only_data_errors() -> Iterator[None]:
     except PasswordError as error:
         raise DataError("The workbook has a password. Save a copy without one.") from error
     except BaseException as error:  # a panic in calamine's Rust code is not an Exception
-        raise DataError(_DAMAGED) from error
+        raise _Damaged("The file is damaged or is not a workbook. Save it again as xlsx or CSV.") from error
 
 
 def _with_calamine(content: bytes) -> Readers:

@@ -21,6 +21,7 @@ from dpd_core.data.files.tables.table import Column, Table
 from dpd_core.data.options import NONE, Reading
 from dpd_core.data.spacing import DAY
 from dpd_core.errors import AmbiguousData, DataError
+from dpd_core.phrases import Message, naming
 from dpd_core.text import listing, quoted
 
 
@@ -174,8 +175,10 @@ def _refuse_unread_dates(columns: list[Column]) -> None:
         if dated:
             example = quoted(column.cells.filter(filled(column.cells))[0].as_py())
             raise AmbiguousData(
-                f"Column {quoted(column.name)} seems to hold dates, but {example} cannot be read as one. "
-                "Write them as YYYY-MM-DD, or set date_column to 'none' to take the rows in order.",
+                Message(
+                    f"Column {quoted(column.name)} seems to hold dates, but {example} cannot be read as one.",
+                    naming("Write them as YYYY-MM-DD, or set {date_column} to 'none' to take the rows in order."),
+                ),
                 "date_column",
                 [NONE],
             )
@@ -194,7 +197,8 @@ def _warn_of_lost_dates(columns: list[Column], reading: Reading) -> None:
         and (column.role in CALENDAR_ROLES or column.holds in ("times", "dates") or counts_years(column))
     ]
     if suspects:
-        reading.warn(
-            f"No whole dates could be made from {listing(suspects, 4)}, so the rows were taken in order, without "
-            "dates. Write dates as YYYY-MM-DD, or check row_order and set date_column to 'none'."
+        cause = (
+            f"No whole dates could be made from {listing(suspects, 4)}, so the rows were taken in order, without dates."
         )
+        remedy = naming("Write dates as YYYY-MM-DD, or check {row_order} and set {date_column} to 'none'.")
+        reading.warn("undated", cause, remedy)

@@ -14,6 +14,8 @@ from dpd_core.data.files.roles.vendors import is_database_return
 from dpd_core.data.files.tables.table import Column
 from dpd_core.data.options import DECIMAL, DIFFERENCES, Reading, ambiguity
 from dpd_core.errors import DataError
+from dpd_core.findings import Finding
+from dpd_core.phrases import naming
 from dpd_core.text import listing, quoted
 
 
@@ -38,22 +40,29 @@ def choose_column(block: Block, asset: Asset, rows: np.ndarray, names: list[str]
 def _tell_doubts(block: Block, asset: Asset, column: Column, claim: Claim, reading: Reading) -> None:
     role = asset.role(column)
     if claim == Claim.SIDE and role == Role.OPEN_HIGH_LOW and (len(asset.fields) > 1 or len(block.assets) < 3):
-        reading.warn(f"No column looks like the close, so {quoted(column.name)} was read. Check column.")
+        cause = f"No column looks like the close, so {quoted(column.name)} was read."
+        reading.warn("column_guessed", cause, naming("Check {column}."))
     elif claim == Claim.LATEST and asset.bar and role != Role.CLOSE and not is_field(asset.fields[column]):
         tied = [one for one in asset.bar.closes if one is not column and asset.role(one) in (None, role)]
         if any(not block.sample.moves_with(one, column, within=0.25) for one in tied):
             problem = "Several columns hold the same asset's prices, and nothing shows which is the close."
             raise ambiguity(problem, "column", [one.name for one in (column, *tied)])
         others = listing([one.name for one in asset.bar.members if one is not column], 4)
-        text = f"Took column {quoted(column.name)} for the close, among look-alikes. Set column to read {others}."
-        (reading.warn if len(tied) == 1 else reading.note)(text)
+        cause = f"Took column {quoted(column.name)} for the close, among look-alikes."
+        remedy = naming("Set {column}") + f" to read {others}."
+        reading.add(Finding("column_guessed", cause, remedy), warns=len(tied) == 1)
     elif claim == Claim.ADJUSTED and role is None:
         reading.note(
-            f"Took column {quoted(column.name)} for the adjusted close: it has its returns, but on a few days."
+            "column_guessed",
+            f"Took column {quoted(column.name)} for the adjusted close: it has its returns, but on a few days.",
         )
     elif claim not in CLOSES and len(ranked := block.candidates(asset)) > 1:
         others = listing([one.column.name for one in ranked if one.column is not column], 4)
-        reading.note(f"Took column {quoted(column.name)} as a guess. Set column to read {others}.")
+        reading.note(
+            "column_guessed",
+            f"Took column {quoted(column.name)} as a guess.",
+            naming("Set {column}") + f" to read {others}.",
+        )
 
 
 def weigh_changes(block: Block, asset: Asset, column: Column, rows: np.ndarray, reading: Reading) -> Column:
@@ -75,7 +84,7 @@ def weigh_changes(block: Block, asset: Asset, column: Column, rows: np.ndarray, 
         is_adjusted = block.candidates(asset)[0].claim == Claim.ADJUSTED
         if change is not column and block.chosen is None and not is_adjusted and skips_splits(found, levels):
             reason = f"It follows {quoted(prices.name)}, but without that column's jumps at splits."
-            reading.note(f"Took column {quoted(change.name)}. {reason}")
+            reading.note("column_guessed", f"Took column {quoted(change.name)}. {reason}")
             reading.revise("column", change.name, reason)
             column = change
         if change is column:

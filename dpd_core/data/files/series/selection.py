@@ -14,9 +14,10 @@ from dpd_core.data.files.series.entry import Entry
 from dpd_core.data.files.tables.table import Column
 from dpd_core.data.options import Reading, ambiguity
 from dpd_core.errors import DataError
+from dpd_core.phrases import naming
 from dpd_core.text import count, listing, quoted
 
-_NO_NUMBERS = "The file has dates but no column of numbers. Check the separator and date_column."
+_NO_NUMBERS = naming("The file has dates but no column of numbers. Check the separator and {date_column}.")
 
 
 def every_entry(blocks: list[Block]) -> Iterator[Entry]:
@@ -83,7 +84,11 @@ def wanted_entry(blocks: list[Block]) -> tuple[Entry, Reading]:
     if others := [found.column.name for one, found in ranked.items() if one is not asset]:
         taken = ranked[asset].column.name
         if ranked[asset].claim not in CLOSES or not is_field(taken):
-            reading.note(f"Took column {quoted(taken)} as a guess. Set column to read {listing(others, 4)}.")
+            reading.note(
+                "column_guessed",
+                f"Took column {quoted(taken)} as a guess.",
+                naming("Set {column}") + f" to read {listing(others, 4)}.",
+            )
     return Entry("", block, asset, ticker), reading
 
 
@@ -113,7 +118,8 @@ def _assets_of_the_ticker(block: Block, ticker: object) -> list[Asset]:
     named = named or [asset for asset in block.assets if any(mentions(one.name, ticker) for one in asset.columns)]
     if not named and all(column.cells[0].as_py().casefold() != wanted for column in block.columns):
         raise DataError(
-            f"The file has no ticker column and no series {quoted(ticker)}. Leave ticker out, and set column."
+            f"The file has no ticker column and no series {quoted(ticker)}. "
+            + naming("Leave {ticker} out, and set {column}.")
         )
     return named or block.assets
 
@@ -126,7 +132,11 @@ def _wanted_rows(block: Block, reading: Reading) -> str:
     # Numbers under an unknown name may be a part of the time that was not understood.
     is_doubtful = key.holds == "numbers" and key.role != Role.TICKER and "ticker" not in reading.options
     kept = len(block.rows[ticker])
-    (reading.warn if is_doubtful else reading.note)(
+    cause = (
         f"Kept the {count(kept, 'row')} of {quoted(ticker)}, and left out {len(key.cells) - kept:,} of other series."
     )
+    if is_doubtful:
+        reading.warn("other_series", cause, f"Check that column {quoted(key.name)} names series, and not times.")
+    else:
+        reading.note("other_series", cause)
     return ticker

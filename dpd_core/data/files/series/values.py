@@ -13,6 +13,7 @@ from dpd_core.data.files.roles.vendors import DATABASE_MISSING, is_database_pric
 from dpd_core.data.files.tables.table import Column, Table
 from dpd_core.data.options import Reading, ambiguity
 from dpd_core.errors import DataError
+from dpd_core.phrases import Message, naming
 from dpd_core.text import count, quoted
 
 # Past this share, unreadable cells are a format that was not understood, and not slips.
@@ -32,16 +33,27 @@ def read_values(table: Table, column: Column, beside: list[Column], rows: np.nda
         example = f"{quoted(cells[first].as_py())} in row {table.rows[rows][first]}"
         if len(garbled) > max(1, UNREADABLE_SHARE * len(values)) or len(empty) == len(values):
             raise DataError(
-                f"Column {quoted(column.name)} has {count(len(odd), 'cell')} that cannot be read as a number "
-                f"with a decimal {mark}, such as {example}. Correct them, or set decimal or column."
+                Message(
+                    f"Column {quoted(column.name)} has {count(len(odd), 'cell')} that cannot be read as a number "
+                    f"with a decimal {mark}, such as {example}.",
+                    naming("Correct them, or set {decimal} or {column}."),
+                )
             )
-        reading.note(f"Took {count(len(odd), 'cell')} without a readable number as missing, such as {example}.")
+        reading.note(
+            "missing_values", f"Took {count(len(odd), 'cell')} without a readable number as missing, such as {example}."
+        )
     coded = np.isin(values, MISSING_CODES + DATABASE_MISSING * is_database_return(column, table.columns))
     if is_database_price(column) and (negative := int((values < 0).sum())):
-        reading.note(f"Dropped the sign of {count(negative, 'price')}: CRSP marks a bid-ask midpoint with a minus.")
+        reading.note(
+            "values_converted",
+            f"Dropped the sign of {count(negative, 'price')}: CRSP marks a bid-ask midpoint with a minus.",
+        )
         return np.abs(values)
     if coded.any():
-        reading.note(f"Took {count(int(coded.sum()), 'value')} such as {values[coded][0]:g} as a code for missing.")
+        reading.note(
+            "missing_values",
+            f"Took {count(int(coded.sum()), 'value')} such as {values[coded][0]:g} as a code for missing.",
+        )
     return np.where(coded, np.nan, values)
 
 
@@ -92,11 +104,15 @@ def dated_values(block: Block, rows: np.ndarray, numbers: np.ndarray, reading: R
         example = f"{quoted(dates.cells[int(lost[0])].as_py())} in row {block.table.rows[lost[0]]}"
         if len(lost) > max(1, UNREADABLE_SHARE * len(numbers)):
             raise DataError(
-                f"Column {quoted(dates.name)} has {count(len(lost), 'cell')} that cannot be read as a date, "
-                f"such as {example}. Write all dates as YYYY-MM-DD, or set date_order or date_column."
+                Message(
+                    f"Column {quoted(dates.name)} has {count(len(lost), 'cell')} that cannot be read as a date, "
+                    f"such as {example}.",
+                    naming("Write all dates as YYYY-MM-DD, or set {date_order} or {date_column}."),
+                )
             )
-        reading.warn(f"Dropped {count(len(lost), 'row')} without a readable date: {example} is the first.")
+        cause = f"Dropped {count(len(lost), 'row')} without a readable date: {example} is the first."
+        reading.warn("unreadable_dates", cause, "Correct those dates to keep the rows.")
     if empty := int((~known).sum()) - len(lost):
-        reading.note(f"Dropped {count(empty, 'row')} with neither a date nor a value.")
+        reading.note("rows_skipped", f"Dropped {count(empty, 'row')} with neither a date nor a value.")
     rows = rows[known]
     return pd.Series(numbers[known], to_index(Stamps(timeline.seconds[rows], timeline.offsets[rows]), reading)), rows

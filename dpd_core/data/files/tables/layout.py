@@ -16,6 +16,7 @@ from dpd_core.data.files.tables.reshape import with_a_row_a_period
 from dpd_core.data.files.tables.table import Column, Table
 from dpd_core.data.options import NONE, Reading
 from dpd_core.errors import DataError
+from dpd_core.phrases import keyword, naming
 from dpd_core.text import count, quoted
 
 # This many data rows together are the table, and not figures in a preamble.
@@ -173,7 +174,9 @@ def _choose_header(
         header = name_columns(grid, [], numeric)
     elif wanted:
         if not (wanted.isdecimal() and 1 <= int(wanted) < grid.height):
-            raise DataError(f"header_row must be 'none' or a row from 1 to {grid.height - 1}, not {quoted(wanted)}.")
+            raise DataError(
+                keyword("header_row") + f" must be 'none' or a row from 1 to {grid.height - 1}, not {quoted(wanted)}."
+            )
         if (row := int(wanted) - 1) != header.row:
             header, start = name_columns(grid, [row], numeric, insist=True), max(start, row + 1)
     if header.row is None:
@@ -181,7 +184,7 @@ def _choose_header(
     else:
         reading.record("header_row", str(header.row + 1), choices, "This row names the columns of numbers.")
     if titles := int((~rows.blank[:start]).sum()) - (header.row is not None):
-        reading.note(f"Skipped {count(titles, 'row')} of titles or labels above the data.")
+        reading.note("rows_skipped", f"Skipped {count(titles, 'row')} of titles or labels above the data.")
     return header, start
 
 
@@ -189,18 +192,21 @@ def _body_rows(grid: Grid, rows: _Rows, header: Header, start: int, reading: Rea
     end = _start_of_next_table(grid, rows, header, start)
     body = start + np.flatnonzero(rows.data[start:end])
     if len(body) == 0:
-        raise DataError("There are no rows of data below the header row. Check header_row.")
+        raise DataError(naming("There are no rows of data below the header row. Check {header_row}."))
     inside = slice(start, body[-1])
     if blanks := int(rows.blank[inside].sum()):
-        reading.note(f"Skipped {count(blanks, 'blank row')} among the data.")
+        reading.note("rows_skipped", f"Skipped {count(blanks, 'blank row')} among the data.")
     strays = start + np.flatnonzero(~rows.blank[inside] & ~rows.data[inside])
     below = body[-1] + 1 + np.flatnonzero(~rows.blank[body[-1] + 1 :])
     _refuse_lost_rows(grid, np.concatenate([strays, below[below < end]]), rows, len(body))
     for skipped, place in ((strays, "without data among the data"), (below, "below the table")):
         if len(skipped):
             lost = skipped is strays and len(_with_numbers(grid, strays[~rows.heading[strays]])) > 0
-            tell = reading.warn if lost else reading.note
-            tell(f"Skipped {count(len(skipped), 'row')} {place}, from {describe(grid, skipped[0])}.")
+            cause = f"Skipped {count(len(skipped), 'row')} {place}, from {describe(grid, skipped[0])}."
+            if lost:
+                reading.warn("rows_lost", cause, "If they are data, lay them out like the other rows.")
+            else:
+                reading.note("rows_skipped", cause)
     return body
 
 
@@ -241,5 +247,5 @@ def _without_cut_line(grid: Grid, body: np.ndarray, reading: Reading) -> np.ndar
     """A download that broke off ends in a short line, whose last number may have lost digits."""
     if grid.row_widths is None or len(body) < 3 or grid.row_widths[body[-1]] >= grid.row_widths[body[:-1]].min():
         return body
-    reading.note(f"Dropped 1 row that is cut short, {describe(grid, body[-1])}.")
+    reading.note("rows_skipped", f"Dropped 1 row that is cut short, {describe(grid, body[-1])}.")
     return body[:-1]

@@ -37,7 +37,9 @@ def with_a_row_a_period(grid: Grid, reading: Reading) -> tuple[Grid, np.ndarray,
     if len(grid.columns) > len(cells):
         dates[:30] |= [matches(pa.array(grid.row(row)), COMPACT) for row in range(len(cells[:30]))]
     if dates.sum(axis=1).max(initial=0) > max(dates.sum(axis=0).max(initial=0), _ACROSS):
-        reading.note(f"The dates run across {count(len(grid.columns), 'column')}, so rows were read as columns.")
+        reading.note(
+            "layout", f"The dates run across {count(len(grid.columns), 'column')}, so rows were read as columns."
+        )
         kept = np.flatnonzero(filled > _ACROSS)
         return grid.transposed(kept), cells[kept].T, (filled > 0) & (filled <= _ACROSS)
     return grid, cells, lost
@@ -55,7 +57,7 @@ def _period_starts(grid: Grid, cells: np.ndarray, reading: Reading) -> Grid | No
                 changed += int(matches(columns[k], pattern).sum())
                 columns[k] = pc.replace_substring_regex(columns[k], pattern, start)
     if changed:
-        reading.note(f"Dated {count(changed, 'period')} written as from–to by the start.")
+        reading.note("dates_converted", f"Dated {count(changed, 'period')} written as from–to by the start.")
     return replace(grid, columns=columns) if changed else None
 
 
@@ -78,7 +80,9 @@ def _unfolded_months(grid: Grid, cells: np.ndarray, reading: Reading) -> tuple[G
             year = stated[0]
     if not found:
         return None
-    reading.note(f"Unfolded a calendar with the months across into {count(len(found), 'row')}, without other columns.")
+    reading.note(
+        "layout", f"Unfolded a calendar with the months across into {count(len(found), 'row')}, without other columns."
+    )
     return _one_a_row(grid, sorted(found))
 
 
@@ -90,7 +94,7 @@ def _unfolded_hours(grid: Grid, cells: np.ndarray, reading: Reading) -> tuple[Gr
     if len(hours) != 24 or len(set(hours.values())) != 24:
         return None
     dates = grid.columns[0].to_pylist()
-    reading.note("Unfolded a table with the hours across into a row an hour, without other columns.")
+    reading.note("layout", "Unfolded a table with the hours across into a row an hour, without other columns.")
     return _one_a_row(grid, [(f"{dates[row]} {hour}:00", row, k) for row in days.tolist() for k, hour in hours.items()])
 
 

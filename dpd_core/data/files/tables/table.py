@@ -14,6 +14,7 @@ from dpd_core.data.files.cells.numbers import MARKS, POINT, parse_numbers, votes
 from dpd_core.data.files.cells.text import filled, matches
 from dpd_core.data.files.cells.vocabulary import Role, words_of
 from dpd_core.errors import DataError
+from dpd_core.phrases import Message, keyword
 from dpd_core.text import listing, quoted
 
 _SAMPLE_ROWS = 2_000
@@ -94,4 +95,6 @@ class Table:
             if str(column.position) == str(wanted):
                 return column
         names = listing([column.name for column in self.columns if column.holds != "nothing"])
-        raise DataError(f"The file has no column {quoted(wanted)}. Set {option} to one of {names}.")
+        raise DataError(
+            Message(f"The file has no column {quoted(wanted)}.", "Set " + keyword(option) + f" to one of {names}.")
+        )

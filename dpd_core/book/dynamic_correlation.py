@@ -1,4 +1,4 @@
-"""How the holdings' residuals move together: their second moments, partly moving and partly long-run.
+"""Dynamic correlation, after Engle (2002): the second moments of the holdings' residuals, partly moving.
 
     M_t = m E_t + (1 - m) L_t
 
@@ -13,11 +13,13 @@ from dpd_core.data import MIN_RETURNS
 
 CLIP = 4.0
 _DECAY = 0.97
-_MOVING, _MOVING_WORTH = 0.7, 500  # m before any evidence, which is also its most, and the periods that this counts as.
+_MOVING = 0.7  # m before any evidence, which is also its most.
+_MOVING_WORTH = 500  # The periods that this counts as.
 _START_WORTH = 50
 _BLOCK = 10  # Periods between updates of L and m. E moves in every period.
 _FACTORS = 10
-_CLEAR_LEAD, _MOST_ECHO = 3.5, 0.45  # In standard errors. No moving average of two terms has an echo over a half.
+_CLEAR_LEAD = 3.5  # Standard errors.
+_MOST_AUTOCORRELATION = 0.45  # No moving average of two terms has one over a half.
 _RECENT_WORTH = (1 + _DECAY) / (1 - _DECAY)
 
 
@@ -45,41 +47,48 @@ class _Shrinker:
         return shrunk
 
 
-def comove(residuals: Array, exposures: Array) -> tuple[Array, Array]:
+def book_variances(residuals: Array, exposures: Array) -> tuple[Array, Array]:
     """a' M a for each row a of `exposures`, and the last M. Each table in it has a row more than `residuals`."""
     z = residuals.clip(-CLIP, CLIP)
     start = z[:MIN_RETURNS].T @ z[:MIN_RETURNS] / len(z[:MIN_RETURNS])
-    recent, usual, variances = start.copy(), start, np.empty(exposures.shape[:-1])
-    shrink_recent, shrink_usual = _Shrinker(start), _Shrinker(start)
+    recent = usual = start
+    variances = np.empty(exposures.shape[:-1])
+    shrink_recent = _Shrinker(start)
+    shrink_usual = _Shrinker(start)
     steps = np.arange(_BLOCK + 1)
     kept = _DECAY**steps
     added = np.tril((1 - _DECAY) * _DECAY ** (steps[:, None] - 1.0 - steps), -1)
     carried = drifted = 0.0
     for first in range(0, len(z) + 1, _BLOCK):
         rows = slice(first, first + _BLOCK)
-        a, block = exposures[..., rows, :], z[rows]
+        a = exposures[..., rows, :]
+        block = z[rows]
         evidence = first / (first + _MOVING_WORTH)
         slope = carried / drifted / kept[:_BLOCK].mean() if drifted > 0 else _MOVING
         moving = np.clip(evidence * slope + (1 - evidence) * _MOVING, 0, _MOVING)
-        lately, always = shrink_recent(recent, _RECENT_WORTH), shrink_usual(usual, first + _START_WORTH)
+        lately = shrink_recent(recent, _RECENT_WORTH)
+        always = shrink_usual(usual, first + _START_WORTH)
         news = ((a @ block.T) ** 2 * added[: a.shape[-2], : len(block)]).sum(axis=-1)
         variances[..., rows] = moving * (kept[: a.shape[-2]] * (a @ lately * a).sum(axis=-1) + news)
         variances[..., rows] += (1 - moving) * (a @ always * a).sum(axis=-1)
         fresh = (block.T * added[len(block), : len(block)]) @ block
         if len(block) == _BLOCK:
-            drift, surprise = recent - usual, block.T @ block / _BLOCK - usual
-            carried, drifted = carried + np.vdot(drift, surprise), drifted + np.vdot(drift, drift)
+            drift = recent - usual
+            surprise = block.T @ block / _BLOCK - usual
+            carried += np.vdot(drift, surprise)
+            drifted += np.vdot(drift, drift)
             recent = kept[_BLOCK] * recent + fresh
             usual = usual + surprise * (_BLOCK / (first + _BLOCK + _START_WORTH))
     return variances, moving * (kept[len(block)] * lately + fresh) + (1 - moving) * always
 
 
-def echoes(residuals: Array, exposures: Array, variances: Array) -> Array:
+def book_autocorrelations(residuals: Array, exposures: Array, variances: Array) -> Array:
     """The book's autocorrelation from holdings that clearly follow others by a period, as when markets close apart.
 
     A pair shows that far sooner than their sum does. `exposures` and the book's `variances` have a row more.
     """
-    z, result = residuals.clip(-CLIP, CLIP), np.zeros(len(exposures))
+    z = residuals.clip(-CLIP, CLIP)
+    result = np.zeros(len(exposures))
     products = np.zeros((z.shape[1], z.shape[1]))
     for first in range(MIN_RETURNS, len(exposures), MIN_RETURNS):
         added = z[max(first - MIN_RETURNS - 1, 0) : first]
@@ -88,4 +97,4 @@ def echoes(residuals: Array, exposures: Array, variances: Array) -> Array:
         is_clear = np.abs(products) - np.abs(products.T) > _CLEAR_LEAD * np.sqrt(first)
         a = exposures[first : first + MIN_RETURNS]
         result[first : first + MIN_RETURNS] = (a @ (products * is_clear) * a).sum(axis=1) / first
-    return (result / np.maximum(variances, 1e-300)).clip(-_MOST_ECHO, _MOST_ECHO)
+    return (result / np.maximum(variances, 1e-300)).clip(-_MOST_AUTOCORRELATION, _MOST_AUTOCORRELATION)

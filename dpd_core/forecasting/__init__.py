@@ -1,0 +1,1 @@
+"""From an estimate to what comes next. `origin.py` states the whole forecast."""

@@ -1,0 +1,20 @@
+"""What multiplies a recursion's variances once it is fitted. Each is given the variances under those before it."""
+
+from collections.abc import Callable
+
+from dpd_core.arrays import Array
+from dpd_core.forecasting.adjustments.base import Adjustment, Evidence
+from dpd_core.forecasting.adjustments.combination import combination
+from dpd_core.forecasting.adjustments.jumps import jumps
+from dpd_core.forecasting.adjustments.rescaling import rescaling
+
+__all__ = ["ADJUSTMENTS", "RESCALING", "Adjustment", "Evidence"]
+
+RESCALING = "rescaling"
+
+# None means that it has nothing to add to this series.
+ADJUSTMENTS: dict[str, Callable[[Evidence, Array], Adjustment | None]] = {
+    "jumps": jumps,
+    "combination": combination,
+    RESCALING: rescaling,
+}
