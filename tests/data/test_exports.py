@@ -13,6 +13,14 @@ from dpd_core.errors import DataError
 
 SHARED = Path(os.environ.get("DPD_REFERENCE_DATA", "")).resolve()
 EXPORTS = SHARED / "exports"
+# Bitcoin's early doublings, oil below zero in 2020, and a share whose adjusted prices go negative. No other file warns.
+WARNINGS = {
+    "investing_en.csv": ["split_sized", "extreme_jump"],
+    "investing_de.csv": ["extreme_jump"],
+    "fred_dot.csv": ["nonpositive_prices"],
+    "chinese_gbk.csv": ["nonpositive_prices", "extreme_jump"],
+}
+EMPTY_COLUMNS = {"metadata_rows_in_names.csv": ["XRDDD", "XRGGG"]}
 
 
 def expectations(folder):
@@ -33,7 +41,7 @@ def test_export_reads_without_options_and_again_from_its_guesses(path, expected)
     for key in expected.keys() & {"kind", "column", "n_returns", "last_date"}:
         assert summary[key] == expected[key]
     assert summary["sd_percent"] == pytest.approx(expected["sd_percent"], abs=1e-6)
-    assert not data.warnings or path.parent == EXPORTS
+    assert [warning.code for warning in data.warnings] == WARNINGS.get(path.name, [])
 
     again = read_returns(path, **{guess.option: guess.value for guess in data.guesses})
     pd.testing.assert_series_equal(again.returns, data.returns)
@@ -49,7 +57,7 @@ def test_awkward_layouts_give_their_series_and_no_others(path, expected):
     if expected["reader"] == "read_many":
         with warnings.catch_warnings(action="ignore"):
             found = read_many(path)
-        assert list(found.problems) == expected.get("should_refuse", list(found.problems))
+        assert list(found.problems) == expected.get("should_refuse", EMPTY_COLUMNS.get(path.name, []))
     else:
         data = read_returns(path)
         found = {data.column: data}
