@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
@@ -12,9 +13,11 @@ import dpd_core as dpd
 from benchmarks.paper import page
 from dpd_core.cli import main
 from dpd_core.data import SAMPLES
+from dpd_core.findings import Code
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.notebook.plots import FIT_KINDS
+from dpd_core.risk import coverage
 from dpd_core.ui.session.state import FIELDS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -52,16 +55,50 @@ def test_command_examples(command, price_file, tmp_path, monkeypatch, capsys):
     assert all((tmp_path / name).stat().st_size for name in re.findall(r"\w+\.(?:csv|nc|html)", command))
 
 
+def in_prose(page):
+    """The words in its tables and sentences that are set as code. An example's use of a name explains nothing."""
+    prose = re.sub(r"```.*?```", "", read(page), flags=re.S)
+    return set(re.findall(r"\w+", " ".join(re.findall(r"`([^`]+)`", prose))))
+
+
+def in_tables(page):
+    """The names that stand first in some row."""
+    cells = re.findall(r"^\| ([^|]*) \|", read(page), re.M)
+    return {name for cell in cells for name in re.findall(r"`(\w+)[`(]", cell)}
+
+
 def test_every_public_name_and_url_setting_is_documented():
-    assert [name for name in dpd.__all__ if name not in read("docs/python.md")] == []
-    assert [name for name in FIELDS if f"`{name}`" not in read("docs/dashboard.md")] == []
+    named = set(re.findall(r"`(\w+)[`(]", re.sub(r"```.*?```", "", read("docs/python.md"), flags=re.S)))
+    assert set(dpd.__all__) - named == set()
+    assert [name for name in FIELDS if f"`{name}`" not in read("docs/dashboard.md").rpartition("| Group |")[2]] == []
 
 
-def test_the_python_page_has_every_option_and_choice():
+def test_every_option_has_a_row_and_every_choice_is_named():
     functions = dpd.fit, dpd.mdpde, dpd.forecast, dpd.backtest, dpd.choose_gamma
-    options = {name for function in functions for name in inspect.signature(function).parameters} - {"options"}
-    code = " ".join(re.findall(r"```.*?```|`.*?`", read("docs/python.md"), re.S))
-    assert {*options, *RECURSIONS, *DENSITIES, *SAMPLES, *FIT_KINDS} - set(re.findall(r"\w+", code)) == set()
+    options = {name for function in functions for name in inspect.signature(function).parameters}
+    assert options - {"options", "returns", "fit"} - in_tables("docs/python.md") == set()
+    assert {*RECURSIONS, *DENSITIES, *FIT_KINDS} - in_prose("docs/python.md") == set()
+    assert set(SAMPLES) <= in_tables("docs/data-formats.md")
+
+
+def test_the_table_of_findings_has_every_code_and_no_other():
+    verdicts = {coverage.PASSES, coverage.FAILS, coverage.TOO_SHORT, "green", "amber", "red"}
+    assert in_tables("docs/findings.md") == {*get_args(Code), *verdicts}
+
+
+def test_the_findings_example(capsys):
+    exec(re.findall(r"```python\n(.*?)```", read("docs/findings.md"), re.S)[0], {})
+    assert "no_effect bounded has no effect" in capsys.readouterr().out
+
+
+def test_links_within_the_manual_lead_somewhere():
+    for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")):
+            target = path.parent / name if name else path
+            assert target.exists(), (path.name, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+                assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings], path.name
 
 
 def test_the_paper_page_matches_the_stored_results():
