@@ -1,6 +1,7 @@
 """Loading many series, and the Portfolio page."""
 
 import threading
+import time
 from functools import partial
 
 import numpy as np
@@ -171,7 +172,11 @@ def test_a_list_of_tickers_keeps_what_arrived_before_cancel(monkeypatch):
     labelled(app.text_input, "Tickers").set_value("acme, nope slow")
     next(button for button in app.button if button.label == "Download").click().run()
     assert reached.wait(60)
-    click(app.run(), "Cancel")
+    # They run side by side, and the status names the first that has not finished.
+    deadline = time.monotonic() + 60
+    while "(3 of 3)" not in app.run().get("progress")[0].proto.text:
+        assert time.monotonic() < deadline
+    click(app, "Cancel")
     released.set()
     assert yours(app) == ["ACME"] and "NOPE" in flagged(app) and "SLOW" not in flagged(app)
 
