@@ -1,9 +1,9 @@
 """Warnings and notes, as data. docs/findings.md says what each code means."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal, Self
 
-from dpd_core.phrases import Message, Phrase, setting
+from dpd_core.phrases import Message, Phrase, Term, setting
 
 # Programs test for these, so none is ever renamed or given another meaning.
 Code = Literal[
@@ -28,8 +28,7 @@ Code = Literal[
     "positions_read", "unsized_positions", "valuation", "no_series", "foreign_cash", "currency", "not_converted",
     "rates_end", "exposure", "implausible_exposure", "aligned", "dates_dropped", "prices_carried", "frozen_prices",
     "dates_shifted", "dated_apart", "lagged_holding", "prices_stop", "prices_start_late", "prices_missing",
-    "method", "more_warnings",
-    "weights_edited", "small_shocks", "small_returns",
+    "method", "more_warnings", "weights_edited", "small_shocks", "small_returns",
 ]  # fmt: skip
 
 
@@ -48,7 +47,6 @@ class Finding(Message):
 
     code: Code
     subject: str
-    change: dict[str, Any]
     action: str
     day: str
 
@@ -59,7 +57,6 @@ class Finding(Message):
         remedy: str = "",
         *,
         subject: str = "",
-        change: Mapping[str, Any] | None = None,
         action: str = "",
         day: str = "",
     ) -> Self:
@@ -67,10 +64,14 @@ class Finding(Message):
         finding.code = code
         finding.subject = subject
         finding.cause = Phrase(cause)
-        finding.change = dict(change or {})
         finding.action = action
         finding.day = day
         return finding
+
+    @property
+    def change(self) -> dict[str, Any]:
+        terms = (part for part in self.remedy.parts if isinstance(part, Term))
+        return {term.option: term.value for term in terms if term.value is not None}
 
     @property
     def statement(self) -> Phrase:
@@ -91,13 +92,12 @@ class Finding(Message):
         return self._reworded(self.cause, "")
 
     def _reworded(self, cause: str, subject: str) -> "Finding":
-        more: dict[str, Any] = {"change": self.change, "action": self.action, "day": self.day}
-        return Finding(self.code, cause, self.remedy, subject=subject, **more)
+        return Finding(self.code, cause, self.remedy, subject=subject, action=self.action, day=self.day)
 
 
 def advice(code: Code, cause: str, action: str, option: str, value: Any, rest: str = ".") -> Finding:
     """A finding that one setting would answer. `rest` ends the sentence that names it."""
-    return Finding(code, cause, setting(option, value) + rest, change={option: value}, action=action)
+    return Finding(code, cause, setting(option, value) + rest, action=action)
 
 
 def as_findings(texts: Iterable[str]) -> tuple[Finding, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 from dpd_core.errors import SettingsError
 from dpd_core.phrases import Message, keyword
 
-USUAL_GAMMA = 0.2  # The paper's advice, and every default. Here, so that the command's help needs no engine.
+USUAL_GAMMA = 0.2  # The paper's advice, and every default.
 
 AUTO = "auto"  # As γ: chosen from the data.
 

@@ -28,7 +28,7 @@ def row_key(history: History, screening: Screening) -> str:
 
 
 def _stored(warning: Finding) -> dict[str, Any]:
-    entry = {name: getattr(warning, name) for name in ("code", "subject", "change", "action", "day")}
+    entry = {name: getattr(warning, name) for name in ("code", "subject", "action", "day")}
     for name in _PHRASES:
         entry[name] = [asdict(part) if isinstance(part, Term) else part for part in getattr(warning, name).parts]
     return entry

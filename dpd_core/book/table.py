@@ -47,7 +47,7 @@ def _warnings(kinds: Mapping[Any, str], row: Row | None) -> list[Finding]:
     return doubts + said
 
 
-def _record(data: ReturnsData, row: Row | None, kinds: Mapping[Any, str]) -> dict[str, Any]:
+def _record(data: ReturnsData, row: Row | None, kinds: Mapping[Any, str], warnings: list[Finding]) -> dict[str, Any]:
     returns = data.returns
     record: dict[str, Any] = {column: list(kinds.values()).count(kind) for column, kind in _KINDS.items()}
     dated = isinstance(returns.index, pd.DatetimeIndex) and len(returns)
@@ -55,7 +55,7 @@ def _record(data: ReturnsData, row: Row | None, kinds: Mapping[Any, str]) -> dic
         "n_returns": len(returns),
         "last_date": place(returns.index[-1]) if dated else None,
         "settled": "; ".join(f"{place(day)} ({VERDICTS[one]})" for day, one in data.settled.items()) or None,
-        "warnings": "\n".join(_warnings(kinds, row)),
+        "warnings": "\n".join(warnings),
     }
     if row is None or row.problem:
         return record | {"problem": row and row.problem}
@@ -72,7 +72,8 @@ def screen_table(book: Book, rows: Mapping[str, Row | None], days: pd.DataFrame)
     kinds: dict[str, dict[Any, str]] = {name: {} for name in book}
     for name, date, kind in zip(days["series"], days["date"], days["kind"], strict=True):
         kinds[name][date] = kind
-    records = {name: _record(data, rows.get(name), kinds[name]) for name, data in book.items()}
+    warnings = {name: _warnings(kinds[name], rows.get(name)) for name in book}
+    records = {name: _record(data, rows.get(name), kinds[name], warnings[name]) for name, data in book.items()}
     records |= {name: {"problem": problem, "warnings": ""} for name, problem in book.problems.items()}
     types = dict.fromkeys(_FIGURES, "float64") | dict.fromkeys(_COUNTS, "Int64") | dict.fromkeys(_TEXTS, "object")
     types[SUGGESTED] = "float64"  # Last, so that the released columns keep their places.
@@ -84,5 +85,5 @@ def screen_table(book: Book, rows: Mapping[str, Row | None], days: pd.DataFrame)
         }
     )
     table.attrs["own_units"] = [name for name, data in book.items() if data.units == Units.OWN]
-    table.attrs["warnings"] = [one.about(name) for name in book for one in _warnings(kinds[name], rows.get(name))]
+    table.attrs["warnings"] = [one.about(name) for name, own in warnings.items() for one in own]
     return table

@@ -6,17 +6,13 @@ from dpd_core.cli.option_flags import add_options
 from dpd_core.cli.parser import add_file, gamma
 from dpd_core.cores import usable_cores
 from dpd_core.data.limits import MAX_REGRESSORS
-from dpd_core.inference.options import MODEL, PRESET, RISK_OPTIONS, SAMPLING, prior
+from dpd_core.inference.options import MODEL, PRESET, RISK_OPTIONS, SAMPLING, numbers, prior
 from dpd_core.models.risk_rule import MAX_HORIZON
 from dpd_core.risk.options import DEFAULT_GAMMA, TEST_OPTIONS, VALIDATION_OPTIONS
 from dpd_core.validation import USUAL_GAMMA
 
 _FROM_THE_RETURNS = "to choose it from the returns"
 _SUGGESTED = "for the suggested one"
-
-
-def numbers(text: str) -> tuple[float, ...]:
-    return tuple(float(part) for part in text.split(","))
 
 
 def _gamma(parser: argparse.ArgumentParser, auto: str) -> None:

@@ -129,7 +129,7 @@ def unit_warnings(returns: pd.Series, from_prices: bool = False) -> list[Finding
         words = "Pass 100 × the differences of the log prices, or read the file with read_returns"
         remedy = Phrase(Term(words, "kind", "prices"), ".")
         action = "Read the column as prices"
-        return [Finding("looks_like_prices", cause, remedy, change={"kind": "prices"}, action=action)]
+        return [Finding("looks_like_prices", cause, remedy, action=action)]
     if from_prices:
         return []
     if too_large_for_returns(values):

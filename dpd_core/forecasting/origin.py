@@ -125,7 +125,7 @@ class Origin:
     def next_period(self, rule: RiskRule) -> NextPeriod:
         mean, variance = self.moments
         sd = math.sqrt(variance)
-        law = self.objective.law(self.theta, [self.objective.length])
+        law = self.objective.law(self.theta, ahead=True)
         if rule.quantiles == "model" and not self.method.rescale:
             # Nothing is clipped, so no residual is needed. A sweep comes this way thousands of times.
             var, es = rule.of_density(*law)

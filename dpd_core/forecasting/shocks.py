@@ -14,7 +14,7 @@ _GRID = 20_000
 def equally_likely(origin: Origin, empirical: bool) -> Array:
     if empirical:
         return origin.innovations.sample
-    density, shape = origin.objective.law(origin.theta, [origin.objective.length])
+    density, shape = origin.objective.law(origin.theta, ahead=True)
     return density.quantile((np.arange(_GRID) + 0.5) / _GRID, shape)
 
 

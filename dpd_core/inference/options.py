@@ -18,12 +18,16 @@ FIXED_STUDENTS = {"t(5)": "Student-t(5)", "t(7)": "Student-t(7)"}
 _ONE_ORDER = [name for name, recursion in RECURSIONS.items() if len(recursion.orders) == 1]
 
 
+def numbers(text: str) -> tuple[float, ...]:
+    return tuple(float(part) for part in text.split(","))
+
+
 def order(text: str) -> tuple[int, ...]:
     return tuple(int(part) for part in text.split(","))
 
 
 def prior(text: str) -> str | tuple[float, ...]:
-    return tuple(float(part) for part in text.split(",")) if "," in text else text
+    return numbers(text) if "," in text else text
 
 
 PRESET = Option(

@@ -40,12 +40,13 @@ class Settings(Method):
         for name in ("chains", "tune", "draws", "seed"):
             check_count(name, getattr(self, name), *FIT_OPTIONS[name].limits or (0,))
         check_count("chains × (tune + draws)", int(self.chains) * (int(self.tune) + int(self.draws)), 20, MAX_STEPS)
-        for name, value in self.options().items():
-            option = FIT_OPTIONS[name]
+        for name, option in FIT_OPTIONS.items():
+            if name in _OF_SPEC:  # It has checked its own.
+                continue
             if option.is_switch:
-                check_switch(name, value)
-            elif option.choices and not option.parse and name not in _OF_SPEC:
-                check_choice(name, value, option.choices)
+                check_switch(name, getattr(self, name))
+            elif option.choices and not option.parse:
+                check_choice(name, getattr(self, name), option.choices)
 
     @classmethod
     def from_options(cls, **options: Any) -> "Settings":
@@ -65,7 +66,7 @@ class Settings(Method):
 
     @classmethod
     def from_arguments(cls, arguments: Mapping[str, Any]) -> "Settings":
-        """From those of a function's or a command's arguments that are a fit's options."""
+        """From those of a function's arguments that are a fit's options."""
         return cls.from_options(**{name: value for name, value in arguments.items() if name in FIT_OPTIONS})
 
     @property

@@ -1,6 +1,5 @@
 """The DPD objective and posterior for one series, specification and γ: Python's face of the kernels."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -215,16 +214,14 @@ class Objective:
         """As forecast for each period first ≤ t < stop, without the calendar."""
         return self.spec.recursion.regimes(*self.remembered(theta, first, stop))
 
-    def law(self, thetas: Array, periods: Sequence[int] | None = None) -> Law:
-        """Of the standardised shock: of each scored return under one θ, or of one of `periods` under each row of θ."""
+    def law(self, theta: Array, ahead: bool = False) -> Law:
+        """Of the standardised shock of each scored return, or if `ahead` of the period after the last."""
         spec = self.spec
-        shape = spec.shape(spec.unpack(thetas))
+        shape = spec.shape(spec.unpack(theta))
         if not spec.recursion.regime_names:
             return spec.density, shape
-        if periods is None:
-            return law_of(spec.density, shape, self.regimes(thetas, self.first, self.length))
-        rows = zip(np.atleast_2d(thetas), periods, strict=True)
-        return law_of(spec.density, shape, np.concatenate([self.regimes(one, t, t + 1) for one, t in rows], axis=-1))
+        periods = (self.length, self.length + 1) if ahead else (self.first, self.length)
+        return law_of(spec.density, shape, self.regimes(theta, *periods))
 
     def residuals(self, theta: Array) -> Array:
         """Standardised shocks of the scored returns."""

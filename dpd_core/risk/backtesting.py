@@ -140,7 +140,7 @@ class Backtest(Displayed):
             )
             action = "Use empirical quantiles"
             remedy = Phrase(Term(action, "quantiles", "empirical"), ".")
-            return [Finding("robust_var_too_low", cause, remedy, change={"quantiles": "empirical"}, action=action)]
+            return [Finding("robust_var_too_low", cause, remedy, action=action)]
         cause = (
             f"{fact} Empirical quantiles do no better, so the test window was wilder than the returns before it "
             "foretold."

@@ -10,6 +10,7 @@ import dpd_core as dpd
 from dpd_core.analysis import roster
 from dpd_core.charts import theme
 from dpd_core.findings import Finding
+from dpd_core.phrases import Phrase, Term
 from dpd_core.report import tables
 from dpd_core.report.cells import readable
 from dpd_core.ui.views import series
@@ -227,7 +228,8 @@ def test_long_series_keep_their_extremes():
 
 
 def advise(monkeypatch, **change):
-    advice = Finding("start_matters", "Something is off.", "Set it in Python.", change=change, action="Put it right")
+    remedy = Phrase("Set it in Python.", *(Term("", option, value) for option, value in change.items()))
+    advice = Finding("start_matters", "Something is off.", remedy, action="Put it right")
     monkeypatch.setattr(
         series, "fit_warnings", lambda returns, from_prices: [advice, Finding("own", "A plain *warning*.")]
     )

@@ -5,6 +5,7 @@ import pandas as pd
 
 from dpd_core.data.options import Reading
 from dpd_core.findings import Finding
+from dpd_core.phrases import Phrase, Term
 from dpd_core.text import count, place
 
 _FACTORS = (100, 1000)  # Pence, cents and agorot; fils.
@@ -26,9 +27,9 @@ def in_one_unit(bars: pd.DataFrame, reading: Reading) -> pd.DataFrame:
                 f"Repaired {count(int(np.count_nonzero(powers)), 'price')} quoted in a unit {factor:,} times larger or "
                 f"smaller than the rest, as with pounds and pence, the first at {place(closes.index[powers != 0][0])}."
             )
-            remedy = "If the move was real, download with repair=False."
+            remedy = Phrase(Term("If the move was real, download with repair=False", "repair", False), ".")
             action = "Undo the repair if the move was real"
-            reading.add(Finding("unit_repaired", cause, remedy, change={"repair": False}, action=action), warns=True)
+            reading.add(Finding("unit_repaired", cause, remedy, action=action), warns=True)
         for side in bars.columns.drop("close"):
             ratio = (bars[side] / bars["close"]).where(lambda values: values > 0)
             steps = _steps(np.log(ratio.to_numpy()), np.log(factor), _THERE_AND_BACK)

@@ -1,7 +1,7 @@
 """A wild day is bad data, as bounded news assumes, or a real jump, which adds to the variance for some days.
 
 Each later return moves the odds by Bayes' rule, and a forecast takes the σ of each case, weighted by its probability.
-That a jump's effect dies faster than ordinary news is Maheu and McCurdy's finding (2004).
+As in Maheu and McCurdy (2004), a jump feeds back into the variance in another way than ordinary news does.
 """
 
 import math

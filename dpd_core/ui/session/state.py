@@ -31,7 +31,6 @@ PORTFOLIO, BASKET = "portfolio", "basket"
 # What a bare address opens on. A link that has settings but no series means the field's default.
 OPENING = {"preset": RECOMMENDED, "series": "eurchf"}
 BASEL_PERIODS = 250  # Enough for every test of a 95% VaR to give a verdict.
-_MOST_SEED = 2**31 - 1
 # The library's options that have a field of their own. The order has two, p and q.
 OPTIONS = MODEL | SAMPLING | RISK_OPTIONS | TEST_OPTIONS | VALIDATION_OPTIONS
 del OPTIONS["order"]
@@ -95,7 +94,7 @@ FIELDS = {
     "contamination": Field(0.01, bounds=(0.0, 0.1)),
     "size": Field(5.0, bounds=(0.0, 20.0)),
     "outliers": Field("innovation", OUTLIERS),
-    "path_seed": Field(0, bounds=(0, _MOST_SEED)),
+    "path_seed": Field.of(OPTIONS["seed"]),
     "study_prior": Field("paper", ("paper", "auto")),
     "replications": Field(40, bounds=(2, 1000)),
     "engine": Field("importance", ENGINES),
