@@ -84,15 +84,7 @@ class Finding(Message):
         Args:
             subject: Its name. Any subject that it had becomes a part of the cause.
         """
-        return self._reworded(self.statement, subject)
-
-    @property
-    def without_subject(self) -> "Finding":
-        """Internal: for a table that has a column for it."""
-        return self._reworded(self.cause, "")
-
-    def _reworded(self, cause: str, subject: str) -> "Finding":
-        return Finding(self.code, cause, self.remedy, subject=subject, action=self.action, day=self.day)
+        return Finding(self.code, self.statement, self.remedy, subject=subject, action=self.action, day=self.day)
 
 
 def advice(code: Code, cause: str, action: str, option: str, value: Any, rest: str = ".") -> Finding:

@@ -16,6 +16,7 @@ from dpd_core.book import screening
 from dpd_core.cli import main
 from dpd_core.cli.wording import flags_for, with_flags
 from dpd_core.findings import Code, advice
+from dpd_core.report.book import remarks
 
 CODES = get_args(Code)
 
@@ -90,6 +91,7 @@ def test_a_screens_findings_come_back_from_its_checkpoint(awkward_file, tmp_path
     assert [vars(one) for one in again.attrs["warnings"]] == [vars(one) for one in first.attrs["warnings"]]
     assert [f"A: {line}" for line in again.at["A", "warnings"].splitlines()] == again.attrs["warnings"]
     assert [one.code for one in again.attrs["warnings"]].count("split_sized") == 1
+    assert remarks(again)["Warning"].iloc[0].endswith("Set “The column holds” to 'differences' if they are real.")
 
 
 @pytest.mark.parametrize("command", ["inspect", "fit --engine=importance", "forecast --engine=importance", "screen"])

@@ -12,6 +12,7 @@ from dpd_core.digits import figure
 from dpd_core.findings import Finding
 from dpd_core.forecasting.innovations import CLIP
 from dpd_core.models.risk_rule import RiskRule
+from dpd_core.phrases import Message
 from dpd_core.report.answers import Answer
 from dpd_core.report.wording import for_readers
 from dpd_core.text import count, listing, place
@@ -186,6 +187,6 @@ def days(found: pd.DataFrame) -> pd.DataFrame:
 
 
 def remarks(screen: pd.DataFrame) -> pd.DataFrame:
-    """A row for each warning."""
-    rows = [(one.subject, for_readers(one.without_subject)) for one in screen.attrs["warnings"]]
+    """A row for each warning, with its whole remedy: a button's few words would lose the condition in it."""
+    rows = [(one.subject, for_readers(Message(one.cause, one.remedy))) for one in screen.attrs["warnings"]]
     return pd.DataFrame(rows, columns=["Series", "Warning"]).set_index("Series")

@@ -14,7 +14,10 @@ _OPTIONS = READ_OPTIONS, FIT_OPTIONS, RISK_OPTIONS, TEST_OPTIONS, VALIDATION_OPT
 def _on_a_page(term: Term) -> str:
     if term.plain is not None:
         return term.plain
-    return next((f"“{options[term.option].label}”" for options in _OPTIONS if term.option in options), term.text)
+    label = next((options[term.option].label for options in _OPTIONS if term.option in options), None)
+    if label is None:
+        return term.text
+    return f"“{label}”" if term.value is None else f"Set “{label}” to {term.value!r}"
 
 
 def for_readers(message: str | Exception) -> str:
