@@ -11,11 +11,13 @@ Code = Literal[
     "layout", "sheet_chosen", "damaged_text", "rows_skipped", "rows_lost", "missing_values", "column_guessed",
     "other_series", "values_converted", "dates_converted", "dates_swapped", "unreadable_dates", "undated",
     "rows_reordered", "repeated_dates", "shortened", "resampled", "realized_variance", "measure_mended",
-    "measure_set_aside", "yahoo_bars", "saved_copy", "unit_repaired", "series_left_out", "own",
+    "measure_set_aside", "range_realigned", "unfinished_period", "yahoo_bars", "saved_copy", "unit_repaired",
+    "series_left_out", "own",
     # A series
     "nonpositive_prices", "long_gaps", "split_sized", "extreme_jump", "undone_jump", "stale_prices", "stale_dropped",
     "looks_like_prices", "looks_too_large", "looks_decimal", "doubtful_index", "short_series", "settled", "what_if",
-    "regressor_timing", "regressor_carried", "regressor_starts_late", "regressor_units",
+    "regressor_timing", "regressor_carried", "regressor_starts_late", "regressor_units", "uneven_periods",
+    "print_mended",
     # A fit
     "no_effect", "missing_measure", "other_measure", "gamma_fallback", "variance_floor", "path_too_high",
     "path_too_low", "extreme_shape", "prior_outweighs_data", "prior_rules_beta", "prior_rules_omega", "start_matters",

@@ -61,9 +61,16 @@ def _estimate(history: History, gamma: float, stops: tuple[int, ...], verdicts: 
         if not np.isfinite(peak.height):
             continue
         mode = peak.u
-        origin = make_origin(training.over(told), training.theta(mode), settings, told.is_real, sample_stop=stop)
-        own.calm[first:] = (origin.lasting * origin.objective.seasons)[first:]
+        whole = training.over(told)
+        theta = training.theta(mode)
+        origin = make_origin(whole, theta, settings, told.is_real, sample_stop=stop)
+        own.calm[first:] = (origin.lasting * whole.observed.expected)[first:]
         own.jumps[first:] = (origin.adjusted / origin.lasting)[first:]
+        # On the morning after a print, it had not yet been undone.
+        for row in (row + 1 for row in whole.observed.unmended if row + 1 >= max(first, stops[0])):
+            morning = make_origin(whole.window(0, row), theta, settings, told.is_real, sample_stop=stop)
+            own.calm[row] = morning.lasting[-1] * whole.observed.expected[row]
+            own.jumps[row] = morning.adjusted[-1] / morning.lasting[-1]
         decay = max([own.decay, *(adjustment.decay for adjustment in origin.fading)])
         own = own._replace(decay=decay, question=origin.question)
     return own

@@ -19,6 +19,7 @@ from dpd_core.data.options import (
 )
 from dpd_core.data.result import ReturnsData
 from dpd_core.data.shortening import interval_ends, labels_after, latest_count
+from dpd_core.data.unfinished import whole_periods
 from dpd_core.data.verdicts import SPLIT_RATIOS
 from dpd_core.data.zeros import Zeros
 from dpd_core.errors import DataError
@@ -116,6 +117,7 @@ def _over_intervals(values: pd.Series, kind: str, bars: pd.DataFrame, reading: R
     else:
         values = _positive(values, reading) if kind == PRICES else _percent_log(values, kind, reading)
     ends = interval_ends(values.index, reading)
+    values = whole_periods(values, reading) if ends is None else values.iloc[: ends[-1] + 1]
     if kind in (PRICES, DIFFERENCES):
         prices = values if ends is None else values.iloc[ends]
         moves, returns = ((100 * np.log(p).diff() if kind == PRICES else p.diff()).iloc[1:] for p in (values, prices))
@@ -234,7 +236,7 @@ def _note_gaps(dates: pd.DatetimeIndex, reading: Reading) -> None:
         reading.note(
             "long_gaps",
             f"Found {count(int(long.sum()), 'long gap')} in the dates, the longest of {days[worst]:,.0f} "
-            f"days up to {place(dates[worst + 1])}. A gap counts as one period.",
+            f"days up to {place(dates[worst + 1])}.",
         )
 
 

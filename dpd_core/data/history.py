@@ -5,10 +5,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from dpd_core.arrays import Array
+from dpd_core.data.lengths import Lengths
 from dpd_core.data.measures import Measured
+from dpd_core.data.prints import undone_prints
 from dpd_core.data.units import Units
 from dpd_core.data.verdicts import Settleable
 from dpd_core.data.window import Edge, outline, rows_between
@@ -101,6 +105,29 @@ class History(Measured, Settleable):
             end: A date, which is included, or a position, which is not. Default: through the last return.
         """
         return self[rows_between(self.returns.index, start, end)]
+
+    @cached_property
+    def lengths(self) -> Lengths:
+        """Internal: the trading time that each return covers, by the dates."""
+        return Lengths.of(self.returns.index)
+
+    @cached_property
+    def prints(self) -> NDArray[np.intp]:
+        """Internal: the rows of the wrong closes that the next one undid, where neither day has a verdict."""
+        rows = undone_prints(
+            self.returns.to_numpy(float), None if self.measure is None else self.measure.to_numpy(float)
+        )
+        is_settled = self.returns.index.isin(list(self.settled))
+        return rows[~is_settled[rows] & ~is_settled[rows + 1]]
+
+    @property
+    def is_stale(self) -> NDArray[np.bool_]:
+        """Internal: for each row, whether it only repeats the price, with no range of its own."""
+        is_still = self.returns.to_numpy() == 0
+        if self.measure is None:
+            return is_still
+        measure = self.measure.to_numpy(float)
+        return is_still & ~((measure > 0) & (measure != np.append(0.0, measure[:-1])))
 
     @cached_property
     def digest(self) -> str:

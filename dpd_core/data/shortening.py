@@ -5,9 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
+from dpd_core.data.lengths import DAY
 from dpd_core.data.limits import MAX_RETURNS
 from dpd_core.data.options import NONE, Reading
-from dpd_core.data.spacing import DAY
+from dpd_core.data.spacing import future_index
+from dpd_core.data.unfinished import note_unfinished
 from dpd_core.errors import AmbiguousData, DataError
 from dpd_core.phrases import Message, keyword, naming
 from dpd_core.text import count, quoted
@@ -19,6 +21,7 @@ _WORDS = {"hourly": "1h", "daily": "1d", "weekly": "1wk", "monthly": "1mo"}
 _UNITS = {"s": "s|sec|second", "min": "m|min|minute", "h": "h|hr|hour", "D": "d|day", "W": "w|wk|week", "M": "mo|month"}
 # From this length, both options are listed among the guesses even if unused.
 _LONG = 20_000
+_NEARLY_WHOLE = 0.9  # Of the rows that an interval usually has.
 
 
 def too_many(number: str, *, dated: bool) -> AmbiguousData:
@@ -65,18 +68,26 @@ def interval_ends(index: pd.Index, reading: Reading) -> np.ndarray | None:
     number, unit = _interval(wanted)
     if not dated:
         raise DataError(naming("The series has no dates to resample by. Leave {resample} out, and set {latest}."))
+    ends = np.flatnonzero(np.diff(_buckets(index, number, unit), append=np.inf))
+    reading.note(
+        "resampled", f"Resampled {count(len(index), 'row')} to {len(ends):,} of {wanted}, each dated by its last row."
+    )
+    sizes = np.diff(ends)
+    if len(sizes) < 2 or sizes[-1] >= _NEARLY_WHOLE * np.median(sizes):
+        return ends
+    # A week that ends on a holiday is short, and finished.
+    last, following = _buckets(index[-1:].append(future_index(index, 1)), number, unit)
+    if following != last:
+        return ends
+    note_unfinished(reading, index[ends[-2] + 1 :], f"interval of {wanted}")
+    return ends[:-1]
+
+
+def _buckets(index: pd.DatetimeIndex, number: int, unit: str) -> np.ndarray:
     if unit in ("s", "min", "h"):
         # A price at 10:00 ends the hour before it.
-        buckets = -(-index.as_unit("us").asi8 // (number * pd.Timedelta(1, unit).value // 1000))
-    else:
-        buckets = index.to_period(unit).asi8 // number
-    ends = np.flatnonzero(np.diff(buckets, append=buckets[-1] + 1))
-    reading.note(
-        "resampled",
-        f"Resampled {count(len(index), 'row')} to {len(ends):,} of {wanted}, each dated by its last row. "
-        "The last interval may be unfinished.",
-    )
-    return ends
+        return -(-index.as_unit("us").asi8 // (number * pd.Timedelta(1, unit).value // 1000))
+    return index.to_period(unit).asi8 // number
 
 
 def labels_after(index: pd.Index, reading: Reading) -> pd.Index:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from dpd_core.data.closures import fitting_market
+from dpd_core.data.lengths import DAY, Lengths, local_seconds
 from dpd_core.errors import DataError
 
-DAY = 86_400
 # Markets change their trading week, so only about the last year speaks for it.
 _RECENT_DAYS = 260
 # Unit, periods a year, and the least and most days between observations.
@@ -29,8 +29,17 @@ class Frequency:
 
 
 def frequency(index: pd.Index) -> Frequency:
-    """Find the frequency from the spacing of the dates, which run oldest first."""
-    seconds = _local_seconds(index)
+    """Find the frequency from the latest spacing of the dates, which run oldest first."""
+    return _frequency(_at_latest_pace(index))
+
+
+def _at_latest_pace(index: pd.Index) -> pd.Index:
+    """Without any earlier rows of another spacing, such as weekly ones before daily ones."""
+    return index[Lengths.of(index).latest :]
+
+
+def _frequency(index: pd.Index) -> Frequency:
+    seconds = local_seconds(index)
     step = _typical_step(seconds)
     if step == 0:
         return Frequency(252.0, "period")
@@ -60,7 +69,7 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
         numbered = len(index) > 0 and pd.api.types.is_integer_dtype(index)
         start = int(index[-1]) + 1 if numbered else len(index)
         return pd.RangeIndex(start, start + steps)
-    dates = pd.DatetimeIndex(_next_dates(index.tz_localize(None), steps), name=index.name)
+    dates = pd.DatetimeIndex(_next_dates(_at_latest_pace(index).tz_localize(None), steps), name=index.name)
     if index.tz is None:
         return dates
     return dates.tz_localize(index.tz, ambiguous=np.ones(steps, dtype=bool), nonexistent="shift_forward")
@@ -68,7 +77,7 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
 
 def unsure_period(index: pd.Index, steps: int) -> str | None:
     """Words for the period one or two `steps` ahead, if its date could be a holiday. None if the date is known."""
-    seconds = _local_seconds(index)
+    seconds = local_seconds(_at_latest_pace(index))
     step = _typical_step(seconds)
     if not len(seconds) or step > 1.5 * DAY:
         return None
@@ -81,13 +90,6 @@ def unsure_period(index: pd.Index, steps: int) -> str | None:
     if future_index(index, steps)[-1].date() == index[-1].date():
         return None
     return "the next bar" if steps == 1 else "the bar after next"
-
-
-def _local_seconds(index: pd.Index) -> np.ndarray:
-    if not isinstance(index, pd.DatetimeIndex):
-        return np.empty(0)
-    local = index if index.tz is None else index.tz_localize(None)
-    return local.to_numpy().astype("datetime64[ms]").astype(np.int64) / 1000
 
 
 def _typical_step(seconds: np.ndarray) -> float:
@@ -131,10 +133,10 @@ def _bar_name(step: float) -> str:
 
 
 def _next_dates(index: pd.DatetimeIndex, steps: int) -> list[pd.Timestamp] | pd.DatetimeIndex:
-    seconds = _local_seconds(index)
+    seconds = local_seconds(index)
     step, last = _typical_step(seconds), index[-1]
     ahead = range(1, steps + 1)
-    months = {"month": 1, "quarter": 3, "year": 12}.get(frequency(index).unit)
+    months = {"month": 1, "quarter": 3, "year": 12}.get(_frequency(index).unit)
     if months:
         offset = _month_offset(index[-24:])
         return [last + offset * (months * k) for k in ahead]

@@ -6,7 +6,8 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from dpd_core.data.spacing import DAY, frequency
+from dpd_core.data.lengths import DAY
+from dpd_core.data.spacing import frequency
 from dpd_core.errors import DataError
 from dpd_core.findings import Finding
 

@@ -56,19 +56,22 @@ class Zeros:
         weights = self.runs * (1 + beyond / 20) * np.exp(np.minimum(gamma * beyond / 10, 20))
         return float((0.5 + gamma) * (weights.sum() - min(spared, self.number)) / max(self.length, 1))
 
-    def warning(self, gamma: float | None = None) -> Finding | None:
+    def warning(self, gamma: float | None = None, passed_over: bool = False) -> Finding | None:
         """None unless the zeros can affect a fit at this γ, or without one, at any usual γ."""
         effects = [effect for each in (_USUAL_GAMMAS if gamma is None else [gamma]) if (effect := self._effect(each))]
         if not effects:
             return None
         effect = "They can pull a fit's volatility down, the more so the larger γ is." if gamma is None else effects[0]
-        cause = (
+        fact = (
             f"Stale prices: {self.number:,} returns ({self.share:.1%}) are exactly zero, with up to "
-            f"{self.runs.max():,} in a row. {effect}"
+            f"{self.runs.max():,} in a row."
         )
+        if passed_over:
+            cause = f"{fact} The fit passes over a price that is only repeated, and the next move spans its time."
+            return Finding("stale_prices", cause, "Check that the source is up to date, and that this asset trades.")
         return advice(
             "stale_prices",
-            cause,
+            f"{fact} {effect}",
             "Drop the stale prices",
             "stale",
             "drop",

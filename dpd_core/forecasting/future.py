@@ -11,7 +11,7 @@ from dpd_core.models.objective import Objective
 class Future(NamedTuple):
     """A row for each period ahead."""
 
-    seasons: Array  # The calendar's factors.
+    seasons: Array  # The calendar's factors, times the periods' length.
     regressors: Array  # A column each.
 
     @classmethod

@@ -27,15 +27,17 @@ class Innovations:
     residuals: Array  # Each over its σ, under every adjustment.
     limit: float  # Where residuals are clipped.
     is_real: NDArray[np.bool_]
+    is_seen: NDArray[np.bool_]
     method: Method
 
     @cached_property
     def kept(self) -> Array:
-        return self.residuals.clip(-self.limit, self.limit)
+        """Those of the observations alone, clipped."""
+        return self.residuals[self.is_seen].clip(-self.limit, self.limit)
 
     @cached_property
     def is_clipped(self) -> NDArray[np.bool_]:
-        return self.kept != self.residuals
+        return (np.abs(self.residuals) > self.limit) & self.is_seen
 
     @property
     def is_doubted(self) -> NDArray[np.bool_]:
@@ -59,7 +61,7 @@ class Innovations:
         if not comes_back.any():
             return None
         sizes = np.zeros(len(self.sample))
-        sizes[: len(comes_back)] = np.abs(self.shocks) * comes_back
+        sizes[: len(self.kept)] = (np.abs(self.shocks) * comes_back)[self.is_seen]
         return sizes
 
     def measures(self, rule: RiskRule, law: Law, sd: float) -> tuple[Value, Value, Value]:

@@ -5,7 +5,7 @@ The return of period t, and its variance, are
     x = μ + σ z        σ² = g × s × J × B × c
 
     g   the fitted recursion's variance                    models/
-    s   the calendar's factor                              models/calendar.py
+    s   the calendar's factor, times the period's length   models/clock.py
     J   the jumps after wild days                          adjustments/jumps.py
     B   the combination with a portfolio's holdings        adjustments/combination.py
     c   the rescaling from the bulk to all returns         adjustments/rescaling.py
@@ -17,7 +17,7 @@ loss. Later periods come from `paths.py`, where σ² follows the recursion or `t
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -53,7 +53,7 @@ class Origin:
     evidence: Evidence
     theta: Array
     adjustments: dict[str, Adjustment]
-    adjusted: Array  # The variances without the calendar's factors.
+    adjusted: Array  # The variances without their seasons.
 
     @property
     def objective(self) -> Objective:
@@ -109,6 +109,7 @@ class Origin:
             residuals=shocks / np.sqrt(self.adjusted[rows]),
             limit=CLIP / math.sqrt(self.variance_factor) if self.method.rescale else np.inf,
             is_real=self.evidence.is_real[rows],
+            is_seen=self.objective.observed.is_seen[rows],
             method=self.method,
         )
 
@@ -137,11 +138,15 @@ class Origin:
     def supposing(self, returns: Array, future: Future, in_sample: bool = True) -> Iterator["Origin"]:
         """The origin a period later, for each of these next returns. `future` has at least two periods."""
         known = self.evidence
-        values = returns / math.sqrt(future.seasons[0])
+        observed = self.objective.observed
+        season = future.seasons[0] + observed.waited[-1]
+        values = returns / math.sqrt(season)
         later = Filter.after(self.objective, self.theta).observe(Observation(values, 0.0, future.regressors[0]))
         for value, mean, variance in np.broadcast(values, *later.predict()):
+            seen = Observation(value, 0.0, future.regressors[0])
+            longer = observed.followed_by(seen, season, future.seasons[1], observed.paces[-1])
             yield make_origin(
-                self.objective.followed_by(Observation(value, 0.0, future.regressors[0]), future.seasons[1]),
+                replace(self.objective, observed=longer),
                 self.theta,
                 self.method,
                 np.append(known.is_real, False),

@@ -22,8 +22,8 @@ def matching_measures(origin: Origin, shocks: Array) -> Value:
     """In variances: the range or realized variance of the past day whose residual was nearest above each in size."""
     if not origin.objective.spec.use_range:
         return 0.0
-    rows = origin.evidence.sample
-    sizes = np.abs(origin.bulk_residuals)
+    rows = origin.evidence.observations
+    sizes = np.abs(origin.bulk_residuals[origin.innovations.is_seen])
     ratios = origin.objective.columns["measure"][rows] * origin.variance_factor / origin.adjusted[rows]
     order = sizes.argsort()
     nearest = np.searchsorted(sizes[order], np.abs(shocks)).clip(max=len(sizes) - 1)
@@ -35,7 +35,9 @@ def _average_news(origin: Origin, theta: Parameters, shocks: Array, weights: Arr
     news = origin.objective.model.news
     z = shocks * np.sqrt(origin.variance_factor)
     plain = news.of_return(z, 1.0, 1.0, spec.bounded)
-    measured = news.with_measure(plain, z, matching_measures(origin, z), 1.0, spec.bounded) if spec.use_range else plain
+    measured = (
+        news.with_measure(plain, z, z, matching_measures(origin, z), 1.0, spec.bounded) if spec.use_range else plain
+    )
     share = theta.get(RANGE_SHARE, 0.0)
 
     def average(side: Array) -> Value:
@@ -57,4 +59,6 @@ def expected_news(origin: Origin, theta: Parameters, empirical: bool) -> tuple[V
 
 def fitted_news(origin: Origin, theta: Parameters) -> tuple[Value, Value]:
     """What they did tell it: all their news over all the variance, which keeps the level."""
-    return _average_news(origin, theta, origin.innovations.kept, origin.evidence.variances[origin.evidence.sample])
+    return _average_news(
+        origin, theta, origin.innovations.kept, origin.evidence.variances[origin.evidence.observations]
+    )

@@ -28,7 +28,8 @@ def is_needed(origin: Origin, empirical: bool) -> bool:
     # A robust fit's residuals are larger than it assumes. Uncentred ones are fed back as they are, as in the paper.
     outgrows = empirical and origin.method.centred and objective.gamma > 0
     is_adjusted = any(adjustment.multiplier[-1] != 1 for adjustment in origin.adjustments.values())
-    return outgrows or is_adjusted or objective.spec.use_range or objective.calendar is not None
+    has_seasons = objective.calendar is not None or objective.observed.paces[-1] != 1
+    return outgrows or is_adjusted or objective.spec.use_range or has_seasons
 
 
 def _own_pace(variances: Array) -> float:

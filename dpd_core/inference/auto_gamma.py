@@ -80,7 +80,7 @@ def suggest(history: History, spec: Spec, gammas: tuple[float, ...] = ()) -> Sug
     """It chooses among the paper's eight. `gammas` are others at which to give the imprecision too."""
     unknown = dict.fromkeys(sorted({*PAPER_GAMMAS, *gammas}), math.nan)
     length = len(history)
-    pilot = Objective.of(history, spec, PILOT_GAMMA)
+    pilot = Objective.of(history, spec, PILOT_GAMMA).compact
     try:
         theta = pilot.theta(maximise(pilot).u)
     except FitError:

@@ -23,6 +23,7 @@ from dpd_core.forecasting.origin import Origin, make_origin
 from dpd_core.forecasting.paths import Simulation, walk
 from dpd_core.helptext import explained
 from dpd_core.inference.health import path_warnings, runaway_warnings
+from dpd_core.inference.irregular import irregular_warnings
 from dpd_core.inference.option_help import FIT_HELP, RISK_HELP
 from dpd_core.inference.presets import quantiles_under
 from dpd_core.inference.settings import Settings
@@ -139,11 +140,13 @@ class Fitted(Displayed, ABC):
 
     @property
     def weights(self) -> pd.Series:
-        """The weight that the fit gives each return, from 0 to 1: (f(z) / max f)^γ."""
+        """The weight that the fit gives each return, from 0 to 1: (f(z) / max f)^γ. A mended print has none."""
         density, shape = self.objective.law(self.mean)
         peak = density.log_density(np.asarray(density.mode(shape)), shape)
         log_density = density.log_density(self.origin.bulk_residuals, shape)
-        return self._dated(np.exp(self.gamma * (log_density - peak)), "weight")
+        weights = np.exp(self.gamma * (log_density - peak))
+        weights[list(self.objective.observed.unmended)] = 0.0
+        return self._dated(weights, "weight")
 
     @property
     def has_regimes(self) -> bool:
@@ -223,11 +226,12 @@ class Fitted(Displayed, ABC):
             )
         objective = self.objective.over(history, restart=not history.returns[:20].equals(self.returns[:20]))
         found = [*history.warnings, *unit_warnings(history.returns, history.from_prices)]
+        found += irregular_warnings(history, objective.spec)
         found += mismatch_warnings(self.history.regressors, history.regressors)
         found += path_warnings(objective, history.returns, objective.variance(self.mean))
         if objective.spec.use_range and history.measure_label * (history.measure is not None) != objective.spec.measure:
-            stand_in = "their squares stand" if history.measure is None else f"their {history.measure_label} stands"
-            cause = f"The fit uses the {objective.spec.measure}, but these returns lack it, so {stand_in} in."
+            stand_in = "a guess from each return" if history.measure is None else f"their {history.measure_label}"
+            cause = f"The fit uses the {objective.spec.measure}, but these returns lack it, so {stand_in} stands in."
             found.append(Finding("other_measure", cause, "Pass returns that have it, or fit these afresh."))
         issue_warnings(found)
         warnings = list(dict.fromkeys([*getattr(self, "warnings", []), *found]))

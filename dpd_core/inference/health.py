@@ -27,9 +27,10 @@ def _floor_warnings(objective: Objective, theta: Array, variance: Array) -> list
     omega_is_low = parts["omega"] < 2 * spec.recursion.omega_floor(parts, prior)
     if not omega_is_low and variance.min() > 2 * prior.floor:
         return []
-    zeros = np.mean(objective.returns == 0)
+    returns = objective.compact.returns
+    zeros = np.mean(returns == 0)
     fact = "The fit sits on the floor that keeps ω, and so the variance, above zero."
-    if Zeros.of(objective.returns).warning(objective.gamma):
+    if Zeros.of(returns).warning(objective.gamma):
         cause = f"{fact} {zeros:.1%} of the returns are exactly zero, which rewards a vanishing variance."
         return [Finding("variance_floor", cause, "Drop the stale prices.")]
     cause = f"{fact} The series behaves as if it had no long-run variance."
@@ -55,7 +56,10 @@ def _limits(objective: Objective, sd: Array) -> Array | float:
 def path_warnings(objective: Objective, returns: pd.Series, variance: Array, first: int = 0) -> list[Finding]:
     """Of volatilities that the returns around them cannot explain. `variance` begins at return `first`."""
     spec, scale, sizes = objective.spec, objective.prior.scale, np.abs(returns.to_numpy())
-    sd, periods = np.sqrt(variance), np.minimum(first + np.arange(len(variance)), len(sizes) - 1)
+    # A return that ends a long halt may be small for its σ.
+    lengthened = (objective.seasons / objective.observed.expected)[first : first + len(variance)]
+    sd = np.sqrt(variance / lengthened)
+    periods = np.minimum(first + np.arange(len(variance)), len(sizes) - 1)
     # A crash that was undone by the close shows only in the range: Parkinson's variance, turned back into high to low.
     moves = np.maximum(sizes, np.sqrt(4 * np.log(2) * objective.columns["measure"])) if spec.use_range else sizes
     largest = np.maximum(maximum_filter1d(moves, 2 * _NEARBY + 1), 2 * np.sqrt(scale))[periods]

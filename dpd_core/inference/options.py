@@ -109,6 +109,23 @@ MODEL = by_name(
         idle=idle.calendar,
     ),
     Option(
+        "trading_time",
+        False,
+        "Count trading time",
+        "Scales each return's variance by the time that it covers, as after a halt or where weekly rows precede daily "
+        "ones. A price that is only repeated is then no observation.",
+        is_rare=True,
+        adjective="in trading time",
+    ),
+    Option(
+        "mend_prints",
+        False,
+        "Mend undone prints",
+        "Passes over a wild close that the next one undoes, as if it were settled as a bad print.",
+        is_rare=True,
+        adjective="with prints mended",
+    ),
+    Option(
         "rescale",
         False,
         "Rescale the variance",

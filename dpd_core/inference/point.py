@@ -56,8 +56,8 @@ class PointEstimate(Fitted):
     @property
     def log_likelihood(self) -> float | None:
         """None above γ = 0, where the estimate does not maximise it. So are `aic` and `bic`."""
-        by_calendar = np.log(self.objective.seasons[:-1]).sum() / 2
-        return None if self.gamma else float(self.objective.total(self.mean) - by_calendar)
+        by_seasons = np.log(self.objective.compact.seasons[:-1]).sum() / 2
+        return None if self.gamma else float(self.objective.total(self.mean) - by_seasons)
 
     def _criterion(self, penalty: float) -> float | None:
         return None if (value := self.log_likelihood) is None else penalty * self.objective.size - 2 * value

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
-from dpd_core.data import History, fit_warnings
+from dpd_core.data import History
+from dpd_core.data.checks import length_warnings, unit_warnings
+from dpd_core.data.zeros import Zeros
 from dpd_core.findings import Finding
 from dpd_core.forecasting.shocks import fitted_news
 from dpd_core.inference import importance, nuts
@@ -16,6 +18,7 @@ from dpd_core.inference.auto_gamma import settle_gamma
 from dpd_core.inference.draws import LEAST_ESS, Draws
 from dpd_core.inference.fitted import Fitted, forecast_holdings
 from dpd_core.inference.health import estimate_warnings, sampler_warnings
+from dpd_core.inference.irregular import irregular_warnings
 from dpd_core.inference.sandwich import calibrate as calibrate_objective
 from dpd_core.inference.sensitivity import mode_warnings, prior_warnings, start_warnings
 from dpd_core.inference.settings import Settings
@@ -121,12 +124,15 @@ class Fit(Fitted):
 
 
 def data_warnings(history: History, objective: Objective) -> list[Finding]:
-    found = [*history.warnings, *fit_warnings(history.returns, objective.gamma, history.from_prices)]
-    missing = int((objective.columns["measure"] == 0).sum()) if objective.spec.use_range else 0
+    found = [*history.warnings, *length_warnings(len(history)), *unit_warnings(history.returns, history.from_prices)]
+    if stale := Zeros.of(history.returns.to_numpy()).warning(objective.gamma, objective.spec.trading_time):
+        found.append(stale)
+    found += irregular_warnings(history, objective.spec)
+    missing = int((objective.compact.columns["measure"] == 0).sum()) if objective.spec.use_range else 0
     if missing > _NOTABLE_MISSING_MEASURES * len(history):
         cause = (
-            f"{missing:,} of {len(history):,} periods have no usable {history.measure_label}, so their squared returns "
-            "stand in for it."
+            f"{missing:,} of {len(history):,} periods have no usable {history.measure_label}, so each has the one that "
+            "is usual for its return."
         )
         found.append(Finding("missing_measure", cause, "Check the source if you expected it to be complete."))
     return found

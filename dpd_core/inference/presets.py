@@ -17,6 +17,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "bounded": True,
         "use_range": True,
         "calendar": True,
+        "trading_time": True,
+        "mend_prints": True,
         "rescale": True,
         "by_holding": True,
         "calibrate": True,

@@ -99,6 +99,7 @@ def sandwich(objective: Objective) -> Sandwich:
 
 def scale_weight(objective: Objective, theta: Array) -> float:
     """The calibration weight as it would be if the scale were the only parameter."""
+    objective = objective.compact
     parts, gamma, step = objective.spec.unpack(theta), max(objective.gamma, ZERO_GAMMA), 1e-3
     variance = objective.variance(theta, objective.first)[:-1]
     shocks, regimes = objective.residuals(theta) * np.sqrt(variance), [(1.0, variance)]

@@ -24,6 +24,7 @@ from dpd_core.inference import importance
 from dpd_core.inference.draws import Draws
 from dpd_core.inference.fitted import forecast_holdings
 from dpd_core.inference.health import estimate_warnings, path_warnings, sampler_warnings
+from dpd_core.inference.irregular import irregular_warnings
 from dpd_core.inference.posterior import prepare, sample
 from dpd_core.inference.proposal import NEGLIGIBLE_SHARE, Proposal
 from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
@@ -37,6 +38,8 @@ from dpd_core.validation import check_count, refusal
 
 WINDOWS = ("expanding", "rolling")
 LIKELIHOOD_REFIT_EVERY = 20
+# A backtest gives these of its own window, or of all its returns, and not of the training part.
+_RETOLD = ("short_series", "undone_jump", "print_mended", "uneven_periods")
 _LEAST_EFFECTIVE_SHARE = 0.3
 _BLOCK_DAYS = 128  # Bounds memory at draws × this.
 _BLOCK_VALUES = 2_000_000  # And at days × returns.
@@ -119,9 +122,9 @@ class Track:
             block = list(days[first : first + at_once])
             for day, means, variances in zip(block, *self.objective.filtered(self.thetas[block]), strict=True):
                 known = self.schedule.before(day, self.objective)
-                yield make_origin(
-                    known, self.thetas[day], self.method, is_real, self.holdings, filtered=(means, variances)
-                )
+                # The path through all the returns knows that the next one undid a print.
+                filtered = None if known.length - 1 in self.objective.observed.unmended else (means, variances)
+                yield make_origin(known, self.thetas[day], self.method, is_real, self.holdings, filtered=filtered)
 
     @cached_property
     def warnings(self) -> list[Finding]:
@@ -155,15 +158,23 @@ class _Cloud:
         )
 
 
+def _next_revision(whole: Objective, schedule: Schedule, day: int) -> int:
+    """The first later day that knows an earlier return to be a print. Its term cannot be taken back by reweighting."""
+    split = whole.length - schedule.test_size
+    revisions = (row + 2 - split for row in whole.observed.unmended)
+    return min((revision for revision in revisions if revision > day), default=schedule.test_size)
+
+
 def _reweighted_means(whole: Objective, cloud: _Cloud, schedule: Schedule, day: int, stop: int) -> Iterator[Array]:
     """Posterior means for the days after `day` and before `stop`, in blocks, while the weights hold."""
     split, so_far = whole.length - schedule.test_size, np.log(cloud.weights)
     least_size = _LEAST_EFFECTIVE_SHARE * effective_size(cloud.weights)
+    known = schedule.before(stop - 1, whole)
     for first in range(day, stop - 1, _BLOCK_DAYS):
         last = min(first + _BLOCK_DAYS, stop - 1)
-        terms = whole.terms(cloud.thetas, split + first, split + last)
+        terms = known.terms(cloud.thetas, split + first, split + last)
         if schedule.window != "expanding":
-            terms -= whole.terms(cloud.thetas, first, last)
+            terms -= known.terms(cloud.thetas, first, last)
         for start in range(0, last - first, _SMOOTHED_DAYS):
             log_weights = whole.weight * np.nan_to_num(terms.T[start : start + _SMOOTHED_DAYS], nan=-1e300)
             for row in log_weights:  # Several times as quick as a cumsum down the columns.
@@ -181,9 +192,9 @@ def _awakening(whole: Objective, proposal: Proposal, schedule: Schedule, day: in
     if not proposal.dormant or stop <= day + 1:
         return stop
     peaks, log_odds = zip(*proposal.dormant, strict=True)
-    thetas, split = whole.theta(np.array([peak.u for peak in (proposal.peaks[0], *peaks)])), -schedule.test_size
-    terms = whole.terms(thetas)
-    gains = terms[:, split:] - terms[:, :-split] * (schedule.window != "expanding")
+    thetas = whole.theta(np.array([peak.u for peak in (proposal.peaks[0], *peaks)]))
+    terms = schedule.before(stop - 1, whole).terms(thetas)
+    gains = terms[:, whole.length - schedule.test_size :] - terms[:, : stop - 1] * (schedule.window != "expanding")
     later = np.array(log_odds)[:, None] + whole.weight * (gains[1:] - gains[0])[:, day : stop - 1].cumsum(axis=1)
     matters = (later > np.maximum(np.log(10 * NEGLIGIBLE_SHARE), np.add(log_odds, 1))[:, None]).any(axis=0)
     return day + 1 + int(matters.argmax()) if matters.any() else stop
@@ -201,7 +212,8 @@ def track_with_first_draws(
     """The draws are those of the training part's posterior, which a track is too small to keep."""
     history, days = schedule.trim(History.of(data)), schedule.test_size
     training, warnings = prepare(as_history(history[:-days]), gamma, settings)
-    warnings = schedule.warnings(len(history) - days) + [one for one in warnings if one.code != "short_series"]
+    warnings = schedule.warnings(len(history) - days) + [one for one in warnings if one.code not in _RETOLD]
+    warnings += irregular_warnings(history, training.spec)
     whole, every = training.over(history), schedule.refit_every or days
     means: list[Array] = []
     doubts, refits, failures, prior_rules = [], -1, 0, False
@@ -218,7 +230,8 @@ def track_with_first_draws(
             prior_rules = calibration_gap(objective, draws.pooled) is not None
         if found := estimate_warnings(objective, means[-1]) + sampler_warnings(objective, draws):
             doubts.append(found)
-        stop = _awakening(whole, proposal, schedule, day, min(days, (day // every + 1) * every))
+        stop = min(days, (day // every + 1) * every, _next_revision(whole, schedule, day))
+        stop = _awakening(whole, proposal, schedule, day, stop)
         if draws.source is not None and not draws.converged:
             # Weights that have already collapsed would ask for a new sample every day.
             means.extend(means[-1:] * (min(stop, day + LIKELIHOOD_REFIT_EVERY) - day - 1))

@@ -38,7 +38,7 @@ class Filter:
         """The state after the objective's last return, for each row of θ."""
         fresh = cls.before(objective.model, thetas)
         delays = objective.spec.recursion.delays
-        n = objective.length
+        n = objective.compact.length
 
         def recall(keys: tuple[tuple[int, str], ...], first: int, stop: int) -> Array:
             return objective.kernels.memory(keys)(thetas, objective.kernel_inputs, first, stop)

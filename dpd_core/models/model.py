@@ -40,7 +40,8 @@ class Model:
 
     @classmethod
     def of(cls, training: History, spec: Spec, gamma: float, prior: PriorChoice) -> "Model":
-        spec, returns = spec.fitted_to(training), training.returns.to_numpy()
+        """`spec` is fitted to the training data already."""
+        returns = training.returns.to_numpy()
         measures = training.measure.to_numpy() if spec.use_range and training.measure is not None else None
         regressors: tuple[Regressor, ...] = ()
         if training.regressors is not None:
@@ -95,7 +96,7 @@ class Model:
         shock = seen.value - mean
         day = self.news.of_return(shock, variance, self.prior.scale, spec.bounded)
         if spec.use_range:
-            day = self.news.with_measure(day, seen.value, seen.measure, theta[RANGE_SHARE], spec.bounded)
+            day = self.news.with_measure(day, seen.value, shock, seen.measure, theta[RANGE_SHARE], spec.bounded)
         memory = spec.recursion.informed(theta, memories[1], partial(self._log_density, theta, shock))
         return (
             spec.mean_model.step(theta, memories[0], seen.value, shock),

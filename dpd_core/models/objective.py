@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
-from dpd_core.data import History, future_index
-from dpd_core.data.verdicts import REAL
+from dpd_core.data import History
+from dpd_core.kernels.batch import BatchKernel
 from dpd_core.kernels.gradient import BoundGradient
 from dpd_core.models import compiled
-from dpd_core.models.calendar import Calendar, rows_before
+from dpd_core.models.calendar import Calendar
+from dpd_core.models.clock import Clock
 from dpd_core.models.densities.mixture import Law, Regimes, law_of
-from dpd_core.models.model import Model, Observation
+from dpd_core.models.model import Model
+from dpd_core.models.observed import Observed, mended
 from dpd_core.models.parameters import Memory, Parameters
 from dpd_core.models.prior import Prior, PriorChoice
-from dpd_core.models.regressors import check_signs
 from dpd_core.models.spec import Spec
 from dpd_core.models.start import make_start
 
@@ -25,35 +26,12 @@ from dpd_core.models.start import make_start
 ZERO_GAMMA = 1e-30
 
 
-def _seasons(history: History, calendar: Calendar | None, spec: Spec) -> Array:
+def _as_modelled(history: History, observed: Observed) -> History:
+    """With the returns and the measure that the kernels see."""
     index = history.returns.index
-    if calendar is None:
-        return np.ones(len(index) + 1)
-    regressors = None if history.regressors is None else history.regressors[list(spec.regressors)]
-    by_date = calendar.over(index.append(future_index(index, 1))) if isinstance(index, pd.DatetimeIndex) else 1.0
-    return by_date * calendar.after(rows_before(regressors, len(index)))
-
-
-def _as_modelled(history: History, seasons: Array) -> History:
-    """Without the calendar's factors, or the measures of days that are settled as bad data."""
-    bad = [day for day, verdict in history.settled.items() if verdict != REAL]
-    if not bad and (seasons == 1).all():
-        return history
-    return history.with_measures(
-        lambda values: values.mask(values.index.isin(bad)) / seasons[:-1],
-        returns=history.returns / np.sqrt(seasons[:-1]),
-    )
-
-
-def _columns(history: History, spec: Spec) -> dict[str, Array]:
-    columns = {"returns": history.returns.to_numpy(float)}
-    if spec.use_range:
-        measure = np.zeros(len(history)) if history.measure is None else history.measure.to_numpy(float)
-        columns["measure"] = np.nan_to_num(measure)
-    if history.regressors is not None and spec.regressors:
-        check_signs(table := history.regressors[list(spec.regressors)], spec.recursion)
-        columns |= {f"regressor {number}": column for number, column in enumerate(table.to_numpy(float).T)}
-    return columns
+    measure = observed.columns.get("measure", np.zeros(len(index)))
+    returns = pd.Series(observed.columns["returns"], index)
+    return history.with_measures(lambda _: pd.Series(measure, index), returns=returns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +39,9 @@ class Objective:
     """prior × exp(weight × Σ q_t), scoring the returns from `first` on."""
 
     model: Model
-    columns: dict[str, Array]  # The returns and what travels with them, under the kernels' names.
+    observed: Observed
     gamma: float
-    # The calendar's factor for each return and the period after. The kernels see the series without them.
-    seasons: Array
-    calendar: Calendar | None
+    clock: Clock
     kernels: compiled.Kernels
     first: int = 0
     weight: float = 1.0
@@ -74,40 +50,48 @@ class Objective:
     @classmethod
     def of(cls, data: History | Array, spec: Spec, gamma: float, prior: PriorChoice = "auto") -> "Objective":
         history = data if isinstance(data, History) else History(pd.Series(data))
-        calendar = Calendar.of(history) if (fitted := spec.fitted_to(history)).calendar else None
-        history = _as_modelled(history, seasons := _seasons(history, calendar, fitted))
-        model = Model.of(history, spec, gamma, prior)
-        return cls(model, _columns(history, model.spec), gamma, seasons, calendar, compiled.kernels_of(model.spec))
+        spec = spec.fitted_to(history)
+        clock = Clock.of(mended(history, spec), spec)
+        observed = Observed.of(history, spec, clock)
+        model = Model.of(_as_modelled(history, observed), spec, gamma, prior)
+        return cls(model, observed, gamma, clock, compiled.kernels_of(model.spec))
 
     def over(self, history: History, restart: bool = False) -> "Objective":
         """Other returns, under all that the training data fixed. With `restart`, the start is their own."""
-        history = _as_modelled(history, seasons := _seasons(history, self.calendar, self.spec))
-        start = make_start(self.spec.start, history.returns.to_numpy()) if restart else self.model.start
-        return replace(
-            self, model=replace(self.model, start=start), columns=_columns(history, self.spec), seasons=seasons
-        )
+        observed = Observed.of(history, self.spec, self.clock)
+        start = make_start(self.spec.start, observed.columns["returns"]) if restart else self.model.start
+        return replace(self, model=replace(self.model, start=start), observed=observed)
 
     def window(self, first: int, stop: int) -> "Objective":
         """Blind to all from `stop` on. The recursion still runs from the first return."""
-        columns = {name: values[:stop] for name, values in self.columns.items()}
-        return replace(self, columns=columns, seasons=self.seasons[: len(columns["returns"]) + 1], first=first)
+        return replace(self, observed=self.observed.until(stop), first=first)
 
-    def followed_by(self, seen: Observation, season: float) -> "Objective":
-        """With one more period, as the kernels see it. `season` is the calendar's factor for the period after that."""
-        added = {"returns": seen.value, "measure": seen.measure}
-        added |= {f"regressor {number}": value for number, value in enumerate(seen.regressors)}
-        columns = {name: np.append(values, added[name]) for name, values in self.columns.items()}
-        return replace(self, columns=columns, seasons=np.append(self.seasons, season))
+    @cached_property
+    def compact(self) -> "Objective":
+        """The same function of θ, with no row that is not an observation."""
+        if self.observed.is_whole:
+            return self
+        return replace(self, observed=self.observed.compact, first=self._place(self.first))
 
     def seasons_after(self, index: pd.Index, dates: pd.Index) -> Array:
-        """The calendar's factors at the `dates` that follow the returns' `index`, without any events."""
-        if self.calendar is None or not isinstance(index, pd.DatetimeIndex):
-            return np.ones(len(dates))
-        return self.calendar.over(index[-1:].append(dates))[1:]
+        """The factors expected at the `dates` that follow the returns' `index`, without any events."""
+        return self.clock.by_dates(index[-1:].append(dates), self.observed.paces[len(index)])[1:]
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the bound kernel behind: machine code means nothing in another process."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
+    def columns(self) -> dict[str, Array]:
+        return self.observed.columns
+
+    @property
+    def seasons(self) -> Array:
+        return self.observed.seasons
+
+    @property
+    def calendar(self) -> Calendar | None:
+        return self.clock.calendar
 
     @cached_property
     def returns(self) -> Array:
@@ -115,7 +99,7 @@ class Objective:
 
     @property
     def length(self) -> int:
-        return len(self.columns["returns"])
+        return len(self.observed)
 
     @property
     def regressors(self) -> list[Array]:
@@ -145,13 +129,13 @@ class Objective:
     @cached_property
     def kernel_inputs(self) -> dict[str, Any]:
         own = {"gamma": max(self.gamma, ZERO_GAMMA), "weight": self.weight, "prior weight": self.use_prior}
-        return dict(compiled.model_constants(self.model)) | own | self.columns
+        return dict(compiled.model_constants(self.model)) | own | self.observed.compact.columns
 
     def whitened(self, centre: Array, root: Array) -> BoundGradient:
         """z → `log_posterior` at centre + root z."""
         values = self.kernel_inputs | {f"centre {row}": value for row, value in enumerate(centre)}
         values |= {f"root {row} {column}": value for (row, column), value in np.ndenumerate(root)}
-        return self.kernels.posterior(self._term).bind(values, self.first, self.length)
+        return self.kernels.posterior(self._term).bind(values, *self._scored)
 
     @cached_property
     def _posterior(self) -> BoundGradient:
@@ -180,19 +164,41 @@ class Objective:
             raise ValueError(f"Returns {first} to {stop} are not within the {self.length} given.")
         return stop
 
+    def _place(self, row: int) -> int:
+        """Among the observations, which are all that the kernels see."""
+        return row if self.observed.is_whole else int(self.observed.places[row])
+
+    @property
+    def _scored(self) -> tuple[int, int]:
+        return self._place(self.first), self._place(self.length)
+
+    def _before_each(self, kernel: BatchKernel, thetas: Array, first: int, stop: int) -> Array:
+        """Its outputs before each period first ≤ t < stop. They stand still over a row that is no observation."""
+        if self.observed.is_whole:
+            return kernel(thetas, self.kernel_inputs, first, stop)
+        places = self.observed.places[first:stop]
+        return kernel(thetas, self.kernel_inputs, int(places[0]), int(places[-1]) + 1)[..., places - places[0]]
+
     def total(self, thetas: Array) -> Array:
         """Σ q_t over the scored returns, unweighted and without the prior."""
-        return self.kernels.terms(self._term, True)(thetas, self.kernel_inputs, self.first, self.length)[0, ..., 0]
+        return self.kernels.terms(self._term, True)(thetas, self.kernel_inputs, *self._scored)[0, ..., 0]
 
     def terms(self, thetas: Array, first: int = 0, stop: int | None = None) -> Array:
         """q_t for first ≤ t < stop, along the last axis."""
-        return self.kernels.terms(self._term, False)(thetas, self.kernel_inputs, first, self._stop(first, stop))[0]
+        stop = self._stop(first, stop)
+        kernel = self.kernels.terms(self._term, False)
+        seen = kernel(thetas, self.kernel_inputs, self._place(first), self._place(stop))[0]
+        if self.observed.is_whole:
+            return seen
+        terms = np.zeros((*seen.shape[:-1], stop - first))
+        terms[..., self.observed.is_seen[first:stop]] = seen
+        return terms
 
     def _path(self, output: str, thetas: Array, first: int, stop: int | None) -> Array:
-        return self.kernels.path(output)(thetas, self.kernel_inputs, first, self._stop(first, stop) + 1)[0]
+        return self._before_each(self.kernels.path(output), thetas, first, self._stop(first, stop) + 1)[0]
 
     def filtered(self, thetas: Array, first: int = 0, stop: int | None = None) -> tuple[Array, Array]:
-        """The conditional means and variances over the periods of `variance`, without the calendar's factors."""
+        """The conditional means and variances over the periods of `variance`, without their seasons."""
         variances = self._path("variance", thetas, first, stop)
         if not self.spec.mean_model.layout:
             return np.broadcast_to(0.0, variances.shape), variances
@@ -201,17 +207,17 @@ class Objective:
     def variance(self, thetas: Array, first: int = 0, stop: int | None = None) -> Array:
         """σ²_t for first ≤ t ≤ stop, along the last axis: the last is the forecast after `stop` returns."""
         path = self._path("variance", thetas, first, stop)
-        return path if self.calendar is None else path * self.seasons[first : first + path.shape[-1]]
+        return path if self.observed.is_even else path * self.seasons[first : first + path.shape[-1]]
 
     def remembered(self, thetas: Array, first: int, stop: int) -> tuple[Parameters, Memory]:
         """θ by name, and the recursion's memory before each period first ≤ t < stop, along the last axis."""
         theta = self.spec.unpack(thetas[..., None, :])
         names = list(self.spec.recursion.start(theta, self.prior.scale))
-        values = self.kernels.memory(tuple((1, name) for name in names))(thetas, self.kernel_inputs, first, stop)
+        values = self._before_each(self.kernels.memory(tuple((1, name) for name in names)), thetas, first, stop)
         return theta, dict(zip(names, values, strict=True))
 
     def regimes(self, theta: Array, first: int, stop: int) -> Regimes:
-        """As forecast for each period first ≤ t < stop, without the calendar."""
+        """As forecast for each period first ≤ t < stop, without its season."""
         return self.spec.recursion.regimes(*self.remembered(theta, first, stop))
 
     def law(self, theta: Array, ahead: bool = False) -> Law:

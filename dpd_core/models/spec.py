@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -60,6 +60,8 @@ class Spec:
     bounded: bool = False
     use_range: bool = False
     calendar: bool = False
+    trading_time: bool = field(default=False, kw_only=True)
+    mend_prints: bool = field(default=False, kw_only=True)
     # Set by `fitted_to`.
     regressors: tuple[str, ...] = ()
     measure: str = ""  # In words.
@@ -69,9 +71,8 @@ class Spec:
         check_choice("model", self.model, RECURSIONS)
         check_choice("mean", self.mean, MEANS)
         check_choice("start", self.start, STARTS)
-        check_switch("bounded", self.bounded)
-        check_switch("use_range", self.use_range)
-        check_switch("calendar", self.calendar)
+        for switch in ("bounded", "use_range", "calendar", "trading_time", "mend_prints"):
+            check_switch(switch, getattr(self, switch))
         _parse_innovations(self.innovations)
         if not isinstance(self.order, tuple | list) or len(self.order) != 2:
             raise refusal("order", self.order, "Give (p, q): lags of shocks, then of variances.")

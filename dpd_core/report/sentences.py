@@ -94,8 +94,8 @@ def safeguards(fit: Fit, forecast: pd.DataFrame, rule: RiskRule) -> str:
                 f"With nothing clipped, the {100 * rule.level:.4g}% ES is {figure(first['es_unclipped'])}{sign}, "
                 f"against {figure(first['es'])}{sign}."
             )
-    if fit.settings.spec.use_range and (missing := int((fit.objective.columns["measure"] == 0).sum())):
-        said.append(f"The {fit.settings.spec.measure} fell back to the squared return on {missing:,} of {periods}.")
+    if fit.settings.spec.use_range and (missing := int((fit.objective.compact.columns["measure"] == 0).sum())):
+        said.append(f"The {fit.settings.spec.measure} was inferred from the return on {missing:,} of {periods}.")
     return " ".join(said)
 
 

@@ -1,6 +1,7 @@
 """`forecast`: volatility, VaR and ES from the end of a fit's series."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.data import History, frequency, future_index
+from dpd_core.data.prints import undoes
 from dpd_core.data.regressors import values_ahead
 from dpd_core.data.spacing import unsure_period
 from dpd_core.data.units import Units
@@ -17,6 +19,7 @@ from dpd_core.errors import DataError, SettingsError, issue_warnings
 from dpd_core.findings import Finding
 from dpd_core.forecasting import mc_error, term_structure
 from dpd_core.forecasting.future import Future
+from dpd_core.forecasting.origin import Origin
 from dpd_core.forecasting.var_es import outlook
 from dpd_core.helptext import explained
 from dpd_core.inference.fitted import Fitted
@@ -61,6 +64,16 @@ def _future(fit: Fitted, dates: pd.Index, regressors: Any) -> tuple[Future, list
     return Future.of(fit.objective, seasons, known), [Finding("regressors_ahead", said)]
 
 
+def _supposed(fit: Fitted, returns: Array, future: Future, in_sample: bool = True) -> Iterator[Origin]:
+    """The origin after each of these next returns. One that undoes the last makes a print of it."""
+    origins = fit.origin.supposing(returns, future, in_sample)
+    day = future_index(fit.returns.index, 1)[0]
+    may_undo = fit.objective.spec.mend_prints & undoes(fit.returns.iloc[-1], returns)
+    for value, origin, is_near in zip(returns, origins, may_undo, strict=True):
+        history = _followed_by(fit.history, day, value, future.regressors[0]) if is_near else None
+        yield fit.origin_under(history) if history and len(fit.history) - 1 in history.prints else origin
+
+
 def _checked_return(fit: Fitted, next_return: float) -> float:
     most = 1000 if fit.history.units == Units.PERCENT else 1000 * float(fit.returns.std())
     return check_number("next_return", next_return, -most, most)
@@ -87,7 +100,7 @@ def run_forecast(
     if next_return is not None:
         value = _checked_return(fit, next_return)
         # Under a plain model only the volatility responds, and the tails stay as they were fitted.
-        origin = next(origin.supposing(np.array([value]), future, term_structure.is_needed(origin, empirical)))
+        origin = next(_supposed(fit, np.array([value]), future, term_structure.is_needed(origin, empirical)))
         history = _followed_by(history, dates[0], value, future.regressors[0])
         future = future.after_first
         dates = dates[1:]
@@ -164,4 +177,4 @@ def forecast(
 def news_impact(fit: Fitted, returns: Array) -> Array:
     """The volatility of the period after next, at the posterior mean, for each supposed next return."""
     future = _future(fit, future_index(fit.returns.index, 2), None)[0]
-    return np.sqrt([origin.moments[1] for origin in fit.origin.supposing(returns, future)])
+    return np.sqrt([origin.moments[1] for origin in _supposed(fit, returns, future)])

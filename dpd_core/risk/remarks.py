@@ -13,6 +13,7 @@ from dpd_core.forecasting.future import Future
 from dpd_core.forecasting.innovations import CLIP
 from dpd_core.forecasting.origin import Origin
 from dpd_core.inference.fitted import Fitted
+from dpd_core.inference.irregular import uneven_periods
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.text import count, place
 
@@ -35,7 +36,9 @@ def assumptions(fit: Fitted, future: Future) -> list[Finding]:
             + ". The VaR and ES count on it."
         )
         said.append(Finding("drift", cause, "A zero mean has none."))
-    season = np.sqrt(future.seasons[0])
+    if fit.objective.spec.trading_time and (uneven := uneven_periods(fit.history)):
+        said.append(Finding("uneven_periods", f"{uneven} Each return is weighed by the trading time that it covers."))
+    season = np.sqrt(future.seasons[0] / fit.objective.observed.paces[-1])
     if abs(season - 1) > _NOTABLE_SEASON:
         cause = f"By its place in the calendar, the next period's volatility is {season:.2f} times the usual."
         said.append(Finding("calendar_factor", cause))
@@ -81,7 +84,8 @@ def _flood_warnings(fit: Fitted) -> list[Finding]:
         if name in columns:
             columns[name] = columns[name].copy()
             columns[name][day : day + 2] = columns[name][day : day + 2].clip(-usual, usual)
-    ratio = np.sqrt(variance[-1] / replace(objective, columns=columns).variance(fit.mean)[-1])
+    calmed = replace(objective, observed=replace(objective.observed, columns=columns))
+    ratio = np.sqrt(variance[-1] / calmed.variance(fit.mean)[-1])
     if not ratio > _NOTABLE_FLOOD:
         return []
     cause = (

@@ -1,13 +1,15 @@
 """Highs and lows → Parkinson's estimate of each period's variance, (100 ln(High / Low))² / (4 ln 2).
 
-Each row is judged by its own prices and those of earlier rows, so later rows never change it.
+Once the bars are on the rows whose returns they cover, each row is judged by its own prices and those of earlier rows.
 """
 
 import numpy as np
 import pandas as pd
 
+from dpd_core.data.measures.alignment import Alignment, alignment
 from dpd_core.data.measures.periods import Periods, earlier_levels, note_rows
 from dpd_core.data.options import Reading
+from dpd_core.text import count, place
 
 # In percent. A settlement price or an auction can put the close a little outside the traded range.
 _SLACK = 0.5
@@ -27,6 +29,10 @@ def parkinson_variance(periods: Periods, reading: Reading) -> pd.Series | None:
     rows = periods.fields.index
     given = np.array([periods.field(name) for name in ("open", "high", "low", "close")])
     opens, first, second, close = 100 * np.log(np.where((given > 0) & np.isfinite(given), given, np.nan))
+    traded = np.isfinite(given[1:]).any(axis=0)
+    aligned = alignment(first, second, close)
+    _warn_of_early_ranges(aligned, rows, reading)
+    opens, first, second = map(aligned.realigned, (opens, first, second))
     high, low = np.maximum(first, second), np.minimum(first, second)
     above, below = close > high + _SLACK, close < low - _SLACK
     outside = above | below
@@ -56,11 +62,25 @@ def parkinson_variance(periods: Periods, reading: Reading) -> pd.Series | None:
         rows[wild],
         "Set aside the range of {} whose high or low is far from all prices around it",
     )
-    traded = np.isfinite(given[1:]).any(axis=0)
     high, low = (pd.Series(np.where(impossible | wild, np.nan, side), rows)[traded] for side in (high, low))
     spreads = periods.gathered(high, "max") - periods.gathered(low, "min")
     usable = (spreads > 0) & spreads.index.isin(high.index) & ~_holds_a_split(periods, high)
     return (spreads.where(usable) ** 2 / (4 * np.log(2))).rename("range")
+
+
+def _warn_of_early_ranges(aligned: Alignment, rows: pd.Index, reading: Reading) -> None:
+    early = rows[aligned.is_early]
+    if early.empty:
+        return
+    reading.warn(
+        "range_realigned",
+        f"In {count(len(early), 'row')} from {place(early[0])} to {place(early[-1])}, the high and low cover the next "
+        "return, as when each close is really its day's open. Those ranges were moved a row later, so that no "
+        "forecast sees the future.",
+        "Such a close is a day older than its date: use true closes if you can.",
+    )
+    unclear = rows[~aligned.is_early & ~aligned.is_own]
+    note_rows(reading, "measure_set_aside", unclear, "Set aside the range of {} that could cover either return")
 
 
 def _is_habit(flags: np.ndarray) -> np.ndarray:

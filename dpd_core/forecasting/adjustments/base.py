@@ -15,7 +15,7 @@ from dpd_core.models.objective import Objective
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """All that is known at a forecast's origin. The means, variances and shocks are without the calendar's factors."""
+    """All that is known at a forecast's origin. The means, variances and shocks are without their seasons."""
 
     objective: Objective
     method: Method
@@ -28,6 +28,12 @@ class Evidence:
     @cached_property
     def shocks(self) -> Array:
         return self.objective.columns["returns"] - self.means[:-1]
+
+    @cached_property
+    def observations(self) -> slice | NDArray[np.intp]:
+        """`sample`, without the rows that are none."""
+        observed = self.objective.observed
+        return self.sample if observed.is_whole else self.sample.start + np.flatnonzero(observed.is_seen[self.sample])
 
     def carried_on(self, values: Array) -> Array:
         """One for each of `variances`. The last stands in for any that are missing."""

@@ -11,5 +11,5 @@ def combination(evidence: Evidence, variances: Array) -> Adjustment | None:
     if evidence.holdings is None:
         return None
     theirs = evidence.holdings.variance
-    own = (evidence.variances * evidence.objective.seasons)[: len(theirs)]
+    own = (evidence.variances * evidence.objective.observed.expected)[: len(theirs)]
     return Adjustment(evidence.carried_on(np.sqrt(theirs / own)))

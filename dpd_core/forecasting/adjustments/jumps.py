@@ -74,6 +74,8 @@ def _follow(evidence: Evidence, first: int, wild: float, multipliers: Array) -> 
         variance = float(evidence.variances[row])
         square = float(shocks[row]) ** 2
         multipliers[row] = jump.multiplier(variance)
+        if not evidence.objective.observed.is_seen[row] and jump.excess:
+            continue
         is_undoing = bool(jump.excess) and jump.update(shocks, row, variance)
         is_wild = square > wild**2 * variance * multipliers[row] and not is_undoing
         if is_wild or evidence.is_real[row]:

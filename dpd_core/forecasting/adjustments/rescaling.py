@@ -10,5 +10,5 @@ from dpd_core.forecasting.innovations import CLIP
 def rescaling(evidence: Evidence, variances: Array) -> Adjustment | None:
     if not evidence.method.rescale:
         return None
-    squares = evidence.shocks[evidence.sample] ** 2 / variances[evidence.sample]
+    squares = evidence.shocks[evidence.observations] ** 2 / variances[evidence.observations]
     return Adjustment(np.full(len(variances), np.minimum(squares, CLIP**2).mean()))

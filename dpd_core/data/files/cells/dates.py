@@ -13,8 +13,8 @@ import pyarrow.compute as pc
 from dpd_core.data.files.cells.date_text import CLOCK, ORDERS, read_dates, read_time
 from dpd_core.data.files.cells.numbers import COMMA, POINT, parse_numbers
 from dpd_core.data.files.cells.text import distinct, filled, matches
+from dpd_core.data.lengths import DAY
 from dpd_core.data.options import NONE, Reading, ambiguity
-from dpd_core.data.spacing import DAY
 from dpd_core.text import count, quoted
 
 _EXCEL_1970 = 25_569

@@ -10,7 +10,7 @@ from dpd_core.data.files.cells.dates import as_plain_numbers, days_since_1970, f
 from dpd_core.data.files.cells.text import distinct, filled, matches
 from dpd_core.data.files.cells.vocabulary import Role, fold, role_of, words_of
 from dpd_core.data.files.tables.table import Column, Table
-from dpd_core.data.spacing import DAY
+from dpd_core.data.lengths import DAY
 
 # Each part's least and greatest value, and its names. Short names have other meanings, so values must agree.
 _PARTS = {

@@ -18,8 +18,8 @@ from dpd_core.data.files.cells.vocabulary import CALENDAR_ROLES, Role, role_of
 from dpd_core.data.files.roles.evidence import drifts
 from dpd_core.data.files.roles.parts import completed, days_from_parts
 from dpd_core.data.files.tables.table import Column, Table
+from dpd_core.data.lengths import DAY
 from dpd_core.data.options import NONE, Reading
-from dpd_core.data.spacing import DAY
 from dpd_core.errors import AmbiguousData, DataError
 from dpd_core.phrases import Message, naming
 from dpd_core.text import listing, quoted

@@ -1,0 +1,54 @@
+"""What a period's variance is multiplied by for its place in time: the calendar's factor, and its length."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from dpd_core.arrays import Array
+from dpd_core.data import History, future_index
+from dpd_core.models.calendar import Calendar, rows_before
+from dpd_core.models.spec import Spec
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """As the training data fix it."""
+
+    calendar: Calendar | None
+    unit: float | None  # Their latest pace, in trading days. None if every row counts as one period.
+
+    @classmethod
+    def of(cls, training: History, spec: Spec) -> "Clock":
+        unit = None
+        if spec.trading_time:
+            lengths = training.lengths
+            unit = float(lengths.paces[-1])
+            training = replace(training, returns=training.returns / np.sqrt(lengths.periods))[lengths.latest :]
+        return cls(Calendar.of(training) if spec.calendar else None, unit)
+
+    def paces(self, history: History) -> Array:
+        """The length that was expected of each return, and of the period after the last."""
+        if self.unit is None or not isinstance(history.returns.index, pd.DatetimeIndex):
+            return np.ones(len(history) + 1)
+        return history.lengths.paces_in(self.unit)
+
+    def periods(self, history: History) -> Array:
+        """The length that each return had, over that."""
+        return np.ones(len(history)) if self.unit is None else history.lengths.periods
+
+    def by_dates(self, index: pd.Index, paces: Array | float) -> Array:
+        """What is expected of these periods. The calendar knows only the pace that it was learned at."""
+        if self.calendar is None or not isinstance(index, pd.DatetimeIndex):
+            return paces * np.ones(len(index))
+        return np.where(paces == 1, self.calendar.over(index), paces)
+
+    def expected(self, history: History, spec: Spec) -> Array:
+        """The factor of each return and of the period after the last, as it was known before them."""
+        paces = self.paces(history)
+        if self.calendar is None:
+            return paces
+        index = history.returns.index
+        regressors = None if history.regressors is None else history.regressors[list(spec.regressors)]
+        by_events = self.calendar.after(rows_before(regressors, len(index)))
+        return self.by_dates(index.append(future_index(index, 1)), paces) * by_events
