@@ -11,6 +11,7 @@ _LOOKBACK_DAYS = 3 * 365
 # Less than about a year cannot tell one market's holidays from another's.
 _LEAST_DAYS = 350
 _LEAST_CLOSURES = 3
+_LONGEST_CLOSURE = 14  # Days.
 # Tried first. The search ends at a perfect fit, and building all the library's calendars takes 0.1 s.
 _COMMON = ("XNYS", "XECB", "XLON", "XETR", "XJPX")
 
@@ -55,6 +56,9 @@ def fitting_market(days: np.ndarray, week: np.ndarray) -> Market | None:
         return None
     usual = np.arange(recent[0], recent[-1] + np.timedelta64(1, "D"))
     usual = usual[np.is_busday(usual, weekmask=week.tolist())]
+    # A halt or a hole in the data says nothing of holidays.
+    gaps = np.diff(recent, prepend=recent[0])
+    usual = usual[gaps[np.searchsorted(recent, usual)] <= np.timedelta64(_LONGEST_CLOSURE, "D")]
     closed = np.setdiff1d(usual, recent, assume_unique=True)
     if len(closed) < _LEAST_CLOSURES:
         return None

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from dpd_core.arrays import Array
-from dpd_core.data.lengths import Lengths
+from dpd_core.data.lengths import DAY, Lengths, local_seconds
 from dpd_core.data.measures import Measured
 from dpd_core.data.prints import undone_prints
 from dpd_core.data.units import Units
@@ -18,6 +18,8 @@ from dpd_core.data.verdicts import Settleable
 from dpd_core.data.window import Edge, outline, rows_between
 from dpd_core.findings import Finding, as_findings
 from dpd_core.progress import Progress
+
+_HALT_DAYS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +130,15 @@ class History(Measured, Settleable):
             return is_still
         measure = self.measure.to_numpy(float)
         return is_still & ~((measure > 0) & (measure != np.append(0.0, measure[:-1])))
+
+    @property
+    def is_halted(self) -> NDArray[np.bool_]:
+        """Internal: for each row, whether it is in a run of stale ones that is longer than a night or a weekend."""
+        is_stale = self.is_stale
+        runs = np.cumsum(~is_stale)
+        days = local_seconds(self.returns.index) // DAY
+        begins_day = np.diff(days, prepend=np.nan) != 0 if len(days) else True
+        return is_stale & (np.bincount(runs, is_stale & begins_day)[runs] >= _HALT_DAYS)
 
     @cached_property
     def digest(self) -> str:

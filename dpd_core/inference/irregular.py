@@ -8,7 +8,6 @@ from dpd_core.findings import Finding, advice
 from dpd_core.models.spec import Spec
 from dpd_core.text import count, place
 
-_HALT = 5  # Repeated prices in a row.
 _GAP = 10  # Periods. No market's holidays last longer.
 # Uneven rows matter if they are recent, or many.
 _RECENT, _MANY = 100, 0.02
@@ -17,10 +16,8 @@ _RECENT, _MANY = 100, 0.02
 def uneven_periods(history: History) -> str | None:
     """The rows that would mislead a fit that took each for one period, in words."""
     lengths = history.lengths
-    is_stale = history.is_stale
-    runs = np.cumsum(~is_stale)
     kinds = {
-        "repeated the price through a halt": is_stale & (np.bincount(runs, is_stale)[runs] >= _HALT),
+        "repeated the price through a halt": history.is_halted,
         "had another spacing than the latest": lengths.paces_in(lengths.paces[-1])[1:] != 1,
         "spanned a long gap in the dates": lengths.periods > _GAP,
         "covered only part of a period": lengths.periods < 1,

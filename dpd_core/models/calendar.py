@@ -79,6 +79,8 @@ class Calendar:
     def of(cls, training: History) -> "Calendar | None":
         """None for periods longer than a day, and where the slots differ by no more than chance."""
         returns = training.returns
+        if len(returns) < _LEAST_DAYS:
+            return None
         seconds = _seconds(returns.index)
         step, days = float(np.median(np.diff(seconds))), seconds // _DAY - seconds[0] // _DAY
         if not 0 < step < 1.5 * _DAY:

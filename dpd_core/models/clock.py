@@ -1,6 +1,6 @@
 """What a period's variance is multiplied by for its place in time: the calendar's factor, and its length."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,16 @@ from dpd_core.arrays import Array
 from dpd_core.data import History, future_index
 from dpd_core.models.calendar import Calendar, rows_before
 from dpd_core.models.spec import Spec
+
+
+def _even_part(history: History) -> History:
+    """The rows that a calendar can be learned from: each is one period of the latest pace, and none is in a halt."""
+    is_halted = history.is_halted
+    is_even = (history.lengths.periods == 1) & ~is_halted & ~np.append(False, is_halted[:-1])
+    is_even[: history.lengths.latest] = False
+    return History(
+        history.returns[is_even], regressors=None if history.regressors is None else history.regressors[is_even]
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,12 +30,9 @@ class Clock:
 
     @classmethod
     def of(cls, training: History, spec: Spec) -> "Clock":
-        unit = None
-        if spec.trading_time:
-            lengths = training.lengths
-            unit = float(lengths.paces[-1])
-            training = replace(training, returns=training.returns / np.sqrt(lengths.periods))[lengths.latest :]
-        return cls(Calendar.of(training) if spec.calendar else None, unit)
+        if not spec.trading_time:
+            return cls(Calendar.of(training) if spec.calendar else None, None)
+        return cls(Calendar.of(_even_part(training)) if spec.calendar else None, float(training.lengths.paces[-1]))
 
     def paces(self, history: History) -> Array:
         """The length that was expected of each return, and of the period after the last."""
