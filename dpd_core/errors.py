@@ -44,6 +44,10 @@ class FitError(DpdError, RuntimeError):
     """The sampler or optimiser found no answer."""
 
 
+class FormulaError(DpdError, TypeError):
+    """A formula in a user's own recursion, mean or density does something that cannot be compiled."""
+
+
 class Cancelled(DpdError):
     """Raised by a progress callback to stop long work."""
 

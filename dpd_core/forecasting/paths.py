@@ -20,6 +20,7 @@ from dpd_core.forecasting.origin import Origin
 from dpd_core.forecasting.shocks import equally_likely, expected_news, matching_measures
 from dpd_core.kernels.expressions import Value
 from dpd_core.models.filter import Filter
+from dpd_core.models.linearity import is_linear
 from dpd_core.models.model import Observation
 from dpd_core.models.recursions.base import Day
 
@@ -97,8 +98,8 @@ def _exact_variances(origin: Origin, state: Filter, future: Future, empirical: b
 def _through_recursion(origin: Origin, draws: Filter, future: Future, simulation: Simulation) -> Iterator[Period]:
     state = draws.tiled(simulation.paths)
     shocks = _shock_source(origin, simulation)
-    is_linear = origin.objective.spec.recursion.is_linear
-    exact = _exact_variances(origin, draws, future, simulation.empirical) if is_linear else repeat(None)
+    is_exact = is_linear(origin.objective.model, origin.theta)
+    exact = _exact_variances(origin, draws, future, simulation.empirical) if is_exact else repeat(None)
     for step, (row, expected) in enumerate(zip(future.regressors, exact, strict=False)):
         mean, variance = state.predict()
         values = mean + np.sqrt(variance) * shocks(state, simulation.even and not step)

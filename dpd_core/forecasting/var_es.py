@@ -9,6 +9,7 @@ from dpd_core.forecasting import mc_error, term_structure
 from dpd_core.forecasting.future import Future
 from dpd_core.forecasting.origin import Origin
 from dpd_core.forecasting.paths import Simulation, walk
+from dpd_core.models.linearity import is_linear
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.progress import Progress
 
@@ -112,7 +113,7 @@ def holding_period(origin: Origin, future: Future, rule: RiskRule, seed: int) ->
     if term_structure.is_needed(origin, simulation.empirical):
         is_exact = origin.autocorrelation is None
     else:
-        is_exact = spec.recursion.is_linear
+        is_exact = is_linear(origin.objective.model, origin.theta)
     variance = expected if is_exact and spec.mean in ("zero", "constant") else np.var(totals)
     mean = np.mean(totals) if spec.mean_model.layout else 0.0
     return float(mean), float(variance), *rule.of_sample(totals)

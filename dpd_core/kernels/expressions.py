@@ -6,67 +6,32 @@ on the way to a result, the sign of a zero, and that `exp` and `log` take number
 """
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import reduce
-from typing import Any, NoReturn
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 import numpy as np
 
+from dpd_core.kernels.symbols import Symbol, refuse
+
 # A number, an array or an `Expr`. A formula is written once for all three.
 Value = Any
+Node = TypeVar("Node", bound=Symbol)
 
 _made: WeakValueDictionary[Hashable, "Expr"] = WeakValueDictionary()
 
 
-def _refuse(name: str) -> Callable[..., NoReturn]:
-    def refuse(*_: Any) -> NoReturn:
-        raise TypeError(f"A formula cannot use {name}. It can use np.where, {', '.join(_UFUNCS)}.")
-
-    return refuse
-
-
-def _operator(name: str, mirrored: bool = False) -> Callable[..., Any]:
-    """Python's operator is the NumPy function of this name."""
-    return lambda *operands: _UFUNCS[name](*map(_symbol, operands[:: -1 if mirrored else 1]))
-
-
-class Expr:
+class Expr(Symbol):
     """An operation on other expressions, or a leaf with a `key`. `varies` means from one period to the next."""
+
+    arguments: tuple["Expr", ...]
 
     def __init__(self, operation: str, arguments: tuple["Expr", ...], key: Any, varies: bool) -> None:
         self.operation, self.arguments, self.key, self.varies = operation, arguments, key, varies
 
-    __add__ = __radd__ = _operator("add")
-    __mul__ = __rmul__ = _operator("multiply")
-    __sub__, __rsub__ = _operator("subtract"), _operator("subtract", True)
-    __truediv__, __rtruediv__ = _operator("divide"), _operator("divide", True)
-    __pow__, __rpow__ = _operator("power"), _operator("power", True)
-    __neg__, __abs__, __invert__ = _operator("negative"), _operator("absolute"), _operator("invert")
-    __lt__, __le__ = _operator("less"), _operator("less_equal")
-    __gt__, __ge__ = _operator("greater"), _operator("greater_equal")
-    # So `==` makes an expression, as it makes an array. Sets go by identity, but a list cannot be searched.
-    __eq__, __ne__, __hash__ = _operator("equal"), _operator("not_equal"), object.__hash__
-    __and__ = __rand__ = _operator("bitwise_and")
-    __or__ = __ror__ = _operator("bitwise_or")
-    __float__ = _refuse("float or the math module")
-
-    def __bool__(self) -> bool:
-        raise TypeError("A formula cannot branch on the data or a parameter. Use np.where.")
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Value, **options: Any) -> "Expr":
-        if ufunc.__name__ not in _UFUNCS or method != "__call__" or options:
-            _refuse(ufunc.__name__ + " in that way" * (ufunc.__name__ in _UFUNCS))()
-        return _UFUNCS[ufunc.__name__](*map(_symbol, inputs))
-
-    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
-        if function is not np.where or len(arguments) != 3:
-            _refuse(function.__name__)()
-        condition, yes, no = map(_symbol, arguments)
-        test = _truth(condition)
-        if is_test(yes) and is_test(no):
-            return either(both(test, yes), both(opposite(test), no))
-        return where(test, lift(yes), lift(no))
+    def apply(self, function: Callable[..., Any], operands: Sequence[Value]) -> "Expr":
+        return meaning(function)(*map(_symbol, operands))
 
 
 def _node(operation: str, *arguments: Expr) -> Expr:
@@ -236,8 +201,8 @@ def _function(name: str, of_numbers: Any, of_tests: Any) -> Callable[..., Expr]:
 
     def call(*arguments: Expr) -> Expr:
         if all(map(is_test, arguments)):
-            return (of_tests or _refuse(f"{name} on comparisons alone"))(*arguments)
-        return (of_numbers or _refuse(f"{name} on anything but comparisons"))(*map(lift, arguments))
+            return (of_tests or refuse(f"{name} on comparisons alone"))(*arguments)
+        return (of_numbers or refuse(f"{name} on anything but comparisons"))(*map(lift, arguments))
 
     return call
 
@@ -246,10 +211,17 @@ def _on_numbers(function: Callable[..., Expr]) -> Callable[..., Expr]:
     return lambda *arguments: function(*map(lift, arguments))
 
 
+def _choice(condition: Expr, yes: Expr, no: Expr) -> Expr:
+    test = _truth(condition)
+    if is_test(yes) and is_test(no):
+        return either(both(test, yes), both(opposite(test), no))
+    return where(test, lift(yes), lift(no))
+
+
 _OPERATIONS: dict[str, Callable[..., Expr]] = {
     build.__name__: build for build in (add, multiply, reciprocal, sqrt, exp, log, where, opposite, both, either)
 }
-_UFUNCS: dict[str, Callable[..., Expr]] = {
+_MEANINGS: dict[str, Callable[..., Expr]] = {
     name: _function(name, *meanings)
     for name, meanings in {
         "add": (add, either),
@@ -278,12 +250,20 @@ _UFUNCS: dict[str, Callable[..., Expr]] = {
     "greater_equal": lambda a, b: b <= a,
     "equal": _on_numbers(lambda a, b: _apply("equal", a, b)),
     "not_equal": lambda a, b: opposite(a == b),
+    "where": _choice,
 }
 
 
-def in_order(roots: Iterable[Expr], is_known: Callable[[Expr], bool] = lambda _: False) -> list[Expr]:
+def meaning(function: Callable[..., Any]) -> Callable[..., Expr]:
+    """What NumPy's function does to expressions, if a formula may use it."""
+    if function.__name__ not in _MEANINGS:
+        refuse(function.__name__)()
+    return _MEANINGS[function.__name__]
+
+
+def in_order(roots: Iterable[Node], is_known: Callable[[Node], bool] = lambda _: False) -> list[Node]:
     """Every expression under `roots`, each after its arguments. Known ones are listed but not looked into."""
-    order: dict[Expr, None] = {}
+    order: dict[Node, None] = {}
     stack = [(root, False) for root in reversed(list(roots))]
     while stack:
         node, is_open = stack.pop()

@@ -15,6 +15,7 @@ from dpd_core.kernels.scan import State, constant, coordinate, remembered, serie
 from dpd_core.models.learned import Pull
 from dpd_core.models.model import Model, Observation
 from dpd_core.models.news import News
+from dpd_core.models.outside import is_ours
 from dpd_core.models.parameters import Parameters
 from dpd_core.models.prior import Prior
 from dpd_core.models.regressors import Regressor
@@ -148,5 +149,4 @@ def _traced_once(spec: Spec, parts: tuple[object, ...]) -> Kernels:
 def kernels_of(spec: Spec) -> Kernels:
     """Kernels go by what was traced, not by a part's name. Only the package's own parts are taken never to change."""
     parts = spec.mean_model, spec.recursion, spec.density
-    is_ours = all(type(part).__module__.startswith("dpd_core.") for part in parts)
-    return _traced_once(spec, parts) if is_ours else _traced(spec)
+    return _traced_once(spec, parts) if all(map(is_ours, parts)) else _traced(spec)

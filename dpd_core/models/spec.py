@@ -15,6 +15,7 @@ from dpd_core.models.densities import DENSITIES
 from dpd_core.models.densities.base import Density, Shape
 from dpd_core.models.means import MEANS
 from dpd_core.models.means.base import Mean
+from dpd_core.models.outside import guarded
 from dpd_core.models.parameters import Layout, Parameters
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.models.recursions.base import MAX_ORDER, Recursion
@@ -95,15 +96,15 @@ class Spec:
     # Kept, so that a fit's parts stay as they were if their names are later given to others.
     @cached_property
     def recursion(self) -> Recursion:
-        return RECURSIONS[self.model]
+        return guarded(RECURSIONS[self.model], self)
 
     @cached_property
     def mean_model(self) -> Mean:
-        return MEANS[self.mean]
+        return guarded(MEANS[self.mean], self)
 
     @cached_property
     def density(self) -> Density:
-        return _parse_innovations(self.innovations)[0]
+        return guarded(_parse_innovations(self.innovations)[0], self)
 
     @cached_property
     def fixed_shape(self) -> tuple[float, ...]:

@@ -12,11 +12,15 @@ import pytest
 from scipy.special import gammaln
 
 import dpd_core as dpd
+from dpd_core.forecasting.future import Future
+from dpd_core.forecasting.paths import Simulation, walk
 from dpd_core.kernels import native
 from dpd_core.kernels.batch import BatchKernel
 from dpd_core.kernels.expressions import ONE, ZERO, lift
 from dpd_core.kernels.gradient import GradientKernel
 from dpd_core.kernels.scan import State, coordinate, remembered, series, value_and_gradient
+from dpd_core.models.recursions import RECURSIONS
+from tests.engine.own_parts import garch_with
 
 # Unrelated to each other, so that no comparison hangs on rounding.
 VALUES = [0.0, 1.0, -1.0, 2.0, -3.0, 0.37, -0.61, 2.83, -9.43, np.inf, -np.inf, np.nan]
@@ -115,6 +119,52 @@ def test_random_formulas_have_numpys_slopes():
     assert checked > 120
 
 
+def halved_in_place(a, b):
+    a *= 0.5
+    b -= a
+    return b
+
+
+# On single numbers these are as plain as the rest. On arrays they would change an argument, or mix the paths.
+TRAPS = [
+    halved_in_place,
+    *(lambda a, b, join=join: join([a, b]) for join in (np.mean, np.sum, np.prod, np.average, np.linalg.norm)),
+    lambda a, b: np.dot([0.3, 0.7], [a, b]),
+    lambda a, b: np.exp(np.array([-a, -b])).sum(),
+]
+
+
+def random_news(rng):
+    """A random formula among traps, brought within 0 and the variance."""
+    inner = random_formula(rng, 2)
+    first, second = (TRAPS[pick] for pick in rng.integers(len(TRAPS), size=2))
+
+    def news(shock, variance):
+        value = second(inner(shock, first(variance, shock)), variance)
+        return variance * np.where(abs(value) < 1e3, value**2 / (1 + value**2), 0.5)
+
+    return news
+
+
+def test_random_formulas_forecast_as_they_read_on_single_numbers(returns, monkeypatch):
+    rng = np.random.default_rng(2)
+    for number in range(12):
+        news = random_news(rng)
+        monkeypatch.setitem(RECURSIONS, "own", garch_with(news))
+        point = dpd.mdpde(returns[:200], 0, "own")
+        omega, alpha, beta = point.mean
+        paths = Simulation(8, False, np.random.default_rng(0))
+        # Two draws, so that θ is an array too.
+        periods = list(walk(point.origin, np.tile(point.mean, (2, 1)), Future(np.ones(4), np.empty((4, 0))), paths))
+        shocks = np.array([period.values for period in periods]).T
+        for path, variances in zip(shocks, np.array([period.variances for period in periods]).T, strict=True):
+            expected = [omega + (alpha + beta) * point.objective.model.start.spread]
+            with np.errstate(all="ignore"):
+                for shock in np.r_[point.returns, path[:-1]]:
+                    expected.append(omega + alpha * news(shock, expected[-1]) + beta * expected[-1])
+            np.testing.assert_allclose(variances, expected[-4:], 1e-8, err_msg=f"formula {number}")
+
+
 @pytest.mark.parametrize(
     ("formula", "point", "slopes"),
     [
@@ -148,15 +198,21 @@ def test_a_recursion_that_jumps_with_its_state_is_not_taken_for_linear():
         (np.tanh, "tanh"),
         (lambda x: np.clip(x, 0, 1), "clip"),
         (math.exp, "math module"),
+        (lambda x: x.clip(0, 1), "cannot use clip. Use np.minimum"),
+        (round, "cannot use round"),
+        (lambda x: x // 2, "cannot use //"),
         (lambda x: x % 2, "%"),
+        (lambda x: max(x, 0), "`max`.*np.maximum"),
+        (lambda x: np.add(x, 1, out=x), "add with `out`"),
         (lambda x: x & x, "bitwise_and on anything but comparisons"),
         (lambda x: (x < 0) - (x > 0), "subtract on comparisons alone"),
         (lambda x: 1 if x == 0 else x, "cannot branch"),
     ],
 )
 def test_what_is_left_is_refused_by_name(formula, words):
-    with pytest.raises(TypeError, match=words):
+    with pytest.raises(TypeError, match=words) as caught:
         formula(coordinate(0))
+    assert isinstance(caught.value, dpd.DpdError)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux's object files are read")
