@@ -12,7 +12,7 @@ from dpd_core.book.calendars import calendar_keys, unit_of
 from dpd_core.data import ReturnsData, as_book
 from dpd_core.data.option_help import BOOK_HELP
 from dpd_core.data.units import Units
-from dpd_core.data.verdicts import SPLIT_RATIOS
+from dpd_core.data.verdicts import SPLIT_RATIOS, leaves_calm
 from dpd_core.helptext import explained
 
 PRINT, SPLIT, MARKET, OWN = "print", "split", "market", "own move"
@@ -55,9 +55,11 @@ def _own_days(returns: Array, scale: Array) -> dict[int, str]:
     sizes, following = np.abs(returns), np.append(returns[1:], 0.0)
     undone = np.abs(returns + following) < _LEFT_OF_A_PRINT * np.minimum(sizes, np.abs(following))
     kinds: dict[int, str] = {}
-    for at in np.flatnonzero(sizes > _UNUSUAL * scale).tolist():
+    rows = np.flatnonzero(sizes > _UNUSUAL * scale)
+    for at, is_calm_after in zip(rows.tolist(), leaves_calm(sizes, rows), strict=True):
         if kinds.get(at - 1) != PRINT:
-            kinds[at] = PRINT if undone[at] else SPLIT if _is_split_sized(returns[at], scale[at]) else OWN
+            is_split = is_calm_after and _is_split_sized(returns[at], scale[at])
+            kinds[at] = PRINT if undone[at] else SPLIT if is_split else OWN
     return kinds
 
 

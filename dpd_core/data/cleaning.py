@@ -20,7 +20,7 @@ from dpd_core.data.options import (
 from dpd_core.data.result import ReturnsData
 from dpd_core.data.shortening import interval_ends, labels_after, latest_count
 from dpd_core.data.unfinished import whole_periods
-from dpd_core.data.verdicts import SPLIT_RATIOS
+from dpd_core.data.verdicts import SPLIT_RATIOS, leaves_calm
 from dpd_core.data.zeros import Zeros
 from dpd_core.errors import DataError
 from dpd_core.findings import Finding, advice
@@ -262,7 +262,7 @@ def _note_splits(returns: pd.Series, reading: Reading) -> None:
         reading.add(Finding("split_sized", cause, "If it is a split, use adjusted prices.", day=day), warns=not bids)
     if (extreme := jumps[~near & (sizes[jumps] > np.log(2))]).size:
         # A wrong price is undone at once, or leaves the next days calm. A mania or a crash does neither.
-        calm = sizes[extreme] > 10 * np.pad(sizes, (0, 5))[extreme[:, None] + np.arange(1, 6)].mean(axis=1)
+        calm = leaves_calm(sizes, extreme)
         undone = np.abs(returns + returns.shift(-1)).to_numpy()[extreme] / 100 < 0.25 * sizes[extreme]
         cause = (
             f"Kept {count(len(extreme), 'jump')} in which the price more than doubled or halved, the first "

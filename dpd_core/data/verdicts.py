@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from dpd_core.arrays import Array
 from dpd_core.data.units import Units
 from dpd_core.data.window import rows_between
 from dpd_core.errors import DataError
@@ -48,6 +49,11 @@ def _row(index: pd.Index, day: Any) -> int:
             f"The series has no return at {quoted(day)}. Its returns run from {place(index[0])} to {place(index[-1])}."
         )
     return int(index.get_loc(day))
+
+
+def leaves_calm(sizes: Array, rows: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """For each of these moves, whether it dwarfs the next five, as bad data does. A crash is followed by wild days."""
+    return sizes[rows] > 10 * np.pad(sizes, (0, 5))[rows[:, None] + np.arange(1, 6)].mean(axis=1)
 
 
 def _without_split(returns: np.ndarray, row: int) -> float:
