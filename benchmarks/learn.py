@@ -13,6 +13,7 @@ from benchmarks import panel
 from benchmarks.common import show
 from dpd_core.data import History
 from dpd_core.forecasting.innovations import CLIP
+from dpd_core.inference.optimise import find_modes
 from dpd_core.inference.posterior import prepare
 from dpd_core.inference.presets import RECOMMENDED
 from dpd_core.inference.proposal import Proposal
@@ -25,7 +26,7 @@ from dpd_core.validation import USUAL_GAMMA
 def mode_and_residuals(history: History, with_measure: bool) -> tuple[pd.Series, np.ndarray]:
     settings = Settings.from_options(preset=RECOMMENDED, prior="auto", use_range=with_measure)
     objective = prepare(history, USUAL_GAMMA, settings)[0]
-    coordinates = Proposal.laplace(objective).peaks[0].u
+    coordinates = Proposal.laplace(objective, find_modes(objective)).peaks[0].u
     residuals = objective.residuals(objective.theta(coordinates[None])[0]).clip(-CLIP, CLIP)
     return pd.Series(coordinates, objective.spec.names), (residuals - residuals.mean()) / residuals.std()
 

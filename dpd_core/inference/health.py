@@ -9,6 +9,7 @@ from dpd_core.data.zeros import Zeros
 from dpd_core.findings import Code, Finding, advice
 from dpd_core.inference.draws import LEAST_ESS, MOST_DIVERGENT, MOST_R_HAT, Draws
 from dpd_core.models.objective import Objective
+from dpd_core.models.recursions.aparch import Aparch
 from dpd_core.phrases import Message, jargon
 from dpd_core.text import place
 
@@ -18,6 +19,7 @@ _TOO_HIGH, _NEARBY = 1.25, 125
 _LEAP, _TOO_HIGH_IN_LOGS, _TOO_HIGH_AT_A_LEAP = 3, 1.0, 0.75
 # And when most of so many returns in a row are this multiple of it.
 _TOO_LOW, _RUN = 10, 5
+_AT_THE_EDGE = 0.995  # Of persistence.
 _RUNAWAY, _NOTABLE_RUNAWAYS = 10, 0.001
 
 
@@ -35,6 +37,19 @@ def _floor_warnings(objective: Objective, theta: Array, variance: Array) -> list
         return [Finding("variance_floor", cause, "Drop the stale prices.")]
     cause = f"{fact} The series behaves as if it had no long-run variance."
     return [Finding("variance_floor", cause, "Do not rely on long-run figures.")]
+
+
+def _region_warnings(objective: Objective, theta: Array) -> list[Finding]:
+    spec = objective.spec
+    if not isinstance(spec.recursion, Aparch) or spec.innovations == "normal":
+        return []
+    if spec.recursion.persistence(spec.unpack(theta)) < _AT_THE_EDGE:
+        return []
+    cause = (
+        f"{spec.recursion.label}'s persistence is taken under normal innovations, and presses against 1. "
+        "Under these innovations a stationary fit may lie beyond that limit."
+    )
+    return [Finding("normal_persistence", cause, "Compare with the gjr model.")]
 
 
 def _other_fit(objective: Objective) -> str:
@@ -57,7 +72,7 @@ def path_warnings(objective: Objective, returns: pd.Series, variance: Array, fir
     """Of volatilities that the returns around them cannot explain. `variance` begins at return `first`."""
     spec, scale, sizes = objective.spec, objective.prior.scale, np.abs(returns.to_numpy())
     # A return that ends a long halt may be small for its σ.
-    lengthened = (objective.seasons / objective.observed.expected)[first : first + len(variance)]
+    lengthened = objective.observed.lengthened[first : first + len(variance)]
     sd = np.sqrt(variance / lengthened)
     periods = np.minimum(first + np.arange(len(variance)), len(sizes) - 1)
     # A crash that was undone by the close shows only in the range: Parkinson's variance, turned back into high to low.
@@ -107,7 +122,8 @@ def estimate_warnings(objective: Objective, theta: Array, returns: pd.Series | N
     """The path is checked too if its `returns` are given."""
     spec, variance = objective.spec, objective.variance(theta)
     path = [] if returns is None else path_warnings(objective, returns, variance)
-    return _floor_warnings(objective, theta, variance) + path + spec.density.doubts(spec.shape(spec.unpack(theta)))
+    limits = _floor_warnings(objective, theta, variance) + _region_warnings(objective, theta)
+    return limits + path + spec.density.doubts(spec.shape(spec.unpack(theta)))
 
 
 def _likely_cause(objective: Objective, draws: Draws) -> Message:
@@ -116,7 +132,7 @@ def _likely_cause(objective: Objective, draws: Draws) -> Message:
     if draws.r_hat.max() > 1.1:
         remedy = "a smaller γ or a simpler model" if objective.gamma else "a γ above 0 or a shorter window"
         return Message("The posterior probably has several modes.", f"Try {remedy}.")
-    if np.median(spec.recursion.persistence(parts)) > 0.995:
+    if np.median(spec.recursion.persistence(parts)) > _AT_THE_EDGE:
         return Message(
             "Persistence presses against 1, where the posterior bends sharply.", "Try more draws or a shorter window."
         )

@@ -9,9 +9,11 @@ from functools import lru_cache
 
 import numpy as np
 import scipy
-from scipy.special import gammaincinv, ndtri
+from numpy.typing import NDArray
+from scipy.special import expit, gammaincinv, ndtri
 
 from dpd_core.arrays import Array
+from dpd_core.inference.optimise import Peak, explore, modes_among
 from dpd_core.inference.proposal import Proposal
 from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
 from dpd_core.kernels import store
@@ -23,6 +25,11 @@ _ADAPTATION_POINTS = 512
 _LEAST_EFFECTIVE_SIZE = 200
 _ATTEMPT_POINTS = (4096, 8192, 32768)
 _LEAST_ALLOWANCE = 0.2  # Of the points, for a mode however light.
+# A point is overlooked if it would weigh so many times as much as the mode, and is at most so far below it.
+_GREATEST_WEIGHT = 8.0
+_DEEPEST = 10.0
+_MOST_ADDED_PARTS = 2
+_WIDER = 1.1  # What a part must do to some parameter's sd, to be worth its points.
 
 
 @dataclass(frozen=True)
@@ -82,18 +89,26 @@ def _student_points(size: int, count: int) -> Array:
     return ndtri(cube[:, 1:]) / np.sqrt(gammaincinv(half, cube[:, :1]) / half)
 
 
-def _scatter(proposal: Proposal, count: int) -> tuple[Array, Array]:
-    """Points around every mode, and the log density of them all as one mixture, up to a constant."""
-    size, allowances = proposal.centres.shape[1], np.maximum(proposal.shares, _LEAST_ALLOWANCE)
-    counts, z = (count * (allowances / allowances.max())).astype(int), _student_points(size, count)
-    us = np.concatenate([proposal.place(z[:own], mode) for mode, own in enumerate(counts)])
-    tails = -(_DEGREES_OF_FREEDOM + size) / 2 * np.log1p(proposal.distances(us) / _DEGREES_OF_FREEDOM)
-    return us, np.logaddexp.reduce((np.log(counts) - proposal.log_volumes)[:, None] + tails)
+def _counts(proposal: Proposal, count: int) -> NDArray[np.int64]:
+    allowances = np.maximum(proposal.shares, _LEAST_ALLOWANCE)
+    return (count * (allowances / allowances.max())).astype(int)
+
+
+def _log_density(proposal: Proposal, count: int, us: Array) -> Array:
+    """Of the points of `_scatter`, as one mixture, up to a constant."""
+    tails = -(_DEGREES_OF_FREEDOM + us.shape[1]) / 2 * np.log1p(proposal.distances(us) / _DEGREES_OF_FREEDOM)
+    return np.logaddexp.reduce((np.log(_counts(proposal, count)) - proposal.log_volumes)[:, None] + tails)
+
+
+def _scatter(proposal: Proposal, count: int) -> Array:
+    """Points around every part."""
+    z = _student_points(proposal.centres.shape[1], count)
+    return np.concatenate([proposal.place(z[:own], part) for part, own in enumerate(_counts(proposal, count))])
 
 
 def draw(objective: Objective, proposal: Proposal, count: int, progress: Progress = no_progress) -> WeightedSample:
     """`count` points around the heaviest mode, and fewer around each of the others."""
-    us, log_proposal = _scatter(proposal, count)
+    us = _scatter(proposal, count)
     # Long series go in pieces, so that they can be cancelled.
     pieces = np.array_split(us, min(count, 1 + len(us) * len(objective.returns) // 10_000_000))
     results = []
@@ -101,7 +116,7 @@ def draw(objective: Objective, proposal: Proposal, count: int, progress: Progres
         progress(done / len(pieces))
         results.append(objective.evaluate(piece))
     thetas, log_target = (np.concatenate(part) for part in zip(*results, strict=True))
-    weights, pareto_k = smooth_weights((log_target - log_proposal)[None])
+    weights, pareto_k = smooth_weights((log_target - _log_density(proposal, count, us))[None])
     return WeightedSample(us, np.nan_to_num(thetas, posinf=0, neginf=0), weights[0], float(pareto_k[0]))
 
 
@@ -115,9 +130,46 @@ def draw_enough(objective: Objective, proposal: Proposal, progress: Progress = n
     return sample
 
 
-def adapt(objective: Objective, progress: Progress = no_progress) -> Proposal:
-    """Start from the Laplace approximation, and move to the posterior's own moments in each mode."""
-    proposal = Proposal.laplace(objective)
+def _matched(objective: Objective, proposal: Proposal, progress: Progress) -> Proposal:
     for _ in range(2 if objective.size <= 4 and len(proposal) == 1 else 4):
         proposal = draw(objective, proposal, _ADAPTATION_POINTS, lambda _: progress(0.0)).refine(proposal)
+    return proposal
+
+
+def _overlooked(proposal: Proposal, peaks: list[Peak]) -> tuple[Array, float] | None:
+    """The highest point that a climb passed and the sample would hardly reach, with its log odds against the mode.
+
+    No weight can tell of a region that has no point in it, but the climbs came in along the posterior's ridges.
+    """
+    main = proposal.peaks[0]
+    visited = [(main.u, main.height), *(point for peak in peaks for point in peak.trail)]
+    us = np.array([u for u, _ in visited])
+    log_odds = np.array([height for _, height in visited]) - main.height
+    log_weights = log_odds - _log_density(proposal, _ADAPTATION_POINTS, us)
+    is_overlooked = (log_weights - log_weights[0] > np.log(_GREATEST_WEIGHT)) & (log_odds > -_DEEPEST)
+    if not is_overlooked.any():
+        return None
+    highest = np.where(is_overlooked, log_odds, -np.inf).argmax()
+    return us[highest], log_odds[highest]
+
+
+def _sds(objective: Objective, proposal: Proposal, progress: Progress) -> Array:
+    sample = draw(objective, proposal, _ATTEMPT_POINTS[0], lambda _: progress(0.0))
+    mean = np.average(sample.thetas, axis=0, weights=sample.weights)
+    return np.sqrt(np.average((sample.thetas - mean) ** 2, axis=0, weights=sample.weights))
+
+
+def adapt(objective: Objective, progress: Progress = no_progress) -> Proposal:
+    """Start from the Laplace approximation, move to the posterior's own moments, and add parts where it has more."""
+    peaks = explore(objective)
+    proposal = _matched(objective, Proposal.laplace(objective, modes_among(objective, peaks)), progress)
+    for _ in range(_MOST_ADDED_PARTS):
+        overlooked = _overlooked(proposal, peaks)
+        if overlooked is None:
+            break
+        centre, log_odds = overlooked
+        wider = _matched(objective, proposal.with_part(objective, centre, float(expit(log_odds))), progress)
+        if not (_sds(objective, wider, progress) > _WIDER * _sds(objective, proposal, progress)).any():
+            break
+        proposal = wider
     return proposal

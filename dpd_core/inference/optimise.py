@@ -1,7 +1,7 @@
 """Modes and curvature of an objective, in its unconstrained coordinates."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,13 @@ _ROUNDING = 1e-14
 # Modes differ in how long the memory is, and in how much of it is news. These are coordinates for each.
 _MEMORY_AND_NEWS = ((-3.0, -3.0), (-3.0, 2.0), (0.0, -3.0), (2.0, 2.0), (2.5, -4.0), (5.0, -2.0))
 _VALLEY = 0.5  # Of the log density, between two peaks that count as separate modes.
+# The first coordinate, which sets ω, from far below the robust variance to a hundred times it.
+_LEVELS = (-2.0, 0.0, 2.0, 4.0, 7.0, 11.0, 17.0, 25.0, 35.0)
+_OTHER_LEVEL = 1.5
+_WITHIN_REACH = 20.0  # A start that is further below the highest peak is not worth a second climb.
+_SAME_HEIGHT = 0.05
+_EDGE_SCATTER = 5  # Starts, for each coordinate beyond those of GARCH(1,1).
+_END = 5.0  # A share with this coordinate is within 1% of the end of its range.
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +31,7 @@ class Peak:
     u: Array
     height: float
     slope: float  # The steepest that is left there.
+    trail: Sequence[tuple[Array, float]] = ()  # Each point of the climb, with its height.
 
 
 def _step(objective: Objective, u: Array, height: float, way: Array, rise: float) -> tuple[Array, float, Array] | None:
@@ -46,6 +54,7 @@ def climb(objective: Objective, start: Array, tolerance: float = 1e-2) -> Peak:
     """The nearest maximum, by BFGS. SciPy's spends several times as long on its bookkeeping as the kernel takes."""
     u, (height, gradient) = start, objective.log_posterior(start)
     spread, stalls = np.eye(len(u)), 0  # The inverse of the curvature, as learned so far.
+    trail = [(u, height)]
     for _ in range(_MOST_STEPS):
         way = spread.dot(gradient)
         if stalls == 5 or abs(gradient).max() <= tolerance or not (rise := float(way.dot(gradient))) > 0:
@@ -60,26 +69,53 @@ def climb(objective: Objective, start: Array, tolerance: float = 1e-2) -> Peak:
             spread = spread + cross + cross.T
         stalls = stalls + 1 if higher - height <= _ROUNDING * abs(height) else 0
         u, height, gradient = u + move, higher, later
-    return Peak(u, height, float(abs(gradient).max()))
+        trail.append((u, height))
+    return Peak(u, height, float(abs(gradient).max()), trail)
+
+
+def _memory_and_news(objective: Objective) -> list[int]:
+    """Which coordinate sets each, or else the first after the level."""
+    names = objective.spec.names
+    return [next((at for at, name in enumerate(names) if name.startswith(kind)), 1) for kind in ("beta", "alpha")]
 
 
 def starting_points(objective: Objective) -> list[Array]:
     """The peak above zero, which suits most data, and that peak moved to other mixes of memory and news."""
-    first, names = climb(objective, np.zeros(objective.size)).u, objective.spec.names
-    if any(pull.precision for pull in objective.model.pulls):
-        # The learned prior leaves one peak, unless there is a wild day to explain.
+    first = climb(objective, np.zeros(objective.size)).u
+    if has_learned_prior(objective):
+        # It leaves one peak, unless there is a wild day to explain.
         with np.errstate(all="ignore"):
             if np.abs(objective.residuals(objective.theta(first))).max() < WILD:
                 return [first]
-    memory, news = ([at for at, name in enumerate(names) if name.startswith(kind)][:1] for kind in ("beta", "alpha"))
     # Only the level is kept: the other coordinates may have run to an edge, where they would stay.
     starts = np.tile(np.r_[first[0], np.zeros(objective.size - 1)], (len(_MEMORY_AND_NEWS), 1))
-    starts[:, memory or [1]], starts[:, news or [1]] = np.hsplit(np.array(_MEMORY_AND_NEWS), 2)
+    starts[:, _memory_and_news(objective)] = _MEMORY_AND_NEWS
     # A recursion with more parameters than GARCH has more ways to explain a wild day.
     extra = 3 * max(len(objective.spec.recursion.layout(1, 1)) - 4, 0)
     scatter = np.random.default_rng(0).uniform(-4, 4, (extra, objective.size))
     scatter[:, 0] = first[0]
     return [first, *starts, *scatter]
+
+
+def has_learned_prior(objective: Objective) -> bool:
+    return any(pull.precision for pull in objective.model.pulls)
+
+
+def edge_points(objective: Objective, mode: Array) -> list[Array]:
+    """Starts near the ends of the coordinates that `starting_points` leaves in the middle. GARCH(1,1) has none."""
+    others = sorted({*range(1, objective.size)} - {*_memory_and_news(objective)})
+    inside = mode.clip(-2, 2)
+    ends = [np.where(np.arange(objective.size) == at, end, inside) for at in others for end in (-_END, _END)]
+    scatter = np.random.default_rng(1).uniform(-_END, _END, (_EDGE_SCATTER * len(others), objective.size))
+    return [*ends, *scatter]
+
+
+def at_best_levels(objective: Objective, starts: list[Array]) -> tuple[Array, Array]:
+    """Each start with the level that suits the rest of it, and its height there."""
+    tried = np.repeat(np.array(starts)[:, None], len(_LEVELS), axis=1)
+    tried[..., 0] = _LEVELS
+    heights = objective.evaluate(tried.reshape(-1, objective.size))[1].reshape(len(starts), -1)
+    return tried[np.arange(len(starts)), heights.argmax(axis=1)], heights.max(axis=1)
 
 
 def find_peaks(objective: Objective, starts: list[Array], tolerance: float = 1e-2) -> list[Peak]:
@@ -91,7 +127,28 @@ def find_peaks(objective: Objective, starts: list[Array], tolerance: float = 1e-
     return [peak for peak in peaks if peak is peaks[0] or (peak.height > -math.inf and peak.slope < 0.1)]
 
 
+def explore(objective: Objective) -> list[Peak]:
+    """The peaks above `starting_points`, and any others that those lead to from a level of their own.
+
+    One wild day can put the levels of a long and a short memory so far apart that neither is reached from the other's.
+    """
+    starts = starting_points(objective)
+    peaks = find_peaks(objective, starts)
+    if len(starts) == 1:
+        return peaks
+    for start, moved, height in zip(starts[1:], *at_best_levels(objective, starts[1:]), strict=True):
+        if height > peaks[0].height - _WITHIN_REACH and abs(moved[0] - start[0]) > _OTHER_LEVEL:
+            found = find_peaks(objective, [moved])[0]
+            if all(abs(found.height - peak.height) > _SAME_HEIGHT for peak in peaks):
+                peaks.append(found)
+    return sorted(peaks, key=lambda peak: -peak.height)
+
+
 def find_modes(objective: Objective) -> list[Peak]:
+    return modes_among(objective, explore(objective))
+
+
+def modes_among(objective: Objective, peaks: list[Peak]) -> list[Peak]:
     """The peaks that a valley parts from every higher one, highest first."""
 
     def is_parted(peak: Peak, higher: Peak) -> bool:
@@ -100,7 +157,7 @@ def find_modes(objective: Objective) -> list[Peak]:
         return abs(gap).max() > 0.1 and any(height < peak.height - _VALLEY for height in between)
 
     modes: list[Peak] = []
-    for peak in find_peaks(objective, starting_points(objective)):
+    for peak in peaks:
         if all(is_parted(peak, higher) for higher in modes):
             modes.append(peak)
     return modes

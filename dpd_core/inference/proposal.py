@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dpd_core.arrays import Array
-from dpd_core.inference.optimise import Peak, find_modes, laplace_root
+from dpd_core.inference.optimise import Peak, laplace_root
 from dpd_core.models.objective import Objective
 
 # A mode with less of the probability is not sampled. Daily updating still watches it.
@@ -31,9 +31,8 @@ class Proposal:
     efficiency: float = 0.0  # Effective draws for each point of the sample that it was last matched to.
 
     @classmethod
-    def laplace(cls, objective: Objective) -> "Proposal":
-        """The normal that matches the curvature at each mode."""
-        peaks = find_modes(objective)
+    def laplace(cls, objective: Objective, peaks: list[Peak]) -> "Proposal":
+        """The normal that matches the curvature at each of these modes."""
         roots = np.array([laplace_root(objective, peak.u) for peak in peaks])
         log_odds = np.array([peak.height for peak in peaks]) + np.linalg.slogdet(roots)[1]
         log_odds -= log_odds.max()
@@ -41,6 +40,12 @@ class Proposal:
         kept, left = np.split(order, [min(_MOST_MODES, int((log_odds > np.log(NEGLIGIBLE_SHARE)).sum()))])
         centres, dormant = np.array([peaks[k].u for k in kept]), [(peaks[k], log_odds[k]) for k in left]
         return cls(centres, roots[kept], normalised(log_odds[kept]), [peaks[k] for k in kept], dormant)
+
+    def with_part(self, objective: Objective, centre: Array, share: float) -> "Proposal":
+        """With one more part, on a slope or a shoulder of some mode. It comes after those that have a peak."""
+        centres = np.vstack([self.centres, centre])
+        roots = np.concatenate([self.roots, laplace_root(objective, centre)[None]])
+        return replace(self, centres=centres, roots=roots, shares=np.append((1 - share) * self.shares, share))
 
     def __len__(self) -> int:
         return len(self.shares)

@@ -7,7 +7,15 @@ from numpy.typing import NDArray
 
 from dpd_core.arrays import Array
 from dpd_core.findings import Finding
-from dpd_core.inference.optimise import Peak, derivative, find_peaks, starting_points
+from dpd_core.inference.optimise import (
+    Peak,
+    at_best_levels,
+    derivative,
+    edge_points,
+    find_peaks,
+    has_learned_prior,
+    starting_points,
+)
 from dpd_core.models.objective import ZERO_GAMMA, Objective
 
 # A coordinate whose pull on θ has shrunk to this share of its usual one is within about 0.1% of an edge.
@@ -16,14 +24,33 @@ _VANISHED = 0.02  # Of what a parameter would be with that coordinate in the mid
 # A direction counts as flat when its curvature, per unit of score variance, is this far below the typical one.
 _FLAT = 0.02
 _STILL_CLIMBING = 0.1
+_EXACT = 1e-7  # The slope that a last climb may leave.
+_HIGHER = 0.01
+_COLLAPSED = 10  # Times the floor.
+
+
+def _has_collapsed(objective: Objective, peak: Peak) -> bool:
+    """Whether a variance has fallen to the floor, where zero returns would reward it without bound."""
+    regimes = objective.regimes(objective.theta(peak.u), objective.first, objective.length)
+    return min(np.min(variance) for _, variance in regimes) < _COLLAPSED * objective.prior.floor
 
 
 def maximise(objective: Objective) -> Peak:
     """The MDPDE, in coordinates."""
+    bare = replace(objective, use_prior=False)
     starts = starting_points(objective)
     # The prior keeps its modes off the edges, where these coordinates go flat and would trap the search.
-    modes = {round(peak.height, 1): peak.u for peak in find_peaks(objective, starts)}
-    return find_peaks(replace(objective, use_prior=False), [*modes.values(), starts[0]], 1e-7)[0]
+    modes = find_peaks(objective, starts)
+    distinct = {round(peak.height, 1): peak.u for peak in modes}
+    best = find_peaks(bare, [*distinct.values(), starts[0]], _EXACT)[0]
+    if has_learned_prior(objective):  # Its posterior never visits the edges, so it is not calibrated there.
+        return best
+    # But a peak at an edge may have no mode beside it, and is then found only without the prior.
+    further = at_best_levels(bare, [*starts[1:], *edge_points(objective, modes[0].u)])[0]
+    for peak in find_peaks(bare, [best.u, *further]):
+        if peak.height > best.height + _HIGHER and not _has_collapsed(bare, peak):
+            return find_peaks(bare, [peak.u], _EXACT)[0]
+    return best
 
 
 @dataclass(frozen=True)

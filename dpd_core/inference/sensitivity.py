@@ -124,7 +124,7 @@ def start_warnings(objective: Objective, mode: Array) -> list[Finding]:
 
 def mode_warnings(objective: Objective, proposal: Proposal) -> list[Finding]:
     """The draws weigh every mode rightly. But volatility and VaR are taken at their mean, which may lie between."""
-    order = np.argsort(-proposal.shares)
+    order = np.argsort(-proposal.shares[: len(proposal.peaks)])
     best, *others = objective.theta(np.array([proposal.peaks[mode].u for mode in order]))
     for share, theta in zip(proposal.shares[order[1:]], others, strict=True):
         if share < _NOTABLE_MASS or _gap(objective, best, theta) < _MATERIAL:

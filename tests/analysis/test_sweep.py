@@ -56,8 +56,8 @@ def test_the_test_days_do_not_move_the_suggestion():
 
 def test_nutpie_takes_over_where_importance_sampling_fails():
     franc = dpd.load_sample("eurchf").window(-1500)
-    assert "importance sampling did not cover" in dpd.sweep(franc, [0], 250, **QUICK).warnings[0]
-    assert dpd.sweep(franc, [0], 250).warnings == []
+    assert "importance sampling did not cover" in dpd.sweep(franc, [0], 250, model="cgarch", **QUICK).warnings[0]
+    assert dpd.sweep(franc, [0], 250, model="cgarch").warnings == []
 
 
 def test_a_days_share_is_the_part_of_the_gap_that_goes_with_it():
