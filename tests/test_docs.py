@@ -41,7 +41,7 @@ def test_the_worked_example_shows_what_it_claims():
     qlike = choice.table["qlike"]
     assert choice.gamma == 0.2 and qlike["γ = 0.2"] < qlike["GJR-t, as in arch"]
     assert made["at_95"]["verdict"].str.match("Passes|Green").tolist() == [True] * 5 + [False]
-    assert made["at_99"]["verdict"].iloc[[0, 4]].str.match("(Passes|Amber): 16 violations").all()
+    assert made["at_99"]["verdict"].iloc[[0, 4]].str.match("(Fails|Amber): 17 violations").all()
     assert made["at_99"]["verdict"].iloc[4].startswith("Amber")
     assert fit.converged and not fit.warnings and fit.clipped.empty and not made["tomorrow"].attrs["warnings"]
 

@@ -36,12 +36,12 @@ def _discounted(data: ReturnsData, row: Row, kinds: Mapping[Any, str]) -> str:
 
 
 def _warnings(kinds: Mapping[Any, str], row: Row | None) -> list[Finding]:
-    """Of its unusual days, and then the row's own. Reading warns of the plainest of those days itself."""
+    """Of its unusual days, and then the row's own. The reader and the fit warn of the plainest such days."""
     said = row.warnings if row else []
     doubts = []
     for kind, (code, what, remedy) in _DOUBTS.items():
         dates = [place(date) for date, own in kinds.items() if own == kind]
-        if dates and not any(one.code == code and [one.day] == dates for one in said):
+        if dates and not any(one.code in (code, "print_mended") and [one.day] == dates for one in said):
             cause = f"Found {count(len(dates), 'jump')} {what}: {', '.join(dates[:5])}{', …' * (len(dates) > 5)}."
             doubts.append(Finding(code, cause, remedy))
     return doubts + said

@@ -135,8 +135,10 @@ class Fitted(Displayed, ABC):
 
     @property
     def clipped(self) -> pd.Series:
-        """The returns whose residuals `rescale` clips."""
-        return self.returns[self.origin.innovations.is_clipped]
+        """The returns whose residuals `rescale` clips, and the two of each mended print."""
+        prints = np.array(list(self.objective.observed.unmended), dtype=int)
+        is_mended = np.isin(np.arange(len(self.returns)), [prints, prints + 1])
+        return self.returns[self.origin.innovations.is_clipped | is_mended]
 
     @property
     def weights(self) -> pd.Series:

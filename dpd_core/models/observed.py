@@ -99,6 +99,11 @@ class Observed:
         return bool((self.seasons == 1).all())
 
     @cached_property
+    def lengthened(self) -> Array:
+        """Each period's length, over what was expected of it."""
+        return self.seasons / self.expected
+
+    @cached_property
     def places(self) -> NDArray[np.intp]:
         """For each return and the next, the number of observations before it."""
         return np.append(0, np.cumsum(self.is_seen))

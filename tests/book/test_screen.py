@@ -74,7 +74,9 @@ def test_prints_splits_and_market_days_are_told_apart(table):
     assert found.items() >= (expected | {(name, 400): "market" for name in "ABC"}).items()
     result = dpd.screen(moved)
     assert list(result["prints"]) == [1, 0, 0, 0] and list(result["splits"]) == [0, 1, 0, 1]
-    assert "2020-05-20" in result.loc["A", "warnings"] and "undoes a print" in result.loc["A", "discounted"]
+    assert "2020-05-20" in result.loc["A", "warnings"] and "undoes a print" not in result.loc["A", "discounted"]
+    moved.iloc[101, 0] += 5  # Too little is undone for the fit to mend it.
+    assert "undoes a print" in dpd.screen(moved[["A"]]).loc["A", "discounted"]
     assert not dpd.unusual_days(table)["kind"].isin(["print", "split", "market"]).any()
 
 
@@ -161,3 +163,17 @@ def test_each_series_has_the_suggested_gamma_of_its_sweep_and_can_be_screened_at
     suggested = [dpd.sweep(returns, [0.2]).suggested for returns in book.values()]
     assert suggested[0] < suggested[1] and list(dpd.screen(book)["suggested_gamma"]) == suggested
     assert dpd.screen(book, "auto").loc["B", "var"] == dpd.screen(book, suggested[1]).loc["B", "var"]
+
+
+def test_a_crash_of_a_splits_size_is_told_by_the_wild_days_after_it(table):
+    moved = 3 * table[["A", "B"]]
+    moved.iloc[300] = -100 * np.log(1.5) - 5
+    moved.iloc[301:306, 0] = [11, -7, 4, -7, 4]
+    moved.iloc[301:306, 1] = [2, -3, 1, 4, -2]
+    days = dpd.unusual_days(moved)
+    assert list(days.loc[days["date"] == DATES[300], "kind"]) == ["own move", "split"]
+
+
+def test_bitcoins_fall_in_march_2020_is_no_split(shared):
+    days = dpd.unusual_days({"BTC": dpd.read_returns(shared / "world" / "coin_BTC.csv")})
+    assert days.set_index("date").loc["2020-03-12", "kind"] == "own move"

@@ -17,6 +17,7 @@ BARS = pd.DataFrame({"high": CLOSE * 1.001, "low": CLOSE / 1.002, "close": CLOSE
 )
 def test_resampling_matches_pandas(interval, rule, side):
     bars = BARS.resample(rule, closed=side, label=side).agg({"high": "max", "low": "min", "close": "last"})
+    bars = bars[:-1] if rule == "D" else bars  # The last day ends at 16:00.
     data = read_returns(BARS, resample=interval)
     assert list(data.returns.index) == list(bars.index[1:])
     np.testing.assert_allclose(data.returns, 100 * np.diff(np.log(bars["close"])))

@@ -93,7 +93,7 @@ def test_an_exploding_egarch_warns_and_bounded_news_cures_it(sp500, day):
 
 
 def test_a_bad_print_at_the_very_end_is_no_collapse(returns):
-    assert quick(np.r_[returns, -90, 90], bounded=True).warnings == []
+    assert [one.code for one in quick(np.r_[returns, -90, 90], bounded=True).warnings] == ["undone_jump"]
 
 
 def test_a_ceiling_and_a_collapse_are_named(returns):

@@ -45,8 +45,9 @@ def test_the_recursion_follows_its_formula(bars):
     for value, day_range in zip(bars.returns, ranges * objective.model.news.measure_scale, strict=True):
         variance = path[-1]
         news = psi(value**2 / variance) / usual_shock
-        if day_range > 0:
-            news = (1 - share) * news + share * psi(day_range / variance) / usual_range
+        if np.isnan(day_range):
+            day_range = variance + objective.model.news.measure_slope * (value**2 - variance)
+        news = (1 - share) * news + share * psi(day_range / variance) / usual_range
         average = rho * average + (1 - rho) * variance
         path.append(omega + ((alpha + leverage * (value < 0)) * news + beta) * variance + slow * average)
     np.testing.assert_allclose(objective.variance(theta), path, rtol=1e-7)
@@ -95,7 +96,7 @@ def test_the_range_is_recovered_and_simulated(bars):
     assert fit.summary.loc["beta", "mean"] == pytest.approx(0.68, abs=3 * fit.summary.loc["beta", "sd"])
     # Ranges vary less than squares, so paths that took squares for them would fan out further.
     ahead = dpd.forecast(fit, 10, quantiles="empirical").iloc[-1]
-    blind = dpd.forecast(fit.apply(bars.returns), 10, quantiles="empirical").iloc[-1]
+    blind = dpd.forecast(fit.apply(replace(bars, ranges=bars.returns**2)), 10, quantiles="empirical").iloc[-1]
     assert ahead["q95"] / ahead["q05"] < 0.8 * blind["q95"] / blind["q05"]
 
 

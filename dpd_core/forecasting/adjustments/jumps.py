@@ -69,17 +69,20 @@ def _follow(evidence: Evidence, first: int, wild: float, multipliers: Array) -> 
     """Fill in the multipliers from a wild day until nothing is left of it. Gives that row, and any open question."""
     shocks = evidence.shocks
     bound = float(evidence.objective.model.news.bound)
+    observed = evidence.objective.observed
     jump = _Jump()
     for row in range(first, len(shocks)):
         variance = float(evidence.variances[row])
         square = float(shocks[row]) ** 2
         multipliers[row] = jump.multiplier(variance)
-        if not evidence.objective.observed.is_seen[row] and jump.excess:
+        if not observed.is_seen[row] and jump.excess:
             continue
         is_undoing = bool(jump.excess) and jump.update(shocks, row, variance)
         is_wild = square > wild**2 * variance * multipliers[row] and not is_undoing
         if is_wild or evidence.is_real[row]:
-            jump.begin(row, square * bound * square / (variance + bound * square), evidence.is_real[row])
+            held_back = square * bound * square / (variance + bound * square)
+            # A jump comes at once, however long the price had stood still.
+            jump.begin(row, held_back * observed.lengthened[row], evidence.is_real[row])
         if not jump.excess:
             return row, None
     variance = float(evidence.variances[-1])
