@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import dpd_core as dpd
+from dpd_core.data.prints import undone_prints
 from tests.data.bars import bars, closed_at_the_open, codes, thinned
 
 QUICK = {"preset": "recommended", "engine": "importance"}
@@ -121,8 +122,18 @@ def test_the_samples_crashes_are_no_prints(key):
     assert not len(dpd.as_history(dpd.load_sample(key)).prints)
 
 
+def test_october_1987_has_no_print():
+    """The S&P 500's closes from 17 September to 30 October."""
+    closes = [314.93, 314.86, 310.54, 319.50, 321.19, 319.72, 320.16, 323.20, 321.69, 321.83, 327.33]
+    closes += [328.07, 328.08, 319.22, 318.54, 314.16, 311.07, 309.39, 314.52, 305.23, 298.08, 282.70]
+    closes += [224.84, 236.83, 258.38, 248.25, 248.22, 227.67, 233.19, 233.28, 244.77, 251.79]
+    assert not len(undone_prints(100 * np.diff(np.log(closes))))
+    closes[14] /= 1.2
+    assert list(undone_prints(100 * np.diff(np.log(closes)))) == [13]
+
+
 def test_no_real_crash_and_rebound_is_a_print(shared):
-    """Among them October 1987, the franc in January 2015, and March 2020. Closes alone are the harder case."""
+    """Among them the franc in January 2015, and March 2020. Closes alone are the harder case."""
     for path in sorted((shared / "world").glob("*.csv")):
         closes = pd.read_csv(path, index_col=0, parse_dates=True)["Close"]
         assert not len(dpd.as_history(100 * np.log(closes).diff().dropna()).prints), path.name
