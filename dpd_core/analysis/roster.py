@@ -62,10 +62,11 @@ def leader_first(named: Mapping[str, T]) -> dict[str, T]:
 
 
 def attributed(warnings: Mapping[str, Sequence[Finding]]) -> list[Finding]:
-    """Each forecaster's warnings as one list. Any that does not hold for the whole pair says whose it is."""
+    """Each forecaster's warnings as one list. Any that does not hold for the pair and the leader says whose it is."""
     of_pair = pooled([warnings[EOPE], warnings[EDPE]])
     shared = [one for one in warnings[EOPE] if one in warnings[EDPE]]
-    found = list(shared)
+    of_leader = warnings[leader(warnings)]
+    found = [one if one in of_leader else one.about(f"{EOPE} and {EDPE}") for one in shared]
     for name, own in leader_first(warnings).items():
         holds = of_pair if name in (EOPE, EDPE) else own
         found += [one.about(name) for one in own if one in holds and one not in shared]

@@ -8,6 +8,7 @@ from dpd_core.findings import Finding, advice
 from dpd_core.models.spec import Spec
 from dpd_core.text import count, place
 
+IRREGULAR = ("undone_jump", "print_mended", "uneven_periods")
 _GAP = 10  # Periods. No market's holidays last longer.
 # Uneven rows matter if they are recent, or many.
 _RECENT, _MANY = 100, 0.02

@@ -24,7 +24,7 @@ from dpd_core.inference import importance
 from dpd_core.inference.draws import Draws
 from dpd_core.inference.fitted import forecast_holdings
 from dpd_core.inference.health import estimate_warnings, path_warnings, sampler_warnings
-from dpd_core.inference.irregular import irregular_warnings
+from dpd_core.inference.irregular import IRREGULAR, irregular_warnings
 from dpd_core.inference.posterior import prepare, sample
 from dpd_core.inference.proposal import NEGLIGIBLE_SHARE, Proposal
 from dpd_core.inference.psis import RELIABLE_PARETO_K, effective_size, smooth_weights
@@ -39,7 +39,7 @@ from dpd_core.validation import check_count, refusal
 WINDOWS = ("expanding", "rolling")
 LIKELIHOOD_REFIT_EVERY = 20
 # A backtest gives these of its own window, or of all its returns, and not of the training part.
-_RETOLD = ("short_series", "undone_jump", "print_mended", "uneven_periods")
+_RETOLD = ("short_series", *IRREGULAR)
 _LEAST_EFFECTIVE_SHARE = 0.3
 _BLOCK_DAYS = 128  # Bounds memory at draws × this.
 _BLOCK_VALUES = 2_000_000  # And at days × returns.

@@ -11,6 +11,7 @@ from dpd_core.analysis.forecaster import EOPE
 from dpd_core.analysis.tuning import tested
 from dpd_core.charts.series import rings
 from dpd_core.findings import Finding, pooled
+from dpd_core.inference.irregular import IRREGULAR, irregular_warnings
 from dpd_core.report import panels
 from dpd_core.report.panels import Comparison, Room
 from dpd_core.text import count
@@ -85,7 +86,9 @@ def _panel(page: Page, panel: str, comparison: Comparison, grid: Grid | None) ->
 
 def _warnings(page: Page, comparison: Comparison, grid: Grid | None) -> list[Finding]:
     of_fits = pooled([comparison.ordinary.warnings, comparison.robust.warnings])
-    found = [one for one in of_fits if one.code != "what_if"]  # That is at the top of the page already.
+    # A what-if is at the top of the page already. Irregular rows matter among the test days too, which no fit has.
+    found = [one for one in of_fits if one.code not in ("what_if", *IRREGULAR)]
+    found += irregular_warnings(page.series, comparison.robust.settings.spec)
     if grid and {0.0, comparison.gamma} & set(grid.unconverged):
         cause = "The VaR and the errors are rough here: a fit of the test days did not converge."
         found.append(Finding("not_converged", cause, "See Backtest."))
