@@ -12,6 +12,7 @@ _LEFT = 0.25  # What the two days' own moves may leave of the error.
 _TRADED = 0.4  # Of the move. Ranges so wide on both days say that prices went that way, and double `_FAR`.
 _DECAY = 0.9
 _LEAST_DAYS = 10
+_PASSES = 5
 _CLIP = 5  # Large earlier moves.
 _PARKINSON = 4 * np.log(2)
 
@@ -28,11 +29,24 @@ def _earlier_sd(sizes: Array) -> Array:
     return np.append(np.nan, np.maximum(np.sqrt(variances.to_numpy()), sizes / 3)[:-1])
 
 
-def undone_prints(returns: Array, measures: Array | None = None) -> NDArray[np.intp]:
-    """The first row of each pair: a far move out of calm, and one back to about where the price had been."""
+def _plain_prints(returns: Array, measures: Array | None) -> NDArray[np.intp]:
     sizes = np.abs(returns[:-1])
     least = _FAR * _earlier_sd(sizes)
     if measures is not None:
         spreads = np.sqrt(_PARKINSON * np.minimum(measures[:-1], measures[1:]))
         least = np.where(spreads > _TRADED * sizes, 2 * least, least)
     return np.flatnonzero(undoes(returns[:-1], returns[1:]) & (sizes > least))
+
+
+def undone_prints(returns: Array, measures: Array | None = None) -> NDArray[np.intp]:
+    """The first row of each pair: a far move out of calm, and one back to about where the price had been."""
+    left = returns.copy()
+    is_print = np.zeros(len(returns), dtype=bool)
+    for _ in range(_PASSES):
+        rows = _plain_prints(left, measures)
+        if not len(rows):
+            break
+        is_print[rows] = True
+        # A print ends the calm, and so hides any that comes soon after it.
+        left[np.r_[rows, rows + 1]] = 0.0
+    return np.flatnonzero(is_print)

@@ -31,6 +31,14 @@ def test_only_the_stretch_that_is_early_is_moved(rows):
     assert (~is_right & data.ranges.notna()).sum() <= 6
 
 
+@pytest.mark.parametrize("days", [2, 3])
+def test_ranges_from_further_ahead_are_set_aside(days):
+    true = bars()
+    data = dpd.read_returns(true.assign(High=true["High"].shift(-days), Low=true["Low"].shift(-days)))
+    assert data.ranges is None or data.ranges.notna().mean() < 0.05
+    assert any("could cover" in note for note in data.notes)
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_sound_bars_and_ranges_that_say_nothing_stay_where_they_are(seed):
     true = bars(2000, seed)

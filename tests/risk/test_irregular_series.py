@@ -98,6 +98,12 @@ def test_an_undone_print_leaves_the_var_alone(table, columns, row, factor):
     assert [one.day for one in fit.warnings if one.code == "print_mended"] == [f"{table.index[row]:%F}"]
 
 
+def test_a_print_hides_no_later_one(closes):
+    wrong = misprinted(misprinted(misprinted(closes, -7, 0.1), -4, 10), -2, 0.8)
+    assert list(dpd.as_history(dpd.read_returns(wrong)).prints) == [892, 895, 897]
+    assert var(point(wrong)) == pytest.approx(var(point(closes)), rel=0.15)
+
+
 def test_a_mended_print_is_a_settled_one_and_a_verdict_overrules_it(closes):
     data = dpd.read_returns(misprinted(closes, -2, 0.8))
     mended = var(dpd.mdpde(data, preset="recommended"))
@@ -166,6 +172,7 @@ def test_early_ranges_give_the_backtest_of_the_true_bars(table):
 IRREGULAR = {
     "early ranges": closed_at_the_open,
     "a print": lambda table: misprinted(table, 860, 0.8),
+    "two prints": lambda table: misprinted(misprinted(table, 859, 0.1), 861, 0.8),
     "a halt": lambda table: halted(table[["Close"]], 852, 864),
     "a hole": lambda table: table.drop(table.index[860:875]),
     "weeks": lambda table: pd.concat([table[:857], table[860::5]]),

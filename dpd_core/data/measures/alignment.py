@@ -51,8 +51,8 @@ def _running(evidence: Array) -> Array:
     return np.array(list(totals)[:-1])
 
 
-def alignment(high: Array, low: Array, close: Array) -> Alignment:
-    """From log prices, by the likeliest division of the rows into stretches (Viterbi's)."""
+def _stretches(high: Array, low: Array, close: Array) -> Alignment:
+    """The likeliest division of the rows (Viterbi's)."""
     evidence = _evidence(high, low, close)
     totals = np.append(0.0, evidence.cumsum())
     inside = (totals - np.minimum.accumulate(totals)).max() - _CHANGE
@@ -60,3 +60,12 @@ def alignment(high: Array, low: Array, close: Array) -> Alignment:
         return Alignment(np.ones(len(close), dtype=bool), np.zeros(len(close), dtype=bool))
     margin = _running(evidence) + evidence + _running(evidence[::-1])[::-1]
     return Alignment(margin < -_CLEAR, margin > _CLEAR)
+
+
+def alignment(high: Array, low: Array, close: Array) -> Alignment:
+    """From log prices. A range that is still early after its move is from a later day yet, and belongs to neither."""
+    found = _stretches(high, low, close)
+    if not found.is_early.any():
+        return found
+    moved = _stretches(found.realigned(high), found.realigned(low), close)
+    return Alignment(found.is_own, found.is_early & ~moved.is_early)

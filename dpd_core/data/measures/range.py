@@ -69,6 +69,8 @@ def parkinson_variance(periods: Periods, reading: Reading) -> pd.Series | None:
 
 
 def _warn_of_early_ranges(aligned: Alignment, rows: pd.Index, reading: Reading) -> None:
+    unclear = rows[~aligned.is_early & ~aligned.is_own]
+    note_rows(reading, "measure_set_aside", unclear, "Set aside the range of {} that could cover another return")
     early = rows[aligned.is_early]
     if early.empty:
         return
@@ -79,8 +81,6 @@ def _warn_of_early_ranges(aligned: Alignment, rows: pd.Index, reading: Reading) 
         "forecast sees the future.",
         "Such a close is a day older than its date: use true closes if you can.",
     )
-    unclear = rows[~aligned.is_early & ~aligned.is_own]
-    note_rows(reading, "measure_set_aside", unclear, "Set aside the range of {} that could cover either return")
 
 
 def _is_habit(flags: np.ndarray) -> np.ndarray:
