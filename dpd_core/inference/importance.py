@@ -25,8 +25,8 @@ _ADAPTATION_POINTS = 512
 _LEAST_EFFECTIVE_SIZE = 200
 _ATTEMPT_POINTS = (4096, 8192, 32768)
 _LEAST_ALLOWANCE = 0.2  # Of the points, for a mode however light.
-# A point is overlooked if it would weigh so many times as much as the mode, and is at most so far below it.
-_GREATEST_WEIGHT = 8.0
+# A point is overlooked if it would weigh so many times as much as any should, and is at most so far below the mode.
+_GREATEST_WEIGHT = 5.0
 _DEEPEST = 10.0
 _MOST_ADDED_PARTS = 2
 _WIDER = 1.1  # What a part must do to some parameter's sd, to be worth its points.
@@ -146,7 +146,10 @@ def _overlooked(proposal: Proposal, peaks: list[Peak]) -> tuple[Array, float] | 
     us = np.array([u for u, _ in visited])
     log_odds = np.array([height for _, height in visited]) - main.height
     log_weights = log_odds - _log_density(proposal, _ADAPTATION_POINTS, us)
-    is_overlooked = (log_weights - log_weights[0] > np.log(_GREATEST_WEIGHT)) & (log_odds > -_DEEPEST)
+    # Even a normal posterior gives some points more weight than its mode, the more so the more coordinates it has.
+    size = len(main.u)
+    heaviest = log_weights[0] + (_DEGREES_OF_FREEDOM + size) / 2 * np.log1p(size / _DEGREES_OF_FREEDOM) - size / 2
+    is_overlooked = (log_weights - heaviest > np.log(_GREATEST_WEIGHT)) & (log_odds > -_DEEPEST)
     if not is_overlooked.any():
         return None
     highest = np.where(is_overlooked, log_odds, -np.inf).argmax()
