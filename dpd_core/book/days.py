@@ -11,6 +11,7 @@ from dpd_core.arrays import Array
 from dpd_core.book.calendars import calendar_keys, unit_of
 from dpd_core.data import ReturnsData, as_book
 from dpd_core.data.option_help import BOOK_HELP
+from dpd_core.data.prints import undoes
 from dpd_core.data.units import Units
 from dpd_core.data.verdicts import SPLIT_RATIOS, leaves_calm
 from dpd_core.helptext import explained
@@ -52,8 +53,8 @@ def _is_split_sized(value: float, scale: float) -> bool:
 
 def _own_days(returns: Array, scale: Array) -> dict[int, str]:
     """One series' unusual days, by position, and their kinds judged by it alone."""
-    sizes, following = np.abs(returns), np.append(returns[1:], 0.0)
-    undone = np.abs(returns + following) < _LEFT_OF_A_PRINT * np.minimum(sizes, np.abs(following))
+    sizes = np.abs(returns)
+    undone = undoes(returns, np.append(returns[1:], 0.0), _LEFT_OF_A_PRINT)
     kinds: dict[int, str] = {}
     rows = np.flatnonzero(sizes > _UNUSUAL * scale)
     for at, is_calm_after in zip(rows.tolist(), leaves_calm(sizes, rows), strict=True):

@@ -113,10 +113,12 @@ def length_warnings(length: int, part: str = "", remedy: str = "Use a longer per
     return [Finding("short_series", cause, remedy)]
 
 
-def fit_warnings(returns: pd.Series, gamma: float | None = None, from_prices: bool = False) -> list[Finding]:
+def fit_warnings(
+    returns: pd.Series, gamma: float | None = None, from_prices: bool = False, trading_time: bool = False
+) -> list[Finding]:
     """Reasons to doubt a fit to these returns, which have passed `as_returns`. Without γ, at any usual one."""
     warnings = length_warnings(len(returns)) + unit_warnings(returns, from_prices)
-    if stale := Zeros.of(returns.to_numpy()).warning(gamma):
+    if stale := Zeros.of(returns.to_numpy()).warning(gamma, passed_over=trading_time):
         warnings.append(stale)
     return warnings
 

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from dpd_core.arrays import Array
 from dpd_core.data.measures.periods import earlier_levels
+from dpd_core.data.measures.range import high_to_low
 
 _FAR = 6.0  # Standard deviations. Fewer than make a day wild, since the way back is evidence too.
 _LEFT = 0.25  # What the two days' own moves may leave of the error.
@@ -14,11 +15,10 @@ _DECAY = 0.9
 _LEAST_DAYS = 10
 _PASSES = 5
 _CLIP = 5  # Large earlier moves.
-_PARKINSON = 4 * np.log(2)
 
 
-def undoes(move: Array | float, following: Array) -> NDArray[np.bool_]:
-    return np.abs(move + following) < _LEFT * np.minimum(np.abs(move), np.abs(following))
+def undoes(move: Array | float, following: Array, left: float = _LEFT) -> NDArray[np.bool_]:
+    return np.abs(move + following) < left * np.minimum(np.abs(move), np.abs(following))
 
 
 def _earlier_sd(sizes: Array) -> Array:
@@ -33,7 +33,7 @@ def _plain_prints(returns: Array, measures: Array | None) -> NDArray[np.intp]:
     sizes = np.abs(returns[:-1])
     least = _FAR * _earlier_sd(sizes)
     if measures is not None:
-        spreads = np.sqrt(_PARKINSON * np.minimum(measures[:-1], measures[1:]))
+        spreads = high_to_low(np.minimum(measures[:-1], measures[1:]))
         least = np.where(spreads > _TRADED * sizes, 2 * least, least)
     return np.flatnonzero(undoes(returns[:-1], returns[1:]) & (sizes > least))
 

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from dpd_core.arrays import Array
+from dpd_core.data.measures.range import high_to_low
 from dpd_core.data.zeros import Zeros
 from dpd_core.findings import Code, Finding, advice
 from dpd_core.inference.draws import LEAST_ESS, MOST_DIVERGENT, MOST_R_HAT, Draws
@@ -75,8 +76,8 @@ def path_warnings(objective: Objective, returns: pd.Series, variance: Array, fir
     lengthened = objective.observed.lengthened[first : first + len(variance)]
     sd = np.sqrt(variance / lengthened)
     periods = np.minimum(first + np.arange(len(variance)), len(sizes) - 1)
-    # A crash that was undone by the close shows only in the range: Parkinson's variance, turned back into high to low.
-    moves = np.maximum(sizes, np.sqrt(4 * np.log(2) * objective.columns["measure"])) if spec.use_range else sizes
+    # A crash that was undone by the close shows only in the range.
+    moves = np.maximum(sizes, high_to_low(objective.columns["measure"])) if spec.use_range else sizes
     largest = np.maximum(maximum_filter1d(moves, 2 * _NEARBY + 1), 2 * np.sqrt(scale))[periods]
     excess, seen = np.nan_to_num(sd / largest / _limits(objective, sd), nan=np.inf), sizes[first : first + len(sd)]
     shortfall = median_filter(seen / sd[: len(seen)], _RUN, mode="constant")

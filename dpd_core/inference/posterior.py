@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
-from dpd_core.data import History
-from dpd_core.data.checks import length_warnings, unit_warnings
-from dpd_core.data.zeros import Zeros
+from dpd_core.data import History, fit_warnings
 from dpd_core.findings import Finding
 from dpd_core.forecasting.shocks import fitted_news
 from dpd_core.inference import importance, nuts
@@ -124,9 +122,8 @@ class Fit(Fitted):
 
 
 def data_warnings(history: History, objective: Objective) -> list[Finding]:
-    found = [*history.warnings, *length_warnings(len(history)), *unit_warnings(history.returns, history.from_prices)]
-    if stale := Zeros.of(history.returns.to_numpy()).warning(objective.gamma, objective.spec.trading_time):
-        found.append(stale)
+    of_returns = fit_warnings(history.returns, objective.gamma, history.from_prices, objective.spec.trading_time)
+    found = [*history.warnings, *of_returns]
     found += irregular_warnings(history, objective.spec)
     missing = int((objective.compact.columns["measure"] == 0).sum()) if objective.spec.use_range else 0
     if missing > _NOTABLE_MISSING_MEASURES * len(history):

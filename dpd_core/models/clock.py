@@ -30,9 +30,10 @@ class Clock:
 
     @classmethod
     def of(cls, training: History, spec: Spec) -> "Clock":
-        if not spec.trading_time:
-            return cls(Calendar.of(training) if spec.calendar else None, None)
-        return cls(Calendar.of(_even_part(training)) if spec.calendar else None, float(training.lengths.paces[-1]))
+        unit = float(training.lengths.paces[-1]) if spec.trading_time else None
+        if not spec.calendar:
+            return cls(None, unit)
+        return cls(Calendar.of(_even_part(training) if spec.trading_time else training), unit)
 
     def paces(self, history: History) -> Array:
         """The length that was expected of each return, and of the period after the last."""

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from dpd_core.arrays import Array
 from dpd_core.data import History, frequency
 from dpd_core.kernels.expressions import Value
 from dpd_core.models.densities.mixture import Regimes, log_mixture, mixture_mass
@@ -39,15 +40,14 @@ class Model:
     pulls: tuple[Pull, ...]
 
     @classmethod
-    def of(cls, training: History, spec: Spec, gamma: float, prior: PriorChoice) -> "Model":
-        """`spec` is fitted to the training data already."""
-        returns = training.returns.to_numpy()
-        measures = training.measure.to_numpy() if spec.use_range and training.measure is not None else None
+    def of(cls, training: History, columns: dict[str, Array], spec: Spec, gamma: float, prior: PriorChoice) -> "Model":
+        """`columns` are the training data as the kernels see them, and `spec` is fitted to those data already."""
+        returns = columns["returns"]
         regressors: tuple[Regressor, ...] = ()
         if training.regressors is not None:
             check_signs(training.regressors, spec.recursion)
             regressors = describe(training.regressors)
-        news = News.of(gamma * spec.bounded, returns, measures)
+        news = News.of(gamma * spec.bounded, returns, columns.get("measure"))
         start = make_start(spec.start, returns)
         # What was learned of days says little of how long the next minutes remember.
         is_learned = prior == LEARNED and frequency(training.returns.index).periods_per_year <= 366

@@ -26,14 +26,6 @@ from dpd_core.models.start import make_start
 ZERO_GAMMA = 1e-30
 
 
-def _as_modelled(history: History, observed: Observed) -> History:
-    """With the returns and the measure that the kernels see."""
-    index = history.returns.index
-    measure = observed.columns.get("measure", np.zeros(len(index)))
-    returns = pd.Series(observed.columns["returns"], index)
-    return history.with_measures(lambda _: pd.Series(measure, index), returns=returns)
-
-
 @dataclass(frozen=True, eq=False)
 class Objective:
     """prior × exp(weight × Σ q_t), scoring the returns from `first` on."""
@@ -53,7 +45,7 @@ class Objective:
         spec = spec.fitted_to(history)
         clock = Clock.of(mended(history, spec), spec)
         observed = Observed.of(history, spec, clock)
-        model = Model.of(_as_modelled(history, observed), spec, gamma, prior)
+        model = Model.of(history, observed.columns, spec, gamma, prior)
         return cls(model, observed, gamma, clock, compiled.kernels_of(model.spec))
 
     def over(self, history: History, restart: bool = False) -> "Objective":

@@ -6,11 +6,13 @@ Once the bars are on the rows whose returns they cover, each row is judged by it
 import numpy as np
 import pandas as pd
 
+from dpd_core.arrays import Array
 from dpd_core.data.measures.alignment import Alignment, alignment
 from dpd_core.data.measures.periods import Periods, earlier_levels, note_rows
 from dpd_core.data.options import Reading
 from dpd_core.text import count, place
 
+_PARKINSON = 4 * np.log(2)
 # In percent. A settlement price or an auction can put the close a little outside the traded range.
 _SLACK = 0.5
 # A range is believed up to 1%, or up to so many large earlier ranges plus so many of the row's own moves.
@@ -65,7 +67,12 @@ def parkinson_variance(periods: Periods, reading: Reading) -> pd.Series | None:
     high, low = (pd.Series(np.where(impossible | wild, np.nan, side), rows)[traded] for side in (high, low))
     spreads = periods.gathered(high, "max") - periods.gathered(low, "min")
     usable = (spreads > 0) & spreads.index.isin(high.index) & ~_holds_a_split(periods, high)
-    return (spreads.where(usable) ** 2 / (4 * np.log(2))).rename("range")
+    return (spreads.where(usable) ** 2 / _PARKINSON).rename("range")
+
+
+def high_to_low(variances: Array) -> Array:
+    """The range, in percent, that has each of these variances."""
+    return np.sqrt(_PARKINSON * variances)
 
 
 def _warn_of_early_ranges(aligned: Alignment, rows: pd.Index, reading: Reading) -> None:
