@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from dpd_core.book.attribution import contributions
     from dpd_core.book.days import unusual_days
     from dpd_core.book.holdings import portfolio
-    from dpd_core.book.position_files import read_positions
+    from dpd_core.book.lists.reader import read_positions
+    from dpd_core.book.rates import download_rates
     from dpd_core.book.screening import screen
     from dpd_core.book.stress import stress
     from dpd_core.data import (
@@ -64,6 +65,7 @@ __all__ = [
     "choose_gamma",
     "contributions",
     "download_many",
+    "download_rates",
     "download_returns",
     "fit",
     "forecast",
@@ -89,7 +91,8 @@ _HOMES = {
     "book.attribution": ("contributions",),
     "book.days": ("unusual_days",),
     "book.holdings": ("portfolio",),
-    "book.position_files": ("read_positions",),
+    "book.lists.reader": ("read_positions",),
+    "book.rates": ("download_rates",),
     "book.screening": ("screen",),
     "book.stress": ("stress",),
     "data": (

@@ -31,7 +31,8 @@ Code = Literal[
     "positions_read", "unsized_positions", "valuation", "no_series", "foreign_cash", "currency", "not_converted",
     "rates_end", "exposure", "implausible_exposure", "aligned", "dates_dropped", "prices_carried", "frozen_prices",
     "dates_shifted", "dated_apart", "lagged_holding", "prices_stop", "prices_start_late", "prices_missing",
-    "method", "more_warnings", "weights_edited", "small_shocks", "small_returns",
+    "method", "more_warnings", "weights_edited", "small_shocks", "small_returns", "positions_disagree",
+    "positions_doubtful", "unknown_side", "prices_disagree", "taken_for_cash", "options_left_out", "rates_missing",
 ]  # fmt: skip
 
 

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from dpd_core.ui.frame.shell import open_page
-from dpd_core.ui.views import portfolio, screen, weights
+from dpd_core.ui.views import portfolio, position_list, screen, weights
 from dpd_core.ui.widgets import controls
 
 QUESTION = "What do my positions risk together, and which of them is to blame?"
@@ -10,11 +10,15 @@ with open_page(QUESTION, sidebar=portfolio.sidebar) as page:
     screen.follow_click()
     with page.controls:
         controls.gamma_slider()
+    position_list.refusal()
+    weights.fetch_rates(page.work)
     chart, sizes = st.columns([2, 1], gap="medium")
     with sizes:
         weights.panel()
     with chart:
         held = portfolio.risk(page)
-    weights.missing_prices()
+    position_list.reconciliation()
+    position_list.missing_prices()
+    weights.currency_remedies(held[0] if held else None)
     if held:
         portfolio.details(*held)

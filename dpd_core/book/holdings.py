@@ -9,6 +9,7 @@ import pandas as pd
 
 from dpd_core.book.by_holding import ByHolding
 from dpd_core.book.calendars import Dating, lag_warnings, match_periods, one_unit
+from dpd_core.book.cash import cash_series
 from dpd_core.book.panel import Panel, build_panel, calendar_remarks, gap_warnings, without_frozen_prices
 from dpd_core.book.valuation import Valuation, value
 from dpd_core.data import Book, ReturnsData, as_book
@@ -103,7 +104,7 @@ def _exposure_remarks(shares: pd.Series) -> tuple[Finding, list[Finding]]:
 def _comparable(
     held: dict[str, ReturnsData], valued: Valuation
 ) -> tuple[dict[str, ReturnsData], dict[str, Dating], list[Finding], list[Finding]]:
-    """The holdings in the base currency, the periods that their dates stand for, and notes and warnings."""
+    """The holdings and foreign cash in the base currency, the periods that their dates stand for, and remarks."""
     unit = one_unit({name: data.returns.index for name, data in held.items()})
     moving = {name: without_frozen_prices(data) if len(held) > 1 else data for name, data in held.items()}
     openings = {name: pd.Index([]) if one.prices is None else one.prices.index[:1] for name, one in moving.items()}
@@ -116,9 +117,14 @@ def _comparable(
         )
     if (exchange := valued.exchange) is None:
         return moving, datings, [*notes, _NO_CONVERSION], warnings
-    codes = {name: valued.currencies[name] for name in held}
-    converted = {n: exchange.convert(n, one, datings[n], codes[n] or exchange.base) for n, one in moving.items()}
-    return converted, datings, [*notes, *exchange.notes(codes)], [*warnings, *exchange.warnings.values()]
+    shares = valued.weights
+    by_size = {name: datings[name] for name in shares[list(held)].abs().sort_values(ascending=False).index}
+    for name in shares.index.difference(list(held)):
+        moving[name], datings[name] = cash_series(by_size)
+    codes = {name: valued.currencies[name] for name in shares.index}
+    converted = exchange.convert({name: moving[name] for name in codes}, by_size | datings, codes)
+    datings = {name: datings[name] for name in codes}
+    return converted, datings, [*notes, *exchange.notes(codes)], [*warnings, *exchange.warnings]
 
 
 def _real_days(series: dict[str, ReturnsData], panel: Panel, parts: pd.DataFrame) -> list[Hashable]:
@@ -134,7 +140,7 @@ def _real_days(series: dict[str, ReturnsData], panel: Panel, parts: pd.DataFrame
 
 def _repriced(book: Book, valued: Valuation) -> Portfolio:
     shares = valued.weights
-    held = {name: book[name] for name in shares.index}
+    held = {name: book[name] for name in shares.index if name in book}
     if levels := [name for name, one in held.items() if one.units == Units.OWN]:
         raise DataError(
             f"A portfolio adds up returns on money, and there are none for {listing(levels)}, read as differences. "
@@ -148,7 +154,7 @@ def _repriced(book: Book, valued: Valuation) -> Portfolio:
         "weights": shares,
         "capital": valued.capital,
         "missing": valued.missing,
-        "currencies": {name: code for name in held if (code := valued.currencies[name])},
+        "currencies": {name: code for name in series if (code := valued.currencies[name])},
         "by_holding": ByHolding(panel, shares.to_numpy()),
     }
     if list(shares) == [1]:
@@ -205,15 +211,17 @@ def portfolio(
     It runs to the latest date that any holding has. Gaps in a stale or young holding are filled from the others.
 
     Args:
-        weights: Name → share of capital, negative for a short. The rest is cash, so they need not sum to 1. Or the
-            result of `read_positions`. Default: from `amounts`.
+        weights: Name → share of capital, negative for a short. The rest is cash, so they need not sum to 1. Cash in
+            another currency goes by a name such as "USD cash". Or the result of `read_positions`. Default: from
+            `amounts`.
         amounts: Name → money in the base currency, in place of weights. Default: none.
         capital: What the amounts are shares of. Default: their sum.
         currencies: Name → the currency of its prices, such as "USD", or "GBp" for pence; or one code for all.
             Default: what Yahoo or the list of positions states, and otherwise the base.
         base: The currency to convert to. Default: that of the list of positions, and otherwise no conversion.
         rates: A table, a dict of Series or a file, by date. A column named after a currency gives its units for one
-            of the base; one named after a pair, such as EURUSD, is quoted as markets do. Default: the ECB's.
+            of the base; one named after a pair, such as EURUSD, is quoted as markets do. Default: the ECB's, as
+            they were when installed. `download_rates` gives them to today.
 
     Returns:
         A ReturnsData, usable wherever returns are. Its `notes` list every assumption. Under the recommended preset it

@@ -11,8 +11,9 @@ import pandas as pd
 
 from dpd_core.arrays import Array
 from dpd_core.book.by_holding import ByHolding
+from dpd_core.book.directory import Directory
 from dpd_core.book.holdings import Portfolio
-from dpd_core.book.positions import Directory, Line
+from dpd_core.book.listings import listing_of
 from dpd_core.data import frequency
 from dpd_core.displayed import Displayed, notebook
 from dpd_core.errors import SettingsError, issue_warnings
@@ -124,7 +125,7 @@ def checked_shocks(shocks: Any, names: pd.Index) -> dict[str, float]:
         raise SettingsError("shocks must map holdings to moves in percent, such as {'BA': -20}.")
     directory, checked = Directory(names), {}
     for label, move in shocks.items():
-        if len(found := directory.find(Line(str(label), 0))[0]) != 1:
+        if len(found := directory.find(listing_of(str(label)))[0]) != 1:
             raise SettingsError(f"The portfolio does not hold {quoted(label)}. Choose from {listing(list(names))}.")
         if isinstance(move, bool) or not isinstance(move, numbers.Real) or not -100 <= float(move) < math.inf:
             raise SettingsError(f"{quoted(label)} is to move by {move!r}. Give a percentage from -100 up, such as -20.")

@@ -3,17 +3,21 @@
 import math
 import numbers
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
-from dpd_core.book.currencies import Exchange, checked_code, is_currency, whole_unit
-from dpd_core.book.positions import MONEY, QUANTITIES, WEIGHTS, Directory, Line, Positions
+from dpd_core.book.cash import cash_currency, cash_name
+from dpd_core.book.currencies import checked_code, whole_unit
+from dpd_core.book.exchange import Exchange
+from dpd_core.book.matching import Matches, match
+from dpd_core.book.positions import MONEY, QUANTITIES, WEIGHTS, Instrument, Line, Positions
 from dpd_core.data import Book
 from dpd_core.errors import DataError, SettingsError
 from dpd_core.findings import Finding
+from dpd_core.phrases import Message, Phrase, Term
 from dpd_core.text import listing, quoted
 from dpd_core.validation import refusal
 
@@ -22,7 +26,9 @@ _MOST_NAMED = 8
 
 @dataclass
 class Valuation:
-    """`missing` has the share of capital of each symbol that has no series, or NaN if it cannot be valued."""
+    """`sizes` has series, and cash in other currencies than the base. `missing` has the share of capital of each symbol
+    that has no series, or NaN if it cannot be valued.
+    """
 
     sizes: dict[str, float]
     currencies: dict[str, str | None]
@@ -54,24 +60,22 @@ def _checked_sizes(given: Any, what: str, book: Book) -> dict[str, float]:
             raise SettingsError(f"{quoted(name)} has {size!r} among the {what}. Give a finite number.")
         if size and name in book.problems:
             raise DataError(f"{quoted(name)} cannot be held, as it was not read. " + book.problems[name])
-        if name not in book and name not in book.problems:
+        if name not in book and name not in book.problems and not cash_currency(name):
             raise SettingsError(f"The book has no series {quoted(name)}. Choose from {listing(list(book))}.")
         sizes[name] += float(size)
     return {name: size for name, size in sizes.items() if size}
 
 
-def _given_currencies(given: Any, book: Book, symbols: Mapping[str, str]) -> dict[str, str]:
-    """One code stands for every series. `symbols` has the series of each symbol in a list of positions."""
+def _given_currencies(given: Any, book: Book, symbols: Collection[str] = ()) -> dict[str, str]:
+    """By series, or by one of the `symbols` in a list of positions. One code stands for every series."""
     if given is None or isinstance(given, str):
         return dict.fromkeys(book, checked_code(given)) if given else {}
     if not isinstance(given, Mapping | pd.Series):
         raise SettingsError("currencies must map names to codes, such as {'BA': 'USD', 'BP': 'GBp'}.")
-    found = {}
-    for label, code in given.items():
-        if (name := symbols.get(str(label), str(label))) not in book and name not in (*book.problems, ""):
-            raise SettingsError(f"currencies names {quoted(name)}, which the book lacks. It has {listing(list(book))}.")
-        found[name] = checked_code(code)
-    return found
+    codes = {str(label): checked_code(code) for label, code in given.items()}
+    for name in codes.keys() - {*book, *book.problems, *symbols}:
+        raise SettingsError(f"currencies names {quoted(name)}, which the book lacks. It has {listing(list(book))}.")
+    return codes
 
 
 def _capital(stated: float | None, money: list[float]) -> float:
@@ -83,12 +87,20 @@ def _capital(stated: float | None, money: list[float]) -> float:
 
 
 def _of_sizes(book: Book, sizes: dict[str, float], currencies: Any, base: str | None, rates: Any) -> Valuation:
-    given = _given_currencies(currencies, book, {})
-    codes = {name: given.get(name, book[name].currency) for name in sizes}
+    given = _given_currencies(currencies, book)
+    codes = {name: given.get(name, book[name].currency) if name in book else cash_currency(name) for name in sizes}
+    has_cash = any(name not in book for name in sizes)
     different = sorted({whole_unit(code) for code in codes.values() if code})
-    if base is None and (rates is not None or (given and (len(different) > 1 or None in codes.values()))):
-        raise SettingsError('Say which currency to convert to, as in base="EUR".')
+    if base is None and (rates is not None or has_cash or (given and (len(different) > 1 or None in codes.values()))):
+        example = Term('as in base="EUR"', "base", plain="in the Currency menu")
+        among = (
+            f"The holdings are in {' and '.join(different)}{', or in none that is stated' * (None in codes.values())}."
+        )
+        raise SettingsError(
+            Message(among * bool(different), Phrase("Say which currency to convert to, ", example, "."))
+        )
     result = Valuation(sizes, codes, Exchange.of(base, rates) if base else None)
+    result.sizes = {name: size for name, size in sizes.items() if name in book or codes[name] != result.base}
     if base is None and len(different) > 1:
         cause = (
             f"The prices are in {', '.join(different)} and are not converted, so the risk of the exchange rates is "
@@ -98,23 +110,21 @@ def _of_sizes(book: Book, sizes: dict[str, float], currencies: Any, base: str | 
     return result
 
 
-def _worth(line: Line, name: str, book: Book, kind: str, result: Valuation, day: pd.DatetimeIndex) -> float:
-    """In the base currency, or NaN for a quantity that has no price."""
-    size, code = line.size, line.paid_in
-    if kind == QUANTITIES and not line.is_cash:
-        if name and (prices := book[name].prices) is not None:
-            size, code = size * float(prices.iloc[-1]), result.currencies[name]
-        elif name and line.price is None:
-            raise DataError(
-                f"{quoted(name)} was read from returns, so it has no price to value {size:,g} units at. Load its "
-                "prices, or give weights or money."
-            )
-        else:
-            size, code = size * (math.nan if line.price is None else line.price), line.currency
-    return size * float(result.exchange.worth(code, day)[0]) if code and result.exchange and kind != WEIGHTS else size
+def _units(line: Line, book: Book, matches: Matches, codes: Mapping[str, str | None]) -> tuple[float, str | None]:
+    """What a quantity is worth, or NaN if it has no price, and the currency of that."""
+    name = matches.series.get(line)
+    units = line.size * line.multiplier
+    if name and (prices := book[name].prices) is not None:
+        return units * matches.scales.get(line, 1.0) * float(prices.iloc[-1]), codes[name]
+    if name and line.price is None:
+        raise DataError(
+            f"{quoted(name)} was read from returns, so it has no price to value {line.size:,g} units at. Load its "
+            "prices, or give weights or money."
+        )
+    return units * (math.nan if line.price is None else line.price), line.currency
 
 
-def _missing_warning(missing: Mapping[str, float], why: Mapping[str, str]) -> Finding:
+def _shares(missing: Mapping[str, float], why: Mapping[str, str]) -> str:
     def share(value: float) -> str:
         return "of unknown value" if math.isnan(value) else f"{value:.1%} of the book"
 
@@ -122,77 +132,111 @@ def _missing_warning(missing: Mapping[str, float], why: Mapping[str, str]) -> Fi
     named = ", ".join(f"{quoted(one)} ({share(missing[one])}{why.get(one, '')})" for one in worst[:_MOST_NAMED])
     if rest := worst[_MOST_NAMED:]:
         named += f" and {len(rest):,} more ({share(sum(abs(missing[one]) for one in rest))})"
-    return Finding(
-        "no_series", f"There is no series for {named}. That risk is left out, as if it were cash.", "Load the prices."
-    )
+    return named
 
 
-def _match(book: Book, positions: Positions) -> tuple[dict[str, str], dict[str, str], list[str]]:
-    """Each symbol's series or "", more to say about some that have none, and the matches that were loose."""
-    directory, symbols, why, loose = Directory(book), {}, {}, {}
-    for line in positions.lines:
-        if not line.is_cash:
-            found, is_loose = directory.find(line)
-            symbols[line.symbol] = found[0] if len(found) == 1 else ""
-            if len(found) > 1:
-                why[line.symbol] = f"; it could be any of {listing(found, 3)}"
-            elif found and is_loose:
-                loose[line.symbol] = f"{quoted(found[0])} for {quoted(line.symbol)}"
-    if not any(symbols.values()):
-        among = f" among {listing(list(book), 5)}" * bool(book)
-        raise DataError(
-            f"None of the positions ({listing(list(symbols), 5)}) has a series{among}. Load their prices, each under "
-            "its symbol."
-        )
-    return symbols, why, list(loose.values())
+def _as_cash(positions: Positions, matches: Matches) -> tuple[list[Line], list[Finding]]:
+    """A currency's code that has no series is taken for cash in it."""
+    doubtful = [
+        line for line in positions.lines if line.needs_a_series and line.may_be_cash and line not in matches.series
+    ]
+    lines = list(positions.lines)
+    for line in doubtful:
+        paid_in = line.symbol if positions.kind == QUANTITIES else line.paid_in
+        lines[lines.index(line)] = Line(line.symbol, line.size, line.symbol, paid_in, instrument=Instrument.CASH)
+    cause = f"Took {listing([line.symbol for line in doubtful])} for cash in that currency, as there is no such series."
+    remedy = "If it is a security, load its prices. If it is cash, add the word to its name."
+    return lines, [Finding("taken_for_cash", cause, remedy)] * bool(doubtful)
+
+
+def _base_of(
+    positions: Positions, lines: list[Line], codes: Mapping[str, str | None]
+) -> tuple[str | None, list[Finding]]:
+    """The list's own, or else the currency that most of it is in."""
+    stated = Counter(whole_unit(code) for code in (*codes.values(), *(line.paid_in for line in lines)) if code)
+    if positions.base or not stated:
+        return positions.base, []
+    base = stated.most_common(1)[0][0]
+    cause = f"Took {base} as the base currency, since most of the positions are in it."
+    return base, [Finding("currency", cause)] * (len(stated) > 1)
+
+
+def _hold(lines: list[Line], shares: list[float], matches: Matches, result: Valuation) -> None:
+    """Give each line's share to its series, to cash in its currency, or to what is left out."""
+    options: dict[str, float] = defaultdict(float)
+    missing: dict[str, float] = defaultdict(float)
+    cash: dict[str, float] = defaultdict(float)
+    for line, share in zip(lines, shares, strict=True):
+        if line in matches.series:
+            result.sizes[matches.series[line]] += share
+        elif not line.is_cash:
+            (missing if line.needs_a_series else options)[line.symbol] += share
+        elif line.currency and share:
+            cash[line.currency] += share
+    for code, share in cash.items():
+        if result.base and code != result.base:
+            result.sizes[cash_name(code)] += share
+            result.currencies[cash_name(code)] = code
+    if not result.base and len(cash) > 1:
+        cause = f"Cash in {', '.join(cash)} counts as capital, but not as a currency risk."
+        result.warnings.append(Finding("foreign_cash", cause, "Choose a base currency."))
+    if missing:
+        cause = f"There is no series for {_shares(missing, matches.why)}. That risk is left out, as if it were cash."
+        result.warnings.append(Finding("no_series", cause, "Load the prices."))
+    if options:
+        cause = f"Options are not priced, so their risk, or their hedge, is left out: {_shares(options, {})}."
+        result.warnings.append(Finding("options_left_out", cause, "To allow for one, add its delta in shares."))
+    result.missing = {**missing, **options}
 
 
 def _of_positions(
     book: Book, positions: Positions, capital: float | None, currencies: Any, base: str | None, rates: Any
 ) -> Valuation:
-    symbols, why, loose = _match(book, positions)
-    given, listed = _given_currencies(currencies, book, symbols), positions.currencies
+    given = _given_currencies(currencies, book, {line.symbol for line in positions.lines})
+    matches = match(book, positions, given)
+    if not matches.series:
+        symbols = [f"{quoted(symbol)}{matches.why.get(symbol, '')}" for symbol in positions.sizes.index[:5]]
+        among = f" among {listing(list(book), 5)}" * bool(book)
+        raise DataError(
+            f"None of the positions ({', '.join(symbols)}) has a series{among}. Load their prices, each under "
+            "its symbol."
+        )
+    lines, doubts = _as_cash(positions, matches)
     codes = {
-        name: given.get(name) or book[name].currency or listed.get(symbol) or positions.base
-        for symbol, name in symbols.items()
-        if name
+        name: given.get(line.symbol) or given.get(name) or book[name].currency or line.currency or positions.base
+        for line, name in matches.series.items()
     }
-    stated = Counter(whole_unit(code) for code in (*codes.values(), *(one.paid_in for one in positions.lines)) if code)
-    chosen = base or positions.base or next(iter(dict(stated.most_common(1))), None)
-    result = Valuation(defaultdict(float), codes, Exchange.of(chosen, rates) if chosen else None)
-    result.notes += positions.notes
-    if loose:
-        result.notes.append(Finding("valuation", f"Took the series {', '.join(loose[:_MOST_NAMED])}."))
-    result.warnings += positions.warnings
-    if len(stated) > 1 and not (base or positions.base):
-        cause = f"Took {chosen} as the base currency, since most of the positions are in it."
-        result.notes.append(Finding("currency", cause))
-
+    chosen, guessed = (base, []) if base else _base_of(positions, lines, codes)
+    exchange = Exchange.of(chosen, rates) if chosen else None
+    result = Valuation(defaultdict(float), codes, exchange, capital)
+    result.notes += [*positions.notes, *matches.notes, *guessed]
+    result.warnings += [*positions.warnings, *matches.warnings, *doubts]
     ends = [index[-1].tz_localize(None) for name in codes if hasattr(index := book[name].returns.index, "tz")]
     day = pd.DatetimeIndex([max(ends, default=pd.Timestamp.today())])
-    names = ["" if line.is_cash else symbols[line.symbol] for line in positions.lines]
-    values = [_worth(*pair, book, positions.kind, result, day) for pair in zip(positions.lines, names, strict=True)]
-    result.capital, whole = capital, 1.0
-    if positions.kind != WEIGHTS:
-        if capital is None and positions.capital:
-            capital = _worth(Line("", positions.capital, paid_in=positions.base), "", book, MONEY, result, day)
-        result.capital = whole = _capital(capital, [value for value in values if not math.isnan(value)])
-    foreign: dict[str, float] = defaultdict(float)
-    for line, name, value in zip(positions.lines, names, values, strict=True):
-        if name:
-            result.sizes[name] += value / whole
-        elif not line.is_cash and not is_currency(line.symbol):
-            result.missing[line.symbol] = result.missing.get(line.symbol, 0.0) + value / whole
-        elif chosen and (code := line.symbol if is_currency(line.symbol) else line.currency):
-            foreign[whole_unit(code)] += value / whole
+
+    def in_base(size: float, code: str | None) -> float:
+        return size * float(exchange.worth(code, day)[0]) if code and exchange else size
+
+    if positions.kind == WEIGHTS:
+        _hold(lines, [line.size for line in lines], matches, result)
+        return result
     if positions.kind == QUANTITIES:
         result.notes.append(Finding("valuation", "Valued each quantity at the last price of its series."))
-    if abroad := [f"{code} ({share:.1%})" for code, share in foreign.items() if share and code != result.base]:
-        cause = f"Cash in {', '.join(abroad)} counts as capital, but not as a currency risk."
-        remedy = "To count that too, hold the exchange rate as a series of its own."
-        result.warnings.append(Finding("foreign_cash", cause, remedy))
-    if result.missing:
-        result.warnings.append(_missing_warning(result.missing, why))
+    elif positions.capital:
+        rest = positions.capital - sum(line.capital for line in lines)
+        lines.append(Line("", rest, positions.base, positions.base, instrument=Instrument.CASH))
+    is_money = [positions.kind == MONEY or line.is_cash for line in lines]
+    values = [
+        in_base(line.size, line.paid_in) if money else in_base(*_units(line, book, matches, codes))
+        for line, money in zip(lines, is_money, strict=True)
+    ]
+    paid = [
+        value if one.worth is None else in_base(one.worth, one.paid_in)
+        for one, value in zip(lines, values, strict=True)
+    ]
+    # Futures alone need no capital, so their exposure stands in for it.
+    result.capital = _capital(capital, [value for value in (paid if any(paid) else values) if not math.isnan(value)])
+    _hold(lines, [value / result.capital for value in values], matches, result)
     return result
 
 
@@ -213,6 +257,6 @@ def value(
             sizes = {name: size / capital for name, size in sizes.items()}
         result = _of_sizes(book, sizes, currencies, base, rates)
         result.capital = capital
-    if result.weights.empty:
+    if not any(name in book for name in result.weights.index):
         raise SettingsError(f"The portfolio holds nothing. Give at least one of the {what} a value other than zero.")
     return result

@@ -17,6 +17,7 @@ from dpd_core.book.rows import CASES, SUGGESTED, Screening, usual_suggestion
 from dpd_core.book.stress import Stress
 from dpd_core.cli.inputs import read_book
 from dpd_core.cli.output import Output, as_rows, as_text, check_outputs, paragraphs, progress_bar, save_csv
+from dpd_core.cli.parser import flag
 from dpd_core.cli.wording import flags_for, with_flags
 from dpd_core.cores import usable_cores
 from dpd_core.data import Book
@@ -30,6 +31,7 @@ from dpd_core.text import listing, place, quoted
 from dpd_core.validation import AUTO, USUAL_GAMMA
 
 _SERIES_A_WORKER = 50  # Fewer are fitted in less time than a process takes to start.
+_MOST_LEFT_OUT = 50
 _SHOWN = ["volatility", "var", "es", "es_unclipped", "gap", SUGGESTED, "clipped", "prints", "splits", "market_days"]
 
 
@@ -96,19 +98,37 @@ def _sizes(lists: list[list[tuple[str, float]]] | None) -> pd.Series | None:
     return pd.Series([size for _, size in pairs], [name for name, _ in pairs]) if pairs else None
 
 
+def _read_positions(arguments: Namespace) -> Positions:
+    flags = {option: f"positions_{option}" for option in ("column", "kind", "sheet", "date_order")}
+    flags |= {option: option for option in ("dates_are", "weights_in", "values_in")}
+    try:
+        return dpd.read_positions(
+            arguments.positions, **{option: getattr(arguments, flags[option]) for option in flags}
+        )
+    except dpd.DataError as error:
+        remedy = with_flags(error.message, {option: flag(name) for option, name in flags.items()})
+        raise dpd.DataError(f"Positions in {arguments.positions}: {remedy}") from error
+
+
+def _reconciliation_output(positions: Positions | None) -> Output:
+    if positions is None:
+        return Output({"reconciliation": None}, "")
+    left_out = positions.left_out
+    record = {"total": positions.total, "sentence": positions.reconciliation, "left_out": as_rows(left_out)}
+    label = str(left_out.index.name).capitalize()
+    lines = [f"{label} {row} is {use}: {text}" for row, text, use in left_out.itertuples()]
+    rest = [f"And {len(lines) - _MOST_LEFT_OUT:,} more, which --json lists."] * (len(lines) > _MOST_LEFT_OUT)
+    return Output({"reconciliation": record}, "\n".join([positions.reconciliation, *lines[:_MOST_LEFT_OUT], *rest]))
+
+
 def _held(arguments: Namespace) -> tuple[Book, Positions | None, Portfolio]:
     check_outputs(arguments, filter(None, (*arguments.files, arguments.positions, arguments.rates)))
-    positions = None
-    if arguments.positions:
-        try:
-            positions = dpd.read_positions(arguments.positions, arguments.positions_column, arguments.positions_kind)
-        except dpd.DataError as error:
-            remedy = with_flags(error.message, {"kind": "--positions-kind", "column": "--positions-column"})
-            raise dpd.DataError(f"Positions in {arguments.positions}: {remedy}") from error
+    positions = _read_positions(arguments) if arguments.positions else None
+    rates = dpd.download_rates() if arguments.download_rates else arguments.rates
     book, codes = _settled_book(arguments), {name: code for one in arguments.currencies or [] for name, code in one}
     held = dpd.portfolio(
         book, positions or _sizes(arguments.weights), amounts=_sizes(arguments.amounts), capital=arguments.capital,
-        currencies=codes or None, base=arguments.base, rates=arguments.rates,
+        currencies=codes or None, base=arguments.base, rates=rates,
     )  # fmt: skip
     return book, positions, held
 
@@ -169,8 +189,9 @@ def portfolio(arguments: Namespace) -> Output:
         _stress_output(arguments, stress),
         [one for one in (*held.notes, *found.notes) if one not in held.warnings],
     )
+    checked = _reconciliation_output(positions)
     text = paragraphs(
-        _risk_lines(held, found, screening.rule.label), as_text(table), stressed.text, "\n".join(notes),
+        _risk_lines(held, found, screening.rule.label), as_text(table), stressed.text, checked.text, "\n".join(notes),
         f"Wrote {arguments.output}." * bool(arguments.output),
     )  # fmt: skip
-    return Output(record | stressed.record, text, warnings, notes)
+    return Output(record | stressed.record | checked.record, text, warnings, notes)

@@ -148,7 +148,7 @@ def _contributions(parts: Contributions) -> Card:
 @_card.register
 def _positions(positions: Positions) -> Card:
     sizes = positions.sizes.to_frame()
-    line = f"{count(len(sizes), 'holding')}, as {positions.kind}. {_cut(len(sizes))}"
+    line = f"{count(len(sizes), 'holding')}, as {positions.kind}. {positions.reconciliation} {_cut(len(sizes))}"
     return Card(positions.name, line, [sizes.iloc[:_MOST_ROWS]], positions.warnings, positions.notes)
 
 

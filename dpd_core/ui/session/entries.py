@@ -8,7 +8,7 @@ import streamlit as st
 # object must be replaced for the change to be seen.
 KEPT = (
     *("loaded", "problems", "second", "bitcoin", "edits", "verdicts"),
-    *("positions", "position-units", "position-list", "currencies"),
+    *("positions", "position-units", "position-list", "position-file", "currencies"),
 )
 # Computed from those, and dropped whenever a series comes or goes.
 DERIVED = (
@@ -16,7 +16,7 @@ DERIVED = (
     *("watchlist", "portfolio", "portfolio-shown", "valued", "editors", "shocks"),
 )
 # Loads that are under way or were refused.
-LOADING = ("loading", "loading-bitcoin", "failure", "regressors-refused", "positions-refused")
+LOADING = ("loading", "loading-bitcoin", "failure", "regressors-refused", "positions-refused", "loading-rates")
 
 
 def drop(names: Iterable[str]) -> None:

@@ -9,8 +9,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dpd_core.book.position_files import listed_in
-from dpd_core.book.positions import Positions
+from dpd_core.book.lists.reader import is_a_list
 from dpd_core.data import MIN_RETURNS, VISITOR_BOOK_LIMIT, Guess, ReturnsData, as_history, preview_rows
 from dpd_core.data.upload import Members, read_upload
 from dpd_core.errors import DataError
@@ -24,7 +23,7 @@ from dpd_core.ui.session.datasets import Dataset, Source
 KEPT = "The series that you had is still loaded."
 _READ_AT_ONCE = 200_000  # Bytes. A larger file is read in the background, where it can be cancelled.
 
-Outcome = ReturnsData | Members | Positions | DataError
+Outcome = ReturnsData | Members | positions.ListFile | DataError
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +113,7 @@ def _read(source: Source) -> Outcome:
     is_series = isinstance(outcome, Members) or (
         isinstance(outcome, ReturnsData) and len(outcome.returns) >= MIN_RETURNS
     )
-    return outcome if is_series else listed_in(source.content, name) or outcome
+    return positions.ListFile(source.content, name) if not is_series and is_a_list(source.content) else outcome
 
 
 def _in_background(pending: Pending, place: str) -> Job[Any]:
@@ -182,9 +181,10 @@ def advance(work: Work) -> Failure | None:
     del st.session_state["loading"]
     opened, refused = [], []
     for pending, outcome in outcomes:
-        if isinstance(outcome, Positions):
+        if isinstance(outcome, positions.ListFile):
             positions.use_file(outcome)
-            st.toast(f"{plain(outcome.name)} is a list of positions. Its risk is on the Portfolio page.")
+            what = "A question about it" if positions.refusal() else "Its risk"
+            st.toast(f"{plain(outcome.name)} is a list of positions. {what} is on the Portfolio page.")
             dismiss()
             continue
         try:

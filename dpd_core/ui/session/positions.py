@@ -10,15 +10,19 @@ import pandas as pd
 import streamlit as st
 
 from dpd_core.analysis.book import Watchlist
+from dpd_core.book.cash import cash_currency
+from dpd_core.book.currencies import whole_unit
 from dpd_core.book.holdings import NAME, Portfolio, build_portfolio
+from dpd_core.book.lists.reader import read_quietly
 from dpd_core.book.positions import Positions
+from dpd_core.book.rates import are_official
 from dpd_core.book.valuation import Valuation, value
 from dpd_core.data import Book
 from dpd_core.errors import DpdError
 from dpd_core.findings import Finding
 from dpd_core.report.snippet import settle_code
 from dpd_core.text import listing
-from dpd_core.ui.session import datasets, shelf, state, verdicts
+from dpd_core.ui.session import datasets, entries, shelf, state, verdicts
 from dpd_core.ui.session.datasets import Dataset, Source
 
 
@@ -49,11 +53,28 @@ class Currencies:
 
     base: str | None = None
     codes: Mapping[str, str] = field(default_factory=dict)
-    rates: Mapping[str, pd.Series] | None = None
+    rates: Mapping[str, pd.Series] | pd.DataFrame | None = None
     rates_name: str = ""
 
 
+@dataclass(frozen=True, eq=False)
+class ListFile:
+    """A list of positions as it was uploaded, with the options of `read_positions` that the visitor has set."""
+
+    content: bytes
+    name: str
+    options: Mapping[str, str] = field(default_factory=dict)
+
+
+class _Download:
+    """Stands for the downloaded rates in the Python that a page writes."""
+
+    def __repr__(self) -> str:
+        return "dpd.download_rates()"
+
+
 _UNCHOSEN = Currencies()
+_DOWNLOADED = _Download()
 
 
 @cache
@@ -115,12 +136,34 @@ def from_file() -> Positions | None:
     return None if is_basket() else st.session_state.get("position-list")
 
 
-def use_file(positions: Positions) -> None:
-    """Its sizes take the place of any that were typed."""
-    st.session_state["position-list"] = positions
+def use_file(file: ListFile) -> None:
+    """Its sizes take the place of any that were typed. If it is refused, nothing changes."""
+    try:
+        st.session_state["position-list"] = read_quietly(file.content, file.name, file.options)
+    except DpdError as error:
+        st.session_state["positions-refused"] = file, error.with_traceback(None)
+        return
+    st.session_state["position-file"] = file
+    dismiss_refusal()
     show_basket(False)
-    for key in datasets.own():
+    for key in (*datasets.own(), *_cash_keys()):
         _entered().pop(key, None)
+
+
+def refusal() -> tuple[ListFile, DpdError] | None:
+    return st.session_state.get("positions-refused")
+
+
+def dismiss_refusal() -> None:
+    st.session_state.pop("positions-refused", None)
+
+
+def answer(file: ListFile, option: str, value: str) -> None:
+    use_file(replace(file, options={**file.options, option: value}))
+
+
+def reread(option: str, value: str) -> None:
+    answer(st.session_state["position-file"], option, value)
 
 
 def drop_file() -> None:
@@ -130,7 +173,7 @@ def drop_file() -> None:
         _entered().update(sizes())
         choose_currencies(base=keywords.get("base"), codes=keywords.get("currencies", {}))
         _units().pop(False, None)
-    st.session_state.pop("position-list", None)
+    entries.drop(("position-list", "position-file"))
 
 
 def _stated_codes() -> dict[str, str]:
@@ -148,13 +191,26 @@ def valued() -> Valuation | None:
     return kept[1]
 
 
+def _cash_keys() -> list[str]:
+    """Cash in another currency goes by its name."""
+    return [] if is_basket() else list(filter(cash_currency, _entered()))
+
+
+def names() -> dict[str, str]:
+    """Of all that can be held, by key."""
+    found = valued()
+    series = {key: one.data.name for key, one in listed().members.items()}
+    cash = [name for name in (*(found.sizes if found else ()), *_cash_keys()) if name not in series.values()]
+    return series | {name: name for name in cash}
+
+
 def sizes() -> dict[str, float]:
     """Equal until the visitor sets any. A series that is loaded after that starts at zero."""
     keys = listed().members
     if found := valued():
-        return {key: _entered().get(key, found.sizes.get(one.data.name, 0.0)) for key, one in keys.items()}
+        return {key: _entered().get(key, found.sizes.get(name, 0.0)) for key, name in names().items()}
     if keys.keys() & _entered().keys():
-        return {key: _entered().get(key, 0.0) for key in keys}
+        return {key: _entered().get(key, 0.0) for key in names()}
     return dict.fromkeys(keys, (_whole() if money() else 1) / len(keys))
 
 
@@ -173,7 +229,7 @@ def equalise() -> None:
     if money() and (total := sum(map(abs, (old := sizes()).values()))):
         resize(dict.fromkeys(old, total / len(old)))
         return
-    for key in listed().members:
+    for key in names():
         _entered().pop(key, None)
 
 
@@ -195,16 +251,18 @@ def use_money(is_wanted: bool) -> None:
 
 def _keywords() -> dict[str, Any]:
     """Those of `dpd.portfolio`, but for the rates."""
-    members, unit, found = listed().members, money(), valued()
-    named = {members[key].data.name: size for key, size in sizes().items() if size}
+    labels = names()
+    unit = money()
+    found = valued()
+    named = {labels[key]: size for key, size in sizes().items() if size}
     keywords: dict[str, Any] = {"amounts": named, "capital": unit.capital} if unit else {"weights": named}
     base, codes = currencies().base, _stated_codes()
     if found:
         base = found.base
         codes |= {name: code for name, code in found.currencies.items() if code}
         keywords |= {"capital": found.capital} if found.capital else {}
-    held = {name: code for name, code in codes.items() if name in named}
-    return keywords | ({"currencies": held, "base": base} if base else {})
+    held = {name: code for name, code in codes.items() if name in named and name in listed().watchlist.book}
+    return keywords | ({"currencies": held} if held else {}) | ({"base": base} if base else {})
 
 
 def _with_the_files_remarks(held: Portfolio, found: Valuation) -> Portfolio:
@@ -230,6 +288,19 @@ def portfolio() -> Portfolio:
     return kept[1]
 
 
+def currencies_without_a_base() -> list[str]:
+    """Those of the holdings, if they are in several or only some are known, and no base is chosen."""
+    keywords = _keywords()
+    if "base" in keywords:
+        return []
+    book = listed().watchlist.book
+    stated = keywords.get("currencies", {})
+    held = keywords.get("weights") or keywords.get("amounts") or {}
+    codes = [stated.get(name) or (book[name].currency if name in book else cash_currency(name)) for name in held]
+    known = sorted({whole_unit(code) for code in codes if code})
+    return known if len(known) > 1 or (stated and None in codes) else []
+
+
 def _book_code(held: list[Dataset]) -> str:
     """A table that gives several of the series is read once."""
     tables: dict[str, str] = {}
@@ -247,8 +318,9 @@ def _book_code(held: list[Dataset]) -> str:
 
 def as_series() -> Dataset:
     """The portfolio as it stands, for the other pages. Later changes to the weights leave it alone."""
-    held = [listed().members[key] for key, size in sizes().items() if size]
-    keywords, rates = _keywords(), currencies().rates_name
+    held = [listed().members[key] for key, size in sizes().items() if size and key in listed().members]
+    keywords = _keywords()
+    rates = _DOWNLOADED if are_official(currencies().rates) else currencies().rates_name
     options = keywords | ({"rates": rates} if rates and "base" in keywords else {})
     source = Source("portfolio", options=options, book_code=_book_code(held))
     # A lone holding would bring along the guesses of a file that this source cannot read again.

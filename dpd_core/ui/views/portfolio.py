@@ -137,8 +137,6 @@ def _worst(held: Portfolio) -> None:
 
 def _assumptions(held: Portfolio, found: Risk) -> None:
     st.markdown("\n".join(f"- {display.message(one)}" for one in wording.assumptions(held, found, screening())))
-    if listed := positions.from_file():
-        _table(listed.rows, "positions", f"What became of each row of {display.plain(listed.name)}.")
 
 
 def _send() -> None:

@@ -1,34 +1,30 @@
-"""The Portfolio page's inputs: weights, a list of positions, currencies, and the prices that are missing."""
+"""The Portfolio page's inputs: weights, currencies and exchange rates."""
 
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, timedelta
 from typing import Any
 from uuid import uuid4
 
 import pandas as pd
 import streamlit as st
 
-from dpd_core.book.currencies import CHOICES, checked_rates, whole_unit
-from dpd_core.book.position_files import read_quietly
-from dpd_core.book.position_words import looks_like_a_symbol
-from dpd_core.book.positions import KINDS, yahoo_ticker
-from dpd_core.data import VISITOR_BOOK_LIMIT, frequency
-from dpd_core.errors import AmbiguousData, DpdError
-from dpd_core.text import count, listing
+import dpd_core as dpd
+from dpd_core.book.currencies import CHOICES, whole_unit
+from dpd_core.book.holdings import Portfolio
+from dpd_core.book.rates import checked_rates
+from dpd_core.errors import DpdError
+from dpd_core.text import place
 from dpd_core.ui import display
-from dpd_core.ui.frame import navigation
-from dpd_core.ui.session import keeping, loading, positions, shelf
-from dpd_core.ui.session.datasets import Source
-from dpd_core.ui.views import shelf as shelf_view
+from dpd_core.ui.background import jobs
+from dpd_core.ui.background.work import Work
+from dpd_core.ui.session import keeping, positions
+from dpd_core.ui.views import position_list
 from dpd_core.ui.widgets.binding import mirror, mirror_segments, mirror_select
 
 _WEIGHTS, _MONEY = "Weights", "Money"
 _ROW_HEIGHT, _ROWS_IN_VIEW = 24, 8.5  # Half a row shows that there are more.
-_INTERVALS = {"week": "1wk", "month": "1mo"}
-_YEARS = 5
 
 
 @dataclass(eq=False)
@@ -62,7 +58,7 @@ def _edit(slot: str, values: dict[str, Any], names: list[str], column: Any, appl
 
 
 def _sizes() -> None:
-    members, is_money = positions.listed().members, bool(positions.money())
+    is_money = bool(positions.money())
     scale = 1 if is_money else 100
     column = st.column_config.NumberColumn(
         "Amount" if is_money else "Weight (%)", format="localized",
@@ -73,30 +69,8 @@ def _sizes() -> None:
         positions.resize({key: size / scale for key, size in changes.items()})
 
     shown = {key: float(f"{scale * size:.15g}") for key, size in positions.sizes().items()}
-    _edit("weights", shown, [one.data.name for one in members.values()], column, apply)
-
-
-def _read_list(kind: str | None = None) -> None:
-    st.session_state.pop("positions-refused", None)
-    if file := st.session_state.get(keeping.input_key("positions-file")):
-        try:
-            positions.use_file(read_quietly(file.getvalue(), file.name, kind))
-        except DpdError as error:
-            st.session_state["positions-refused"] = error.with_traceback(None)
-
-
-def _list() -> None:
-    with st.popover("File", icon=":material/upload:", type="tertiary", key="positions-menu"):
-        st.file_uploader(
-            "A fund's or a broker's list of holdings", key=keeping.input_key("positions-file"), on_change=_read_list,
-            help="Weights, money or quantities by symbol. Titles, totals and trades are left out, and listed.",
-        )  # fmt: skip
-        if isinstance(error := st.session_state.get("positions-refused"), AmbiguousData):
-            st.markdown("What are its numbers?")
-            for kind in KINDS:
-                st.button(kind.capitalize(), key=f"positions-as-{kind}", on_click=_read_list, args=(kind,))
-        elif error:
-            st.error(f"{display.message(error)}\n\nYour positions are as they were.")
+    names = positions.names()
+    _edit("weights", shown, [names[key] for key in shown], column, apply)
 
 
 def _read_rates() -> None:
@@ -154,7 +128,7 @@ def panel() -> None:
     with st.container(key="weights", gap="xsmall"):
         top, grid = st.container(horizontal=True, vertical_alignment="center"), st.container(gap="xsmall")
         with st.container(horizontal=True, vertical_alignment="center"):
-            _list()
+            position_list.menu()
             if not positions.is_basket() and positions.listed().members:
                 with suppress(DpdError):
                     _currencies()
@@ -179,28 +153,35 @@ def panel() -> None:
                 st.caption(f"Type over a weight; negative is short. Cash: {cash:.4g}%.")
 
 
-def _download(symbols: list[str]) -> None:
-    """Over the dates of the series at hand, so that the calendars agree."""
-    indexes = [one.data.returns.index for one in positions.listed().members.values()]
-    dated = [index for index in indexes if isinstance(index, pd.DatetimeIndex)]
-    end = max((index[-1].date() for index in dated), default=date.today())
-    start = min((index[0].date() for index in dated), default=end - timedelta(days=365 * _YEARS)) - timedelta(days=4)
-    interval = _INTERVALS.get(frequency(dated[0]).unit, "1d") if dated else "1d"
-    loading.queue(*(Source("download_returns", (yahoo_ticker(one), str(start), str(end), interval)) for one in symbols))
+def _ask_for_rates() -> None:
+    st.session_state["loading-rates"] = uuid4().hex
 
 
-def missing_prices() -> None:
-    if not (listed := positions.from_file()):
+def fetch_rates(work: Work) -> None:
+    """Go on with a download of the ECB's rates, if one was asked for."""
+    if not (ticket := st.session_state.get("loading-rates")):
         return
-    missing = listed.absent_from(positions.listed().watchlist.book)
-    tickers = [symbol for symbol in missing if looks_like_a_symbol(symbol.upper())][: VISITOR_BOOK_LIMIT.series]
-    if missing:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            if tickers:
-                st.button(
-                    f"Download the prices of {count(len(tickers), 'symbol')} from Yahoo",
-                    icon=":material/download:", on_click=_download, args=(tickers,),
-                    help=display.plain(listing(tickers, 20)),
-                )  # fmt: skip
-            st.page_link(navigation.page("data"), label="Load prices from a file", icon=":material/upload:")
-        shelf_view.left_out(shelf.problems())
+    job = jobs.download("Downloading the ECB's rates", dpd.download_rates, ticket)
+    is_cancelled = work.was_cancelled(job)
+    rates = None if is_cancelled else work.get(job)
+    if is_cancelled or rates is not None:
+        del st.session_state["loading-rates"]
+    if isinstance(rates, DpdError):
+        st.toast(f"{display.message(rates)} The rates are as they were.", duration="long")
+    elif rates is not None:
+        positions.choose_currencies(rates=rates, rates_name=f"the ECB's rates to {place(rates.index[-1])}")
+
+
+def currency_remedies(held: Portfolio | None) -> None:
+    """A button for a base that is lacking, and one for rates that have ended."""
+    bases: list[str] = []
+    with suppress(DpdError):
+        bases = positions.currencies_without_a_base()
+    is_outdated = held is not None and any("download_rates" in one.change for one in held.warnings)
+    if not (bases or is_outdated):
+        return
+    with st.container(horizontal=True):
+        for code in bases:
+            st.button(f"Convert to {code}", on_click=positions.choose_currencies, kwargs={"base": code})
+        if is_outdated:
+            st.button("Download the latest rates from the ECB", icon=":material/download:", on_click=_ask_for_rates)

@@ -42,6 +42,25 @@ def json_tables(text: str) -> dict[str, pd.DataFrame]:
     return tables
 
 
+def named_rows(text: str) -> dict[str, pd.DataFrame]:
+    """Where rows go by names, as holdings do: numbers or records keyed by name, or a list of however few records."""
+    document = _parsed(text)
+    parts = document.items() if isinstance(document, dict) else ()
+    tables = {}
+    for path, node in (("rows", document), *parts):
+        values = list(node.values()) if isinstance(node, dict) else node
+        if not isinstance(values, list) or not values:
+            continue
+        refuse_oversize(len(values), 1)
+        keys = list(node) if isinstance(node, dict) else None
+        is_numbers = keys and all(isinstance(value, int | float | str) for value in values) and node is document
+        is_numbers = is_numbers or (keys and all(isinstance(value, int | float) for value in values))
+        # Records keyed by their fields, with rows numbered inside, are a table's columns.
+        if is_numbers or (all(map(_is_record, values)) and "0" not in values[0]):
+            tables[path] = pd.DataFrame(_rows(values, keys, {})).rename_axis("symbol" if keys else None)
+    return tables or json_tables(text)
+
+
 def _parsed(text: str) -> Any:
     try:
         try:

@@ -20,7 +20,7 @@ from dpd_core.data.files.grids.encoding import decode
 from dpd_core.data.files.grids.formats import read_typed, refuse_document
 from dpd_core.data.files.grids.frames import as_pandas
 from dpd_core.data.files.grids.grid import Grid
-from dpd_core.data.files.grids.json_tables import is_json, json_tables
+from dpd_core.data.files.grids.json_tables import is_json, json_tables, named_rows
 from dpd_core.data.files.grids.parquet import read_parquet
 from dpd_core.data.files.grids.sheets import Sheets, choose_sheet, sheet_grid, sheets_of
 from dpd_core.data.files.grids.workbook import read_workbook
@@ -43,8 +43,10 @@ def source_name(source: Any) -> str:
     return Path(name).name if isinstance(name, str | os.PathLike) else "data"
 
 
-def load_sheets(source: Any, reading: Reading, check: Callable[[str, Reading], str] | None = None) -> Sheets:
-    """`check` sees delimited text before it is parsed, and may refuse or shorten it."""
+def load_sheets(
+    source: Any, reading: Reading, check: Callable[[str, Reading], str] | None = None, *, by_name: bool = False
+) -> Sheets:
+    """`check` sees delimited text before it is parsed, and may refuse or shorten it. `by_name` if rows have names."""
     if isinstance(frame := as_pandas(source), pd.DataFrame | pd.Series):
         return sheets_of({"": frame})
     content = _unpacked(_read_bytes(source))
@@ -59,7 +61,7 @@ def load_sheets(source: Any, reading: Reading, check: Callable[[str, Reading], s
     text = decode(content, reading)
     _refuse_markup(text[:1000].lstrip().lower())
     if is_json(text):
-        return sheets_of(json_tables(text))
+        return sheets_of(named_rows(text) if by_name else json_tables(text))
     grid = split_text(check(text, reading) if check else text, reading)
     return {"": lambda: grid}
 

@@ -1,0 +1,136 @@
+"""Rows that are the sum of their neighbours, and the totals that a list states."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from dpd_core.arrays import Array
+from dpd_core.book.currencies import SUBUNITS
+from dpd_core.book.lists.entries import Entry
+from dpd_core.book.positions import Instrument
+from dpd_core.book.rates import sums_at_past_rates
+
+_NEAREST = 100  # Edges on either side of a row, at which the run that it sums may end.
+_LONGEST_GROUP = 1000
+AGREES = 0.005  # Accrued interest and the like leave a total this far off, as a share of all that it sums.
+
+
+@dataclass(frozen=True, eq=False)
+class Total:
+    """A stated total, and our sum of the rows that it stands for.
+
+    `is_converted` if it can only be their sum at some exchange rates, which are not known.
+    """
+
+    stated: float
+    summed: float
+    entries: list[Entry]
+    row: int
+    agrees: bool
+    is_converted: bool = False
+
+
+def _sums(entries: list[Entry], is_counted: np.ndarray) -> Array:
+    """Running sums, a row for each way that totals are made: with or without cash, and with or without futures."""
+    sizes = np.array([entry.size for entry in entries]) * is_counted
+    is_cash = np.array([entry.is_cash for entry in entries])
+    is_future = np.array([entry.instrument == Instrument.FUTURE for entry in entries])
+    ways = [sizes, sizes * ~is_future, sizes * ~is_cash, sizes * ~is_cash * ~is_future]
+    return np.pad(np.cumsum(ways, axis=1), ((0, 0), (1, 0)))
+
+
+def total_of(stated: float, entries: list[Entry], row: int) -> Total:
+    sums = _sums(entries, np.ones(len(entries), bool))[:, -1]
+    summed = float(sums[np.abs(sums - stated).argmin()])
+    gross = sum(abs(entry.size) for entry in entries if entry.instrument != Instrument.FUTURE)
+    total = Total(stated, summed, entries, row, abs(stated - summed) <= AGREES * gross)
+    by_code: dict[str, float] = {}
+    for entry in entries:
+        code = entry.paid_in or entry.currency or ""
+        by_code[code] = by_code.get(code, 0.0) + entry.size
+    if total.agrees or not (len(by_code) > 1 or by_code.keys() & SUBUNITS.keys()):
+        return total
+    ranges = sums_at_past_rates(by_code)
+    is_converted = any(least * (1 - AGREES) <= stated <= most * (1 + AGREES) for least, most in ranges)
+    return replace(total, agrees=is_converted, is_converted=is_converted)
+
+
+class Ledger:
+    """A list's sized rows in order. A row may sum the run from itself to an edge, on either side."""
+
+    def __init__(self, entries: list[Entry], breaks: Collection[Entry]) -> None:
+        self.entries = entries
+        self.places = {entry: at for at, entry in enumerate(entries)}
+        sizes = np.array([entry.size for entry in entries])
+        decimals = next((places for places in range(7) if np.allclose(sizes, sizes.round(places), 0, 1e-9)), 7)
+        self._step = 10.0**-decimals
+        edges = {0, len(entries)}
+        for at, (above, below) in enumerate(pairwise(entries), 1):
+            if below.row > above.row + 1 or above.is_cash != below.is_cash or above in breaks or below in breaks:
+                edges.add(at)
+        self._edges = np.array(sorted(edges))
+
+    def is_sum(self, stated: float, summed: Array | float, terms: np.ndarray | int) -> np.ndarray:
+        """To within the rounding of its terms."""
+        rounding = np.minimum(self._step * np.sqrt(terms) * (np.asarray(terms) > 1), 0.005 * abs(stated))
+        return np.abs(summed - stated) <= rounding + 1e-9 * abs(stated)
+
+    def _runs(self, at: int, anywhere: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Starts and stops: those above first, and the longest first."""
+        edges = np.arange(len(self.entries) + 1) if anywhere else self._edges
+        above = np.r_[0, edges[edges < at][-_NEAREST:]]
+        below = np.r_[len(self.entries), edges[edges > at + 1][:_NEAREST][::-1]]
+        return np.r_[above, np.full(len(below), at + 1)], np.r_[np.full(len(above), at), below]
+
+    def _counted(self, dropped: Collection[Entry]) -> np.ndarray:
+        return np.array([entry not in dropped for entry in self.entries])
+
+    def _within(self, start: int, stop: int, is_counted: np.ndarray) -> list[Entry]:
+        return [self.entries[at] for at in start + np.flatnonzero(is_counted[start:stop])]
+
+    def summed_by(self, candidates: Collection[Entry], dropped: Collection[Entry]) -> dict[Entry, list[Entry]]:
+        """Those that equal a run of the rows that count, with that run."""
+        is_counted = self._counted(dropped)
+        sums = _sums(self.entries, is_counted)
+        terms = np.r_[0, is_counted.cumsum()]
+        found = {}
+        for entry in candidates:
+            starts, stops = self._runs(self.places[entry], anywhere=False)
+            lengths = terms[stops] - terms[starts]
+            fits = self.is_sum(entry.size, sums[:, stops] - sums[:, starts], lengths).any(axis=0) & (lengths > 0)
+            if entry.size and fits.any():
+                found[entry] = self._within(starts[fits.argmax()], stops[fits.argmax()], is_counted)
+        return found
+
+    def totals(self, stated: dict[Entry, bool], dropped: Collection[Entry]) -> list[Total]:
+        """Each against the run that comes nearest. True marks one that names its group, which may start anywhere."""
+        is_counted = self._counted(dropped)
+        sums = _sums(self.entries, is_counted)
+        terms = np.r_[0, is_counted.cumsum()]
+        totals = []
+        for entry, anywhere in stated.items():
+            starts, stops = self._runs(self.places[entry], anywhere)
+            gaps = np.abs(sums[:, stops] - sums[:, starts] - entry.size).min(axis=0)
+            gaps = np.where(terms[stops] > terms[starts], (gaps / self._step).round(), np.inf)
+            runs = [self._within(starts[at], stops[at], is_counted) for at in (gaps.argmin(), 0)]
+            found = [total_of(entry.size, run, entry.row) for run in runs if run]
+            # One that fits nothing is most likely of all the rows above it, if it is the last.
+            is_last = not is_counted[self.places[entry] :].any() and entry is next(reversed(stated))
+            totals += [next((one for one in found if one.agrees), found[-is_last])] if found else []
+        return totals
+
+    def groups(self, entries: list[Entry]) -> dict[Entry, list[Entry]]:
+        """From the top, each row that the next ones add up to, whatever they are called."""
+        sums = np.r_[0, np.cumsum([entry.size for entry in entries])]
+        found = {}
+        at = 0
+        while at < len(entries):
+            runs = sums[at + 2 : at + _LONGEST_GROUP] - sums[at + 1]
+            fits = self.is_sum(entries[at].size, runs, np.arange(len(runs)) + 1)
+            length = int(fits.argmax()) + 1 if fits.any() and not entries[at].is_cash else 0
+            if length:
+                found[entries[at]] = entries[at + 1 : at + 1 + length]
+            at += 1 + length
+        return found

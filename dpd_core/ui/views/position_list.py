@@ -1,0 +1,112 @@
+"""A list of positions on the Portfolio page: its upload, its questions, its reconciliation and the prices it lacks."""
+
+from datetime import date, timedelta
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from dpd_core.book.lists.decisions import LABELS
+from dpd_core.book.matching import lacking_tickers
+from dpd_core.book.positions import LEFT_OUT
+from dpd_core.data import VISITOR_BOOK_LIMIT, frequency
+from dpd_core.errors import AmbiguousData, DpdError
+from dpd_core.text import count, listing
+from dpd_core.ui import display
+from dpd_core.ui.frame import navigation
+from dpd_core.ui.session import keeping, loading, positions, shelf
+from dpd_core.ui.session.datasets import Source
+from dpd_core.ui.views import shelf as shelf_view
+from dpd_core.ui.widgets.binding import mirror_select
+
+_INTERVALS = {"week": "1wk", "month": "1mo"}
+_YEARS = 5
+_MOST_AS_TEXT = 15
+
+
+def _read() -> None:
+    positions.dismiss_refusal()
+    if file := st.session_state.get(keeping.input_key("positions-file")):
+        positions.use_file(positions.ListFile(file.getvalue(), file.name))
+
+
+def _explain(file: positions.ListFile, error: DpdError) -> None:
+    if not isinstance(error, AmbiguousData):
+        st.error(f"{display.message(error)}\n\nYour positions are as they were.")
+        return
+    st.warning(f"{display.plain(file.name)}: {display.message(error.message.cause)}", icon=":material/help:")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{LABELS[error.option]}**", width="content")
+        for value in map(str, error.alternatives):
+            st.button(value, key=f"positions-as-{value}", on_click=positions.answer, args=(file, error.option, value))
+
+
+def menu() -> None:
+    with st.popover("File", icon=":material/upload:", type="tertiary", key="positions-menu"):
+        st.file_uploader(
+            "A fund's or a broker's list of holdings", key=keeping.input_key("positions-file"), on_change=_read,
+            help="Weights, money or quantities by symbol. Titles, totals and trades are left out, and listed.",
+        )  # fmt: skip
+        if positions.refusal():
+            st.caption("It is not in use yet: see the top of the page.")
+
+
+def refusal() -> None:
+    """Why the last file is not in use. A question comes with its answers."""
+    with st.container(key="positions-question"):
+        if refused := positions.refusal():
+            _explain(*refused)
+            st.button("Dismiss", type="tertiary", on_click=positions.dismiss_refusal)
+
+
+def reconciliation() -> None:
+    if not (listed := positions.from_file()):
+        return
+    left_out = listed.left_out
+    label = f"{listed.reconciliation} {count(len(left_out), str(left_out.index.name))} left out."
+    is_doubtful = any(one.code.startswith("positions_") for one in listed.warnings)
+    with st.expander(display.plain(label), expanded=is_doubtful, icon=":material/fact_check:"):
+        with st.container(horizontal=True):
+            for guess in listed.guesses:
+                reread = partial(positions.reread, guess.option)
+                st.selectbox(
+                    guess.label, help=display.plain(guess.reason), width=220,
+                    **mirror_select(f"positions-{guess.option}", guess.alternatives, guess.value, reread),
+                )  # fmt: skip
+        shown = left_out.rename(columns={"text": "Left out", "use": "Why"}).rename_axis(
+            str(left_out.index.name).title()
+        )
+        shown["Why"] = shown["Why"].str.removeprefix(LEFT_OUT)
+        if len(shown) > _MOST_AS_TEXT:
+            st.dataframe(shown)
+        if 0 < len(shown) <= _MOST_AS_TEXT:
+            display.table(shown, "left-out", also={"Every row": listed.rows})
+        else:
+            display.download(listed.rows, "left-out-every-row", "What became of every row")
+
+
+def _download(tickers: list[str]) -> None:
+    """Over the dates of the series at hand, so that the calendars agree."""
+    indexes = [one.data.returns.index for one in positions.listed().members.values()]
+    dated = [index for index in indexes if isinstance(index, pd.DatetimeIndex)]
+    end = max((index[-1].date() for index in dated), default=date.today())
+    start = min((index[0].date() for index in dated), default=end - timedelta(days=365 * _YEARS)) - timedelta(days=4)
+    interval = _INTERVALS.get(frequency(dated[0]).unit, "1d") if dated else "1d"
+    loading.queue(*(Source("download_returns", (one, str(start), str(end), interval)) for one in tickers))
+
+
+def missing_prices() -> None:
+    if not (listed := positions.from_file()):
+        return
+    missing = lacking_tickers(positions.listed().watchlist.book, listed)
+    tickers = list(dict.fromkeys(filter(None, missing.values())))[: VISITOR_BOOK_LIMIT.series]
+    if missing:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if tickers:
+                st.button(
+                    f"Download the prices of {count(len(tickers), 'symbol')} from Yahoo",
+                    icon=":material/download:", on_click=_download, args=(tickers,),
+                    help=display.plain(listing(tickers, 20)),
+                )  # fmt: skip
+            st.page_link(navigation.page("data"), label="Load prices from a file", icon=":material/upload:")
+        shelf_view.left_out(shelf.problems())
