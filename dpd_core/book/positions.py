@@ -15,6 +15,7 @@ from dpd_core.findings import Finding
 from dpd_core.text import count, listing
 
 WEIGHTS, MONEY, QUANTITIES = KINDS = ("weights", "money", "quantities")
+BANK = "CASH"  # Cash, unless a series has that ticker.
 LEFT_OUT = "left out: "
 _HELD_CURRENCIES = ("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "NZD", "HKD", "CNY", "SGD", "SEK", "DKK")
 

@@ -3,7 +3,7 @@
 import io
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 from http.client import HTTPException
 from importlib.resources import files
@@ -14,7 +14,7 @@ from zipfile import BadZipFile
 import numpy as np
 import pandas as pd
 
-from dpd_core.book.currencies import is_currency, parts_in, whole_unit
+from dpd_core.book.currencies import is_currency
 from dpd_core.data import ReturnsData, read_regressors
 from dpd_core.data.labels import read_dates, with_dates_as_index
 from dpd_core.errors import DataError
@@ -24,7 +24,6 @@ ECB_URL = "https://www.ecb.europa.eu/stats/eurofxref/eurofxref-hist.zip"
 FORM = "Give a table by date, with a column a currency in units for one of the base, or a column a pair: EURUSD."
 _TIMEOUT_SECONDS = 20
 _OFFICIAL = "official"
-_USUAL_BASES = ("USD", "EUR", "GBP", "CHF")
 
 Given = dict[tuple[str, ...], Any]
 
@@ -62,20 +61,14 @@ def cross_rate(table: pd.DataFrame, currency: str, base: str) -> pd.Series | Non
     return (table[currency] / table[base]).dropna() if currency in table and base in table else None
 
 
-def sums_at_past_rates(amounts: Mapping[str, float]) -> list[tuple[float, float]]:
-    """In each likely base, the least and the most that they have ever come to together. "" is that base."""
-    table = shipped_rates()
-    codes = {whole_unit(code) for code in amounts} - {""}
-    if not codes <= set(table):
+def sums_at_past_rates(amounts: Mapping[str, float], bases: Collection[str]) -> list[tuple[float, float]]:
+    """In each base, the least and the most that they have ever come to together. An amount under "" is in that base."""
+    table = shipped_rates() if bases else pd.DataFrame()
+    if not {*filter(None, amounts), *bases} <= set(table):
         return []
-    found = []
-    for base in {*codes, *_USUAL_BASES}:
-        parts = (
-            size / parts_in(code) * table[base] / table[whole_unit(code or base)] for code, size in amounts.items()
-        )
-        sums = pd.concat(parts, axis=1).sum(axis=1, skipna=False)
-        found.append((sums.min(), sums.max()))
-    return found
+    in_euros = sum(size / table[code].to_numpy() for code, size in amounts.items() if code)
+    sums = (in_euros * table[base].to_numpy() + amounts.get("", 0.0) for base in bases)
+    return [(np.nanmin(own), np.nanmax(own)) for own in sums if np.isfinite(own).any()]
 
 
 def checked_rate(name: object, values: Any) -> pd.Series:

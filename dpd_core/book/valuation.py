@@ -4,7 +4,7 @@ import math
 import numbers
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -13,7 +13,7 @@ from dpd_core.book.cash import cash_currency, cash_name
 from dpd_core.book.currencies import checked_code, whole_unit
 from dpd_core.book.exchange import Exchange
 from dpd_core.book.matching import Matches, match
-from dpd_core.book.positions import MONEY, QUANTITIES, WEIGHTS, Instrument, Line, Positions
+from dpd_core.book.positions import BANK, MONEY, QUANTITIES, WEIGHTS, Instrument, Line, Positions
 from dpd_core.data import Book
 from dpd_core.errors import DataError, SettingsError
 from dpd_core.findings import Finding
@@ -193,6 +193,9 @@ def _of_positions(
     book: Book, positions: Positions, capital: float | None, currencies: Any, base: str | None, rates: Any
 ) -> Valuation:
     given = _given_currencies(currencies, book, {line.symbol for line in positions.lines})
+    if BANK in book:
+        own = (replace(one, instrument=Instrument.SECURITY) if one.symbol == BANK else one for one in positions.lines)
+        positions = replace(positions, lines=tuple(own))
     matches = match(book, positions, given)
     if not matches.series:
         symbols = [f"{quoted(symbol)}{matches.why.get(symbol, '')}" for symbol in positions.sizes.index[:5]]

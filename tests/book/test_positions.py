@@ -51,6 +51,34 @@ LISTS = {
     "basis points": "Ticker,Weight (bps)\nA,5000\nB,-2000\n",
     "lots that are still held": "Symbol,Trade Date,Market Value\nA,2017-01-03,200\nA,2017-02-03,300\n"
     "B,2017-03-03,-200\nCash,,700\n",
+    "lots named by their dates": "Symbol,Quantity,Value\nA,10,500\n2016-03-01,4,200\n2017-04-03,6,300\nB,-4,-200\n"
+    "2017-05-02,-4,-200\nCash,,700\n",
+    "lots that only the total tells from their position": "Symbol,Value\nA,500\nA,200\nA,300\nB,-200\nCash,700\n"
+    "Total,1000\n",
+    "accounts that add up by chance": "Account,Symbol,Value\n1,A,250\n2,A,100\n3,A,150\n3,B,-200\n3,Cash,700\n",
+    "groups in capitals above their rows": "Holding,Value\nTotal,1000\nSTOCKS,300\nA,500\nB,-200\nCash,700\n",
+    "a title for the shorts": "Symbol,Value\nLong positions,\nA,500\nShort positions,\nB,200\nCash,700\n",
+    "a column for the shorts": "Symbol,Long Value,Short Value\nA,500,\nB,0,200\nCash,700,\n",
+    "cash above the table": "Total cash:,700\nTotal value:,1000\n\nCode,Units,Value\nA,5,500\nB,-2,-200\nTotals,,300\n",
+    "cash by its currency's name": "Name,Ticker,CUSIP,Weight\nAcme,A,1,50\nBolt,B,2,-20\nUS DOLLAR,-,999USDZ92,70\n",
+    "two years": "Year,Ticker,Value\n2023,A,5\n2023,B,5\n2024,A,500\n2024,B,-200\n2024,Cash,700\n",
+    "sold": "Symbol,Side,Value\nA,Buy,500\nB,Sell,200\nCash,,700\n",
+    "ratings and tax terms": "Symbol,Rating,Term,Value\nA,Sell,Short,500\nB,Buy,Long,-200\nCash,,,700\n",
+    "the first of February": "Date,Symbol,Weight\n31/01/2018,A,0.1\n31/01/2018,C,0.1\n01/02/2018,A,0.5\n"
+    "01/02/2018,B,-0.2\n",
+    "a table for each month": "Holdings at 28 Feb 2018\nSymbol,Weight\nA,50%\nB,-20%\n\n"
+    "Holdings at 31 Jan 2018\nSymbol,Weight\nA,70%\nB,30%\n",
+    "a column for each month": "Symbol,2018-02-28,2018-01-31\nA,50%,70%\nB,-20%,30%\n",
+    "symbols across": "Date,A,B\n2018-01-31,70%,30%\n2018-02-28,50%,-20%\n",
+    "weights by name": '{"A": 0.5, "B": -0.2, "Cash": 0.7}',
+    "records by name": '{"A": {"value": 500}, "B": {"value": -200}, "Cash": {"value": 700}}',
+    "records in an answer": '{"account": "X", "positions": [{"symbol": "A", "weight": 0.5}, '
+    '{"symbol": "B", "weight": -0.2}]}',
+    "two values": "Symbol,Shares,Price,Value 1,Value 2\nA,5,100,450,500\nB,-2,100,-300,-200\nCash,,,700,700\n",
+    "a future with no market value": "Ticker,Asset Class,Market Value,Notional Value\nA,Equity,500,500\n"
+    "B,Futures,0,-200\nUSD,Cash,500,500\n",
+    "a future at its notional value": "Symbol,Class,Quantity,Mult,Price,Value\nA,STK,5,1,100,500\n"
+    "B,FUT,-1,2,100,-200\nCash,,,,,500\n",
     "vendors' symbols": "Security,Weight\nA US Equity,0.5\nNYSE:B,-0.2\n",
 }
 
@@ -65,7 +93,9 @@ def test_each_layout_gives_the_weights_and_accounts_for_every_row(book, layout):
     positions = dpd.read_positions(LISTS[layout].encode("cp1252" if layout == "german" else "utf-8"))
     held = dpd.portfolio(book, positions)
     assert held.weights.to_dict() == pytest.approx({"A": 0.5, "B": -0.2}) and not held.missing
-    assert len(positions.rows) == sum(bool(line.strip(";")) for line in LISTS[layout].splitlines())
+    assert not positions.warnings
+    if positions.rows.index.name == "row" and not LISTS[layout].startswith("{"):
+        assert len(positions.rows) == sum(bool(line.strip(";")) for line in LISTS[layout].splitlines())
     assert positions.rows["use"].str.match("holding|cash|headings|left out: ").all()
 
 
@@ -143,11 +173,16 @@ def test_refusals_name_the_cause(book, text, message):
         dpd.portfolio(book, dpd.read_positions(text.encode()))
 
 
-def test_the_reference_lists(shared):
+@pytest.mark.parametrize("folder", ["positions", "positions2"])
+def test_the_reference_lists(shared, folder):
     files = {"AAPL": "close_AAPL", "JPM": "stock_JPM", "BA": "stock_BA"}
     book = dpd.read_many({symbol: shared / "panel" / f"{file}.csv" for symbol, file in files.items()})
+    book = {symbol: data.window(None, "2017") for symbol, data in book.items()}
     values = pd.Series({"AAPL": 100, "JPM": 200, "BA": 10}) * [one.prices.iloc[-1] for one in book.values()]
-    for file, weights in json.loads((shared / "positions" / "expected.json").read_text()).items():
-        expected = weights if isinstance(weights, dict) else (values / values.sum()).to_dict()
-        held = dpd.portfolio(book, dpd.read_positions(shared / "positions" / file))
-        assert held.weights.to_dict() == pytest.approx(expected, abs=1e-6), file
+    for file, right in json.loads((shared / folder / "expected.json").read_text()).items():
+        right = right if isinstance(right, dict) else (values / values.sum()).to_dict()
+        held = dpd.portfolio(book, dpd.read_positions(shared / folder / file))
+        assert held.weights.to_dict() == pytest.approx({one: right[one] for one in book if one in right}, abs=1e-6), (
+            file
+        )
+        assert held.missing == pytest.approx(right.get("missing", {})), file

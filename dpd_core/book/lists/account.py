@@ -36,7 +36,7 @@ def summary(account: pd.DataFrame, name: str, sizes: Field, held: list[Entry]) -
     left = [f"{use.removeprefix(LEFT_OUT)} ({n:,})" for use, n in tally.items() if use.startswith(LEFT_OUT)]
     heading = held[0].table.heading_of(sizes)
     tables = len({entry.table for entry in held})
-    cash = sum(entry.is_cash for entry in held)
+    cash = int(tally.get(_USES[Instrument.CASH], 0))
     text = f"Read {count(int(tally[_HOLDING]), 'position')} and {count(cash, 'row')} of cash"
     text += f" from {quoted(name)}, as {KIND_OF[sizes]}"
     text += f" in the column {quoted(heading)}" * bool(heading)

@@ -14,7 +14,6 @@ from dpd_core.book.lists import words as said
 from dpd_core.data.files.cells.date_text import DATE
 from dpd_core.data.files.cells.numbers import COMMA, MARKS, POINT, parse_numbers, votes
 from dpd_core.data.files.cells.text import matches
-from dpd_core.data.files.grids.delimited import SEPARATORS, split_text
 from dpd_core.data.files.grids.grid import Grid
 from dpd_core.data.options import Reading
 from dpd_core.errors import DataError
@@ -33,7 +32,9 @@ class Cells:
 
     @cached_property
     def is_date(self) -> np.ndarray:
-        return matches(pa.array(self.texts.ravel(), pa.string()), DATE).reshape(self.texts.shape)
+        """With its day and a mark, since "Gilt 2030" or "999USD92" would pass for one too."""
+        texts = pa.array(self.texts.ravel(), pa.string())
+        return (matches(texts, DATE) & matches(texts, r"\d.*[-/., 年].*\d")).reshape(self.texts.shape)
 
     @cached_property
     def used_rows(self) -> list[int]:
@@ -62,9 +63,6 @@ def _row_of_symbols(cells: Cells) -> int | None:
 
 
 def cells_of(grid: Grid, reading: Reading) -> Cells:
-    if len(grid.columns) == 1 and not reading.chosen("separator", list(SEPARATORS)):
-        # A list has two columns or more, but IBM,500 alone can pass for an amount.
-        grid = split_text("\n".join(grid.columns[0].to_pylist()), Reading({"separator": "comma"}))
     if grid.height > MOST_ROWS:
         raise DataError(f"The file has over {MOST_ROWS:,} rows. Export only the present positions.")
     stored = np.zeros((grid.height, len(grid.columns)), bool) if grid.stored_numbers is None else grid.stored_numbers

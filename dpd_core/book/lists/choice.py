@@ -19,13 +19,36 @@ from dpd_core.text import listing, quoted
 
 KIND_OF = {Field.VALUE: MONEY, Field.WEIGHT: WEIGHTS, Field.QUANTITY: QUANTITIES}
 REMEDY = "Give it a row of headings, such as Symbol and one of Weight, Value or Quantity."
-TRADES = "left out: in a table of trades"
+_TRADES = "left out: in a table of trades"
+_NO_SYMBOLS = "left out: in a table without symbols"
 _CLOSE = 0.005  # In logs.
 _MOST_COMPARED = 6
 
 
-def _is_dated(table: Table) -> bool:
-    return Field.DATE in table.columns or any(map(table.holds_dates, table.others))
+def _dated_by(table: Table) -> list[str]:
+    """The headings of its dates, but for those on which a holding was bought."""
+    columns = {*table.candidates.get(Field.DATE, ()), *filter(table.holds_dates, table.others)}
+    return [table.headings[at] for at in columns if not said.says(said.BESIDE_THE_POINT, table.headings[at])]
+
+
+def _has_amounts(table: Table) -> bool:
+    """As against values, which are those of holdings."""
+    return Field.VALUE in table.columns and said.fields(table.heading_of(Field.VALUE)).get(Field.VALUE) == said.AMOUNT
+
+
+def _lists_payments(table: Table) -> bool:
+    return bool(_dated_by(table)) and _has_amounts(table) and Field.QUANTITY not in table.columns
+
+
+def _sizes_in(table: Table) -> int:
+    return len(table.columns.keys() & {*SIZES, Field.PRICE}) - _has_amounts(table)
+
+
+def _detail(table: Table) -> tuple[int, ...]:
+    """The main table of a statement has the most."""
+    sizes = _sizes_in(table)
+    is_paid = _lists_payments(table) and any(said.says(said.ANOTHER_DATE, heading) for heading in _dated_by(table))
+    return not is_paid, sizes > 0, table.has_codes, sizes, len(table.numbered)
 
 
 def _lists_trades(table: Table) -> bool:
@@ -34,13 +57,15 @@ def _lists_trades(table: Table) -> bool:
     # Some statements start every row with the name of its section.
     titles = [table.headings[0]] if set(texts[table.numbered, 0]) == {table.headings[0]} else []
     titles += [" ".join(table.cells.words_in(row)) for row in table.titles[-1:]]
-    is_current = any(said.says(said.CURRENT_HEADING, heading) for heading in table.headings)
+    is_current = any(said.says(said.CURRENT_HEADING, text) or said.says(said.AS_OF, text) for text in table.headings)
+    is_current |= Field.WEIGHT in table.columns
     # "Watchlist" says more than a heading does, but a fund's name may end in "Dividends".
     if any(said.says(said.LEDGER_TITLE, title) and not (is_current and len(title.split()) > 2) for title in titles):
         return True
-    deals = sum(any(said.words(text) in said.BUY | said.SELL for text in texts[row]) for row in table.numbered)
+    columns = [at for at in table.others if not said.says(said.NO_SIDE_HEADING, table.headings[at])]
+    deals = sum(any(said.words(text) in said.BUY | said.SELL for text in texts[row, columns]) for row in table.numbered)
     says_so = any(said.says(said.TRADE_HEADING, heading) for heading in table.headings)
-    return _is_dated(table) and not is_current and (says_so or deals > len(table.numbered) / 2)
+    return bool(_dated_by(table)) and not is_current and (says_so or deals > len(table.numbered) / 2)
 
 
 def off_by_hundreds(ratios: Array) -> Array:
@@ -104,6 +129,8 @@ def _take_column(tables: list[Table], column: str | None, kind: str | None) -> N
     for table in tables:
         numeric = [at for at in range(len(table.headings)) if table.holds_numbers(at) and at not in table.names]
         chosen = [at for at in numeric if column is None or said.words(table.headings[at]) == said.words(column)]
+        if not column and wanted not in table.columns and _has_amounts(table):
+            chosen = [table.columns[Field.VALUE]]
         if len(chosen) != 1:
             continue
         is_found = True
@@ -130,29 +157,40 @@ def choose_tables(tables: list[Table], decisions: Decisions) -> tuple[Field, dic
     kind = decisions.chosen("kind")
     if not tables:
         raise DataError(f"The file has no holdings. {REMEDY}")
-    reasons = {table: TRADES * _lists_trades(table) for table in tables}
-    if all(reasons.values()):
-        if not (column or kind):
-            remedy = "Export the positions. To add up these rows as they stand, set " + keyword("kind") + "."
-            raise DataError(Message("The file lists trades, not what is held.", remedy))
-        reasons = dict.fromkeys(tables, "")
+    has_symbols = any(table.is_named_by_heading for table in tables)
+    reasons = {table: _NO_SYMBOLS * (has_symbols and not table.is_named_by_heading) for table in tables}
+    trades = {table: _TRADES for table in tables if not reasons[table] and _lists_trades(table)}
+    rest = [table for table in tables if not reasons[table] and table not in trades]
+    # Beside mere amounts, what looks like trades may be the holdings after all.
+    if not trades or any(_sizes_in(table) for table in rest):
+        reasons |= trades
+    elif not (column or kind):
+        cause = "The file lists trades, not what is held. Export the positions, or have these rows added up."
+        raise ambiguity(
+            cause, "kind", [KIND_OF[field] for field in SIZES if field in next(iter(trades)).columns] or KINDS
+        )
     held = [table for table in tables if not reasons[table]]
-    if any(table.is_named_by_heading for table in held):
-        reasons |= {table: "left out: in a table without symbols" for table in held if not table.is_named_by_heading}
-        held = [table for table in held if not reasons[table]]
     if column or kind:
         _take_column(held, column, kind)
     allowed = [field for field in SIZES if kind in (None, KIND_OF[field])]
     sized = [table for table in held if table.columns.keys() & allowed]
     if not sized:
         _refuse_sizeless(held[0], column, kind)
-    main = max(sized, key=lambda table: (table.has_codes, Field.QUANTITY in table.columns))
-    alike = [table for table in sized if table.has_codes == main.has_codes]
-    sizes = next(field for field in allowed if any(field in table.columns for table in alike))
+    main = max(sized, key=_detail)
+    sizes = next(field for field in allowed if field in main.columns)
+    if (
+        sizes == Field.VALUE
+        and _has_amounts(main)
+        and main.columns.keys() & {Field.PRICE, Field.QUANTITY} == {Field.PRICE}
+    ):
+        heading = quoted(main.heading_of(Field.VALUE))
+        decisions.take("kind", MONEY, f"Beside a price, {heading} may be a quantity. Took it for money.", KINDS[1:])
+    elif kind:
+        decisions.take("kind", kind)
     for table in held:
         if sizes not in table.columns:
             reasons[table] = f"left out: in a table without {KIND_OF[sizes]}"
-        elif _is_dated(table) and not _is_dated(main) and Field.QUANTITY not in table.columns:
+        elif _lists_payments(table) and not _lists_payments(main):
             reasons[table] = "left out: in a table of dated entries"
         else:
             _choose_column(table, sizes, decisions)

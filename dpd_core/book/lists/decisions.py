@@ -25,7 +25,7 @@ LABELS = {
     "date_order": "Date order",
 }
 # The commands have flags of these names for price files, so a warning must not be taken to mean those.
-_SHARED_WITH_PRICES = ("column", "sheet")
+_SHARED_WITH_PRICES = ("column", "sheet", "kind")
 
 
 @dataclass

@@ -8,15 +8,14 @@ from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
-from babel.numbers import get_currency_name
 
-from dpd_core.book.currencies import is_currency
+from dpd_core.book.currencies import is_currency, parts_in
 from dpd_core.book.lists import words as said
 from dpd_core.book.lists.decisions import Decisions
 from dpd_core.book.lists.sides import short_rows
 from dpd_core.book.lists.tables import Table
 from dpd_core.book.lists.words import Field
-from dpd_core.book.positions import Instrument
+from dpd_core.book.positions import BANK, Instrument
 from dpd_core.text import quoted
 
 NO_SIZE = "left out: it has no number for its size"
@@ -84,6 +83,11 @@ class Entry:
         return self.quantity * self.price * (1.0 if math.isnan(self.multiplier) else self.multiplier)
 
     @property
+    def in_whole_units(self) -> float:
+        """A value that is a quantity times a price in pence is in pence too. Any other is in pounds."""
+        return self.size / parts_in(self.paid_in or (self.currency if self.is_its_product else None) or "")
+
+    @property
     def is_its_product(self) -> bool:
         return self.is_priced and math.isclose(self.size, self.product, rel_tol=0.005)
 
@@ -98,27 +102,33 @@ def _cash_rows(table: Table) -> np.ndarray:
     """By a name or a class. A label that most rows have, or one with a real price, is the type of account instead."""
     is_said = np.array([[said.is_cash(text) for text in table.cells.texts[row]] for row in table.rows])
     prices = table.numbers(Field.PRICE)
-    is_priced = np.isfinite(prices) & ~np.isin(prices, _CASH_PRICES)
+    is_coded = [is_currency(text) for text in table.cells.texts[table.rows, table.names[0]]]
+    is_priced = np.isfinite(prices) & ~np.isin(prices, _CASH_PRICES) & ~np.array(is_coded)
     is_type = is_said[is_priced].any(axis=0) | (2 * is_said.sum(axis=0) > max(len(table.numbered), 2))
     is_type[table.names] = False
     return (is_said & ~is_type).any(axis=1)
 
 
-def _is_money(entry: Entry, code: str) -> bool:
-    """Whether a symbol that is also a currency's code stands for that currency. AMD and COP seldom do."""
-    if not is_currency(entry.symbol):
+def _is_money(entry: Entry, classes: list[str], code: str) -> bool:
+    """Whether it is a currency. A symbol that is also one's code needs more to show it: AMD and COP seldom are."""
+    if entry.naming == Naming.NOTHING:
         return False
-    unit = said.words(get_currency_name(entry.symbol, locale="en")).split()[-1]
-    is_named = any(re.search(rf"\b{unit}s?$", said.words(name)) for name in entry.other_names)
+    if any(map(said.currency_named, (entry.symbol, *entry.other_names))) and not (entry.price > 2 and entry.is_priced):
+        return True
     is_at_par = entry.price == 1 or (entry.size == entry.quantity and Field.VALUE in entry.table.columns)
-    return is_named or is_at_par or (code == entry.symbol and not entry.is_priced)
+    says_so = any(said.says(said.FOREX, text) for text in classes) or (code == entry.symbol and not entry.is_priced)
+    return is_currency(entry.symbol) and (is_at_par or says_so)
 
 
 def _instrument(entry: Entry, classes: list[str], says_cash: bool, code: str) -> Instrument:
     names = (entry.symbol, *entry.other_names)
     table = entry.table
     is_nameless = entry.naming == Naming.NOTHING
-    if (says_cash and (not entry.is_priced or is_nameless or is_currency(entry.symbol))) or _is_money(entry, code):
+    # CASH is a bank's ticker too.
+    is_a_share = entry.is_priced or (
+        entry.symbol == BANK and entry.has(Field.QUANTITY) and entry.size != entry.quantity
+    )
+    if (says_cash and (not is_a_share or is_nameless or is_currency(entry.symbol))) or _is_money(entry, classes, code):
         return Instrument.CASH
     if entry.has(Field.STRIKE) or any(said.says(said.OPTION_CLASS, text) for text in classes):
         return Instrument.OPTION
@@ -130,19 +140,13 @@ def _instrument(entry: Entry, classes: list[str], says_cash: bool, code: str) ->
     if any(said.says(said.FUTURE_CLASS, text) for text in classes):
         return Instrument.FUTURE
     is_levered = entry.multiplier > 1 or (entry.size == 0 and abs(entry.notional) > 0)
-    if is_levered or (any(map(said.FUTURE_NAME.search, names)) and _is_margined(entry)):
+    if is_levered or (any(map(said.FUTURE_NAME.search, names)) and not entry.is_its_product):
         return Instrument.FUTURE
     # Shares may stand in a column of face values too.
     has_face = entry.has(Field.FACE) and table.columns[Field.FACE] != table.columns.get(Field.QUANTITY)
     says_bond = any(said.says(said.BOND_CLASS, text) for text in classes) or any(map(said.BOND_NAME.search, names))
     is_bond = has_face or says_bond or "%" in table.text(entry.row, Field.PRICE)
     return Instrument.BOND if is_bond else Instrument.SECURITY
-
-
-def _is_margined(entry: Entry) -> bool:
-    """As against a company that has the word in its name, which is worth its quantity × price."""
-    has_product = Field.VALUE in entry.table.columns and not math.isnan(entry.product)
-    return not entry.is_its_product if has_product else bool(re.search(r"=F$|^/", entry.symbol))
 
 
 def _is_in_percent(entry: Entry, decisions: Decisions) -> bool:
@@ -174,10 +178,11 @@ def _names(table: Table, row: int) -> tuple[list[str], Naming]:
     cells = table.cells
     columns = [at for at in table.names if re.search(r"\w", cells.texts[row, at])]
     columns = [at for at in columns if said.words(cells.texts[row, at]) not in ("n a", "nan", "none")]
+    columns = [at for at in columns if np.isnan(cells.numbers[row, at]) or cells.texts[row, at].isalnum()]
     if not columns:
         return cells.words_in(row)[:1] or [f"row {row + 1}"], Naming.NOTHING
     names = [cells.texts[row, at] for at in columns]
-    if said.says(said.LOT, names[0]) or (cells.is_date[row, columns[0]] and not re.match("[A-Z]{2}", names[0])):
+    if said.says(said.LOT, names[0]) or cells.is_date[row, columns[0]]:
         return names, Naming.AS_A_LOT
     return names, Naming.SYMBOL if said.is_a_symbol(names[0]) else Naming.WORDS
 
@@ -242,7 +247,8 @@ def entries_of(table: Table, sizes: Field, decisions: Decisions) -> list[Entry]:
         if sizes == Field.VALUE and not has_value:
             entry.size = entry.product if math.isnan(entry.notional) else entry.notional
         if math.isnan(entry.size):
-            is_holding = naming in (Naming.SYMBOL, Naming.WORDS) and (entry.texts != "").sum() > 1
+            is_named = naming == Naming.SYMBOL or (naming == Naming.WORDS and (entry.is_priced or not table.has_codes))
+            is_holding = is_named and (entry.texts != "").sum() > 1
             entry.left_out = NO_SIZE if is_holding and not says_cash and not entry.says_total else REMARK
         entries.append(entry)
     return entries

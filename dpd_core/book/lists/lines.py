@@ -13,7 +13,8 @@ from dpd_core.text import quoted
 
 
 def _cash_currency(entry: Entry) -> str | None:
-    named = filter(None, map(said.currency_in, (entry.symbol, *entry.other_names)))
+    names = (entry.symbol, *entry.other_names)
+    named = filter(None, (*map(said.currency_in, names), *map(said.currency_named, names)))
     code = entry.symbol if is_currency(entry.symbol) else next(named, None) or entry.currency or entry.paid_in
     return code and whole_unit(code)
 

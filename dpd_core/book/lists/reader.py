@@ -1,28 +1,28 @@
 """`read_positions`: the stages, in order."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from dpd_core.book.lists import words as said
 from dpd_core.book.lists.account import account_of, summary
 from dpd_core.book.lists.cells import Cells, cells_of
 from dpd_core.book.lists.choice import KIND_OF, REMEDY, choose_tables
 from dpd_core.book.lists.dates import EARLIER, keep_latest
 from dpd_core.book.lists.decisions import Decisions
+from dpd_core.book.lists.elsewhere import whole_elsewhere
 from dpd_core.book.lists.entries import NO_SIZE, Entry, entries_of
 from dpd_core.book.lists.lines import line_of
-from dpd_core.book.lists.reconciliation import reconcile, total_elsewhere
+from dpd_core.book.lists.reconciliation import reconcile
 from dpd_core.book.lists.structure import find_structure
 from dpd_core.book.lists.tables import find_tables
 from dpd_core.book.lists.values import in_money
 from dpd_core.book.lists.weights import as_shares, implied_capital
 from dpd_core.book.lists.words import Field
-from dpd_core.book.positions import Instrument, Positions
+from dpd_core.book.positions import Instrument, Line, Positions
 from dpd_core.data.files.grids.sheets import sheet_grid
 from dpd_core.data.files.grids.source import load_sheets, source_name
 from dpd_core.data.option_help import READ_HELP
-from dpd_core.data.options import Reading, only_data_errors
+from dpd_core.data.options import NONE, Reading, only_data_errors
 from dpd_core.errors import AmbiguousData, DataError, issue_warnings
 from dpd_core.helptext import explained
 from dpd_core.text import listing, quoted
@@ -48,7 +48,7 @@ def _positions(cells: Cells, name: str, decisions: Decisions) -> Positions:
     entries = [entry for table in tables for entry in entries_of(table, sizes, decisions)]
     keep_latest(entries, decisions)
     sized = [entry for entry in entries if not entry.left_out]
-    elsewhere = total_elsewhere(cells, tables) if is_money else None
+    elsewhere = whole_elsewhere(cells, entries) if is_money else None
     structure = find_structure(sized, elsewhere, decisions) if sized else None
     if not structure or all(entry.instrument in (Instrument.CASH, Instrument.OPTION) for entry in structure.held):
         raise DataError(f"The file has no row with both a symbol and a size, other than cash and options. {REMEDY}")
@@ -62,6 +62,9 @@ def _positions(cells: Cells, name: str, decisions: Decisions) -> Positions:
     lines = tuple(line_of(entry, sizes, decisions) for entry in held)
     _warn_of_unsized(entries, held, sizes, decisions)
     account = account_of(cells, reasons, entries)
+    if elsewhere and (cash := structure.totals[-1].cash):
+        lines += (Line("Cash", cash, base, base, instrument=Instrument.CASH),)
+        account.loc[elsewhere.cash[cash] + 1, "use"] = "cash"
     return Positions(
         kind=KIND_OF[sizes],
         lines=lines,
@@ -77,32 +80,49 @@ def _positions(cells: Cells, name: str, decisions: Decisions) -> Positions:
     )
 
 
-def _sheets(source: Any, options: Options) -> dict[str, Cells]:
+def _sheets(source: Any, options: Options) -> tuple[dict[str, Cells], str | None]:
+    """Also the separator, if the source is text."""
     reading = Reading({option: options.get(option) for option in (*_GRID_OPTIONS, "sheet")})
     sheets = load_sheets(source, reading, by_name=True)
     chosen = None if list(sheets) == [""] else reading.chosen("sheet", list(sheets))
     grids = {name: sheet_grid(sheets, name, reading) for name in ([chosen] if chosen else list(sheets)[:_MOST_SHEETS])}
-    return {name: cells_of(grid, reading) for name, grid in grids.items() if grid.columns and grid.height}
+    cells = {name: cells_of(grid, reading) for name, grid in grids.items() if grid.columns and grid.height}
+    return cells, reading.value_of("separator")
 
 
-def _of_the_best_sheet(sheets: dict[str, Cells], name: str, options: Options) -> Positions:
-    """The first that lists holdings. If none does, a question is of more use than a refusal."""
-    found = {}
-    refusals = []
-    for sheet, cells in sheets.items():
-        try:
-            found[sheet] = _positions(cells, name, Decisions(options))
-        except DataError as error:
-            refusals.append(error)
-    if not found:
-        refusals.append(DataError(f"The file has no holdings. {REMEDY}"))
-        raise max(refusals, key=lambda error: isinstance(error, AmbiguousData))
+def _splittings(source: Any, options: Options) -> Iterator[dict[str, Cells]]:
+    """The likeliest first. A separator is told by the digits that it leaves whole, and a short list has few."""
+    sheets, separator = _sheets(source, options)
+    if options.get("separator") or separator not in ("spaces", NONE):
+        yield sheets
+        return
+    for mark in ("tab", "semicolon", "pipe", separator, "comma"):
+        yield _sheets(source, {**options, "separator": mark})[0]
+
+
+def _best(source: Any, name: str, options: Options) -> Positions:
+    """The first sheet that lists holdings. If none does, a question is of more use than a refusal."""
+    refusals = [DataError(f"The file has no holdings. {REMEDY}")]
+    for sheets in _splittings(source, options):
+        found = {}
+        for sheet, cells in sheets.items():
+            try:
+                found[sheet] = _positions(cells, name, Decisions(options))
+            except DataError as error:
+                refusals.append(error)
+        if found:
+            return _first_of(found, options)
+        if questions := [error for error in refusals if isinstance(error, AmbiguousData)]:
+            raise questions[0]
+    raise next((error for error in refusals if str(error) != str(refusals[0])), refusals[0])
+
+
+def _first_of(found: dict[str, Positions], options: Options) -> Positions:
     sheet, positions = next(iter(found.items()))
     decisions = Decisions(options)
     if len(found) > 1:
-        decisions.take(
-            "sheet", sheet, f"The sheets {listing(list(found))} all list holdings. Took the first.", list(found)
-        )
+        doubt = f"The sheets {listing(list(found))} all list holdings. Took the first."
+        decisions.take("sheet", sheet, doubt, list(found))
     guesses = (*positions.guesses, *decisions.guesses.values())
     return replace(positions, warnings=(*positions.warnings, *decisions.warnings), guesses=guesses)
 
@@ -111,7 +131,7 @@ def read_quietly(source: Any, name: str, options: Options) -> Positions:
     """`options` are keywords of `read_positions`."""
     Decisions(options).check()
     with only_data_errors():
-        return _of_the_best_sheet(_sheets(source, options), name, options)
+        return _best(source, name, options)
 
 
 @explained(READ_HELP)
@@ -165,11 +185,12 @@ def is_a_list(content: bytes) -> bool:
         return False
     try:
         with only_data_errors():
-            sheets = _sheets(content, {})
-            headings = [text for cells in sheets.values() for table in find_tables(cells) for text in table.headings]
-            if not any(Field.SYMBOL in said.fields(text) for text in headings):
+            tables = (
+                table for sheets in _splittings(content, {}) for one in sheets.values() for table in find_tables(one)
+            )
+            if not any(table.is_named_by_heading for table in tables):
                 return False
-            positions = _of_the_best_sheet(sheets, "", {})
+            positions = _best(content, "", {})
     except DataError as error:
         return isinstance(error, AmbiguousData) and error.option != "kind"
     # A long table of prices has symbols and values too, but each for many dates.

@@ -1,37 +1,17 @@
 """A list's totals against ours."""
 
-import numpy as np
-
-from dpd_core.book.lists import words as said
-from dpd_core.book.lists.cells import Cells
 from dpd_core.book.lists.decisions import Decisions
 from dpd_core.book.lists.structure import Structure
 from dpd_core.book.lists.sums import Total
-from dpd_core.book.lists.tables import Table
 from dpd_core.book.lists.words import Field
-from dpd_core.text import count
-
-
-def total_elsewhere(cells: Cells, tables: list[Table]) -> tuple[float, int] | None:
-    """The one figure that is called the value of the whole, beside or under its label, and its row."""
-    taken = {row for table in tables for row in (table.heading, *table.numbered)}
-    found = {}
-    for row in (row for row in cells.used_rows if row not in taken):
-        for column in np.flatnonzero([said.says(said.WHOLE_VALUE, text) for text in cells.texts[row]]):
-            beside = cells.numbers[row, column + 1 : column + 2]
-            under = cells.numbers[row + 1 : row + 3, column]
-            if np.isfinite(beside).any():
-                found[float(beside[0])] = row
-            elif len(under) and np.isfinite(under[0]) and np.isfinite(under).sum() == 1:
-                found[float(under[0])] = row + 1
-    return next(iter(found.items())) if len(found) == 1 else None
+from dpd_core.text import count, listing
 
 
 def _outermost(totals: list[Total]) -> list[Total]:
     """Those that no other contains. Of two for the same rows, the one that agrees."""
     found = []
     covered: set[object] = set()
-    for total in sorted(totals, key=lambda one: (-len(one.entries), not one.agrees, one.is_converted)):
+    for total in sorted(totals, key=lambda one: (-len(one.entries), not one.agrees, one.is_converted, not one.cash)):
         if covered.isdisjoint(total.entries):
             found.append(total)
             covered.update(total.entries)
@@ -53,11 +33,21 @@ def reconcile(structure: Structure, sizes: Field, whole: float, decisions: Decis
             f"{shown(total.summed)}."
         )
         decisions.warn("positions_disagree", cause, "See which rows were left out, and whether any are missing.")
+    if structure.strays and not structure.failures and len(structure.totals) == 1:
+        names = listing([entry.symbol for entry in structure.strays], 3)
+        cause = f"The total of {shown(structure.totals[0].stated)} does not cover {names}, which were counted too."
+        decisions.warn("positions_disagree", cause, "Delete any row that is a sum of others.")
     totals = _outermost(structure.totals)
     ours = sum(entry.size for entry in structure.held) * unit
     if not totals:
         is_mixed = len({entry.paid_in for entry in structure.held}) > 1
         return None, "The file states no total" + ("." if is_mixed else f". Ours is {shown(ours)}.")
+    if len(totals) > 1 and len({entry.paid_in for entry in structure.held}) > 1:
+        agreeing = sum(total.agrees for total in totals)
+        return (
+            None,
+            f"The file has {len(totals):,} totals in several currencies, of which {agreeing:,} agree with ours.",
+        )
     stated = sum(total.stated for total in totals)
     opening = f"The file's total is {shown(stated)}"
     if any(total.is_converted for total in totals):

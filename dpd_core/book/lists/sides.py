@@ -1,4 +1,4 @@
-"""Which rows a column of words marks as short."""
+"""Which rows a title or a column of words marks as short."""
 
 import numpy as np
 
@@ -20,9 +20,24 @@ def _sign(text: str, has_letters: bool) -> int:
     return _LETTERS.get(said.words(text), 0) * has_letters
 
 
+def _under_a_short_title(table: Table) -> np.ndarray:
+    """From a row such as "Short positions" to the next title, total or cash."""
+    cells = table.cells
+    is_short = any(_sign(" ".join(cells.words_in(row)), False) < 0 for row in table.titles[-1:])
+    flags = []
+    for row in table.rows:
+        words = cells.words_in(row)
+        if not cells.has_numbers(row) and len(words) == 1:
+            is_short = _sign(words[0], False) < 0
+        elif any(said.is_cash(text) or said.says(said.TOTAL, text) for text in words[:1]):
+            is_short = False
+        flags.append(is_short)
+    return np.array(flags)
+
+
 def short_rows(table: Table, decisions: Decisions) -> np.ndarray:
     """For each of the table's rows."""
-    is_short = np.zeros(len(table.rows), bool)
+    is_short = _under_a_short_title(table)
     for column in table.others:
         heading = table.headings[column]
         if said.says(said.NO_SIDE_HEADING, heading):

@@ -2,17 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, permutations
 
 import numpy as np
 
 from dpd_core.book.lists import words as said
 from dpd_core.book.lists.decisions import Decisions
+from dpd_core.book.lists.elsewhere import Whole
 from dpd_core.book.lists.entries import Entry, Naming, fill_a_whole
 from dpd_core.book.lists.sums import Ledger, Total, total_of
 from dpd_core.book.lists.tables import Table
 from dpd_core.book.lists.words import Field
+from dpd_core.book.positions import Instrument
 from dpd_core.text import count, listing
 
 TOTAL = "left out: a total"
@@ -42,22 +44,53 @@ class Structure:
         return sum(not total.agrees for total in self.totals)
 
     @property
+    def strays(self) -> list[Entry]:
+        """Holdings that no total covers, in a table that has one."""
+        covered = {entry for total in self.totals for entry in total.entries}
+        tables = {entry.table for entry in covered}
+        return [entry for entry in self.held if entry.table in tables and entry not in covered and _is_plain(entry)]
+
+    @property
     def is_confirmed(self) -> bool:
-        return not self.failures and (bool(self.totals) or self.is_whole)
+        """Unknown exchange rates leave too much room for a total to confirm anything."""
+        checked = {entry for total in self.totals if total.is_exact for entry in total.entries}
+        return not self.failures and (self.is_whole or all(one in checked or one.is_cash for one in self.held))
+
+    @property
+    def faults(self) -> tuple[int, ...]:
+        inexact = sum(not total.is_exact for total in self.totals) + bool(self.strays)
+        return self.failures, not self.is_whole, inexact
 
 
-def _is_surely_a_total(entry: Entry) -> bool:
+def _is_a_ticker(entry: Entry) -> bool:
+    return entry.naming == Naming.SYMBOL and len(entry.symbol) < len("TOTAL")
+
+
+def _lacks_units(entry: Entry) -> bool:
+    return Field.QUANTITY in entry.table.columns and not (entry.has(Field.QUANTITY) or entry.is_priced)
+
+
+def _is_surely_a_total(entry: Entry, names_may_be_held: bool) -> bool:
     """Total is also a company, NAV a ticker, and "Total cash" may be the only row of cash."""
-    is_a_ticker = entry.naming == Naming.SYMBOL and len(entry.symbol) < 5
+    if not entry.table.cells.words_in(entry.row) and entry.naming == Naming.NOTHING:
+        return not entry.is_its_product
     is_a_name = entry.naming != Naming.NOTHING and not said.says(said.WHOLE, entry.symbol)
-    has_units = entry.has(Field.QUANTITY) and Field.VALUE in entry.table.columns
-    return entry.says_total and not (entry.is_its_product or entry.is_cash or is_a_ticker or (is_a_name and has_units))
+    is_held = entry.is_its_product or entry.is_cash or (is_a_name and (names_may_be_held or entry.has(Field.QUANTITY)))
+    return entry.says_total and not is_held and not _is_a_ticker(entry)
 
 
 def _form(entry: Entry) -> tuple[bool, ...]:
     """What sets a lot apart from its position."""
     is_filled = np.delete(entry.texts != "", entry.table.names)
     return entry.naming == Naming.AS_ABOVE, *is_filled
+
+
+def _is_told_apart(one: Entry, other: Entry) -> bool:
+    """Each with a date or an account of its own."""
+    table = one.table
+    is_dated = table.cells.is_date[one.row] & table.cells.is_date[other.row]
+    accounts = {table.text(entry.row, Field.ACCOUNT) for entry in (one, other)}
+    return bool((one.texts != other.texts)[is_dated].any()) or len(accounts) > 1
 
 
 def _marked_lots(entries: list[Entry]) -> Dropped:
@@ -81,10 +114,10 @@ def _lots(ledger: Ledger, entries: list[Entry]) -> tuple[Dropped, Groups]:
         for position, lots, reason in ((rows[0], rows[1:], _LOT), (rows[-1], rows[:-1], _SUBTOTAL)):
             if lots and ledger.is_sum(position.size, sum(lot.size for lot in lots), len(lots)):
                 forms = {_form(lot)[len(lots) == 1 :] for lot in lots}
-                if _form(position)[len(lots) == 1 :] in forms:
-                    possible[position] = lots
-                else:
+                if _form(position)[len(lots) == 1 :] not in forms:
                     likely |= dict.fromkeys(lots if reason == _LOT else [position], reason)
+                elif not _is_told_apart(position, lots[0]):
+                    possible[position] = lots
                 break
     return likely, possible
 
@@ -94,7 +127,7 @@ def _subtotals(ledger: Ledger, candidates: list[Entry], dropped: Dropped) -> Gro
     found: Groups = {}
     for _ in range(_MOST_LEVELS):
         runs = ledger.summed_by([entry for entry in candidates if entry not in found], dropped.keys() | found.keys())
-        runs = {entry: run for entry, run in runs.items() if entry.says_total or _stands_apart(entry, run)}
+        runs = {entry: run for entry, run in runs.items() if _stands_apart(entry, run)}
         inner = {entry: run for entry, run in runs.items() if not runs.keys() & set(run)}
         if not inner:
             break
@@ -103,6 +136,10 @@ def _subtotals(ledger: Ledger, candidates: list[Entry], dropped: Dropped) -> Gro
 
 
 def _stands_apart(entry: Entry, run: list[Entry]) -> bool:
+    if entry.naming != Naming.NOTHING and run[0].symbol == entry.symbol:
+        return False
+    if entry.says_total and (len(run) > 1 or entry.is_cash):
+        return True
     if entry.naming == Naming.NOTHING:
         return any(one.naming != Naming.NOTHING for one in run)
     if entry.naming == Naming.WORDS and any(one.naming == Naming.SYMBOL for one in run):
@@ -113,19 +150,23 @@ def _stands_apart(entry: Entry, run: list[Entry]) -> bool:
     )
 
 
+def _is_plain(entry: Entry) -> bool:
+    """As against cash, an option or "Other", which lack cells and symbols without being sums."""
+    return entry.instrument not in (Instrument.CASH, Instrument.OPTION) and not said.says(said.REST, entry.symbol)
+
+
 def _may_be_a_subtotal(entry: Entry) -> bool:
     if entry.says_total:
-        return True
-    if entry.is_cash or entry.is_its_product or said.says(said.REST, entry.symbol):
+        return not (_is_a_ticker(entry) and (entry.has(Field.QUANTITY) or entry.other_names))
+    if not _is_plain(entry) or (entry.is_priced and entry.has(Field.QUANTITY)):
         return False
-    lacks_units = Field.QUANTITY in entry.table.columns and not (entry.has(Field.QUANTITY) or entry.is_priced)
-    return entry.naming in (Naming.WORDS, Naming.NOTHING) or lacks_units
+    return entry.naming in (Naming.WORDS, Naming.NOTHING) or _lacks_units(entry)
 
 
 def _by_symbol(entries: list[Entry]) -> dict[str, float]:
     sizes: dict[str, float] = defaultdict(float)
     for entry in entries:
-        sizes[entry.symbol] += entry.size
+        sizes[entry.symbol] += entry.size * (entry.instrument != Instrument.OPTION)
     return sizes
 
 
@@ -142,7 +183,10 @@ def _repeats(held: list[Entry], decisions: Decisions) -> Dropped:
             continue
         own = _by_symbol(tables[lesser])
         theirs = _by_symbol(tables[main])
-        is_a_part = all(np.isclose(size, theirs.get(symbol, np.nan), 1e-3) for symbol, size in own.items())
+        rows = {(entry.symbol, entry.size) for entry in tables[main]}
+        is_a_part = all(
+            np.isclose(size, theirs.get(name, np.nan), 1e-3) or (name, size) in rows for name, size in own.items()
+        )
         is_a_summary = not lesser.has_codes and total_of(sum(own.values()), tables[main], 0).agrees
         if lesser.headings != main.headings and (is_a_part or (is_a_summary and len(own) > 1)):
             dropped |= dict.fromkeys(tables[lesser], _REPEAT)
@@ -153,10 +197,10 @@ def _repeats(held: list[Entry], decisions: Decisions) -> Dropped:
 
 
 class _Search:
-    def __init__(self, entries: list[Entry], elsewhere: tuple[float, int] | None) -> None:
+    def __init__(self, entries: list[Entry], elsewhere: Whole | None, names_may_be_held: bool = False) -> None:
         self.entries = entries
         self.elsewhere = elsewhere
-        self.stated = [entry for entry in entries if _is_surely_a_total(entry)]
+        self.stated = [entry for entry in entries if _is_surely_a_total(entry, names_may_be_held)]
         self.sure = dict.fromkeys(self.stated, TOTAL) | _marked_lots(entries)
         rest = [entry for entry in entries if entry not in self.sure]
         self.candidates = list(filter(_may_be_a_subtotal, rest))
@@ -166,14 +210,19 @@ class _Search:
     def structure(self, dropped: Dropped) -> Structure:
         dropped = dropped | self.sure
         held = [entry for entry in self.entries if entry not in dropped]
-        checked = [entry for entry in dropped if entry.says_total and dropped[entry] == TOTAL]
+        checked = [entry for entry in dropped if dropped[entry] == TOTAL]
         checked = [entry for entry in checked if not said.says(said.BESIDE_THE_POINT, entry.symbol)]
         checked.sort(key=lambda entry: entry.row)
         names_a_group = {one: one.naming != Naming.NOTHING and not said.says(said.WHOLE, one.symbol) for one in checked}
         totals = self.ledger.totals(names_a_group, dropped)
-        if self.elsewhere and held and not totals:
-            totals = [total_of(self.elsewhere[0], held, self.elsewhere[1])]
+        if self.elsewhere and held:
+            totals.append(self._whole(self.elsewhere, held))
         return Structure(dropped, held, totals)
+
+    def _whole(self, whole: Whole, held: list[Entry]) -> Total:
+        tried = {cash: total_of(whole.value - cash, held, whole.row, self.ledger.bases) for cash in (0.0, *whole.cash)}
+        cash = min(tried, key=lambda one: (not tried[one].agrees, tried[one].omits_some))
+        return replace(tried[cash], stated=whole.value, summed=tried[cash].summed + cash, cash=cash)
 
     def with_subtotals(self, lots: Dropped, least: int) -> Dropped:
         """One row may equal another by chance, so together they must sum at least so many."""
@@ -186,15 +235,19 @@ class _Search:
         """With the sums above their rows, and below."""
         return [self.ledger.groups(held), self.ledger.groups(held[::-1])]
 
-    def alternatives(self, first: Structure) -> Iterator[Dropped]:
+    def alternatives(self, first: Structure) -> Iterator[Structure]:
         all_lots = self.lots | {lot: _LOT for lots in self.doubtful_lots.values() for lot in lots}
         for lots in (self.lots, all_lots, {}):
-            yield self.with_subtotals(lots, 1)
-            yield lots
+            yield self.structure(self.with_subtotals(lots, 1))
+            yield self.structure(lots)
+        wary = _Search(self.entries, self.elsewhere, names_may_be_held=True)
+        other = wary.structure(wary.with_subtotals(wary.lots, 2))
+        yield from [other] * other.is_confirmed
         # Weights of 100%, 60% and 40% may be three holdings, so only a stated total can tell against a symbol.
         for groups in self.partitions(first.held):
-            if first.totals or all(entry.naming != Naming.SYMBOL for entry in groups):
-                yield first.dropped | dict.fromkeys(groups, _SUBTOTAL)
+            if first.failures or all(entry.naming != Naming.SYMBOL for entry in groups):
+                other = self.structure(first.dropped | dict.fromkeys(groups, _SUBTOTAL))
+                yield from [other] * other.is_confirmed
 
 
 def _unchecked(search: _Search, best: Structure, decisions: Decisions) -> Structure:
@@ -240,8 +293,22 @@ def _warn_of_strangers(best: Structure, decisions: Decisions) -> None:
             decisions.warn("positions_doubtful", cause, "If those are not holdings, delete that table.")
 
 
-def find_structure(entries: list[Entry], elsewhere: tuple[float, int] | None, decisions: Decisions) -> Structure:
-    """`elsewhere` is a total that stands outside the tables, with its row."""
+def _warn_of_nameless(best: Structure, decisions: Decisions) -> None:
+    """They may be sums that no run of rows explains."""
+    held = list(filter(_is_plain, best.held))
+    usual = np.median([(entry.texts != "").sum() for entry in held]) if held else 0
+    odd = [
+        entry
+        for entry in held
+        if entry.naming == Naming.NOTHING or (entry.naming == Naming.WORDS and (entry.texts != "").sum() < usual - 0.5)
+    ]
+    if odd and not best.is_confirmed:
+        names = listing([entry.symbol for entry in odd], 3)
+        cause = f"Counted {names} as held, though such a row lacks what the others have, and may be a sum."
+        decisions.warn("positions_doubtful", cause, "Delete any that is not a holding.")
+
+
+def find_structure(entries: list[Entry], elsewhere: Whole | None, decisions: Decisions) -> Structure:
     search = _Search(entries, elsewhere)
     best = search.structure(search.with_subtotals(search.lots, 2))
     if repeats := _repeats(best.held, decisions):
@@ -250,16 +317,13 @@ def find_structure(entries: list[Entry], elsewhere: tuple[float, int] | None, de
         dropped = {entry: _REPEAT for entry in entries if entry.table in tables}
         return Structure(rest.dropped | dropped, rest.held, rest.totals)
     has_weights = any(entry.has(Field.WEIGHT) for entry in entries)
-    is_exact = not any(total.is_converted for total in best.totals)
-    if best.failures or not is_exact or (has_weights and not best.is_whole):
-        others = (search.structure(dropped) for dropped in search.alternatives(best))
-        best = min([best, *(one for one in others if one.held and one.is_confirmed)], key=_faults)
-    if best.held and not best.is_confirmed and not best.totals:
+    failures, is_not_whole, inexact = best.faults
+    if failures or inexact or (has_weights and is_not_whole):
+        others = (one for one in search.alternatives(best) if one.held and not one.failures)
+        best = min([best, *others], key=lambda one: one.faults)
+    if best.held and not best.is_confirmed and not best.failures:
         best = _unchecked(search, best, decisions)
     if best.held:
         _warn_of_strangers(best, decisions)
+        _warn_of_nameless(best, decisions)
     return best
-
-
-def _faults(structure: Structure) -> tuple[int, ...]:
-    return structure.failures, sum(total.is_converted for total in structure.totals), not structure.is_whole

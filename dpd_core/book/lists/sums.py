@@ -1,20 +1,23 @@
 """Rows that are the sum of their neighbours, and the totals that a list states."""
 
+from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import dataclass
+from itertools import groupby, islice, pairwise, takewhile
 
 import numpy as np
 
 from dpd_core.arrays import Array
-from dpd_core.book.currencies import SUBUNITS
+from dpd_core.book.currencies import whole_unit
 from dpd_core.book.lists.entries import Entry
 from dpd_core.book.positions import Instrument
 from dpd_core.book.rates import sums_at_past_rates
 
 _NEAREST = 100  # Edges on either side of a row, at which the run that it sums may end.
 _LONGEST_GROUP = 1000
-AGREES = 0.005  # Accrued interest and the like leave a total this far off, as a share of all that it sums.
+# How far off a total may be, as a share of all that it sums: by rounding, and by accrued interest and the like.
+_ROUNDING = 2e-4
+_NEAR = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,12 @@ class Total:
     row: int
     agrees: bool
     is_converted: bool = False
+    cash: float = 0.0  # What it has beyond those rows, as the file says elsewhere.
+    omits_some: bool = False  # Cash, futures or a trifle.
+
+    @property
+    def is_exact(self) -> bool:
+        return self.agrees and not (self.is_converted or self.omits_some)
 
 
 def _sums(entries: list[Entry], is_counted: np.ndarray) -> Array:
@@ -41,20 +50,22 @@ def _sums(entries: list[Entry], is_counted: np.ndarray) -> Array:
     return np.pad(np.cumsum(ways, axis=1), ((0, 0), (1, 0)))
 
 
-def total_of(stated: float, entries: list[Entry], row: int) -> Total:
+def total_of(stated: float, entries: list[Entry], row: int, bases: Collection[str] = ()) -> Total:
+    """`bases` are the currencies that it may be in, if the list has several."""
     sums = _sums(entries, np.ones(len(entries), bool))[:, -1]
-    summed = float(sums[np.abs(sums - stated).argmin()])
     gross = sum(abs(entry.size) for entry in entries if entry.instrument != Instrument.FUTURE)
-    total = Total(stated, summed, entries, row, abs(stated - summed) <= AGREES * gross)
-    by_code: dict[str, float] = {}
+    by_code: dict[str, float] = defaultdict(float)
     for entry in entries:
-        code = entry.paid_in or entry.currency or ""
-        by_code[code] = by_code.get(code, 0.0) + entry.size
-    if total.agrees or not (len(by_code) > 1 or by_code.keys() & SUBUNITS.keys()):
-        return total
-    ranges = sums_at_past_rates(by_code)
-    is_converted = any(least * (1 - AGREES) <= stated <= most * (1 + AGREES) for least, most in ranges)
-    return replace(total, agrees=is_converted, is_converted=is_converted)
+        by_code[whole_unit(entry.paid_in or entry.currency or "")] += entry.in_whole_units
+    ways = np.r_[sum(by_code.values()), sums]
+    way = int(np.abs(ways - stated).argmin())
+    if abs(stated - ways[way]) <= _ROUNDING * gross:
+        return Total(stated, ways[way], entries, row, agrees=True, omits_some=way > 1)
+    ranges = sums_at_past_rates(by_code, bases)
+    if any(least - _ROUNDING * gross <= stated <= most + _ROUNDING * gross for least, most in ranges):
+        return Total(stated, ways[0], entries, row, agrees=True, is_converted=True)
+    is_near = abs(stated - ways[way]) <= _NEAR * gross
+    return Total(stated, ways[way if is_near else 0], entries, row, agrees=is_near, omits_some=is_near)
 
 
 class Ledger:
@@ -66,6 +77,8 @@ class Ledger:
         sizes = np.array([entry.size for entry in entries])
         decimals = next((places for places in range(7) if np.allclose(sizes, sizes.round(places), 0, 1e-9)), 7)
         self._step = 10.0**-decimals
+        codes = {whole_unit(entry.paid_in or entry.currency or "") for entry in entries} - {""}
+        self.bases = codes if len(codes) > 1 else set()
         edges = {0, len(entries)}
         for at, (above, below) in enumerate(pairwise(entries), 1):
             if below.row > above.row + 1 or above.is_cash != below.is_cash or above in breaks or below in breaks:
@@ -90,6 +103,12 @@ class Ledger:
     def _within(self, start: int, stop: int, is_counted: np.ndarray) -> list[Entry]:
         return [self.entries[at] for at in start + np.flatnonzero(is_counted[start:stop])]
 
+    def _beside(self, at: int, step: int, is_counted: np.ndarray) -> list[Entry]:
+        """The holdings up to the next row without a currency. Rates could make a sum of too many other runs."""
+        places = range(at + step, len(self.entries) if step > 0 else -1, step)
+        counted = (self.entries[place] for place in places if is_counted[place] or not self.entries[place].currency)
+        return list(takewhile(lambda entry: entry.currency and not entry.is_cash, counted))
+
     def summed_by(self, candidates: Collection[Entry], dropped: Collection[Entry]) -> dict[Entry, list[Entry]]:
         """Those that equal a run of the rows that count, with that run."""
         is_counted = self._counted(dropped)
@@ -102,7 +121,23 @@ class Ledger:
             fits = self.is_sum(entry.size, sums[:, stops] - sums[:, starts], lengths).any(axis=0) & (lengths > 0)
             if entry.size and fits.any():
                 found[entry] = self._within(starts[fits.argmax()], stops[fits.argmax()], is_counted)
+            elif self.bases and not entry.currency:
+                runs = (self._beside(self.places[entry], step, is_counted) for step in (1, -1))
+                converted = (run for run in runs if run and total_of(entry.size, run, 0, self.bases).is_converted)
+                if run := next(converted, None):
+                    found[entry] = run
         return found
+
+    def _best_guess(self, entry: Entry, nearest: Total, is_counted: np.ndarray) -> Total:
+        """For a total that is no plain sum. At either end of the list, it is most likely of everything."""
+        at = self.places[entry]
+        above = self._within(0, at, is_counted)
+        below = self._within(at, len(self.entries), is_counted)
+        runs = [[] if above and below else above or below, *(self._beside(at, step, is_counted) for step in (-1, 1))]
+        # A statement may give each currency's total twice: in that currency, and in the base.
+        runs += [list(group) for _, group in islice(groupby(above[::-1], lambda one: one.currency), 1)]
+        found = [*(total_of(entry.size, run, entry.row, self.bases) for run in runs if run), nearest]
+        return next((total for total in found if total.agrees), found[0] if runs[0] else nearest)
 
     def totals(self, stated: dict[Entry, bool], dropped: Collection[Entry]) -> list[Total]:
         """Each against the run that comes nearest. True marks one that names its group, which may start anywhere."""
@@ -114,11 +149,11 @@ class Ledger:
             starts, stops = self._runs(self.places[entry], anywhere)
             gaps = np.abs(sums[:, stops] - sums[:, starts] - entry.size).min(axis=0)
             gaps = np.where(terms[stops] > terms[starts], (gaps / self._step).round(), np.inf)
-            runs = [self._within(starts[at], stops[at], is_counted) for at in (gaps.argmin(), 0)]
-            found = [total_of(entry.size, run, entry.row) for run in runs if run]
-            # One that fits nothing is most likely of all the rows above it, if it is the last.
-            is_last = not is_counted[self.places[entry] :].any() and entry is next(reversed(stated))
-            totals += [next((one for one in found if one.agrees), found[-is_last])] if found else []
+            nearest = self._within(starts[gaps.argmin()], stops[gaps.argmin()], is_counted)
+            total = total_of(entry.size, nearest, entry.row, self.bases) if nearest else None
+            if total and (not total.agrees or total.is_converted):
+                total = self._best_guess(entry, total, is_counted)
+            totals += [total] if total else []
         return totals
 
     def groups(self, entries: list[Entry]) -> dict[Entry, list[Entry]]:

@@ -29,6 +29,7 @@ class Table:
         titles: The rows of words just above the headings.
         candidates: For each field, the columns that may hold it, with their ranks, the best first.
         columns: The one that is taken for each field.
+        shorts: Where long and short sizes have a column each, that of the short.
         names: All the columns that name a holding, the best first.
     """
 
@@ -38,6 +39,7 @@ class Table:
     rows: list[int] = field(default_factory=list)
     candidates: dict[Field, dict[int, Rank]] = field(default_factory=dict)
     columns: dict[Field, int] = field(default_factory=dict)
+    shorts: dict[Field, int] = field(default_factory=dict)
     names: list[int] = field(default_factory=list)
 
     @cached_property
@@ -74,7 +76,12 @@ class Table:
         """For each of `rows`."""
         if wanted not in self.columns:
             return np.full(len(self.rows), np.nan)
-        return self.cells.numbers[self.rows, self.columns[wanted]]
+        numbers = self.cells.numbers[self.rows]
+        own = numbers[:, self.columns[wanted]]
+        if wanted not in self.shorts:
+            return own
+        short = np.abs(numbers[:, self.shorts[wanted]])
+        return np.where(np.isnan(short), own, np.nan_to_num(own) - short)
 
     def holds_numbers(self, column: int) -> bool:
         found = np.isfinite(self.cells.numbers[self.rows, column]).sum()
@@ -84,27 +91,36 @@ class Table:
         return bool(self.cells.is_date[self.numbered, column].sum() > len(self.texts(column)) / 2)
 
     @cached_property
-    def currency_column(self) -> int | None:
-        """Of several, the most varied, since the others give the currency of the account."""
+    def _currency_columns(self) -> list[int]:
+        """The most varied first."""
         columns = {column: self.texts(column) for column in self.others}
         coded = [column for column, texts in columns.items() if sum(map(is_currency, texts)) > 0.7 * len(texts)]
-        return max(coded, key=lambda column: len(set(columns[column])), default=None)
+        return sorted(coded, key=lambda column: -len(set(columns[column])))
+
+    @property
+    def account_currency(self) -> str | None:
+        """That of a second column of currencies, if it is the same all the way down."""
+        codes = {text for column in self._currency_columns[1:][-1:] for text in self.texts(column)}
+        return codes.pop() if len(codes) == 1 else None
 
     def currencies(self) -> list[str]:
         """For each of `rows`, with "" for none."""
-        if self.currency_column is None:
+        if not self._currency_columns:
             return [""] * len(self.rows)
-        return [text * is_currency(text) for text in self.cells.texts[self.rows, self.currency_column]]
+        return [text * is_currency(text) for text in self.cells.texts[self.rows, self._currency_columns[0]]]
 
 
 def _is_heading(cells: Cells, row: int, is_first: bool) -> bool:
-    """Words alone, two of which name a column. Without those, the first words that are as wide as the rows below."""
+    """Words alone, which name two columns, or a size above a number. Or else the first that are as wide as the rows."""
     texts = [text for text in cells.texts[row] if re.search(r"\w", text)]
     if cells.has_numbers(row) or len(texts) < 2:
         return False
     if sum(bool(said.fields(text).keys() - _WORDY) and len(text) < 50 for text in texts) >= 2:
         return True
     below = slice(row + 1, row + 2)
+    above_numbers = cells.texts[row][np.isfinite(cells.numbers[below]).any(axis=0)]
+    if any(said.fields(text).keys() & set(SIZES) for text in above_numbers):
+        return True
     is_as_wide = (cells.texts[below] != "").sum() <= len(texts) + 1 and np.isfinite(cells.numbers[below]).any()
     return bool(is_first and is_as_wide)
 
@@ -131,8 +147,13 @@ def _by_headings(table: Table) -> None:
             is_common = found == Field.VALUE and bool(said.currency_in(heading) or re.search(r"\bbase\b", text))
             is_local = bool(re.search(r"\blo[ck]al", text))
             ranked.append(((not is_common, is_local, said.fields(heading)[found]), column, found))
+    sides = {column: set(said.words(table.headings[column]).split()) for _, column, _ in ranked}
+    has_longs = {found for _, column, found in ranked if sides[column] & said.LONG}
     for rank, column, found in sorted(ranked):
-        table.candidates.setdefault(found, {})[column] = rank
+        if found in has_longs and sides[column] & said.SHORT and not sides[column] & said.LONG:
+            table.shorts.setdefault(found, column)
+        else:
+            table.candidates.setdefault(found, {})[column] = rank
     for lacking, stand_in in ((Field.VALUE, Field.NOTIONAL), (Field.QUANTITY, Field.FACE)):
         if lacking not in table.candidates and stand_in in table.candidates:
             table.candidates[lacking] = table.candidates[stand_in]
@@ -158,7 +179,8 @@ def _by_values(table: Table) -> None:
     """What the headings left open, as in a language that is not known."""
     columns = range(len(table.headings))
     if not table.names:
-        wordy = [at for at in table.others if table.texts(at) and not table.holds_dates(at)]
+        taken = {at for found in _WORDY for at in table.candidates.get(found, ())}
+        wordy = [at for at in table.others if table.texts(at) and not table.holds_dates(at) and at not in taken]
         scores = {at: len(set(filter(said.looks_like_a_symbol, table.texts(at)))) for at in wordy}
         table.names = sorted(wordy, key=lambda column: -scores[column])[:1]
     if table.candidates.keys() & {*SIZES, Field.PRICE}:

@@ -2,11 +2,10 @@
 
 import math
 import re
-from collections import Counter
 
 import numpy as np
 
-from dpd_core.book.currencies import parts_in, whole_unit
+from dpd_core.book.currencies import whole_unit
 from dpd_core.book.lists import words as said
 from dpd_core.book.lists.choice import off_by_hundreds
 from dpd_core.book.lists.decisions import (
@@ -33,12 +32,6 @@ def _gaps(entries: list[Entry]) -> dict[Entry, float]:
     return dict(zip(known, off_by_hundreds(np.array([one.size / one.product for one in known])), strict=True))
 
 
-def _in_money(entry: Entry) -> float:
-    """A value that is a quantity times a price in pence is in pence too. Any other is in pounds."""
-    code = entry.paid_in or (entry.currency if math.isclose(entry.size, entry.product, rel_tol=0.01) else None)
-    return entry.size / parts_in(code or "")
-
-
 def _evidence(entries: list[Entry], totals: list[Total]) -> list[tuple[str, str]]:
     """What each check says of the values' currency, the surest first."""
     found = []
@@ -56,7 +49,7 @@ def _evidence(entries: list[Entry], totals: list[Total]) -> list[tuple[str, str]
     if len({one.currency for one in gaps}) > 1:
         found.append((OWN_CURRENCIES, "quantity × price"))
     for total in totals:
-        if total.agrees and len({one.currency for one in total.entries} - {None}) > 1:
+        if total.agrees and not total.omits_some and len({one.currency for one in total.entries} - {None}) > 1:
             found.append((OWN_CURRENCIES if total.is_converted else ONE_CURRENCY, "the total"))
     return found
 
@@ -79,10 +72,11 @@ def _are_in_own_currencies(entries: list[Entry], totals: list[Total], decisions:
 
 
 def _base_by_figures(entries: list[Entry], left_out: list[Entry]) -> str | None:
-    """That of the rows whose value needed no converting, or the one that a total is marked with."""
-    unconverted = Counter(one.currency for one, gap in _gaps(entries).items() if abs(gap) < _SAME)
+    """The account's, that of the rows whose value needed no converting, or the one that a total is marked with."""
+    unconverted = {whole_unit(one.currency or "") for one, gap in _gaps(entries).items() if abs(gap) < _SAME}
     marked = [one.paid_in or one.currency for one in reversed(left_out) if one.says_total]
-    return next(filter(None, [*(code for code, _ in unconverted.most_common()), *marked]), None)
+    clues = [entries[0].table.account_currency, *(unconverted if len(unconverted) == 1 else ()), *marked]
+    return next(filter(None, clues), None)
 
 
 def in_money(structure: Structure, decisions: Decisions) -> str | None:
@@ -101,7 +95,7 @@ def in_money(structure: Structure, decisions: Decisions) -> str | None:
         entry.paid_in = entry.paid_in or said.currency_in(entry.table.heading_of(Field.VALUE))
         if is_a_product and entry.currency:
             entry.paid_in = entry.currency
-        entry.size = _in_money(entry)
+        entry.size = entry.in_whole_units
         code = entry.paid_in or (entry.currency if is_own else None)
         entry.paid_in = code and whole_unit(code)
     paid = {entry.paid_in for entry in entries} - {None}
@@ -109,6 +103,10 @@ def in_money(structure: Structure, decisions: Decisions) -> str | None:
     for entry in entries:
         entry.paid_in = entry.paid_in or base
     _check_products(entries, decisions)
+    for entry in entries:
+        # A fund may give its prices in the base too, beside the currency of each one's market.
+        if entry.is_its_product and entry.currency and not is_own and whole_unit(entry.currency) != entry.paid_in:
+            entry.price = math.nan
     return base
 
 

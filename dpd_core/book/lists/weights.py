@@ -13,7 +13,9 @@ from dpd_core.data.options import ambiguity
 from dpd_core.errors import DataError
 
 _LARGEST_FRACTION = 3.0
-_USUAL_EXPOSURE = (0.2, 1.5)  # The least gross, and the most net.
+_LEAST_EXPOSURE = 0.2  # Gross.
+_MOST_EXPOSURE = 1.5  # Net.
+_MOST_BESIDE_VALUES = 1.1
 _ROUNDING = 0.01
 
 
@@ -35,15 +37,14 @@ def _whole(entries: list[Entry], are_sizes: bool, decisions: Decisions) -> float
     if fill_a_whole(entries) and (is_small or net > 2):
         return 1.0 if net < 2 else 100.0
     says_percent = bool(re.search(r"\b(pct|percent)", heading))
-    least, most = _USUAL_EXPOSURE
-    taken = PERCENT if says_percent or not is_small or gross > 100 * least else FRACTIONS
-    if taken == FRACTIONS and net > 2:
+    taken = PERCENT if says_percent or not is_small or gross > 100 * _LEAST_EXPOSURE else FRACTIONS
+    if taken == FRACTIONS and (net > 2 or (net > 1 and not (weights % 1).any())):
         if are_sizes:
             problem = f"The weights come to {net:g}, which may mean {net:.0%} or {net:g}% of the capital, or all of it."
             raise ambiguity(problem, "weights_in", WEIGHT_UNITS)
         taken = PERCENT
     share = net / units[taken]
-    is_odd = share > most or (taken == PERCENT and gross / 100 < (least / 10 if says_percent else least))
+    is_odd = taken == PERCENT and gross / 100 < _LEAST_EXPOSURE / (10 if says_percent else 1)
     doubt = f"The weights come to {net:g}. Took that for {share:.1%} of the capital." * (is_odd and are_sizes)
     return units[decisions.take("weights_in", taken, doubt) if are_sizes else taken]
 
@@ -64,6 +65,13 @@ def as_shares(held: list[Entry], sizes: Field, decisions: Decisions) -> float:
     for entry in weighted:
         entry.weight /= whole
         entry.size = entry.weight if sizes == Field.WEIGHT else entry.size
+    total = np.nansum([entry.weight for entry in weighted])
+    most = _MOST_EXPOSURE if sizes == Field.WEIGHT else len(accounts) * _MOST_BESIDE_VALUES
+    if total > most:
+        cause = f"The weights of the rows that were counted come to {total:.0%}."
+        decisions.warn(
+            "positions_disagree", cause, "Unless the book is levered, see whether some rows are sums of others."
+        )
     return whole
 
 

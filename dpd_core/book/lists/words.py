@@ -2,9 +2,11 @@
 
 import re
 from enum import Enum, auto
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from dpd_core.book.currencies import is_currency
+from babel.numbers import get_currency_name
+
+from dpd_core.book.currencies import CHOICES, is_currency, whole_unit
 from dpd_core.data.files.cells.vocabulary import Role, fold, role_of, words_of
 
 
@@ -45,20 +47,20 @@ _HEADINGS = {
     Field.NOTIONAL: [r"exposure|notional|contract value"],
     Field.VALUE: [
         r"(market|mkt|current|position|total|ending|closing) ?val(ue)?|mv|(markt|kurs|depot|gesamt|positions)wert|"
-        r"cur val|marktwaarde|marknadsvarde|markedsv\w+|controvalore|valorisation|評価額|市值",
+        r"cur val|net liq|marktwaarde|marknadsvarde|markedsv\w+|controvalore|valorisation|評価額|市值",
         r"(?<!net asset )value(?! per)|\w*wert|valeur(?! liquidative)|valore?|waarde|varde|verdi|wartosc",
         r"amount|betrag|montant|import[eo]|bedrag|balance|money",
     ],
     Field.PRICE: [r"quotazione|ltp|mark|value per|net asset value|valeur liquidative|現在値"],
     Field.QUANTITY: [
         r"quantity|qty|shares|units|contracts|stuck\w*|stk|anzahl|menge|bestand|quantite|qte|cantidad|titulos|"
-        r"quantita|quantidade|aantal|antall?|ilosc|\w*数量",
+        r"quantita|quantidade|aantal|antall?|volym|ilosc|\w*数量",
         r"positions?|holdings?|nombre|number of",
     ],
-    Field.EXCHANGE: [r"exchange|exch|mic|venue|^market$|borse\w*|handelsplatz|bourse|bolsa|beurs"],
+    Field.EXCHANGE: [r"exchange|exch|mic|venue|^market$|borse\w*|handelsplatz|bourse|marknad|bolsa|beurs"],
     Field.ACCOUNT: [r"^(account|acct|konto|compte|cuenta|conto|portfolio|depot|broker)( (name|number|no|id|nr))?$"],
     Field.SYMBOL: [
-        r"\w*ticker|symbool|\w*kurzel|epic|tidm|mnemo\w*",
+        r"\w*ticker|symbool|kortnamn|\w*kurzel|epic|tidm|mnemo\w*",
         r"code|codigo|codice|identifier|instrument",
         r"^(isin|cusip|sedol|wkn|valor)",
         r"security|stock|asset|holdings?|positions?|produ[ck]t|produit|wertpapier|titre|titolo|valeur|activo",
@@ -66,15 +68,17 @@ _HEADINGS = {
     ],
 }
 _PATTERNS = {field: [_any(pattern) for pattern in patterns] for field, patterns in _HEADINGS.items()}
-_SHARED = {Role.DATE: Field.DATE, Role.MONTH: Field.DATE, Role.TICKER: Field.SYMBOL}
+_SHARED = {Role.DATE: Field.DATE, Role.MONTH: Field.DATE, Role.YEAR: Field.DATE, Role.TICKER: Field.SYMBOL}
 _SHARED |= {Role.CLOSE: Field.PRICE, Role.PRICE: Field.PRICE}
 BY_CODE = 2  # Up to this rank, a symbol's column holds codes and not names.
+AMOUNT = 2  # The rank of a value that may as well be a payment.
 # A heading with one of these is about something other than what is held now.
 BESIDE_THE_POINT = _any(
     r"cost|book|gains?|loss|change|chng|chg|pn ?l|p l|profit|unreali[sz]ed|day|days|today|yield|accrued|benchmark|"
     r"active|target|purchase\w*|buy|bought|paid|entry|acqui\w+|invested|beginning|start\w*|initial|avg|average|prior|"
     r"previous|open\w*|outstanding|income|dividends?|einstand\w*|kauf\w+|gewinn\w*|achat|revient|plus|latente|carico|"
-    r"compra|class|type|field|fund (name|number)|rate|fx"
+    r"compra|class|type|field|fund (name|number)|rate|fx|holding period|"
+    r"category|underlying|trade price"
 )
 AS_OF = _any(_AS_OF)
 ANOTHER_DATE = _any(r"trade|settle\w*|matur\w+|expir\w+|ex|pay\w*|price|quote|kurs\w+|fallig\w*|echeance|added")
@@ -98,14 +102,15 @@ _SUM = r"(sub ?|grand )?total[es]?|totaal|totalt|sum|summe|summa|\w+summe|gesamt
 _NET = r"net assets?( value)?|nav|net liquidation\w*"
 TOTAL = _any(rf"^(\w+ ){{0,3}}({_SUM})$|^({_SUM}|{_NET})")
 WHOLE = _any(rf"^(({_SUM}|net|account|portfolio|market|value|assets|liquidation|positions|holdings|all) ?)+$")
-WHOLE_VALUE = _any(r"^(total|net)( \w+){0,2} (value|assets)$|^(depot|gesamt)wert$")
+WHOLE_VALUE = _any(r"^(total|net)( \w+){0,2} (value|assets)$|^(depot|gesamt)wert$|^ending value$")
+FOREX = _any(r"^(forex|fx|currency|currencies)$")
 REST = _any(r"others?|rest|sonstige\w*|autres?|otros")
 LOT = _any(r"^(tax )?lot( \d+)?$")
 OPTION_CLASS = _any(r"^((equity|index|stock|future|futures|and|on|long|short) )*(opt|fop|option(s|en)?|puts?|calls?)"
                      r"( options?)?$")  # fmt: skip
 OPTION_NAME = re.compile(r"\d{6}[CP]\d|\d.*\d.* [CP]$|\d\d [CP] ?\d|^(?=.*\b(?i:put|call)s?\b)(?=(.*\d){4})")
 FUTURE_CLASS = _any(r"^(\w+ ){0,2}(fut|futures?|cfds?|swaps?|terminkontrakte?)( contracts?)?$")
-FUTURE_NAME = re.compile(r"=F$|^/[A-Z]|\b(?i:fut|futures?|e-?mini)\b")
+FUTURE_NAME = re.compile(r"=F$|^/[A-Z]|^(?=.*\b(?i:fut|futures?|e-?mini)\b).*\d\d")  # With its date.
 BOND_CLASS = _any(
     r"^(\w+ )?(bonds?|bills?|notes?|gilts?|treasur\w+|fixed income|anleihen?|renten?|obligations?|bonos?)$"
 )
@@ -120,7 +125,9 @@ SHORT = frozenset({"short", "shrt", "leerverkauf", "courte", "corto", "corta"})
 LONG = frozenset({"long", "longue", "largo", "larga"})
 SELL = frozenset({"sell", "sold", "sld", "verkauf", "vente", "venta", "vendita"})
 BUY = frozenset({"buy", "bought", "bot", "kauf", "achat", "compra", "acquisto"})
-BESIDE_A_SIDE = frozenset({"to", "open", "sale", "position", "margin", "stock"})
+BESIDE_A_SIDE = frozenset(
+    {"to", "open", "sale", "position", "positions", "sales", "margin", "stock", "stocks", "securities"}
+)
 
 
 @lru_cache(maxsize=16_384)
@@ -159,6 +166,17 @@ def currency_in(text: str) -> str | None:
     codes = [code for code in re.findall(r"(?<![A-Za-z])[A-Z]{2}[A-Zpc](?![A-Za-z])", text) if is_currency(code)]
     sign = re.search(r"[A-Z]{1,2}\$|[€£¥₹₩]|zł|pence|\(p\)", text)
     return codes[0] if codes else _SIGNS.get(sign[0]) if sign else None
+
+
+@cache
+def _currencies_by_name() -> dict[str, str]:
+    names = {words(get_currency_name(code, locale="en")): code for code in CHOICES if code == whole_unit(code)}
+    return names | {"pound sterling": "GBP", "u s dollar": "USD"}
+
+
+def currency_named(text: str) -> str | None:
+    """That which is called so, as by "US Dollars"."""
+    return _currencies_by_name().get(words(text).removesuffix("s"))
 
 
 def is_cash(text: str) -> bool:
