@@ -18,7 +18,9 @@ with open_page(QUESTION, sidebar=portfolio.sidebar) as page:
     with chart:
         held = portfolio.risk(page)
     position_list.reconciliation()
-    position_list.missing_prices()
-    weights.currency_remedies(held[0] if held else None)
+    remedies = st.container(horizontal=True, vertical_alignment="center")
+    with remedies:
+        weights.currency_remedies(held[0] if held else None)
+    position_list.missing_prices(remedies)
     if held:
         portfolio.details(*held)

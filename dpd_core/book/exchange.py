@@ -139,10 +139,10 @@ class Exchange:
             if not days.any():
                 continue
             is_estimated = found.is_estimated[days].any()
-            how = "as a stale holding's are, with its own past surprises" if is_estimated else "from the ECB's"
+            how = "as a stale holding's are" if is_estimated else "from the ECB's"
             is_outdated = bool(is_estimated and days is is_late and self.official.iloc[-1].get(currency, 0) > 0)
             remedy = Phrase(DOWNLOAD, ".") if is_outdated else "Give rates that cover the prices."
-            cause = f"The rates for {currency} {fact}. Their moves are filled in {how}."
+            cause = f"The rates for {currency} {fact}. Those periods are filled in {how}."
             code: Code = "rates_missing" if days is is_between else "rates_end"
             self.warnings.append(Finding(code, cause, remedy, action="Download the latest rates" * is_outdated))
 

@@ -75,3 +75,15 @@ def test_a_crash_is_an_open_question_until_a_flag_settles_it(wide, capsys):
     assert main(["portfolio", "CHF.csv", "--weights", "CHF=0.5", "--settle", "CHF@2015-01-15=real"]) == 0
     assert "settled as a real move" in capsys.readouterr().out
     assert main(["screen", "CHF.csv", "--settle", "USD@2015-01-15=real"]) == 2 and "lacks" in capsys.readouterr().err
+
+
+def test_portfolio_shows_the_reconciliation_and_names_the_flag_that_answers_a_question(wide, capsys, tmp_path):
+    (tmp_path / "held.csv").write_text("Symbol,Weight\nMajors,4\nUSD,2.5\nCHF,1.5\nTotal,4\n")
+    command = ["portfolio", "basket", "--positions", "held.csv"]
+    assert main(command) == 2 and "--weights-in" in capsys.readouterr().err
+    assert main([*command, "--weights-in", "parts"]) == 0
+    text = capsys.readouterr().out
+    assert "total is 100.00% and ours is 100.00%" in text and "Row 5 is left out: a total: Total | 4" in text
+    assert main([*command, "--weights-in", "parts", "--json"]) == 0
+    record = json.loads(capsys.readouterr().out)["reconciliation"]
+    assert record["total"] == 1 and [row["row"] for row in record["left_out"]] == [2, 5]

@@ -9,12 +9,14 @@ import pandas as pd
 import pytest
 
 import dpd_core as dpd
+from dpd_core.book.rates import shipped_rates
 from dpd_core.data import ABOUT_SAMPLES, download_returns
 from dpd_core.data.files import pipeline
 from dpd_core.data.limits import BookLimit
 from dpd_core.digits import figure
 from dpd_core.report.cells import readable
 from dpd_core.ui.session import keeping, loading, shelf
+from dpd_core.ui.session.positions import Currencies
 from dpd_core.ui.session.vault import Vault
 from dpd_core.ui.startup import browser_key
 from tests.dashboard.books import prices, wide_file
@@ -233,6 +235,51 @@ def test_a_list_of_holdings_is_recognised_and_its_missing_prices_downloaded(monk
     assert " EUR)" in figures(app)["95% VaR"] and not app.warning
     click(app, "Unlink")
     pd.testing.assert_series_equal(app.session_state["portfolio"][1].returns, held.returns)
+
+
+def with_a_list(listed, table=None):
+    wide = (prices() if table is None else table).to_csv().encode()
+    return finish(upload(upload(open_page("data"), wide=wide), holdings=listed).switch_page("pages/portfolio.py"))
+
+
+def held_by(app):
+    return app.session_state["portfolio"][1]
+
+
+def test_a_lists_question_is_answered_on_the_page_and_can_be_answered_again():
+    app = with_a_list(b"Symbol,Weight\nACME,2\nBOLT,1.5\nCORE,0.5\nTotal,4\n")
+    assert "The weights come to 4" in flagged(app) and "position-list" not in app.session_state
+    click(app, "parts")
+    assert held_by(app).weights.to_dict() == {"ACME": 0.5, "BOLT": 0.375, "CORE": 0.125} and not app.warning
+    assert "total is 100.00% and ours is 100.00%: they agree. 1 row left out" in unescaped(app.expander[0].label)
+    finish(labelled(app.selectbox, "Weights are in").set_value("percent"))
+    assert held_by(app).weights["ACME"] == 0.02
+
+
+def test_foreign_cash_is_a_holding_that_outlasts_its_list_and_is_in_the_python():
+    app = with_a_list(b"Symbol,Currency,Value (EUR)\nACME,EUR,100\nCash,USD,900\n")
+    assert "USD cash carries the most risk" in answer(app)
+    click(app, "Unlink")
+    held = held_by(app)
+    assert held.weights.to_dict() == {"ACME": 0.1, "USD cash": 0.9}
+    click(app, "Analyse it as one series")
+    assert "'USD cash': 0.9" in app.session_state["loaded"]["portfolio"].source.code
+
+
+def test_several_currencies_need_a_base_and_ended_rates_can_be_downloaded(monkeypatch):
+    end = shipped_rates().index[-1] + pd.Timedelta(days=30)
+    table = prices().set_axis(pd.bdate_range(end=end, periods=601, name="Date"))
+    app = upload(open_page("data"), wide=table.to_csv().encode())
+    finish(app.switch_page("pages/portfolio.py"), currencies=Currencies(codes={"ACME": "USD", "BOLT": "EUR"}))
+    assert "Say which currency to convert to" in app.error[0].value
+    click(app, "Convert to EUR")
+    assert not app.error and "The rates for USD end on" in flagged(app)
+    latest = shipped_rates().reindex(table.index).ffill()
+    monkeypatch.setitem(vars(dpd), "download_rates", lambda: latest)
+    click(app, "Download the latest rates")
+    assert not app.warning and "at the ECB's reference rates" in " ".join(held_by(app).notes)
+    click(app, "Analyse it as one series")
+    assert "rates=dpd.download_rates()" in app.session_state["loaded"]["portfolio"].source.code
 
 
 def test_reading_a_large_upload_can_be_cancelled(monkeypatch, price_file):

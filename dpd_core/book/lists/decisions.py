@@ -21,7 +21,7 @@ LABELS = {
     "sheet": "Sheet",
     "weights_in": "Weights are in",
     "values_in": "Values are in",
-    "dates_are": "Its dates are those of",
+    "dates_are": "Dates are",
     "date_order": "Date order",
 }
 # The commands have flags of these names for price files, so a warning must not be taken to mean those.
@@ -59,5 +59,7 @@ class Decisions:
         if doubt and not chosen:
             others = " or ".join(repr(one) for one in alternatives if one != value)
             named = option if option in _SHARED_WITH_PRICES else Term(option, option, plain=f"“{LABELS[option]}”")
-            self.warn("positions_doubtful", doubt, Phrase("If that is wrong, set the list's ", named, f" to {others}."))
+            self.warn(
+                "positions_doubtful", doubt, Phrase("If that is wrong, set the list's option ", named, f" to {others}.")
+            )
         return chosen or value

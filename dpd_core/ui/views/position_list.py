@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dpd_core.book.lists.decisions import LABELS
 from dpd_core.book.matching import lacking_tickers
@@ -31,14 +32,18 @@ def _read() -> None:
 
 
 def _explain(file: positions.ListFile, error: DpdError) -> None:
-    if not isinstance(error, AmbiguousData):
+    if isinstance(error, AmbiguousData):
+        st.warning(f"{display.plain(file.name)}: {display.message(error.message.cause)}", icon=":material/help:")
+    else:
         st.error(f"{display.message(error)}\n\nYour positions are as they were.")
-        return
-    st.warning(f"{display.plain(file.name)}: {display.message(error.message.cause)}", icon=":material/help:")
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**{LABELS[error.option]}**", width="content")
-        for value in map(str, error.alternatives):
-            st.button(value, key=f"positions-as-{value}", on_click=positions.answer, args=(file, error.option, value))
+        if isinstance(error, AmbiguousData):
+            st.markdown(f"**{LABELS[error.option]}**", width="content")
+            for value in map(str, error.alternatives):
+                st.button(
+                    value, key=f"positions-as-{value}", on_click=positions.answer, args=(file, error.option, value)
+                )
+        st.button("Dismiss", type="tertiary", on_click=positions.dismiss_refusal)
 
 
 def menu() -> None:
@@ -56,7 +61,6 @@ def refusal() -> None:
     with st.container(key="positions-question"):
         if refused := positions.refusal():
             _explain(*refused)
-            st.button("Dismiss", type="tertiary", on_click=positions.dismiss_refusal)
 
 
 def reconciliation() -> None:
@@ -65,7 +69,7 @@ def reconciliation() -> None:
     left_out = listed.left_out
     label = f"{listed.reconciliation} {count(len(left_out), str(left_out.index.name))} left out."
     is_doubtful = any(one.code.startswith("positions_") for one in listed.warnings)
-    with st.expander(display.plain(label), expanded=is_doubtful, icon=":material/fact_check:"):
+    with st.expander(display.plain(label), expanded=is_doubtful):
         with st.container(horizontal=True):
             for guess in listed.guesses:
                 reread = partial(positions.reread, guess.option)
@@ -95,13 +99,13 @@ def _download(tickers: list[str]) -> None:
     loading.queue(*(Source("download_returns", (one, str(start), str(end), interval)) for one in tickers))
 
 
-def missing_prices() -> None:
+def missing_prices(buttons: DeltaGenerator) -> None:
     if not (listed := positions.from_file()):
         return
     missing = lacking_tickers(positions.listed().watchlist.book, listed)
     tickers = list(dict.fromkeys(filter(None, missing.values())))[: VISITOR_BOOK_LIMIT.series]
     if missing:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with buttons:
             if tickers:
                 st.button(
                     f"Download the prices of {count(len(tickers), 'symbol')} from Yahoo",

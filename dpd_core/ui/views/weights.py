@@ -178,10 +178,7 @@ def currency_remedies(held: Portfolio | None) -> None:
     with suppress(DpdError):
         bases = positions.currencies_without_a_base()
     is_outdated = held is not None and any("download_rates" in one.change for one in held.warnings)
-    if not (bases or is_outdated):
-        return
-    with st.container(horizontal=True):
-        for code in bases:
-            st.button(f"Convert to {code}", on_click=positions.choose_currencies, kwargs={"base": code})
-        if is_outdated:
-            st.button("Download the latest rates from the ECB", icon=":material/download:", on_click=_ask_for_rates)
+    for code in bases:
+        st.button(f"Convert to {code}", on_click=positions.choose_currencies, kwargs={"base": code})
+    if is_outdated:
+        st.button("Download the latest rates from the ECB", icon=":material/download:", on_click=_ask_for_rates)
