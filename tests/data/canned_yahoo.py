@@ -19,6 +19,8 @@ class CannedYahoo(requests.Session):
     def __init__(self, closes: pd.Series) -> None:
         super().__init__()
         self.closes = closes.copy()  # Tests edit them, and before pandas 3 that would reach the caller's array.
+        self.currency = "JPY"
+        self.latest: float | None = None  # Today's price, if it is not the last close.
         self.failure: str | tuple[int, dict] | None = None
         self.requests_seen = 0
 
@@ -62,7 +64,8 @@ class CannedYahoo(requests.Session):
             "end": int((last_day + pd.Timedelta(hours=15)).timestamp()),
         }
         meta = {
-            "currency": "JPY",
+            "currency": self.currency,
+            "regularMarketPrice": self.latest or float(self.closes.ffill().fillna(0).iloc[-1]),
             "instrumentType": "EQUITY",
             "exchangeTimezoneName": str(self.closes.index.tz),
             "validRanges": ["1d", "5d", "max"],

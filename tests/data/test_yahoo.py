@@ -161,7 +161,9 @@ def test_highs_and_lows_give_ranges_and_are_saved(transport):
 
 
 @pytest.mark.parametrize("factor", [100, 0.01, 1000])
-@pytest.mark.parametrize("rows", [[0], [50], [N - 1], [10, 12, 14, 15], range(40, 70), range(100, N), range(30)])
+@pytest.mark.parametrize(
+    "rows", [[0], [50], [N - 1], [10, 12, 14, 15], range(40, 70), range(N - 3, N), range(30), range(100)]
+)
 def test_a_change_of_unit_is_repaired(transport, factor, rows):
     transport.closes.iloc[list(rows)] *= factor
     data = download(transport)
@@ -169,6 +171,65 @@ def test_a_change_of_unit_is_repaired(transport, factor, rows):
     np.testing.assert_allclose(data.returns, log_returns(PRICES), atol=1e-9)
     np.testing.assert_allclose(data.ranges, np.full(N - 1, RANGE))
     assert noted(data, f"Repaired {len(rows)} price") and noted(data, ISO[rows[0]])
+
+
+def in_pounds_from(transport, row):
+    """`PRICES` are pence."""
+    transport.currency = "GBP"
+    transport.closes.iloc[row:] /= 100
+
+
+@pytest.mark.parametrize("change", [30, 100, N - 3, N - 1])
+@pytest.mark.parametrize("end", [25, 101, N - 1])
+def test_prices_are_in_the_unit_that_the_currency_names(transport, change, end):
+    in_pounds_from(transport, change)
+    for failure in (None, "offline"):  # The second time from the saved copy.
+        transport.failure = failure
+        data = download(transport, end=ISO[end])
+        assert data.currency == "GBP" and noted(data, f"Repaired {min(change, end + 1)} prices")
+        np.testing.assert_allclose(data.prices, PRICES[: end + 1] / 100)
+        np.testing.assert_allclose(data.returns, log_returns(PRICES[: end + 1]), atol=1e-9)
+        np.testing.assert_allclose(data.ranges, np.full(end, RANGE))
+
+
+@pytest.mark.parametrize("days", [1, 4, 15])
+def test_last_closes_in_pounds_are_a_glitch_while_the_currency_is_pence(transport, days):
+    transport.currency = "GBp"
+    transport.latest = PRICES[-1]
+    transport.closes.iloc[-days:] /= 100
+    np.testing.assert_allclose(download(transport).prices, PRICES)
+
+
+def test_a_part_of_a_saved_copy_is_in_the_unit_of_its_end(transport):
+    in_pounds_from(transport, 100)
+    download(transport)
+    transport.failure = "offline"
+    np.testing.assert_allclose(download(transport, end=ISO[60]).prices, PRICES[:61] / 100)
+
+
+def test_hundredfold_growth_after_the_window_is_no_change_of_unit(transport):
+    transport.closes.iloc[40:] *= np.geomspace(1, 100, N - 40)
+    data = download(transport, end=ISO[39])
+    assert_prices(data, PRICES[:40], DATES[:40])
+    assert not data.notes
+
+
+def test_later_prices_are_asked_for_only_when_todays_is_far_off_and_may_fail(transport, monkeypatch):
+    asked = []
+    fetch_bars = client.fetch_bars
+
+    def once(query, *arguments, **options):
+        asked.append(query)
+        transport.failure = "limited" if query.start > DATES[0].date() else None
+        return fetch_bars(query, *arguments, **options)
+
+    monkeypatch.setattr(client, "fetch_bars", once)
+    download(transport, end=ISO[60])
+    assert len(asked) == 1
+    in_pounds_from(transport, 100)
+    data = download(transport, end=ISO[60], refresh=True)
+    assert_prices(data, PRICES[:61], DATES[:61])
+    assert noted(data, "may be in another unit")
 
 
 def test_a_repair_reaches_the_fit_and_can_be_declined(transport):

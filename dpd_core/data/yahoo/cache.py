@@ -28,7 +28,8 @@ class Download:
     bars: pd.DataFrame
     fetched: pd.Timestamp
     notes: tuple[str, ...] = ()
-    currency: str | None = None  # Optional in every format.
+    currency: str | None = None  # Optional in every format, as `later` is.
+    later: tuple[float, ...] = ()  # The prices from the last bar to today, if the unit may have changed among them.
 
 
 def directory() -> Path:
@@ -60,6 +61,7 @@ def store(download: Download) -> None:
         "fetched": download.fetched.isoformat(),
         "notes": download.notes,
         "currency": download.currency,
+        "later": download.later,
         "seconds": download.bars.index.as_unit("s").asi8.tolist(),
         **{key: download.bars[column].tolist() for column, key in _COLUMNS[FORMAT].items()},
     }
@@ -93,6 +95,7 @@ def _read(path: Path, query: Query) -> Download | None:
             pd.Timestamp(entry["fetched"]).tz_convert("UTC"),
             tuple(map(str, entry["notes"])),
             str(entry.get("currency") or "") or None,
+            tuple(map(float, entry.get("later", ()))),
         )
     except (OSError, ValueError, TypeError, KeyError, OverflowError):
         return None

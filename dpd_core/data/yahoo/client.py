@@ -61,6 +61,7 @@ class Reply(NamedTuple):
     bars: pd.DataFrame  # Adjusted.
     session_end: pd.Timestamp | None  # When today's trading ends.
     currency: str | None
+    latest: float | None  # Today's price, whatever the dates asked for.
 
 
 def fetch_bars(query: Query, session: Any, insist: bool) -> Reply:
@@ -104,7 +105,9 @@ def _history(source: Any, query: Query) -> Reply:
     )
     about = source.get_history_metadata()
     hours = (about.get("currentTradingPeriod") or {}).get("regular") or {}
-    return Reply(bars, hours.get("end"), str(about.get("currency") or "") or None)
+    latest = about.get("regularMarketPrice")
+    is_price = isinstance(latest, int | float) and latest > 0
+    return Reply(bars, hours.get("end"), str(about.get("currency") or "") or None, latest if is_price else None)
 
 
 def _explain(error: Exception, query: Query) -> DataError:

@@ -13,7 +13,8 @@ from dpd_core.data.result import ReturnsData
 from dpd_core.data.yahoo import batch, cache
 from dpd_core.data.yahoo.cache import Download
 from dpd_core.data.yahoo.query import INTERVALS, INTRADAY, NO_PRICES, Query, Unavailable, checked_query, no_prices
-from dpd_core.data.yahoo.repair import in_one_unit
+from dpd_core.data.yahoo.repair import could_change_unit, in_one_unit
+from dpd_core.errors import DataError
 from dpd_core.helptext import explained, one_of
 from dpd_core.text import count
 
@@ -38,7 +39,8 @@ YAHOO_HELP = {
     "stale": READ_HELP["stale"],
     "refresh": "True asks Yahoo even when a recent copy is saved. Default: False.",
     "session": "A curl_cffi session for yfinance to use, such as one with a proxy. Default: the library's own.",
-    "repair": "True brings prices that jump a hundredfold, as between pounds and pence, into one unit. Default: True.",
+    "repair": "True brings prices that jump a hundredfold, as between pounds and pence, into the unit "
+    "that the currency names. Default: True.",
 }
 
 
@@ -83,7 +85,8 @@ def download_returns(
     rows = download.bars.loc[str(query.start) : str(query.end)]
     prices, bars = tidy(rows["close"], reading), in_step(rows, rows["close"], reading)
     if repair:
-        bars = in_one_unit(bars, reading)
+        later = [*download.bars["close"].loc[str(query.end + timedelta(days=1)) :], *download.later]
+        bars = in_one_unit(bars, reading, later, download.currency)
         prices = bars["close"].loc[prices.index]
     data = to_returns(
         prices, PRICES, reading, column="Adj Close", name=query.ticker, bars=bars if "high" in bars else None
@@ -104,7 +107,7 @@ def _is_fresh(download: Download) -> bool:
 def _fetch(query: Query, session: Any, insist: bool) -> Download:
     from dpd_core.data.yahoo.client import fetch_bars  # yfinance is slow to import.
 
-    bars, session_end, currency = fetch_bars(query, session, insist)
+    bars, session_end, currency, latest = fetch_bars(query, session, insist)
     if bars.empty:
         raise no_prices(query)
     bars, notes = bars[["Close", "High", "Low"]].rename(columns=str.lower).astype(float), []
@@ -120,7 +123,32 @@ def _fetch(query: Query, session: Any, insist: bool) -> Download:
     if query.interval in INTRADAY and not (dates.is_unique and dates.is_monotonic_increasing):
         notes.append("Times are in UTC, because the local clock repeats an hour when summer time ends.")
         dates = bars.index.tz_convert(None)
-    return Download(query, bars.set_axis(dates.as_unit("s").rename("date")), _now(), tuple(notes), currency)
+    later: tuple[float, ...] = ()
+    if latest is not None and could_change_unit(bars["close"], latest):
+        try:
+            later = (*_closes_since(query, session), latest)
+        except Unavailable:
+            notes.append(
+                f"Today's price is {latest:,.6g}, far from the last of these. Yahoo did not send those between, "
+                "so these may be in another unit than the currency, as with pounds and pence."
+            )
+    return Download(query, bars.set_axis(dates.as_unit("s").rename("date")), _now(), tuple(notes), currency, later)
+
+
+def _closes_since(query: Query, session: Any) -> list[float]:
+    """Only they tell a change of unit after the query's end from years of growth."""
+    from dpd_core.data.yahoo.client import fetch_bars
+
+    today = _now().date()
+    if query.end >= today:
+        return []
+    try:
+        reply = fetch_bars(Query(query.ticker, query.end + timedelta(days=1), today, "1d"), session, insist=False)
+    except Unavailable:
+        raise
+    except DataError:  # It has not traded since.
+        return []
+    return reply.bars["Close"].dropna().tolist()
 
 
 def _bar_ends(starts: pd.DatetimeIndex, interval: str, session_end: pd.Timestamp | None) -> pd.DatetimeIndex:
