@@ -17,7 +17,7 @@ _CELLS, _FEWEST_ROWS, _MOST_ROWS, _RUNS = 40_000, 120, 2_000, 4
 
 class Shape(Enum):
     UNSEEN = auto()  # too few values in the sample
-    COUNTER = auto()  # row numbers, decimal years
+    COUNTER = auto()  # row numbers, decimal years, fiscal years and quarters
     STEPS = auto()  # constants, flags, dividends
     COUNT = auto()  # erratic whole numbers, as volumes are
     NOISY = auto()  # erratic and positive: a turnover, or the price of power
@@ -33,6 +33,8 @@ def shape_of(values: np.ndarray) -> Shape:
     if len(values) < 3:
         return Shape.UNSEEN
     steps, is_whole = np.diff(values), not np.any(values % 1)
+    if is_whole and len(values) > 20 and _counts_by_one(steps):
+        return Shape.COUNTER
     if not steps.any() or (len(values) > 50 and np.mean(steps != 0) < 0.05) or np.mean(values == 0) > 0.8:
         return Shape.STEPS
     usual = _middle(steps)
@@ -44,6 +46,18 @@ def shape_of(values: np.ndarray) -> Shape:
     if _middle(np.abs(steps) / np.maximum(np.abs(values[1:]), 1e-12)) > (0.1 if is_whole else 0.15):
         return Shape.COUNT if is_whole else Shape.NOISY
     return Shape.LEVEL
+
+
+def _counts_by_one(steps: np.ndarray) -> bool:
+    """Whether most changes are by one, and all of those the same way. A price's ticks go both ways."""
+    fewer, more = sorted(np.count_nonzero(steps == one) for one in (1, -1))
+    return bool(fewer == 0 and more > 0.5 * np.count_nonzero(steps))
+
+
+def is_held(values: np.ndarray) -> bool:
+    """Whether most rows repeat the one before, as a code or a figure from the yearly accounts does."""
+    steps = np.diff(values[np.isfinite(values)])
+    return bool(2 * np.count_nonzero(steps) < len(steps))
 
 
 def drifts(values: np.ndarray) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dpd_core.data.files.cells.vocabulary import Role, is_field, role_of, words_of
 from dpd_core.data.files.roles.assets import Asset
 from dpd_core.data.files.roles.bars import is_adjusted, repeats_a_row_later
-from dpd_core.data.files.roles.evidence import BOOKKEEPING, Shape
+from dpd_core.data.files.roles.evidence import BOOKKEEPING, Shape, is_held
 from dpd_core.data.files.roles.vendors import is_database_return, lacks_dividends
 from dpd_core.data.files.tables.table import Column, Table
 
@@ -33,16 +33,21 @@ CLOSES = (Claim.ADJUSTED, Claim.DATABASE, Claim.CLOSE, Claim.LATEST, Claim.PRICE
 
 
 class Candidate(NamedTuple):
-    """A name counts for little over values that hardly move, such as a strike price, or an "Adj" that is a factor."""
+    """A name counts for little over values that hardly move, such as a strike price, or an "Adj" that is a factor.
+
+    Of equal claims, one whose values are held over most rows is the weaker.
+    """
 
     column: Column
     claim: Claim
     is_still: bool
+    is_held: bool
 
     @property
-    def strength(self) -> tuple[bool, int, bool]:
+    def strength(self) -> tuple[bool, int, bool, bool]:
         """The least is the strongest."""
-        return self.is_still, _STRENGTH[self.claim], self.claim == Claim.DATABASE and lacks_dividends(self.column)
+        is_partial = self.claim == Claim.DATABASE and lacks_dividends(self.column)
+        return self.is_still, _STRENGTH[self.claim], self.is_held, is_partial
 
 
 def candidates(asset: Asset, table: Table) -> list[Candidate]:
@@ -63,7 +68,10 @@ def candidates(asset: Asset, table: Table) -> list[Candidate]:
             is_named = asset.role(column) == Role.ADJUSTED and sample.moves_with(column, best, within=0.5)
             if is_named or (asset.role(column) is None and is_adjusted(sample.logs(column), sample.logs(best))):
                 claims[column] = Claim.ADJUSTED
-    found = [Candidate(one, claim, sample.shape(one) == Shape.STEPS) for one, claim in claims.items()]
+    found = [
+        Candidate(one, claim, sample.shape(one) == Shape.STEPS, is_held(sample.values(one)))
+        for one, claim in claims.items()
+    ]
     return sorted((one for one in found if one.claim != Claim.NONE), key=lambda one: one.strength)
 
 

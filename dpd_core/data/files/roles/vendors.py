@@ -9,12 +9,13 @@ from dpd_core.data.files.tables.table import Column
 DATABASE_MISSING = (-44.0, -55.0, -66.0, -77.0, -88.0)
 _RETURN = re.compile(r"(?:dly|mth) ?retx?|[dwm]ret[wn]d")
 _PRICE = re.compile(r"(?:dly|mth|alt)? ?prc")
+_CRSP_COLUMNS = re.compile(r"perm[nc]o|comnam|(?:shr|exch|sic)cd|[ev]wret[dx]|sprtrn")
 
 
 def is_database_return(column: Column, beside: Iterable[Column]) -> bool:
     name = words_of(column.name)
     if name in ("ret", "retx"):
-        return any(is_database_price(other) or words_of(other.name) in ("permno", "permco") for other in beside)
+        return any(is_database_price(other) or _CRSP_COLUMNS.fullmatch(words_of(other.name)) for other in beside)
     return _RETURN.fullmatch(name) is not None
 
 
