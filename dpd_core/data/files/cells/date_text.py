@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cache
 
 import numpy as np
@@ -49,9 +49,10 @@ _MOMENT = rf"(?:(?:{_DAYS})(?:[T ]+{_PLAIN_CLOCK}Z?)?|{_PLAIN_CLOCK})"
 PERIOD = rf"^({_MOMENT}) ?(?:[-–—/~]|--|to|bis) ?{_MOMENT}(?: \(.*\))?$"
 
 _LANGUAGES = "de fr es pt it nl pl ru tr sv da nb fi cs sk hu ro el uk bg hr sl ca id ms he ar hi"
+_LANGUAGES += " et lv lt sr sr_Latn mk sq is af sw fil az kk"
 _ENGLISH = "january february march april may june july august september october november december"
 # Abbreviations that Windows writes and CLDR does not list.
-_WINDOWS_MONTHS = {"de": {"mrz": 3, "janner": 1}, "es": {"set": 9}}
+_WINDOWS_MONTHS = {"de": {"mrz": 3, "janner": 1}, "es": {"set": 9, "setiembre": 9}}
 _TOKENS = re.compile(r"\d+|[^\W\d_]+")
 
 Date = tuple[int, int, int]
@@ -73,6 +74,18 @@ def month_names(texts: Iterable[str]) -> dict[str, int]:
         if explained > most:
             best, most = names, explained
     return best
+
+
+def months_of(texts: Collection[str]) -> dict[str, int]:
+    """The month of each text that is one and nothing more, as "Ene.", "janvier" and "1月" are."""
+    names = month_names(texts)
+    found = {}
+    for text in texts:
+        word = fold(text).strip(".")
+        numbered = re.fullmatch(r"(0?[1-9]|1[0-2]) ?[月월]份?", text)
+        if numbered or word in names:
+            found[text] = int(numbered[1]) if numbered else names[word]
+    return found
 
 
 @cache

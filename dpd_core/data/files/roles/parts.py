@@ -1,11 +1,12 @@
 """Dates and times that are spread over several columns."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pyarrow.compute as pc
 
-from dpd_core.data.files.cells.date_text import month_names
+from dpd_core.data.files.cells.date_text import months_of
 from dpd_core.data.files.cells.dates import as_plain_numbers, days_since_1970, full_years
 from dpd_core.data.files.cells.text import distinct, filled, matches
 from dpd_core.data.files.cells.vocabulary import Role, fold, role_of, words_of
@@ -38,6 +39,7 @@ def with_parts(table: Table) -> Table:
             if unit not in parts and _fits(column, unit):
                 parts[unit] = column
                 break
+    _add_named_months(parts, [c for c in columns[:_SEARCHED_COLUMNS] if c.role in (None, Role.DATE)])
     _add_unnamed(parts, [c for c in columns[:_SEARCHED_COLUMNS] if c.role is None and c not in parts.values()])
     dated = "year" in parts and bool(parts.keys() & {"month", "quarter", "week", "day"})
     kept = {unit for unit in parts if ("hour" in parts if unit in _SECONDS else dated or parts[unit].role == Role.DAY)}
@@ -90,15 +92,14 @@ def _units_named(column: Column) -> list[str]:
 
 
 def _values(column: Column) -> np.ndarray:
+    # A year is often written once, beside its first month.
+    cells = pc.fill_null_forward(pc.if_else(filled(column.cells), column.cells, None)).fill_null("")
     if column.holds != "text":
-        # A year is often written once, beside its first month.
-        return as_plain_numbers(
-            pc.fill_null_forward(pc.if_else(filled(column.cells), column.cells, None)).fill_null("")
-        )
-    texts, positions = distinct(column.cells)
-    names = month_names(texts[:100])
+        return as_plain_numbers(cells)
+    texts, positions = distinct(cells)
+    months = months_of(texts[:100])
     # "Jan", or a number after a letter, as in Q1 and M01.
-    numbers = [names.get(fold(text).strip("."), text[1:] if text[1:].isdecimal() else np.nan) for text in texts]
+    numbers = [months.get(text, text[1:] if text[1:].isdecimal() else np.nan) for text in texts]
     return np.array(numbers, dtype=float)[positions]
 
 
@@ -114,6 +115,39 @@ def _fits(column: Column, unit: str) -> bool:
     if unit == "year":
         fitting &= (values >= 1800) | (column.role == Role.YEAR or len(column.name) > 1) & (values < 100)
     return bool(fitting.mean() > 0.95)
+
+
+def _add_named_months(parts: dict[str, Column], free: list[Column]) -> None:
+    """Months or quarters that their heading or their names show, and the years that they recur in, in any order."""
+    unit = "quarter" if "quarter" in parts and "month" not in parts else "month"
+    if parts.keys() >= {"year", unit}:
+        return
+    years = [parts["year"]] if "year" in parts else list(filter(_could_be_years, free))
+    if not years:  # Month names take long to load.
+        return
+    periods = [parts[unit]] if unit in parts else list(filter(_names_months, free))
+    for year, period in product(years, periods):
+        if _fill_a_calendar(_values(year), _values(period)):
+            parts.update({"year": year, unit: period})
+            return
+
+
+def _could_be_years(column: Column) -> bool:
+    return column.holds == "numbers" and bool(matches(column.cells[:50], r"^(?:(?:18|19|20)\d\d(?:\.0)?)?$").all())
+
+
+def _names_months(column: Column) -> bool:
+    texts = set(distinct(column.cells)[0]) - {""} if column.holds == "text" else set()
+    return 4 <= len(texts) <= 36 and len(months_of(texts)) > 0.9 * len(texts)
+
+
+def _fill_a_calendar(years: np.ndarray, months: np.ndarray) -> bool:
+    """Whether most years from the first to the last have most of the months. Prices near 2,000 do not."""
+    known = np.isfinite(years + months)
+    if known.mean() < 0.95:
+        return False
+    found = len(np.unique(12 * years[known] + months[known]))
+    return bool(found > 0.7 * (np.ptp(years[known]) + 1) * len(np.unique(months[known])))
 
 
 def _add_unnamed(parts: dict[str, Column], free: list[Column]) -> None:

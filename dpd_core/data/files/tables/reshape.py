@@ -7,9 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from dpd_core.data.files.cells.date_text import COMPACT, PERIOD, month_names
+from dpd_core.data.files.cells.date_text import COMPACT, PERIOD, months_of
 from dpd_core.data.files.cells.text import matches
-from dpd_core.data.files.cells.vocabulary import fold
 from dpd_core.data.files.grids.grid import Grid
 from dpd_core.data.files.tables.looks import Cell, classify
 from dpd_core.data.options import Reading
@@ -109,6 +108,6 @@ def _one_a_row(grid: Grid, found: list[tuple[str, int, int]]) -> tuple[Grid, lis
 
 def _months_across(texts: list[str]) -> dict[int, int]:
     """Each month by its column, if the row names all twelve."""
-    names = month_names(texts)
-    months = {k: names[word] for k, text in enumerate(texts) if (word := fold(text).strip(".")) in names}
+    named = months_of(texts)
+    months = {k: named[text] for k, text in enumerate(texts) if text in named}
     return months if sorted(months.values()) == list(range(1, 13)) else {}
