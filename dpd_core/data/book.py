@@ -1,5 +1,6 @@
 """Many series under their names, beside those that could not be read."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 class Book(Displayed, dict[str, ReturnsData]):
     """A dict from name to ReturnsData, with the reasons for what was left out. No name is in both.
 
+    A series whose name was cut from its column's, as "KITE" is from "KITE.Adjusted", is found under either.
+
     Args:
         series: Name → ReturnsData. Default: none.
         problems: Name → why that series or file was left out. It is kept as `problems`. Default: none.
@@ -34,6 +37,30 @@ class Book(Displayed, dict[str, ReturnsData]):
         left_out = f"; left out: {listing(list(self.problems))}" if self.problems else ""
         return f"Book of {len(self):,} series: {listing(list(self))}{left_out}"
 
+    def __missing__(self, column: str) -> ReturnsData:
+        name = self._name_cut_from(column)
+        if name is None:
+            raise KeyError(column)
+        return self[name]
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or self._name_cut_from(name) is not None
+
+    def get(self, name: str, default: Any = None, /) -> Any:
+        """The series of that name, as in any dict.
+
+        Args:
+            name: Its own, or its column's.
+            default: What to give if the book lacks it. Default: None.
+        """
+        return self[name] if name in self else default  # noqa: SIM401
+
+    def _name_cut_from(self, column: object) -> str | None:
+        alike = (name for name, data in self.items() if data.column == column)
+        return next(
+            (name for name in alike if re.search(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])", str(column))), None
+        )
+
     def copy(self) -> "Book":
         """A new book with the same series and problems."""
         return Book(self, self.problems)
@@ -45,6 +72,7 @@ class Book(Displayed, dict[str, ReturnsData]):
             names: One name, or several. Any that the book lacks are ignored.
         """
         gone = {names} if isinstance(names, str) else set(names)
+        gone |= {name for name in map(self._name_cut_from, gone - self.keys()) if name}
         kept = {name: data for name, data in self.items() if name not in gone}
         return Book(kept, {name: problem for name, problem in self.problems.items() if name not in gone})
 
@@ -55,7 +83,7 @@ class Book(Displayed, dict[str, ReturnsData]):
             name: The name wanted, which gets a number if it is taken.
         """
         free, number = name, 1
-        while free in self or free in self.problems:
+        while super().__contains__(free) or free in self.problems:
             number += 1
             free = f"{name} ({number})"
         return free

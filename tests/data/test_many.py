@@ -48,7 +48,7 @@ def assert_bars(data, frame):
         ("TM", "V", "LOW", "COIN", "O", "DT", "AAPL"),
         ("Gold Price", "Oil Price", "High Yield", "Low Vol Fund"),
         ("Close", "VIX"),
-        ("AAPL_Close", "MSFT_Close"),
+        ("Close Brothers", "Kite", "Wren"),
     ],
 )
 def test_a_wide_table_gives_each_column(names):

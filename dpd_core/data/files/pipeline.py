@@ -15,6 +15,7 @@ from dpd_core.data.files.grids.sheets import choose_sheet, holds_a_table, sheet_
 from dpd_core.data.files.grids.source import load_sheets
 from dpd_core.data.files.length import refuse_long_series
 from dpd_core.data.files.roles.blocks import Block, find_blocks
+from dpd_core.data.files.roles.names import short_names
 from dpd_core.data.files.series.entry import Entry
 from dpd_core.data.files.series.selection import every_entry, wanted_entry
 from dpd_core.data.files.series.together import attempt, read_entries
@@ -84,6 +85,7 @@ class File:
             outcomes, odd = read_entries(entries, room, no_room, part_of(progress, done / len(sheets), 1 / len(sheets)))
             room -= sum(isinstance(outcome, ReturnsData) for outcome in outcomes)
             read[sheet] = list(zip(entries, outcomes, strict=True))
+            shorter = _shorter_names(entries)
             for at, (entry, outcome) in enumerate(read[sheet]):
                 name = entry.name or str(getattr(outcome, "column", "data"))
                 by_ticker = entry.name and (entry.block.keys or entry.asset.subject)
@@ -93,6 +95,7 @@ class File:
                     "kind": odd.get(at, ""),
                 }
                 locator = {option: value for option, value in locator.items() if value}
+                name = shorter.get(name, name)
                 found.append(Found(sheet if len(sheets) > 1 and len(entries) == 1 else name, outcome, locator))
         account, taken = self._account(read, left_out), Counter(one.name for one in found)
         for one in found:
@@ -149,3 +152,10 @@ class File:
         # Rows are dated through their positions, so that all columns keep the same ones.
         dated = dated_values(block, rows, np.where(frame.notna().any(axis=1), rows, np.nan), block.reading)[0].dropna()
         return frame.iloc[dated.to_numpy(int)].set_axis(dated.index).sort_index(kind="stable")
+
+
+def _shorter_names(entries: Sequence[Entry]) -> dict[str, str]:
+    """For the entries that are known by a column's name."""
+    names = {entry.name for entry in entries}
+    columns = [column for entry in entries for column in entry.asset.columns if column.name == entry.name]
+    return {column.name: short for column, short in short_names(columns).items() if short not in names}

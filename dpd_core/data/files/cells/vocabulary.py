@@ -117,7 +117,7 @@ _WHOLE_NAMES = {words_of(name): role for role, names in _NAMES.items() for name 
 _BAR_PATTERNS = {field: _pattern(words) for field, words in _BAR_WORDS.items()}
 _FIELDS = (*PRICE_ROLES, Role.QUOTE, Role.RETURN, Role.CHANGE, Role.NOT_A_SERIES)
 _FIELD_WORDS = re.compile(
-    "|".join(_PATTERNS[role].pattern for role in _FIELDS) + r"|^\d |\b(?:pct|log|daily)\b|[价價量额]"
+    "|".join(_PATTERNS[role].pattern for role in _FIELDS) + r"|^\d |\b(?:pct|log|daily|trade)\b|[价價量额]"
 )
 # Databases run a field's abbreviation together with a word for price, as in Opnprc, PXLAST or ASKHI.
 _SHORT_FIELDS = {
@@ -140,9 +140,17 @@ _CODES = {
     **{"prchm": "high", "prclm": "low", "prccm": "close", "askhi": "high", "bidlo": "low"},
     **{f"{period}ret{kind}": "return" for period in "dwm" for kind in ("wd", "nd")},
 }
+# Datastream's, which follow the asset in brackets, perhaps with a currency: U:KITE(RI)~E.
+_DATATYPES = {
+    **{"P": "close", "P#S": "close", "P#T": "close", "PI": "close", "UP": "price", "RI": "adj close"},
+    **{"PO": "open", "PH": "high", "PL": "low", "VO": "volume", "MV": "market cap"},
+}
 
 
 def _spelt_out(name: str) -> str:
+    datatype = name.partition(")")[0][1:]
+    if name.startswith("(") and datatype in _DATATYPES:
+        return _DATATYPES[datatype]
     words = re.sub(r"^(?:dly|mth) ?(?=\w{3})", "", words_of(name[:200]))
     if words in _CODES:
         return _CODES[words]
@@ -191,7 +199,7 @@ def role_of(name: str) -> Role | None:
 
 def could_be_a_symbol(name: str) -> bool:
     """As LOW, NAV and V are, whatever else they mean."""
-    return len(name) <= 3 and name.isascii()
+    return len(name) <= 3 and name.isascii() and not name.startswith("(")
 
 
 def closing_field(labels: Iterable[str]) -> str | None:

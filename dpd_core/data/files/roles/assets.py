@@ -8,6 +8,7 @@ from dpd_core.data.files.cells.vocabulary import Role, bar_field, could_be_a_sym
 from dpd_core.data.files.roles.bars import Bar, find_bars
 from dpd_core.data.files.roles.changes import changes_of
 from dpd_core.data.files.roles.evidence import BOOKKEEPING, Sample, Shape
+from dpd_core.data.files.roles.names import are_closes_of_many
 from dpd_core.data.files.roles.subjects import by_subject
 from dpd_core.data.files.tables.table import Column
 
@@ -116,6 +117,8 @@ def _is_one_asset(table: Asset, tied: list[list[Column]]) -> bool:
     """Whether one asset's columns outnumber the other series, or they make a bar in a narrow table."""
     own, sample = {*table.named, *(tied[0] if tied else ())}, table.sample
     if len(tied) != 1 and (tied or not any(column.role in _MAIN for column in own)):
+        return False
+    if not tied and are_closes_of_many(table.columns):
         return False
     if tied and len(table.fields) <= _FEW and table.bar and table.bar.sides:
         return True

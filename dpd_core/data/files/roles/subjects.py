@@ -10,15 +10,15 @@ from dpd_core.data.files.tables.table import Column
 
 def by_subject(columns: Sequence[Column], *, leads: bool) -> dict[str, dict[Column, str]]:
     """Each subject's columns with their fields, if the subject comes first, or else if it comes last."""
-    cuts = {column: list(_cuts(column.name, leads)) for column in columns}
-    subjects, fields = (Counter(cut[side] for found in cuts.values() for cut in found) for side in (0, 1))
+    possible = {column: list(cuts(column.name, leads=leads)) for column in columns}
+    subjects, fields = (Counter(cut[side] for found in possible.values() for cut in found) for side in (0, 1))
 
     def merit(cut: tuple[str, str]) -> tuple[int, int]:
         subject, field = cut
         return subjects[subject], len(field) if is_field(field) else -len(field)
 
     groups: dict[str, dict[Column, str]] = {}
-    for column, found in cuts.items():
+    for column, found in possible.items():
         likely = [
             (subject, field)
             for subject, field in found
@@ -31,7 +31,8 @@ def by_subject(columns: Sequence[Column], *, leads: bool) -> dict[str, dict[Colu
     return {subject: group for subject, group in groups.items() if len(group) > 1}
 
 
-def _cuts(name: str, leads: bool) -> Iterator[tuple[str, str]]:
+def cuts(name: str, *, leads: bool) -> Iterator[tuple[str, str]]:
+    """Each way to read the name as a subject and a field."""
     name = name[:200].strip("(')") if name.startswith("('") else name[:200]  # pandas writes two levels as a tuple
     for gap in list(re.finditer(r"(?<=.)(?:', '|[\s_.:/|-]+(?=.)|\b(?=\())", name))[:12]:
         before, after = name[: gap.start()], name[gap.end() :]

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -14,20 +14,25 @@ from dpd_core.data.files.cells.vocabulary import CALENDAR_ROLES, LABEL_ROLES, Ro
 from dpd_core.data.files.grids.grid import Grid
 
 _METADATA = re.compile(r"^(?:units?|einheit|unite|unidad|multiplier|currency|frequency|source|provider|decimals)$")
+_SERIES_ROLES = (Role.ADJUSTED, Role.CLOSE, Role.PRICE, Role.RETURN, Role.QUOTE)
 
 
 @dataclass(frozen=True)
 class Header:
-    """`row` is the grid's row that says most about the columns. A column without a name has ""."""
+    """`row` is the grid's row that says most about the columns. A column without a name has "".
+
+    `subjects` has the asset in each name that was joined from an asset's row and a price's.
+    """
 
     row: int | None
     names: Sequence[str]
     roles: Sequence[Role | None]
+    subjects: Mapping[str, str] = field(default_factory=dict)
 
     def with_gap(self, position: int) -> "Header":
         """The same names, with an unnamed column put in at `position`."""
         names = [*self.names[:position], "", *self.names[position:-1]]
-        return Header(self.row, names, [*self.roles[:position], None, *self.roles[position:-1]])
+        return replace(self, names=names, roles=[*self.roles[:position], None, *self.roles[position:-1]])
 
 
 def name_columns(grid: Grid, rows: Sequence[int], numeric: np.ndarray, *, insist: bool = False) -> Header:
@@ -54,12 +59,15 @@ def name_columns(grid: Grid, rows: Sequence[int], numeric: np.ndarray, *, insist
     names = texts[main]
     others = [row for row in nearest if row != main and abs(row - main) <= 3 and not _is_metadata(texts[row], series)]
     if any(all(texts[row][k] for k in series) for row in others):
-        names = _spread(names, series[0])
+        end = series[-1] + 1
+        names = _spread(names[:end], series[0]) + names[end:]
     roles = [role_of(name) for name in names]
+    fields = list(names)
     # Series side by side are each named over their dates.
     others += [row for row in rows if 0 < main - row < 3 and row not in levels and sum(map(bool, texts[row])) > 1]
     for row in sorted(others, key=lambda row: abs(row - main)):
         names = _told_apart(names, _spread(texts[row], 0), series, after=row > main)
+    subjects = {names[k]: _without(names[k], fields[k]) for k in series if roles[k] in _SERIES_ROLES}
     # Joined to a field, DT and COIN are tickers.
     roles = [role_of(name) if role in LABEL_ROLES else role for name, role in zip(names, roles, strict=True)]
     # Below a header of several levels, the dates' name stands on a row of its own.
@@ -69,7 +77,11 @@ def name_columns(grid: Grid, rows: Sequence[int], numeric: np.ndarray, *, insist
         for k, cell in enumerate(texts[row]):
             if row > main and role_of(cell) in CALENDAR_ROLES and (k not in series or not names[k]):
                 names[k], roles[k] = cell, role_of(cell)
-    return Header(main, _numbered(names), roles)
+    return Header(main, _numbered(names), roles, subjects)
+
+
+def _without(name: str, part: str) -> str:
+    return name.removesuffix(part).strip() if name.endswith(part) else name.removeprefix(part).strip()
 
 
 def _names_dates(cells: Sequence[str]) -> bool:

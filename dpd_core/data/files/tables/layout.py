@@ -102,6 +102,7 @@ def _to_table(grid: Grid, cells: np.ndarray, header: Header, body: np.ndarray) -
             holds=_HOLDS.get(Cell(holds[k]), "nothing"),
             cells=column.take(body),
             stored_numbers=stored[body, k],
+            subject=header.subjects.get(header.names[k], ""),
         )
         for k, column in enumerate(grid.columns)
     ]

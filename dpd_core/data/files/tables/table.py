@@ -31,6 +31,7 @@ class Column:
     holds: str  # "numbers", "dates", "times", "text" or "nothing"
     cells: pa.Array
     stored_numbers: np.ndarray
+    subject: str = ""  # What another row of the header calls the asset, where `name` joins that to a price's name.
 
     @cached_property
     def written(self) -> pa.Array:
