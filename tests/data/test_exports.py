@@ -48,7 +48,7 @@ def test_export_reads_without_options_and_again_from_its_guesses(path, expected)
     assert [guess.option for guess in again.guesses] == [guess.option for guess in data.guesses]
 
 
-@pytest.mark.parametrize(("path", "expected"), expectations("misread2"))
+@pytest.mark.parametrize(("path", "expected"), expectations("misread2") + expectations("misread3"))
 def test_awkward_layouts_give_their_series_and_no_others(path, expected):
     if expected.get("should_refuse") is True:
         with pytest.raises(DataError, match="read_positions"):

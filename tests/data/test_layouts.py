@@ -223,14 +223,21 @@ def test_volume_and_row_numbers_are_taken_only_when_asked_for():
 @pytest.mark.parametrize(
     "text",
     [
-        table("Date,Close", ISO, [f"{p:,.2f}" for p in PRICES]),
-        table(None, ISO, [f"{p:,.2f}" for p in PRICES]),
+        table("Date,Close", ISO, [f"{p:,.0f}" for p in PRICES]),
+        table("Date,Close,", ISO, [f"{p + 300:,.2f}" for p in PRICES]),
+        table("Date,Close", ISO, european(OTHER, ".3f")),
         table("Date,Close", ISO, european(PRICES, ".2f")),
         table("Siku,Bei", ISO, european(PRICES, ".2f")),
     ],
-    ids=["thousands", "thousands, no header", "decimal commas", "decimal commas, unknown names"],
+    ids=[
+        "thousands or decimals",
+        "thousands or a code",
+        "three decimals",
+        "decimal commas",
+        "decimal commas, unknown names",
+    ],
 )
-def test_unquoted_commas_inside_numbers_are_refused(text):
+def test_unquoted_commas_that_leave_a_doubt_are_refused(text):
     with pytest.raises(DataError, match="put them in quotes"):
         read_returns(text.encode())
 

@@ -162,9 +162,8 @@ def test_unnamed_last_column(separator, first):
     assert_read(f"{first} volume close\n".replace(" ", separator).encode() + body)
 
 
-@pytest.mark.parametrize("number", ["{:.2f}", "1,{:07.3f}"])
-def test_numbers_split_by_the_separator_are_no_unnamed_column(number):
-    cells = [number.format(price).replace(".", "." if "," in number else ",") for price in CLOSE]
+def test_numbers_split_by_the_separator_are_no_unnamed_column():
+    cells = [f"{price:.2f}".replace(".", ",") for price in CLOSE]
     with pytest.raises(DataError, match="quotes"):
         read_returns("\n".join(["date,close", *map("{:%F},{}".format, DAYS, cells)]).encode())
 

@@ -18,7 +18,7 @@ from dpd_core.text import quoted
 # Each is made when first asked for. The likeliest come first.
 Sheets: TypeAlias = Mapping[str, Callable[[], Grid]]
 # A cover sheet has a few figures; a series has at least this many rows of them.
-_SERIES_ROWS = 40
+SERIES_ROWS = 40
 
 
 def sheets_of(tables: Mapping[str, pd.DataFrame]) -> Sheets:
@@ -52,7 +52,7 @@ def sheet_grid(sheets: Sheets, name: str, reading: Reading) -> Grid:
 
 
 def holds_a_table(grid: Grid) -> bool:
-    return max(_length(grid), len(grid.columns) * (_length(grid) > 1)) >= _SERIES_ROWS
+    return max(_length(grid), len(grid.columns) * (_length(grid) > 1)) >= SERIES_ROWS
 
 
 def _is_a_list(grid: Grid) -> bool:

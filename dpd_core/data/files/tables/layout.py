@@ -13,7 +13,9 @@ from dpd_core.data.files.tables.alignment import align
 from dpd_core.data.files.tables.header import Header, name_columns
 from dpd_core.data.files.tables.looks import Cell, classify, describe, is_key
 from dpd_core.data.files.tables.reshape import with_a_row_a_period
+from dpd_core.data.files.tables.side_tables import without_side_tables
 from dpd_core.data.files.tables.table import Column, Table
+from dpd_core.data.files.tables.thousands import with_whole_numbers
 from dpd_core.data.options import NONE, Reading
 from dpd_core.errors import DataError
 from dpd_core.phrases import keyword, naming
@@ -38,6 +40,7 @@ class _Rows:
 def find_table(grid: Grid, reading: Reading) -> Table:
     given = grid
     grid, cells, outside = with_a_row_a_period(given, reading)
+    grid, cells, beside = without_side_tables(grid, cells, reading)
     holds = _contents(cells[(cells == Cell.NUMBER).any(axis=1)])
     numeric = np.flatnonzero(holds == Cell.NUMBER)
     if len(numeric) == 0:
@@ -51,6 +54,10 @@ def find_table(grid: Grid, reading: Reading) -> Table:
     start = _first_data_row(grid, cells, rows)
     header, start = _choose_header(grid, cells, rows, start, numeric, reading)
     body = _body_rows(grid, rows, header, start, reading)
+    whole = with_whole_numbers(grid, cells, header.row, body, reading)
+    if whole is not grid:
+        grid = whole
+        cells = classify(whole)
     header = align(grid, cells, header, body)
     body = _without_cut_line(grid, body, reading)
     above = [row for row in np.flatnonzero(~rows.blank[:start])[:30] if row != header.row]
@@ -59,7 +66,7 @@ def find_table(grid: Grid, reading: Reading) -> Table:
     return replace(
         _to_table(grid, cells, header, body),
         title=" ".join(cell for row in titles for cell in dict.fromkeys(row))[:2000],
-        left_out=[*left_out, *_rows_left_out(rows, header, body, is_turned=grid.height != given.height)],
+        left_out=[*left_out, *beside, *_rows_left_out(rows, header, body, is_turned=grid.height != given.height)],
         preview=given.preview(),
     )
 
