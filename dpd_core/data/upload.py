@@ -6,9 +6,9 @@ from typing import Any
 
 from dpd_core.data.book import Book
 from dpd_core.data.checks import as_history
-from dpd_core.data.options import Reading, only_data_errors
+from dpd_core.data.options import DIFFERENCES, Reading, only_data_errors
 from dpd_core.data.result import ReturnsData
-from dpd_core.errors import DataError
+from dpd_core.errors import AmbiguousData, DataError
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,15 @@ def _offering(data: ReturnsData, columns: tuple[str, ...]) -> ReturnsData:
         for one in data.guesses
     )
     return replace(data, guesses=tuple(guesses))
+
+
+def asks_for_differences(content: bytes, options: Mapping[str, Any], most: int) -> bool:
+    """Whether any of a table's first `most` series is left out with that advice."""
+    from dpd_core.data.files.pipeline import File
+
+    with only_data_errors():
+        found = File(content, Reading(options)).every_series(most, DataError())
+    return any(isinstance(one.outcome, AmbiguousData) and DIFFERENCES in one.outcome.alternatives for one in found)
 
 
 def read_upload(content: bytes, name: str, options: Mapping[str, Any], most: int) -> ReturnsData | Members:

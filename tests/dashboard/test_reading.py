@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.dashboard.books import prices
 from tests.dashboard.headless import answer, click, figures, finish, labelled, open_page, panel_text, unescaped
 
 pytestmark = pytest.mark.usefixtures("restore_main")
@@ -44,3 +45,42 @@ def test_a_column_of_realized_variance_is_offered_and_is_no_series(returns):
     labelled(finish(app).selectbox, "Realized variance").set_value("RV")
     (dataset,) = finish(app).session_state["loaded"].values()
     np.testing.assert_allclose(dataset.history.realized, 1e4 * table["RV"][1:])
+
+
+def upload_curve(returns, lift):
+    """Two yields that cross zero unless they are lifted, and one that never does."""
+    paths = pd.DataFrame(returns.to_numpy()[:600].reshape(3, 200).T.cumsum(axis=0) / 20, columns=["2Y", "10Y", "30Y"])
+    curve = (paths - paths.median() + [lift, lift, 9]).round(3).set_axis(pd.bdate_range("2020-01-01", periods=200))
+    app = open_page("data")
+    app.file_uploader[0].set_value([("curve.csv", curve.to_csv().encode(), "text/csv")])
+    return finish(app), curve
+
+
+def kinds(app):
+    return {one.data.name: one.data.kind for one in app.session_state["loaded"].values()}
+
+
+def test_choosing_differences_brings_in_the_yields_that_were_left_out_for_crossing_zero(returns):
+    app, curve = upload_curve(returns, lift=0)
+    assert kinds(app) == {"30Y": "prices"}
+    assert ["differences" in why for why in app.session_state["problems"].values()] == [True, True]
+    labelled(app.selectbox, "The column holds").set_value("differences")
+    assert kinds(finish(app)) == dict.fromkeys(curve, "differences") and not app.session_state["problems"]
+    for one in app.session_state["loaded"].values():
+        np.testing.assert_allclose(one.data.returns, np.diff(curve[one.data.name]))
+
+    labelled(app.selectbox, "Column").set_value("2Y")
+    assert answer(finish(app)).startswith("2Y") and kinds(app) == dict.fromkeys(curve, "differences")
+
+
+def test_differences_are_for_one_series_where_none_was_left_out(returns):
+    app, _ = upload_curve(returns, lift=20)
+    labelled(app.selectbox, "The column holds").set_value("differences")
+    assert kinds(finish(app)) == {"2Y": "differences", "10Y": "prices", "30Y": "prices"}
+
+
+def test_choosing_a_column_opens_the_series_that_has_its_short_name():
+    app = open_page("data")
+    app.file_uploader[0].set_value([("wide.csv", prices().add_suffix(".Adjusted").to_csv().encode(), "text/csv")])
+    labelled(finish(app).selectbox, "Column").set_value("BOLT.Adjusted")
+    assert answer(finish(app)).startswith("BOLT") and list(kinds(app)) == ["ACME", "BOLT", "CORE"]

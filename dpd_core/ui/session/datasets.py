@@ -12,7 +12,9 @@ import pandas as pd
 import streamlit as st
 
 import dpd_core as dpd
-from dpd_core.data import MIN_RETURNS, SAMPLES, History, ReturnsData, as_history
+from dpd_core.data import MIN_RETURNS, SAMPLES, VISITOR_BOOK_LIMIT, History, ReturnsData, as_history
+from dpd_core.data.options import DIFFERENCES
+from dpd_core.data.upload import asks_for_differences
 from dpd_core.report.snippet import call, history_code
 from dpd_core.ui.background import stored
 from dpd_core.ui.display import message
@@ -54,11 +56,23 @@ class Source:
         if not self.locator:
             return self._with_option(option, value)
         shared = {name: old for name, old in self.options.items() if name in _TABLE_OPTIONS}
-        if option in _TABLE_OPTIONS:
+        if not self.options.keys() & self.locator.keys():
+            shared = self.options  # It came with its whole table, whose kind may have been chosen too.
+        if option in _TABLE_OPTIONS or ((option, value) == ("kind", DIFFERENCES) and self._lacks_levels(shared)):
             return Source("read_returns", self.arguments, shared, self.content)._with_option(option, value)
         if option == next(iter(self.locator)):
-            return replace(self, options=shared, member=str(value), locator={option: value}).alone()
+            locator = {option: value}
+            return replace(self, options=shared, member=self._member_at(locator), locator=locator).alone()
         return self.alone()._with_option(option, value)
+
+    def _lacks_levels(self, options: dict[str, Any]) -> bool:
+        """Whether series of its table were left out since they cross zero. Nothing else would bring them in."""
+        return self.content is not None and asks_for_differences(self.content, options, VISITOR_BOOK_LIMIT.series)
+
+    def _member_at(self, locator: dict[str, str]) -> str:
+        """The name that a series of its table already has, which may be shorter than its column's."""
+        siblings = (one.source for one in own().values() if one.source.content is self.content)
+        return next((one.member for one in siblings if one.locator == locator), str(*locator.values()))
 
     def _with_option(self, option: str, value: Any) -> "Source":
         kept = {name: old for name, old in self.options.items() if not (option == "column" and name == "kind")}
