@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from babel.dates import format_date
 
 FIELDS = [
     "date",
@@ -64,6 +65,16 @@ TICKERS = [
 DATE_FORMS = {"%Y-%m-%d": "year first", "%Y%m%d": "year first", "%d.%m.%Y": "day first", "%d-%b-%y": "day first"}
 DATE_FORMS |= {"%m/%d/%Y": "month first", "%b %d, %Y": "month first"}
 LAYOUTS = ("bars", "bars", "bars", "undated", "wide", "across", "fields", "levels", "long", "side by side", "sheets")
+# Each with the layouts that it can occur in.
+QUIRKS = {
+    "month names": ("bars", "wide", "fields", "long"),
+    "fiscal periods": ("bars", "long", "sheets"),
+    "field in names": ("wide", "across", "side by side"),
+    "side table": ("bars", "wide", "fields", "levels", "long", "side by side", "sheets"),
+    "bare thousands": ("bars", "wide", "fields", "long"),
+}
+FIELD_FORMS = ["{}.Adjusted", "{} Trade Close", "{}(P)", "Close_{}", "{} PX_LAST", "{} Schlusskurs"]
+SIDE_TABLE = [["Option", "Strike", "Price"], ["June call", 2700, 19], ["June put", 2650, 21], ["July call", 2800, 8]]
 
 
 @dataclass
@@ -72,6 +83,7 @@ class Case:
 
     layout: str
     language: str
+    quirk: str = ""
     content: bytes = b""
     closes: dict[str, pd.Series] = field(default_factory=dict)
     ranges: dict[str, pd.Series] = field(default_factory=dict)  # Of the series that have highs and lows.
@@ -113,6 +125,9 @@ class Writer:
         self.pick, self.rng = random.Random(seed), np.random.default_rng(seed)
         pick = self.pick
         self.case = Case(pick.choice(LAYOUTS), pick.choice(list(LANGUAGES)))
+        self.vary = random.Random(f"quirks {seed}")  # Apart from `pick`, so that a new quirk changes no seed's prices.
+        quirks = [quirk for quirk, layouts in QUIRKS.items() if self.case.layout in layouts]
+        self.case.quirk = self.vary.choice(["", "", *quirks])
         invented = [
             "".join(pick.choice("bdgkmrtz") + pick.choice("aeiou") for _ in range(3)) for _ in range(len(FIELDS) + 5)
         ]
@@ -130,11 +145,22 @@ class Writer:
         self.dates = pd.bdate_range(
             f"{pick.randint(1995, 2022)}-0{pick.randint(1, 9)}-01", periods=pick.randint(110, 220)
         )
+        self.date_names = [self.names["date"]]
+        if self.case.quirk == "month names":
+            self.dates = pd.date_range(end=self.dates[0], periods=len(self.dates), freq="MS")
+            self.date_names = self.vary.sample(["kausi", "aasta"], 2)
+            self.month_form = self.vary.choice(["LLL", "LLLL"])
+            self.locale = self.vary.choice(["en", "es", "de", "fr", "pl", "ru", "tr", "fi", "et", "ja"])
+        if self.case.quirk == "bare thousands":
+            self.mark = "."
+            self.thousands = ","
         count = 1 if self.case.layout in ("bars", "undated") else pick.randint(2, 4)
         self.places = pick.choice([2, 2, 3, 4])
         common = pick.choice([0, 1, 2]) * self.rng.standard_normal((len(self.dates) + 1, 14))
         self.assets = {name: self.asset(common) for name in pick.sample(TICKERS, count)}
         self.fields = self.some_fields()
+        if self.case.quirk == "fiscal periods":
+            self.add_fiscal_periods()
         self.series = "adjusted" if "adjusted" in self.fields else "close"
         self.case.closes = {ticker: asset[self.series].dropna() for ticker, asset in self.assets.items()}
         if "high" in self.fields:
@@ -148,6 +174,13 @@ class Writer:
         if self.case.layout not in ("undated", "side by side"):
             fields.iloc[self.pick.choice([[], [], [], list(range(30)), [17, 18, 60]])] = np.nan
         return fields
+
+    def add_fiscal_periods(self):
+        later = self.dates + pd.DateOffset(months=self.vary.randint(0, 11))
+        periods = {"fy": later.year, "fper": later.month, "wd": later.dayofweek + 1, "sic": 2834}
+        self.names |= {name: name for name in periods}
+        self.fields = [*self.vary.sample(list(periods), 3), *self.fields]
+        self.assets = {ticker: asset.assign(**periods) for ticker, asset in self.assets.items()}
 
     def some_fields(self):
         pick, layout = self.pick, self.case.layout
@@ -168,41 +201,55 @@ class Writer:
         missing = self.pick.choice(["", "NA", "-"])
         return [missing if np.isnan(one) else f"{one:,.{places}f}".translate(marks) for one in values]
 
+    def date_cells(self, dates):
+        if self.case.quirk != "month names":
+            return [list(dates.strftime(self.date_form))]
+        cells = {"kausi": [format_date(day, self.month_form, self.locale) for day in dates], "aasta": list(dates.year)}
+        return [cells[name] for name in self.date_names]
+
     def body(self, asset, is_dated=True):
         asset = asset[:: self.step]
-        columns = [list(asset.index.strftime(self.date_form))] * is_dated + [self.numbers(asset[f]) for f in asset]
+        columns = self.date_cells(asset.index) * is_dated + [self.numbers(asset[f]) for f in asset]
         return [list(row) for row in zip(*columns, strict=True)]
 
     def rows(self, asset):
         """The rows of names, and those of data."""
         layout, date, own = self.case.layout, self.names["date"], [self.names[one] for one in self.fields]
         if layout in ("bars", "sheets", "undated"):
-            return [[date] * (layout != "undated") + own], self.body(asset[self.fields], layout != "undated")
+            return [self.date_names * (layout != "undated") + own], self.body(asset[self.fields], layout != "undated")
         if layout == "long":
+            at = len(self.date_names)
             rows = [
-                [row[0], name, *row[1:]] for name, one in self.assets.items() for row in self.body(one[self.fields])
+                [*row[:at], name, *row[at:]] for name, one in self.assets.items() for row in self.body(one[self.fields])
             ]
             by_date = [rows[k] for k in np.arange(len(rows)).reshape(len(self.assets), -1).T.ravel()]
-            return [[date, self.names["ticker"], *own]], self.pick.choice([rows, by_date])
+            return [[*self.date_names, self.names["ticker"], *own]], self.pick.choice([rows, by_date])
+        single = self.vary.choice(FIELD_FORMS) if self.case.quirk == "field in names" else "{0}"
         if layout == "side by side":
             parts = []
             for ticker, close in self.case.closes.items():
                 self.case.closes[ticker] = close = close.drop(self.pick.sample(list(close.index), 5))
                 parts.append(self.body(close.to_frame()))
             rows = [[cell for part in row for cell in part] for row in zip(*parts, strict=True)]
-            return [[name for ticker in self.assets for name in (date, ticker)]], rows
+            return [[name for ticker in self.assets for name in (date, single.format(ticker))]], rows
         table = pd.concat({ticker: one[self.fields] for ticker, one in self.assets.items()}, axis=1)
         pairs = [(ticker, self.names[one]) for ticker, one in table]
         if layout == "levels":
             return [["", *(pair[0] for pair in pairs)], [date, *(pair[1] for pair in pairs)]], self.body(table)
-        form = self.pick.choice(["{0} {1}", "{1}_{0}", "{0}.{1}"]) if layout == "fields" else "{0}"
-        names, rows = [date, *(form.format(*pair) for pair in pairs)], self.body(table)
+        form = self.pick.choice(["{0} {1}", "{1}_{0}", "{0}.{1}"]) if layout == "fields" else single
+        names, rows = [*self.date_names, *(form.format(*pair) for pair in pairs)], self.body(table)
         if layout == "across":
             names, *rows = (list(row) for row in zip(names, *rows, strict=True))
         return [names], rows
 
     def page(self, asset):
         names, rows = self.rows(asset)
+        if self.case.quirk == "month names" and self.vary.random() < 0.5:
+            rows.sort(key=lambda row: row[self.date_names.index("kausi")])
+        if self.case.quirk == "side table":
+            table = self.with_side_table([*names, *rows], len(names) - 1)
+            names = table[: len(names)]
+            rows = table[len(names) :]
         titles = self.pick.choice(
             [[], [], [["Market history"], []], [["Exported", "2024-05-01"], ["Source: a desk"], []]]
         )
@@ -210,7 +257,21 @@ class Writer:
         self.case.remarks = {number for number, row in enumerate(titles, 1) if row}
         page = [*titles, *names, *rows, *footer]
         self.case.remarks |= {len(page)} if footer else set()
-        return page, len(rows[0])
+        return page, len(rows[0]) - (self.case.quirk == "side table")  # The blank column is not accounted for.
+
+    def with_side_table(self, table, header_row):
+        side = [["", "", ""]] * len(table)
+        top = header_row + self.vary.choice([0, 0, 3])
+        side[top : top + len(SIDE_TABLE)] = SIDE_TABLE
+        left, right = (side, table) if self.vary.random() < 0.5 else (table, side)
+        return [[*one, "", *other] for one, other in zip(left, right, strict=True)]
+
+    def unquoted(self, page):
+        """Lines with bare commas in their numbers, which some programs pad to one length."""
+        lines = [[f'"{cell}"' if ", " in cell else cell for cell in row] for row in page]
+        commas = [sum(cell.count(",") for cell in row if '"' not in cell) + len(row) for row in lines]
+        most = self.vary.choice([0, max(commas)])
+        return "\n".join(",".join(row) + "," * (most - own) for row, own in zip(lines, commas, strict=True))
 
     def write(self):
         case, first = self.case, next(iter(self.assets.values()))
@@ -229,7 +290,8 @@ class Writer:
         if case.layout == "across":
             case.widths = {"": len(self.assets) + 1}
         csv.writer(text := io.StringIO(), delimiter=self.pick.choice(",;\t|")).writerows(page)
-        case.content = text.getvalue().encode(self.pick.choice(["utf-8", "utf-8-sig", "utf-16"]))
+        written = self.unquoted(page) if case.quirk == "bare thousands" else text.getvalue()
+        case.content = written.encode(self.pick.choice(["utf-8", "utf-8-sig", "utf-16"]))
         return case
 
 

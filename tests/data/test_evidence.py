@@ -52,12 +52,18 @@ def outcome(case):
             book = dpd.read_many(case.content)
     except dpd.AmbiguousData as error:
         return ASKED if case.answers.get(error.option) in error.alternatives else WRONG
+    except dpd.DataError as error:
+        if case.quirk == "bare thousands" and "put them in quotes" in str(error):
+            return ASKED
+        raise
     for data in (one, *book.values()):
         assert_accounted_for(data, case)
     found = {name: [t for t in case.closes if is_same(data, t, case)] for name, data in book.items()}
     if not all(found.values()) or not any(is_same(one, ticker, case) for ticker in case.closes):
         return WRONG
     if len(case.closes) > 1 and any(tickers[0] not in name for name, tickers in found.items()):
+        return WRONG
+    if case.quirk == "field in names" and not book.keys() <= case.closes.keys():
         return WRONG
     if sorted(tickers[0] for tickers in found.values()) == sorted(case.closes):
         return RIGHT
