@@ -37,6 +37,9 @@ class Directory:
             self._spelt[_spelling(name)].append(name)
             self._bare[_bare(name)].append(name)
             self._at_yahoo[listing.ticker].append(name)
+            column = str(getattr(series.get(name), "column", name))
+            if name in column and name != column:  # As KITE is cut from KITE.Adjusted.
+                self._spelt[_spelling(column)].append(name)
 
     def _is_another_listing(self, name: str, listing: Listing) -> bool:
         """London's BA is not the BA that Yahoo prices in dollars."""

@@ -102,6 +102,9 @@ class Exchange:
             self._rates[currency] = rate
         return self._rates[currency]
 
+    def has_rate(self, currency: str) -> bool:
+        return self._own_rate(currency) is not None or cross_rate(self.official, currency, self.base) is not None
+
     def worth(self, code: str, dates: pd.DatetimeIndex) -> Array:
         """What one unit is worth in the base, at the last rate known on each date."""
         if whole_unit(code) == self.base:

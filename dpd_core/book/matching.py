@@ -8,6 +8,7 @@ import pandas as pd
 
 from dpd_core.book.currencies import parts_in, whole_unit
 from dpd_core.book.directory import Directory
+from dpd_core.book.listings import listing_of
 from dpd_core.book.positions import Instrument, Line, Positions
 from dpd_core.book.rate_gaps import last_known
 from dpd_core.book.rates import cross_rate, shipped_rates
@@ -113,6 +114,9 @@ def match(book: Book, positions: Positions, given: Mapping[str, str]) -> Matches
     found = Matches()
     for line in dict.fromkeys(line for line in positions.lines if line.needs_a_series):
         names, is_loose = directory.find(line.listing, line.other_names)
+        if not names and line.exchange and line.price and line.currency:
+            # A share trades on many exchanges, and its price will tell whether this is the same one.
+            names, is_loose = directory.find(listing_of(line.symbol), line.other_names)
         if len(names) > 1:
             found.why[line.symbol] = f"; it could be any of {listing(names, 3)}"
         elif names:

@@ -53,7 +53,7 @@ def download_rates() -> pd.DataFrame:
 
 
 def are_official(rates: Any) -> bool:
-    return isinstance(rates, pd.DataFrame) and _OFFICIAL in rates.attrs
+    return isinstance(rates, pd.DataFrame) and _OFFICIAL in rates.attrs and "EUR" in rates
 
 
 def cross_rate(table: pd.DataFrame, currency: str, base: str) -> pd.Series | None:

@@ -161,7 +161,18 @@ def _base_of(
     return base, [Finding("currency", cause)] * (len(stated) > 1)
 
 
-def _hold(lines: list[Line], shares: list[float], matches: Matches, result: Valuation) -> None:
+def _hold_cash(cash: Mapping[str, float], is_dated: bool, result: Valuation) -> None:
+    held = [code for code in cash if is_dated and result.exchange and result.exchange.has_rate(code)]
+    for code in held:
+        result.sizes[cash_name(code)] += cash[code]
+        result.currencies[cash_name(code)] = code
+    if rest := [f"{code} ({share:.1%})" for code, share in cash.items() if code not in held]:
+        cause = f"Cash in {', '.join(rest)} counts as capital, but not as a currency risk."
+        remedy = "To count that too, give a base currency, rates for it, and prices with dates."
+        result.warnings.append(Finding("foreign_cash", cause, remedy))
+
+
+def _hold(lines: list[Line], shares: list[float], matches: Matches, is_dated: bool, result: Valuation) -> None:
     """Give each line's share to its series, to cash in its currency, or to what is left out."""
     options: dict[str, float] = defaultdict(float)
     missing: dict[str, float] = defaultdict(float)
@@ -173,13 +184,8 @@ def _hold(lines: list[Line], shares: list[float], matches: Matches, result: Valu
             (missing if line.needs_a_series else options)[line.symbol] += share
         elif line.currency and share:
             cash[line.currency] += share
-    for code, share in cash.items():
-        if result.base and code != result.base:
-            result.sizes[cash_name(code)] += share
-            result.currencies[cash_name(code)] = code
-    if not result.base and len(cash) > 1:
-        cause = f"Cash in {', '.join(cash)} counts as capital, but not as a currency risk."
-        result.warnings.append(Finding("foreign_cash", cause, "Choose a base currency."))
+    if result.base or len(cash) > 1:
+        _hold_cash({code: share for code, share in cash.items() if code != result.base}, is_dated, result)
     if missing:
         cause = f"There is no series for {_shares(missing, matches.why)}. That risk is left out, as if it were cash."
         result.warnings.append(Finding("no_series", cause, "Load the prices."))
@@ -221,7 +227,7 @@ def _of_positions(
         return size * float(exchange.worth(code, day)[0]) if code and exchange else size
 
     if positions.kind == WEIGHTS:
-        _hold(lines, [line.size for line in lines], matches, result)
+        _hold(lines, [line.size for line in lines], matches, bool(ends), result)
         return result
     if positions.kind == QUANTITIES:
         result.notes.append(Finding("valuation", "Valued each quantity at the last price of its series."))
@@ -239,7 +245,7 @@ def _of_positions(
     ]
     # Futures alone need no capital, so their exposure stands in for it.
     result.capital = _capital(capital, [value for value in (paid if any(paid) else values) if not math.isnan(value)])
-    _hold(lines, [value / result.capital for value in values], matches, result)
+    _hold(lines, [value / result.capital for value in values], matches, bool(ends), result)
     return result
 
 

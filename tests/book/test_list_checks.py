@@ -259,3 +259,10 @@ def test_a_price_far_from_its_series_is_warned_of_and_one_in_another_currency_is
     assert codes(dpd.portfolio(book, read("Symbol,Shares,Price\nA,10,35\n"))) == ["prices_disagree"]
     book["A"] = replace(book["A"], currency="USD")
     assert not dpd.portfolio(book, read("Symbol,Shares,Price,Currency\nA,10,12300,JPY\n")).warnings
+    elsewhere = read("Symbol,Shares,Price,Currency,Exchange\nA,10,12300,JPY,Tokyo\n")
+    assert not dpd.portfolio(book, elsewhere).missing
+
+
+def test_cash_in_a_currency_without_rates_is_warned_of():
+    held = dpd.portfolio(ending_at(A=100), read("Symbol,Value (USD)\nA,900\nCLP cash,100\n"))
+    assert held.weights.to_dict() == {"A": 0.9} and codes(held) == ["foreign_cash"]

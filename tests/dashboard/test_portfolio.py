@@ -252,7 +252,8 @@ def test_a_lists_question_is_answered_on_the_page_and_can_be_answered_again():
     click(app, "parts")
     assert held_by(app).weights.to_dict() == {"ACME": 0.5, "BOLT": 0.375, "CORE": 0.125} and not app.warning
     assert "total is 100.00% and ours is 100.00%: they agree. 1 row left out" in unescaped(app.expander[0].label)
-    finish(labelled(app.selectbox, "Weights are in").set_value("percent"))
+    labelled(app.selectbox, "Weights are in").set_value("percent")
+    finish(app)
     assert held_by(app).weights["ACME"] == 0.02
 
 

@@ -40,6 +40,11 @@ def _lists_payments(table: Table) -> bool:
     return bool(_dated_by(table)) and _has_amounts(table) and Field.QUANTITY not in table.columns
 
 
+def _is_paid(table: Table) -> bool:
+    """Surely so, by a heading such as "Pay Date"."""
+    return _lists_payments(table) and any(said.says(said.ANOTHER_DATE, heading) for heading in _dated_by(table))
+
+
 def _sizes_in(table: Table) -> int:
     return len(table.columns.keys() & {*SIZES, Field.PRICE}) - _has_amounts(table)
 
@@ -47,8 +52,7 @@ def _sizes_in(table: Table) -> int:
 def _detail(table: Table) -> tuple[int, ...]:
     """The main table of a statement has the most."""
     sizes = _sizes_in(table)
-    is_paid = _lists_payments(table) and any(said.says(said.ANOTHER_DATE, heading) for heading in _dated_by(table))
-    return not is_paid, sizes > 0, table.has_codes, sizes, len(table.numbered)
+    return not _is_paid(table), sizes > 0, table.has_codes, sizes, len(table.numbered)
 
 
 def _lists_trades(table: Table) -> bool:
@@ -190,7 +194,7 @@ def choose_tables(tables: list[Table], decisions: Decisions) -> tuple[Field, dic
     for table in held:
         if sizes not in table.columns:
             reasons[table] = f"left out: in a table without {KIND_OF[sizes]}"
-        elif _lists_payments(table) and not _lists_payments(main):
+        elif (_lists_payments(table), _is_paid(table)) > (_lists_payments(main), _is_paid(main)):
             reasons[table] = "left out: in a table of dated entries"
         else:
             _choose_column(table, sizes, decisions)

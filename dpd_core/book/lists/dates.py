@@ -12,6 +12,7 @@ from dpd_core.arrays import Array
 from dpd_core.book.lists import words as said
 from dpd_core.book.lists.decisions import HISTORY, LOTS, Decisions
 from dpd_core.book.lists.entries import Entry, fill_a_whole
+from dpd_core.book.lists.subtotals import is_surely_a_total
 from dpd_core.book.lists.tables import Table
 from dpd_core.book.lists.words import Field
 from dpd_core.data.files.cells.date_text import DATE, ORDERS
@@ -128,7 +129,7 @@ def _dating(by_date: dict[str, list[Entry]], totals: list[Entry], decisions: Dec
 
 
 def _keep_latest_of(everything: dict[str, list[Entry]], decisions: Decisions) -> None:
-    totals = [entry for own in everything.values() for entry in own if entry.says_total and not entry.is_its_product]
+    totals = [entry for own in everything.values() for entry in own if is_surely_a_total(entry, False)]
     by_date = {date: [entry for entry in own if entry not in totals] for date, own in everything.items()}
     by_date = {date: own for date, own in by_date.items() if own}
     if len(by_date) < 2:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -49,6 +50,7 @@ class Entry:
     weight: float
     multiplier: float  # What turns quantity × price into money.
     notional: float
+    as_written: float  # Its size without a side's sign, or zero.
     currency: str | None = None  # That of its price.
     paid_in: str | None = None  # That of its size, if this is money.
     instrument: Instrument = Instrument.SECURITY
@@ -65,6 +67,15 @@ class Entry:
     @property
     def is_cash(self) -> bool:
         return self.instrument == Instrument.CASH
+
+    @property
+    def is_plain(self) -> bool:
+        """As against cash, an option or "Other", which lack cells and symbols without being sums."""
+        return self.instrument not in (Instrument.CASH, Instrument.OPTION) and not said.says(said.REST, self.symbol)
+
+    @property
+    def filled(self) -> int:
+        return int((self.texts != "").sum())
 
     @property
     def is_priced(self) -> bool:
@@ -90,6 +101,14 @@ class Entry:
     @property
     def is_its_product(self) -> bool:
         return self.is_priced and math.isclose(self.size, self.product, rel_tol=0.005)
+
+
+Dropped = dict[Entry, str]  # With the reason.
+Groups = dict[Entry, list[Entry]]  # A sum, and the rows that it sums.
+
+
+def by_table(entries: Iterable[Entry]) -> dict[Table, list[Entry]]:
+    return {table: list(own) for table, own in groupby(entries, lambda entry: entry.table)}
 
 
 def fill_a_whole(entries: Iterable[Entry]) -> bool:
@@ -219,6 +238,7 @@ def _signed(table: Table, sizes: Field, decisions: Decisions) -> dict[Field, np.
 
 def entries_of(table: Table, sizes: Field, decisions: Decisions) -> list[Entry]:
     numbers = _signed(table, sizes, decisions)
+    written = np.nan_to_num(table.numbers(sizes)).tolist()
     others = table.others
     entries: list[Entry] = []
     above = None
@@ -228,7 +248,7 @@ def entries_of(table: Table, sizes: Field, decisions: Decisions) -> list[Entry]:
         entry = Entry(
             table, row, names[0], tuple(names[1:]), naming, size=own[sizes], quantity=own[Field.QUANTITY],
             price=own[Field.PRICE], weight=own[Field.WEIGHT], multiplier=own[Field.MULTIPLIER],
-            notional=own[Field.NOTIONAL],
+            notional=own[Field.NOTIONAL], as_written=written[at],
         )  # fmt: skip
         entry.instrument = _instrument(entry, [text for text in entry.texts[others] if text], bool(says_cash), code)
         entry.currency = code or _price_currency(entry, sizes)
@@ -248,7 +268,7 @@ def entries_of(table: Table, sizes: Field, decisions: Decisions) -> list[Entry]:
             entry.size = entry.product if math.isnan(entry.notional) else entry.notional
         if math.isnan(entry.size):
             is_named = naming == Naming.SYMBOL or (naming == Naming.WORDS and (entry.is_priced or not table.has_codes))
-            is_holding = is_named and (entry.texts != "").sum() > 1
+            is_holding = is_named and entry.filled > 1
             entry.left_out = NO_SIZE if is_holding and not says_cash and not entry.says_total else REMARK
         entries.append(entry)
     return entries

@@ -14,6 +14,7 @@ from dpd_core.book.positions import Instrument
 from dpd_core.book.rates import sums_at_past_rates
 
 _NEAREST = 100  # Edges on either side of a row, at which the run that it sums may end.
+_MOST_FAILURES = 20  # More totals that disagree would add nothing but time.
 _LONGEST_GROUP = 1000
 # How far off a total may be, as a share of all that it sums: by rounding, and by accrued interest and the like.
 _ROUNDING = 2e-4
@@ -57,7 +58,9 @@ def total_of(stated: float, entries: list[Entry], row: int, bases: Collection[st
     by_code: dict[str, float] = defaultdict(float)
     for entry in entries:
         by_code[whole_unit(entry.paid_in or entry.currency or "")] += entry.in_whole_units
-    ways = np.r_[sum(by_code.values()), sums]
+    # Where a column says which rows are short, a spreadsheet adds them all the same.
+    unsigned = sum(entry.as_written for entry in entries)
+    ways = np.r_[sum(by_code.values()), sums, unsigned]
     way = int(np.abs(ways - stated).argmin())
     if abs(stated - ways[way]) <= _ROUNDING * gross:
         return Total(stated, ways[way], entries, row, agrees=True, omits_some=way > 1)
@@ -93,9 +96,10 @@ class Ledger:
     def _runs(self, at: int, anywhere: bool) -> tuple[np.ndarray, np.ndarray]:
         """Starts and stops: those above first, and the longest first."""
         edges = np.arange(len(self.entries) + 1) if anywhere else self._edges
-        above = np.r_[0, edges[edges < at][-_NEAREST:]]
-        below = np.r_[len(self.entries), edges[edges > at + 1][:_NEAREST][::-1]]
-        return np.r_[above, np.full(len(below), at + 1)], np.r_[np.full(len(above), at), below]
+        before, after = edges.searchsorted((at, at + 2))
+        above = np.append(0, edges[:before][-_NEAREST:])
+        below = np.append(len(self.entries), edges[after:][:_NEAREST][::-1])
+        return np.append(above, np.full(len(below), at + 1)), np.append(np.full(len(above), at), below)
 
     def _counted(self, dropped: Collection[Entry]) -> np.ndarray:
         return np.array([entry not in dropped for entry in self.entries])
@@ -139,12 +143,18 @@ class Ledger:
         found = [*(total_of(entry.size, run, entry.row, self.bases) for run in runs if run), nearest]
         return next((total for total in found if total.agrees), found[0] if runs[0] else nearest)
 
+    def _sums_the_column(self, entry: Entry) -> bool:
+        """As a spreadsheet does, with the other totals in it. That checks nothing."""
+        above = self.entries[: self.places[entry]]
+        return bool(self.is_sum(entry.size, sum(one.as_written for one in above), len(above)))
+
     def totals(self, stated: dict[Entry, bool], dropped: Collection[Entry]) -> list[Total]:
         """Each against the run that comes nearest. True marks one that names its group, which may start anywhere."""
         is_counted = self._counted(dropped)
         sums = _sums(self.entries, is_counted)
         terms = np.r_[0, is_counted.cumsum()]
-        totals = []
+        totals: list[Total] = []
+        failures = 0
         for entry, anywhere in stated.items():
             starts, stops = self._runs(self.places[entry], anywhere)
             gaps = np.abs(sums[:, stops] - sums[:, starts] - entry.size).min(axis=0)
@@ -153,7 +163,12 @@ class Ledger:
             total = total_of(entry.size, nearest, entry.row, self.bases) if nearest else None
             if total and (not total.agrees or total.is_converted):
                 total = self._best_guess(entry, total, is_counted)
+            if total and not total.agrees and totals and self._sums_the_column(entry):
+                continue
             totals += [total] if total else []
+            failures += bool(total and not total.agrees)
+            if failures >= _MOST_FAILURES:
+                break
         return totals
 
     def groups(self, entries: list[Entry]) -> dict[Entry, list[Entry]]:

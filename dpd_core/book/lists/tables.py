@@ -180,6 +180,7 @@ def _by_values(table: Table) -> None:
     columns = range(len(table.headings))
     if not table.names:
         taken = {at for found in _WORDY for at in table.candidates.get(found, ())}
+        taken |= {at for at in columns if said.says(said.SURE_SIDE_HEADING, table.headings[at])}
         wordy = [at for at in table.others if table.texts(at) and not table.holds_dates(at) and at not in taken]
         scores = {at: len(set(filter(said.looks_like_a_symbol, table.texts(at)))) for at in wordy}
         table.names = sorted(wordy, key=lambda column: -scores[column])[:1]

@@ -101,7 +101,7 @@ CASH = _any(
 _SUM = r"(sub ?|grand )?total[es]?|totaal|totalt|sum|summe|summa|\w+summe|gesamt\w*|insgesamt|合計|合计"
 _NET = r"net assets?( value)?|nav|net liquidation\w*"
 TOTAL = _any(rf"^(\w+ ){{0,3}}({_SUM})$|^({_SUM}|{_NET})")
-WHOLE = _any(rf"^(({_SUM}|net|account|portfolio|market|value|assets|liquidation|positions|holdings|all) ?)+$")
+WHOLE = _any(rf"^(({_SUM}|net|account|portfolio|market|value|assets|liquidation|positions|holdings|all|generale?) ?)+$")
 WHOLE_VALUE = _any(r"^(total|net)( \w+){0,2} (value|assets)$|^(depot|gesamt)wert$|^ending value$")
 FOREX = _any(r"^(forex|fx|currency|currencies)$")
 REST = _any(r"others?|rest|sonstige\w*|autres?|otros")
@@ -180,7 +180,7 @@ def currency_named(text: str) -> str | None:
 
 
 def is_cash(text: str) -> bool:
-    return says(CASH, text) or text.endswith("**")
+    return says(CASH, text) or bool(re.fullmatch(r"\w+\*\*", text))
 
 
 def looks_like_a_symbol(text: str) -> bool:

@@ -29,7 +29,7 @@ _CHUNK_ROWS = 5_000
 _LONG_TEXT = 1_000_000
 
 
-def split_text(text: str, reading: Reading) -> Grid:
+def split_text(text: str, reading: Reading, *, has_names: bool = False) -> Grid:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\n")
     # A spreadsheet that expects semicolons pads each line of a comma-separated file with them.
     if ";\n" in text and not re.search(r";[^;\n]", text):
@@ -39,7 +39,7 @@ def split_text(text: str, reading: Reading) -> Grid:
     separator = reading.chosen("separator", list(SEPARATORS)) or _detect(text.split("\n"))
     reading.record("separator", separator, SEPARATORS, "This separator leaves the numbers and dates whole.")
     if separator == "tab":
-        text = with_tabs(text, reading)
+        text = with_tabs(text, reading, has_names)
     try:
         if separator != "spaces" and '"' not in text and len(text) > _LONG_TEXT:
             return _from_rows(_split_unquoted(text, SEPARATORS[separator]), separator)

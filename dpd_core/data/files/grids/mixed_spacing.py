@@ -12,8 +12,10 @@ from dpd_core.data.files.cells.text import matches
 from dpd_core.data.options import Reading
 from dpd_core.text import count
 
+_MOST_WORDS_BY_NAME = 3
 
-def with_tabs(text: str, reading: Reading) -> str:
+
+def with_tabs(text: str, reading: Reading, has_names: bool) -> str:
     """Part each odd line as a usual one is, if it has as many words: of the same kinds, unless it is the header."""
     lines = text.split("\n")
     array = pa.array(lines, pa.string())
@@ -24,6 +26,9 @@ def with_tabs(text: str, reading: Reading) -> str:
         return text
     model = lines[sound[len(sound) // 2]]
     sizes, mended = [len(cell.split()) for cell in model.split("\t")], 0
+    # Names and titles have any number of words, so among them only a symbol with a figure or two is a model.
+    if has_names and sum(sizes) > _MOST_WORDS_BY_NAME:
+        return text
     for row in np.flatnonzero(is_odd & matches(array, r"[^\t ] +[^\t ]") | (tabs > usual)):
         words = lines[row].split()
         is_header = row == sound[0] - 1 and not any(_digits(lines[row])) and any(_digits(lines[row + 1]))

@@ -62,7 +62,7 @@ def load_sheets(
     _refuse_markup(text[:1000].lstrip().lower())
     if is_json(text):
         return sheets_of(named_rows(text) if by_name else json_tables(text))
-    grid = split_text(check(text, reading) if check else text, reading)
+    grid = split_text(check(text, reading) if check else text, reading, has_names=by_name)
     return {"": lambda: grid}
 
 
