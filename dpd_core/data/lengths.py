@@ -4,10 +4,12 @@ The pace is the spacing of the rows: a day, a week, five minutes. It changes onc
 another, so each row's length and pace rest on the dates up to it.
 """
 
+import threading
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
 from dpd_core.arrays import Array
@@ -92,7 +94,9 @@ class Lengths:
     latest: int = 0  # The first of the rows that have the last pace.
 
     @classmethod
+    @cached(LRUCache(4), lambda _, index: (len(index), local_seconds(index).tobytes()), threading.Lock())
     def of(cls, index: pd.Index) -> "Lengths":
+        """The latest few are kept, since a book's series mostly share their dates."""
         seconds = local_seconds(index)
         if len(seconds) < 2:
             return cls(np.ones(len(index) + 1), np.ones(len(index)))

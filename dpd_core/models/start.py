@@ -35,7 +35,7 @@ def _opening_variance(returns: Array) -> float:
     nearness, variance = _DECAY ** np.arange(len(moves)), robust_variance(moves)
     for _ in range(30):
         weights = nearness * np.exp(-_GAMMA * moves**2 / (2 * variance))
-        variance = (1 + _GAMMA) * float(np.average(moves**2, weights=weights))
+        variance = (1 + _GAMMA) * float((moves**2 * weights).sum() / weights.sum())
     return variance
 
 
