@@ -28,7 +28,7 @@ from dpd_core.arrays import Array
 from dpd_core.data.history import HoldingsForecast
 from dpd_core.data.verdicts import Question
 from dpd_core.forecasting.adjustments import ADJUSTMENTS, RESCALING, Adjustment, Evidence
-from dpd_core.forecasting.autocorrelation import Autocorrelation
+from dpd_core.forecasting.autocorrelation import Autocorrelation, autocorrelation_of
 from dpd_core.forecasting.future import Future
 from dpd_core.forecasting.innovations import CLIP, Innovations
 from dpd_core.forecasting.method import Method
@@ -121,7 +121,8 @@ class Origin:
     @cached_property
     def autocorrelation(self) -> Autocorrelation | None:
         holdings = self.evidence.holdings
-        return Autocorrelation.of(self.innovations.kept, 0.0 if holdings is None else holdings.autocorrelation[-1])
+        known = 0.0 if holdings is None else holdings.autocorrelation[-1]
+        return autocorrelation_of(self.innovations.kept, np.sqrt(self.variances[self.evidence.observations]), known)
 
     def next_period(self, rule: RiskRule) -> NextPeriod:
         mean, variance = self.moments

@@ -4,7 +4,6 @@ Around it, a path's variance is the expected one times its own turbulence, which
 shock as the fitted recursion would. So falls still breed volatility, but no path carries the level away.
 """
 
-from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import repeat
 from typing import NamedTuple
@@ -18,7 +17,6 @@ from dpd_core.forecasting.future import Future
 from dpd_core.forecasting.innovations import CLIP, at_least
 from dpd_core.forecasting.origin import Origin
 from dpd_core.forecasting.shocks import equally_likely, expected_news, matching_measures
-from dpd_core.kernels.expressions import Value
 from dpd_core.models.filter import Filter
 from dpd_core.models.linearity import is_linear
 from dpd_core.models.model import Observation
@@ -141,14 +139,14 @@ def _around_term_structure(origin: Origin, draws: Filter, future: Future, simula
     mean_model = origin.objective.spec.mean_model
     state = draws.tiled(simulation.paths) if mean_model.layout else draws
     memory = state.memories[0]
-    earlier = deque[Value]()
+    follow = origin.autocorrelation.follower() if origin.autocorrelation else None
     for step, expected in enumerate(term_structure.expected_variances(origin, starts.mean(), future)):
         season = future.seasons[step]
         picks = _picks(len(shocks), simulation, step)
         variances = expected * turbulence
         sd = np.sqrt(variances)
         plain = sd * shocks[picks]
-        moves = sd * origin.autocorrelation.follow(shocks[picks], earlier) if origin.autocorrelation else plain
+        moves = follow(plain) if follow else plain
         mean = mean_model.at_risk(state.theta, memory, variances / (season * origin.variance_factor))
         clipped = np.sqrt(season) * mean + moves
         values = clipped if real is None else clipped + at_least(plain, real[order][picks]) - plain
