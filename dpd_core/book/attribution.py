@@ -90,10 +90,10 @@ def _from_covariance(weights: Array, covariance: Array) -> tuple[Array, Array]:
 def _from_past_days(parts: Array, fit: Fitted, rule: RiskRule) -> tuple[Array, Array]:
     """The same from the portfolio's worst past periods, each at one volatility. A clipped one is scaled down whole."""
     simple = parts.sum(axis=1)
-    logs = fit.returns.to_numpy()
+    logs = fit.history.mending.returns if fit.objective.spec.mend_prints else fit.returns.to_numpy()
     past = fit.origin.innovations
     to_log = np.divide(logs, simple, out=np.full(len(logs), 100.0), where=np.abs(simple) > 1e-12)
-    clipping = np.divide(past.kept, past.residuals, out=np.ones(len(logs)), where=past.is_clipped)
+    clipping = np.divide(past.limit, np.abs(past.residuals), out=np.ones(len(logs)), where=past.is_clipped)
     losses = rule.sign * parts * (to_log * clipping / fit.volatility.to_numpy())[:, None]
     # From the worst down. The last day in the tail counts in part.
     ranks = np.clip(len(losses) * (1 - rule.level) - np.arange(len(losses)), 0, 1)[:, None]
@@ -124,7 +124,7 @@ def attribute(holdings: ByHolding, fit: Fitted, forecast: pd.DataFrame, rule: Ri
     """Split the first row of the fit's `forecast`."""
     names, weights, first = pd.Index(list(holdings.panel.series), name="series"), holdings.weights, forecast.iloc[0]
     rows = holdings.panel.index.get_indexer(fit.returns.index)
-    parts = np.expm1(holdings.panel.filled().returns[rows] / 100) * weights
+    parts = np.expm1(holdings.panel.returns[rows] / 100) * weights
     as_read = fit.returns if fit.history.as_read is None else fit.history.as_read.reindex(fit.returns.index)
     ways = (np.isclose(parts.sum(axis=1), np.expm1(returns / 100), atol=1e-10) for returns in (fit.returns, as_read))
     if rows.min() < 0 or not np.logical_or(*ways).all():
@@ -132,6 +132,8 @@ def attribute(holdings: ByHolding, fit: Fitted, forecast: pd.DataFrame, rule: Ri
     outlook = holdings.outlook(fit.history, fit.gamma)
     covariance = outlook.covariance
     by_history = fit.settings.attribution == "history"
+    if by_history and fit.objective.spec.mend_prints:
+        parts = np.expm1(holdings.mended(fit.history).returns / 100) * weights
     together, alone = _from_past_days(parts, fit, rule) if by_history else _from_covariance(weights, covariance)
     if not (together.sum() > 0 and first["es"] > 0):
         raise FitError("The portfolio has no expected loss in its tail to share out. Check the weights and the level.")

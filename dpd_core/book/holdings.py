@@ -11,6 +11,7 @@ from dpd_core.book.by_holding import ByHolding
 from dpd_core.book.calendars import Dating, lag_warnings, match_periods, one_unit
 from dpd_core.book.cash import cash_series
 from dpd_core.book.panel import Panel, build_panel, calendar_remarks, gap_warnings, without_frozen_prices
+from dpd_core.book.prints import print_warnings
 from dpd_core.book.valuation import Valuation, value
 from dpd_core.data import Book, ReturnsData, as_book
 from dpd_core.data.checks import unit_warnings
@@ -73,17 +74,19 @@ def _refuse_ruin(parts: pd.DataFrame, total: pd.Series) -> None:
         )
 
 
+def _at_most(found: list[Finding], what: str) -> list[Finding]:
+    rest = len(found) - _MOST_WARNINGS
+    if rest <= 0:
+        return found
+    more = Finding("more_warnings", f"The holdings have {rest:,} more {what}.", "The screen lists them.")
+    return [*found[:_MOST_WARNINGS], more]
+
+
 def _inherited(held: dict[str, ReturnsData]) -> list[Finding]:
     # A holding in other units would be lost in the sum, where no fit could notice it.
     units = {name: [] if one._has_sure_units else unit_warnings(one.returns) for name, one in held.items()}
     doubts = {name: (*units[name], *one.warnings) for name, one in held.items()}
-    found = [one.about(quoted(name)) for name, own in doubts.items() for one in own]
-    if len(found) > _MOST_WARNINGS:
-        rest = len(found) - _MOST_WARNINGS
-        found[_MOST_WARNINGS:] = [
-            Finding("more_warnings", f"The holdings have {rest:,} more warnings.", "The screen lists them.")
-        ]
-    return found
+    return _at_most([one.about(quoted(name)) for name, own in doubts.items() for one in own], "warnings")
 
 
 def _exposure_remarks(shares: pd.Series) -> tuple[Finding, list[Finding]]:
@@ -150,6 +153,7 @@ def _repriced(book: Book, valued: Valuation) -> Portfolio:
     if len(series) == 1:  # Alone, it keeps every one of its dates.
         datings = {name: replace(one, unit="period") for name, one in datings.items()}
     panel = build_panel(series, datings, shares.to_numpy())
+    warnings = [*warnings, *_at_most(print_warnings(panel, series), "prints, all earlier")]
     about = {
         "weights": shares,
         "capital": valued.capital,
@@ -163,7 +167,7 @@ def _repriced(book: Book, valued: Valuation) -> Portfolio:
         own["notes"] = (*valued.notes, *asset.notes, *notes * bool(valued.exchange))
         own["warnings"] = (*valued.warnings, *warnings, *asset.warnings)
         return Portfolio(**own, parts=np.expm1(asset.returns / 100).to_frame(name), **about)
-    parts = pd.DataFrame(np.expm1(panel.filled().returns / 100), panel.index, shares.index) * shares
+    parts = pd.DataFrame(np.expm1(panel.returns / 100), panel.index, shares.index) * shares
     total = parts.sum(axis=1)
     _refuse_ruin(parts, total)
     (exposure, doubts), (aligned, misaligned) = _exposure_remarks(shares), calendar_remarks(panel)
@@ -172,6 +176,9 @@ def _repriced(book: Book, valued: Valuation) -> Portfolio:
     warnings = [*valued.warnings, *gap_warnings(panel, parts.to_numpy()), *warnings, *misaligned, *lags, *doubts]
     settled = [note.about(quoted(name)) for name, one in held.items() for note in one.settled_notes]
     result = Portfolio((100 * np.log1p(total)).rename(NAME), NAME, PERCENT, name=NAME, parts=parts, **about)
+    if len(series) == 1:  # Alone, it has the portfolio's highs and lows too.
+        (asset,) = series.values()
+        result = replace(result, **{name: values * shares.item() ** 2 for name, values in asset.measures.items()})
     if days := _real_days(series, panel, parts):
         result = result.settle(dict.fromkeys(days, REAL))
     return replace(

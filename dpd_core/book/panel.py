@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from dpd_core.arrays import Array
-from dpd_core.book.calendars import Dating, keys_in_a_week, labels
+from dpd_core.book.calendars import Dating, calendar_keys, keys_in_a_week, labels
 from dpd_core.book.gaps import Gap, bounded, fill
-from dpd_core.data import History, ReturnsData
+from dpd_core.data import History, ReturnsData, future_index
 from dpd_core.errors import DataError
 from dpd_core.findings import Code, Finding
 from dpd_core.text import count, place, quoted
@@ -80,18 +80,41 @@ class Panel:
         (holdings, firsts), stops = np.nonzero(edges > 0), np.nonzero(edges < 0)[1]
         return [Gap(*map(int, gap)) for gap in zip(holdings, firsts, stops, strict=True)]
 
-    def filled(self, learn_before: int | None = None) -> Filled:
-        """A young holding's past is learned from periods before `learn_before`, and every other gap from its past."""
+    def spans(self, stop: int) -> Array:
+        """How many of its own periods a holding has in each of the book's before `stop`, and is due in the next.
+
+        A coin has three in a stock's Monday.
+        """
+        spans = np.diff(self.seen[: stop + 1], axis=0)
+        usual = np.ones(spans.shape[1])
+        if (spans > 1).any() and self.unit == "day":
+            index = self.index[:stop]
+            following = future_index(index, 1)[0]
+            alike = spans[index.day_of_week == following.day_of_week]
+            usual = np.median(alike, axis=0).clip(1, max((following - index[-1]).days, 1)) if len(alike) else usual
+        return np.vstack([spans, usual])
+
+    @cached_property
+    def returns(self) -> Array:
+        """`moves`, with the gaps filled."""
+        return self.filled().returns
+
+    def filled(self, learn_before: int | None = None, moves: Array | None = None) -> Filled:
+        """A young holding's past is learned from periods before `learn_before`, and every other gap from its past.
+
+        `moves` stand in for the panel's own.
+        """
+        moves = self.moves if moves is None else moves
         if not self.gaps:
-            return Filled(self.moves, self.moves)
-        real = np.where(self.is_real, self.moves, 0.0)
+            return Filled(moves, moves)
+        real = np.where(self.is_real, moves, 0.0)
         expected, surprises = real.copy(), np.zeros_like(real)
         for gap in self.gaps:
             rows = slice(gap.first, gap.stop), gap.holding
             expected[rows], replayed = fill(real, self.is_real, gap, learn_before)
             if self.is_priced[gap.first, gap.holding] and self.is_priced[gap.stop, gap.holding]:
                 # The price that ends the gap brings all its surprises at once.
-                expected[gap.stop - 1, gap.holding] += self.moves[rows].sum() - expected[rows].sum()
+                expected[gap.stop - 1, gap.holding] += moves[rows].sum() - expected[rows].sum()
             elif gap.stop - gap.first > 1:
                 surprises[rows] = replayed
         return Filled(expected + surprises, expected)
@@ -148,9 +171,23 @@ def _holidays(is_closed: np.ndarray, is_priced: np.ndarray) -> np.ndarray:
     return is_closed & (is_closed.sum(axis=0) <= _MUCH_MISSING * (is_closed | is_priced).sum(axis=0))
 
 
-def _is_up_to_date(is_priced: np.ndarray, is_weekend: np.ndarray) -> np.ndarray:
-    """Whether each holding has a price on the last date that is not one of its weekend."""
-    return is_priced[::-1][is_weekend[::-1].argmin(axis=0), np.arange(is_priced.shape[1])]
+@lru_cache(maxsize=64)
+def _next_trading_day(days: bytes) -> int:
+    """Holdings of one market have the same days, and so share the search for its holidays."""
+    dates = pd.DatetimeIndex(np.frombuffer(days, "datetime64[D]"))
+    return int(calendar_keys(future_index(dates, 1), "day")[0])
+
+
+def _is_waiting(keys: list[np.ndarray], calendar: np.ndarray) -> np.ndarray:
+    """For the dates after a holding's last price, whether its market has been closed ever since."""
+    end = calendar[-1]
+    is_due_later = [own[-1] < end < _next_trading_day(own.astype(np.int64).tobytes()) for own in keys]
+    return (calendar[:, None] > [own[-1] for own in keys]) & is_due_later
+
+
+def is_major(flags: np.ndarray, weights: Array) -> np.ndarray:
+    """Whether the flagged holdings have more than a minor share of the exposure."""
+    return flags @ np.abs(weights) >= (MINOR - 1e-9) * np.abs(weights).sum()
 
 
 def _refuse_strangers(panel: Panel) -> None:
@@ -182,12 +219,11 @@ def build_panel(series: Mapping[str, ReturnsData], datings: Mapping[str, Dating]
     is_shut = is_closed
     if unit == "day":
         is_weekend = _weekends(calendar, is_priced)
-        is_shut = is_weekend | _holidays(is_closed & ~is_weekend, is_priced)
         # Friday's close is not stale on the Sunday that ends a coin's prices.
-        is_closed = is_closed | np.logical_and.accumulate(is_weekend[::-1])[::-1] & _is_up_to_date(
-            is_priced, is_weekend
-        )
-    is_kept = is_shut @ shares < MINOR - 1e-9
+        is_waiting = _is_waiting(keys, calendar)
+        is_shut = is_weekend | _holidays(is_closed & ~is_weekend, is_priced) | is_waiting
+        is_closed = is_closed | is_waiting
+    is_kept = ~is_major(is_shut, weights)
     is_kept[-1] = True
     if is_kept.sum() < 3:
         raise DataError(

@@ -100,7 +100,7 @@ def _spans(index: pd.Index) -> dict[str, int]:
 def worst_spans(held: Portfolio, holdings: ByHolding, most: int) -> pd.DataFrame:
     index, weights = held.returns.index, holdings.weights
     rows = holdings.rows(index)
-    parts = np.expm1(holdings.panel.filled().expected[rows] / 100) * weights
+    parts = np.expm1(holdings.mended(held).expected / 100) * weights
     logs = np.append(0, np.log1p(parts.sum(axis=1).clip(-1 + 1e-12)).cumsum())
     filled = ~holdings.panel.is_real[rows] @ np.abs(weights) / np.abs(weights).sum()
     found = []
@@ -160,7 +160,7 @@ def stress(
     Args:
         portfolio: The result of `portfolio`, or a window of it.
         shocks: Holding → the change of its price in percent, such as {"BA": -20}. The others are expected to move as
-            today's volatilities and correlations imply. Default: none.
+            today's volatilities and correlations imply, once markets that close first have caught up. Default: none.
         gamma: The γ of each holding's fit, from 0 to 1.
         worst: How many spans of each length to list, from 1 to 1,000.
         progress: Called with the share of work done, from 0 to 1. It may raise `Cancelled`. Default: no reports.
@@ -170,7 +170,8 @@ def stress(
     check_count("worst", worst, 1, 1000)
     moves, warnings, gamma = None, [], check_gamma(gamma)
     if shocks is not None and (given := checked_shocks(shocks, portfolio.weights.index)):
-        moves = what_if(portfolio.weights, holdings.outlook(portfolio, gamma, progress=progress).covariance, given)
+        covariance = holdings.outlook(portfolio, gamma, progress=progress).lasting_covariance
+        moves = what_if(portfolio.weights, covariance, given)
         if 0 < max(map(abs, given.values())) < 1:
             cause = "Shocks are in percent, and these are under 1%."
             warnings.append(Finding("small_shocks", cause, "For a fall of a fifth, give -20."))

@@ -11,7 +11,7 @@ from cachetools import LRUCache, cached
 
 from dpd_core.arrays import Array
 from dpd_core.book.panel import Panel
-from dpd_core.data import MIN_RETURNS, History, future_index
+from dpd_core.data import MIN_RETURNS, History
 from dpd_core.data.verdicts import Question
 from dpd_core.errors import DataError, FitError
 from dpd_core.forecasting.origin import make_origin
@@ -50,8 +50,9 @@ def _estimate(history: History, gamma: float, stops: tuple[int, ...], verdicts: 
     for first, stop in zip((0 if stops[0] >= MIN_RETURNS else stops[0], *stops[1:]), stops, strict=True):
         if stop < MIN_RETURNS or not np.ptp(history.returns.to_numpy()[:stop]):
             continue
+        known = history if stop == len(history) else history[:stop]
         try:
-            training = Objective.of(history[:stop], settings.spec, gamma, settings.prior)
+            training = Objective.of(known, settings.spec, gamma, settings.prior)
             mode = find_peaks(training, starting_points(training))[0].u if mode is None else mode
             # Calibrated by the scale alone, which is near enough to set the data against the prior.
             weight = np.clip(np.nan_to_num(scale_weight(training, training.theta(mode)), nan=1.0), 0.1, 10)
@@ -61,7 +62,7 @@ def _estimate(history: History, gamma: float, stops: tuple[int, ...], verdicts: 
         if not np.isfinite(peak.height):
             continue
         mode = peak.u
-        whole = training.over(told)
+        whole = training if told is known else training.over(told)
         theta = training.theta(mode)
         origin = make_origin(whole, theta, settings, told.is_real, sample_stop=stop)
         own.calm[first:] = (origin.lasting * whole.observed.expected)[first:]
@@ -89,18 +90,6 @@ def own_variances(history: History, gamma: float, stops: tuple[int, ...], verdic
     The `verdicts` are supposed afterwards, and change no estimate.
     """
     return _estimate(history, gamma, stops, verdicts)
-
-
-def _spans(panel: Panel, stop: int) -> Array:
-    """How many of its own periods a holding has in each of the book's: a coin has three in a stock's Monday."""
-    spans = np.diff(panel.seen[: stop + 1], axis=0)
-    usual = np.ones(spans.shape[1])
-    if (spans > 1).any() and panel.unit == "day":
-        index = panel.index[:stop]
-        following = future_index(index, 1)[0]
-        alike = spans[index.day_of_week == following.day_of_week]
-        usual = np.median(alike, axis=0).clip(1, max((following - index[-1]).days, 1)) if len(alike) else usual
-    return np.vstack([spans, usual])
 
 
 def _moving_average(returns: Array) -> Array:
@@ -160,8 +149,8 @@ def holding_variances(
     is_own = panel.is_current[: stop + 1] & (calm > 0) & np.isfinite(calm)
     is_own[:-1] &= panel.is_real[:stop]
     if is_own.all():
-        return Variances(calm * _spans(panel, stop), jumps, questions)
+        return Variances(calm * panel.spans(stop), jumps, questions)
     average = _moving_average(returns)
     ratios = np.log(np.where(is_own, calm / average, 1.0)).clip(-_CLIP, _CLIP)
     average *= np.exp(ratios.sum(axis=1) / np.maximum(is_own.sum(axis=1), 1))[:, None]
-    return Variances(np.where(is_own, calm * _spans(panel, stop), average), jumps, questions)
+    return Variances(np.where(is_own, calm * panel.spans(stop), average), jumps, questions)

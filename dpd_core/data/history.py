@@ -1,9 +1,9 @@
 """Returns with all that travels with them, through slices, windows and caches."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -29,9 +29,25 @@ class HoldingsForecast:
     variance: Array  # With wild days taken for bad data.
     jumps: Array  # What the holdings' jumps multiply that by.
     autocorrelation: Array  # At lag one, from holdings that follow others.
+    concentration: Array  # From 0 to 1, where the portfolio is one holding.
+    by_factors: Array  # The variance under a few factors and a diagonal, with its jumps.
+    optimism: float  # How many times over the returns before any test window understate that.
 
     def first(self, periods: int) -> "HoldingsForecast":
-        return HoldingsForecast(self.variance[:periods], self.jumps[:periods], self.autocorrelation[:periods])
+        return replace(self, **{name: values[:periods] for name, values in vars(self).items() if np.ndim(values)})
+
+
+class Mending(NamedTuple):
+    returns: Array  # Without the prints.
+    undone_by: dict[int, int]  # The row of each print → that of the return that undid it.
+
+
+class PartPeriod(NamedTuple):
+    """A last row that is only the start of a period. The numbers are shares of the whole period's variance."""
+
+    day: pd.Timestamp
+    passed: float
+    left: float
 
 
 class Holdings(Protocol):
@@ -39,6 +55,12 @@ class Holdings(Protocol):
 
     @property
     def digest(self) -> str: ...
+
+    @property
+    def part_period(self) -> PartPeriod | None: ...
+
+    def mending(self, history: "History") -> Mending:
+        """Of the prints in the holdings' own prices."""
 
     def forecast(self, history: "History", gamma: float, test_size: int, progress: Progress) -> HoldingsForecast:
         """No estimate sees the test window."""
@@ -116,11 +138,34 @@ class History(Measured, Settleable):
     @cached_property
     def prints(self) -> NDArray[np.intp]:
         """Internal: the rows of the wrong closes that the next one undid, where neither day has a verdict."""
-        rows = undone_prints(
-            self.returns.to_numpy(float), None if self.measure is None else self.measure.to_numpy(float)
-        )
+        return self._prints_among(self.returns.to_numpy(float))
+
+    def _prints_among(self, returns: Array) -> NDArray[np.intp]:
+        rows = undone_prints(returns, None if self.measure is None else self.measure.to_numpy(float))
         is_settled = self.returns.index.isin(list(self.settled))
         return rows[~is_settled[rows] & ~is_settled[rows + 1]]
+
+    @cached_property
+    def mending(self) -> Mending:
+        """Internal: of the prints in any holdings, and then of those that the returns themselves show."""
+        inherited = self.holdings.mending(self) if self.holdings else Mending(self.returns.to_numpy(float), {})
+        returns = inherited.returns.copy()
+        rows = self._prints_among(returns) if self.holdings else self.prints
+        returns[rows + 1] += returns[rows]
+        returns[rows] = 0.0
+        return Mending(returns, {row: row + 1 for row in rows.tolist()} | inherited.undone_by)
+
+    @property
+    def part_period(self) -> PartPeriod | None:
+        """Internal: a portfolio's last period, if it has only begun and is among these returns."""
+        part = self.holdings.part_period if self.holdings else None
+        return part if part is not None and part.day in self.returns.index else None
+
+    @property
+    def is_part(self) -> NDArray[np.bool_]:
+        """Internal: for each row, whether it is the `part_period`."""
+        part = self.part_period
+        return np.zeros(len(self), dtype=bool) if part is None else self.returns.index == part.day
 
     @property
     def is_stale(self) -> NDArray[np.bool_]:

@@ -2,13 +2,14 @@
 
 The return of period t, and its variance, are
 
-    x = μ + σ z        σ² = g × s × J × B × c
+    x = μ + σ z        σ² = g × s × J × B × c × O
 
     g   the fitted recursion's variance                    models/
     s   the calendar's factor, times the period's length   models/clock.py
     J   the jumps after wild days                          adjustments/jumps.py
     B   the combination with a portfolio's holdings        adjustments/combination.py
     c   the rescaling from the bulk to all returns         adjustments/rescaling.py
+    O   the optimism of weights chosen on the same past    adjustments/optimism.py
     z   the fitted density's shock, or a past residual     innovations.py
 
 A factor that is not in use is 1, so a plain model has σ² = g. The next period's VaR is μ + σ × a quantile of z, as a
@@ -27,7 +28,7 @@ from numpy.typing import NDArray
 from dpd_core.arrays import Array
 from dpd_core.data.history import HoldingsForecast
 from dpd_core.data.verdicts import Question
-from dpd_core.forecasting.adjustments import ADJUSTMENTS, RESCALING, Adjustment, Evidence
+from dpd_core.forecasting.adjustments import ADJUSTMENTS, OPTIMISM, RESCALING, Adjustment, Evidence
 from dpd_core.forecasting.autocorrelation import Autocorrelation, autocorrelation_of
 from dpd_core.forecasting.future import Future
 from dpd_core.forecasting.innovations import CLIP, Innovations
@@ -95,6 +96,11 @@ class Origin:
     def variance_factor(self) -> float:
         """c. The recursion and the density are of the bulk, so to them a residual is √c times as large."""
         return float(self.adjustments[RESCALING].multiplier[-1]) if RESCALING in self.adjustments else 1.0
+
+    @property
+    def optimism(self) -> float:
+        """O. No past period's variance has it."""
+        return float(self.adjustments[OPTIMISM].multiplier[-1]) if OPTIMISM in self.adjustments else 1.0
 
     @property
     def question(self) -> Question | None:

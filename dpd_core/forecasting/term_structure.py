@@ -69,6 +69,7 @@ def expected_variances(origin: Origin, by_recursion: float, future: Future) -> A
     """`by_recursion` is the recursion's own next variance, which may be a mean over draws."""
     steps = np.arange(len(future.seasons))
     lasting = origin.lasting[origin.objective.first :]
+    lasting = np.append(lasting[:-1] * origin.optimism, lasting[-1])
     following = by_recursion * lasting[-1] / origin.evidence.variances[-1]
     fast = min(_FAST, _own_pace(lasting)) ** steps
     slow = _SLOW**steps

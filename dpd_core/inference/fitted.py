@@ -136,8 +136,8 @@ class Fitted(Displayed, ABC):
     @property
     def clipped(self) -> pd.Series:
         """The returns whose residuals `rescale` clips, and the two of each mended print."""
-        prints = np.array(list(self.objective.observed.unmended), dtype=int)
-        is_mended = np.isin(np.arange(len(self.returns)), [prints, prints + 1])
+        pairs = [(row, one.undone) for row, one in self.objective.observed.unmended.items()]
+        is_mended = np.isin(np.arange(len(self.returns)), pairs)
         return self.returns[self.origin.innovations.is_clipped | is_mended]
 
     @property

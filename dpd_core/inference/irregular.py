@@ -21,7 +21,7 @@ def uneven_periods(history: History) -> str | None:
         "repeated the price through a halt": history.is_halted,
         "had another spacing than the latest": lengths.paces_in(lengths.paces[-1])[1:] != 1,
         "spanned a long gap in the dates": lengths.periods > _GAP,
-        "covered only part of a period": lengths.periods < 1,
+        "covered only part of a period": (lengths.periods < 1) | history.is_part,
     }
     for words, flags in kinds.items():
         if flags[-_RECENT:].any() or flags.mean() > _MANY:

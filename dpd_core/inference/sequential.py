@@ -122,8 +122,8 @@ class Track:
             block = list(days[first : first + at_once])
             for day, means, variances in zip(block, *self.objective.filtered(self.thetas[block]), strict=True):
                 known = self.schedule.before(day, self.objective)
-                # The path through all the returns knows that the next one undid a print.
-                filtered = None if known.length - 1 in self.objective.observed.unmended else (means, variances)
+                # The path through all the returns knows that a later one undid a print.
+                filtered = None if self.objective.observed.standing(known.length) else (means, variances)
                 yield make_origin(known, self.thetas[day], self.method, is_real, self.holdings, filtered=filtered)
 
     @cached_property
@@ -161,7 +161,7 @@ class _Cloud:
 def _next_revision(whole: Objective, schedule: Schedule, day: int) -> int:
     """The first later day that knows an earlier return to be a print. Its term cannot be taken back by reweighting."""
     split = whole.length - schedule.test_size
-    revisions = (row + 2 - split for row in whole.observed.unmended)
+    revisions = (one.undone + 1 - split for one in whole.observed.unmended.values())
     return min((revision for revision in revisions if revision > day), default=schedule.test_size)
 
 

@@ -67,7 +67,9 @@ class Objective:
 
     def seasons_after(self, index: pd.Index, dates: pd.Index) -> Array:
         """The factors expected at the `dates` that follow the returns' `index`, without any events."""
-        return self.clock.by_dates(index[-1:].append(dates), self.observed.paces[len(index)])[1:]
+        around = index[-2:].append(dates)
+        paces = np.full(len(around), self.observed.paces[len(index)])
+        return self.clock.by_dates(around, paces, self.observed.part_period)[2:]
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the bound kernel behind: machine code means nothing in another process."""

@@ -76,10 +76,11 @@ def test_correlations_follow_a_change():
 def test_the_blocks_give_what_a_step_a_period_gives():
     z, exposures = np.random.default_rng(0).normal(size=(2, 131, 3))
     variances = dynamic_correlation.book_variances(z[:-1], exposures)[0]
-    stepwise = [
-        exposures[t] @ dynamic_correlation.book_variances(z[:t], exposures[: t + 1])[1] @ exposures[t]
-        for t in range(100, 131)
-    ]
+    stepwise = []
+    for t in range(100, 131):
+        moments = dynamic_correlation.book_variances(z[:t], exposures[: t + 1])[1]
+        scaled = exposures[t] / np.sqrt(moments.diagonal())
+        stepwise.append(scaled @ moments @ scaled)
     np.testing.assert_allclose(variances[100:], stepwise)
 
 

@@ -1,11 +1,12 @@
 """Holdings that are stale, young, suspended, or dated in different ways."""
 
+import holidays
 import numpy as np
 import pandas as pd
 import pytest
 
 import dpd_core as dpd
-from tests.book.markets import book_of, prices, returns, var_of
+from tests.book.markets import COVARIANCE, book_of, prices, recommended, returns, var_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::dpd_core.errors.DpdWarning")
 
@@ -124,3 +125,43 @@ def test_fridays_close_is_not_stale_on_a_coins_sunday():
     held = dpd.portfolio(book_of(table), HALVES)
     assert held.returns.index[-1] == table.index[-1] and held.parts["A"].iloc[-1] == 0 and not held.warnings
     assert "Prices stop early" in said(dpd.portfolio(book_of({"A": table["A"][:-3], "B": table["B"]}), HALVES))
+
+
+def with_a_coin(end):
+    """A and B are shares that keep New York's holidays. C trades every day."""
+    table = prices(dates=pd.date_range("2015-01-01", end))
+    closed = table.index.day_of_week > 4
+    closed |= table.index.isin(pd.to_datetime(list(holidays.financial_holidays("XNYS", years=range(2015, 2019)))))
+    table.loc[closed, ["A", "B"]] = np.nan
+    return table
+
+
+@pytest.mark.parametrize(
+    ("close", "end"),
+    [("2018-02-09", "2018-02-10"), ("2018-02-09", "2018-02-11"), ("2018-03-29", "2018-04-01")],
+    ids=["Saturday", "Sunday", "Easter"],
+)
+@pytest.mark.parametrize("horizon", [1, 10])
+def test_a_coins_weekend_does_not_calm_the_shares(close, end, horizon):
+    table = with_a_coin(end)
+    late, early = (dpd.portfolio(book_of(one), HALVES | {"C": 0.01}) for one in (table, table[:close]))
+    assert late.returns.index[-1] == table.index[-1] and not late.warnings
+    assert var_of(late, horizon) == pytest.approx(var_of(early, horizon), rel=0.03)
+
+
+def test_a_window_that_ends_before_a_holiday_knows_nothing_of_it():
+    """Without a calendar that fits, the holiday is the window's next date."""
+    table = with_a_coin("2018-02-19")
+    table.iloc[5:-10:11, 1] = np.nan
+    weights = {"A": 0.8, "B": 0.19, "C": 0.01}
+    late, early = (dpd.portfolio(book_of(one), weights) for one in (table, table[:"2018-02-16"]))
+    assert var_of(late.window(None, -1)) == pytest.approx(var_of(early), rel=0.01)
+
+
+def test_on_a_sunday_a_coin_has_one_day_of_risk_left():
+    """The shares' weekend is as long as the coin's here, and a day's covariance is known."""
+    weights = np.array([0.15, 0.0, 0.85])
+    held = dpd.portfolio(book_of(with_a_coin("2018-02-11")), dict(zip("ABC", weights, strict=True)))
+    monday, tuesday = dpd.forecast(recommended(held), 2)["volatility"]
+    still_to_come = weights @ COVARIANCE @ weights + 2 * weights[0] ** 2 * COVARIANCE[0, 0]
+    assert [monday, tuesday] == pytest.approx(np.sqrt([still_to_come, weights @ COVARIANCE @ weights]), rel=0.15)

@@ -113,7 +113,8 @@ def jumps(evidence: Evidence, variances: Array) -> Adjustment | None:
         return None
     multiplier, question = own or (np.ones(len(variances)), None)
     if evidence.holdings is not None:
-        # A wild day that a portfolio and its holdings have both seen counts once.
+        # A wild day that a portfolio and its holdings have both seen counts once. A lone holding judges it best.
+        multiplier = multiplier ** (1 - evidence.carried_on(evidence.holdings.concentration))
         multiplier = np.maximum(multiplier, evidence.carried_on(evidence.holdings.jumps))
     # Under a real jump the coming squares feed the excess too.
     return Adjustment(multiplier, _KEPT + _SHARE, question)
