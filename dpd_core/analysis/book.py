@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from dpd_core.analysis.steps import Effort, Step
@@ -57,11 +56,7 @@ class Risk:
     longer: pd.Series  # Its row for `HOLDING_PERIOD`.
     notes: tuple[Finding, ...]  # What else it assumed.
     has_questions: bool  # Whether a holding's wild day is still open.
-
-    @property
-    def covariance(self) -> Array:
-        sigmas = self.parts.table["volatility"].to_numpy()
-        return self.parts.correlations.to_numpy() * np.outer(sigmas, sigmas)
+    covariance: Array  # Of the holdings' moves, for a what-if.
 
 
 def portfolio_risk(portfolio: Portfolio, screening: Screening) -> Step[Risk]:
@@ -72,9 +67,12 @@ def portfolio_risk(portfolio: Portfolio, screening: Screening) -> Step[Risk]:
 
 def _risk(history: History, holdings: ByHolding, screening: Screening, progress: Progress) -> Risk:
     # First, since the holdings' fits take most of the time.
-    questions = holdings.outlook(history, screening.gamma, progress=part_of(progress, 0, 0.9)).questions
+    outlook = holdings.outlook(history, screening.gamma, progress=part_of(progress, 0, 0.9))
     fit = checked_fit(history, screening, part_of(progress, 0.9, 0.1))
     ahead = run_forecast(fit, HOLDING_PERIOD, screening.rule)
     parts = attribute(holdings, fit, ahead, screening.rule)
     doubts, notes = tuple(forecast_doubts(fit)), tuple(ahead.attrs["notes"])
-    return Risk(parts, doubts, fit.settings.spec.label, ahead.iloc[0], ahead.iloc[-1], notes, bool(questions))
+    return Risk(
+        parts, doubts, fit.settings.spec.label, first=ahead.iloc[0], longer=ahead.iloc[-1], notes=notes,
+        has_questions=bool(outlook.questions), covariance=outlook.lasting_covariance,
+    )  # fmt: skip

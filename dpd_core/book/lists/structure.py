@@ -131,7 +131,7 @@ def _warn_of_lots(search: _Search, best: Structure, decisions: Decisions) -> Non
 def _is_beyond_chance(groups: Groups, held: list[Entry]) -> bool:
     """Whether all of a list falls into sums. The largest holding often comes first, and equals the rest."""
     covered = {entry for own in groups.values() for entry in own} | groups.keys()
-    if not all(entry in covered or entry.is_cash for entry in held) or any(one.is_its_product for one in groups):
+    if not all(entry in covered or entry.is_cash for entry in held):
         return False
     sizes = {entry.size for entry in groups if entry.naming == Naming.WORDS}
     return list(groups) != held[:1] and (len(sizes) > 1 or any(len(own) > 1 for own in groups.values()))

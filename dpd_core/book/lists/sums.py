@@ -179,7 +179,9 @@ class Ledger:
         while at < len(entries):
             runs = sums[at + 2 : at + _LONGEST_GROUP] - sums[at + 1]
             fits = self.is_sum(entries[at].size, runs, np.arange(len(runs)) + 1)
-            length = int(fits.argmax()) + 1 if fits.any() and not entries[at].is_cash else 0
+            length = (
+                int(fits.argmax()) + 1 if fits.any() and not (entries[at].is_cash or entries[at].is_its_product) else 0
+            )
             if length:
                 found[entries[at]] = entries[at + 1 : at + 1 + length]
             at += 1 + length
