@@ -28,11 +28,11 @@ def cash_series(datings: Mapping[str, Dating]) -> tuple[ReturnsData, Dating]:
     largest = everything[0]
     if largest.unit == "undated":
         raise DataError("The holdings have no dates, so cash in another currency cannot be valued. Give them dates.")
-    openings = [one.opening_key for one in everything if one.opening_key is not None]
-    keys = np.unique(np.concatenate([*(one.keys for one in everything), np.array(openings, np.int64)]))
+    keys = np.unique(np.concatenate([one.keys for one in everything]))
     if largest.unit == "day":
         keys = keys[np.isin(keys % 7, largest.keys % 7)]
-    dates = labels(everything, keys)
+    openings = [one.opening_key for one in everything if one.opening_key is not None]
+    dates = labels(everything, np.append(min([keys[0] - 1, *openings]), keys))
     prices = pd.Series(1.0, dates, name="Close")
     returns = pd.Series(0.0, dates[1:], name="return")
     return ReturnsData(returns, "Close", PRICES, prices=prices), Dating(returns, dates[:1], largest.unit)

@@ -22,7 +22,7 @@ _SAME_RATE = 0.03  # Two sources' rates for one day are closer than this, in log
 _ECB = "the ECB's reference rates"
 _PEERS = ("USD", "EUR", "JPY", "GBP", "CHF")
 _MOST_HOLDINGS_AS_PEERS = 20
-DOWNLOAD = Term("Give rates=download_rates()", "download_rates", True, plain="Download the latest rates")
+_DOWNLOAD = Term("Give rates=download_rates()", "download_rates", True, plain="Download the latest rates")
 
 
 def _times(rate: pd.Series, other: pd.Series) -> pd.Series:
@@ -36,7 +36,7 @@ def _closing_times(dating: Dating, rate: pd.Series) -> pd.DatetimeIndex:
     dates = dating.closing_dates()
     if dating.unit == "day" or dating.unit in PERIODS:
         return dates.normalize() + pd.Timedelta(days=1, seconds=-1)
-    return dates - pd.Timedelta(days=rate.index.is_normalized)  # A day's rate is not known during it.
+    return dates - pd.Timedelta(days=int(rate.index.is_normalized))  # A day's rate is not known during it.
 
 
 def _price_keys(dating: Dating) -> np.ndarray:
@@ -123,31 +123,33 @@ class Exchange:
                 peers.append(np.where(is_lacking[1:] | is_lacking[:-1], np.nan, moves))
         return np.array(peers).reshape(-1, len(keys) - 1).T
 
+    def _warn(self, code: Code, currency: str, fact: str, days: np.ndarray, found: Filling, may_be_old: bool) -> None:
+        if not days.any():
+            return
+        is_estimated = found.is_estimated[days].any()
+        how = "filled in as a stale holding's are" if is_estimated else "filled in from the ECB's"
+        if is_estimated and not found.shifts.any():
+            how = "given one rate, which leaves out the currency's risk"
+        cause = f"The rates for {currency} {fact.format(count(int(days.sum()), 'period'))}. Those periods are {how}."
+        if may_be_old and is_estimated and self.official.iloc[-1].get(currency, 0) > 0:
+            self.warnings.append(Finding(code, cause, Phrase(_DOWNLOAD, "."), action="Download the latest rates"))
+        else:
+            self.warnings.append(Finding(code, cause, "Give rates that cover the prices."))
+
     def _remark(self, currency: str, found: Filling, dates: pd.DatetimeIndex) -> None:
-        rate = self._rate(currency)
+        start, end = self._rate(currency).index[[0, -1]]
         is_lacking = found.is_bridged | found.is_estimated
-        is_late = is_lacking & (dates > rate.index[-1])
-        is_early = is_lacking & (dates < rate.index[0])
-        is_between = found.is_estimated & ~is_late & ~is_early
-        if (found.is_bridged & ~is_late & ~is_early).any():
+        is_within = (dates >= start) & (dates <= end)
+        ending = f"end on {place(end)}, {{}} before the prices do"
+        starting = f"start on {place(start)}, {{}} after the prices do"
+        self._warn("rates_end", currency, ending, is_lacking & (dates > end), found, may_be_old=True)
+        self._warn("rates_end", currency, starting, is_lacking & (dates < start), found, may_be_old=False)
+        gap = found.is_estimated & is_within
+        if gap.any():
+            first, last = map(place, dates[gap][[0, -1]].normalize())
+            self._warn("rates_missing", currency, f"lack {{}} from {first} to {last}", gap, found, may_be_old=False)
+        if (found.is_bridged & is_within).any():
             self.bridged.append(currency)
-        facts = {
-            f"end on {place(rate.index[-1])}, {count(int(is_late.sum()), 'period')} before the prices do": is_late,
-            f"start on {place(rate.index[0])}, {count(int(is_early.sum()), 'period')} after the prices do": is_early,
-        }
-        if is_between.any():
-            first, last = (place(day.normalize()) for day in dates[is_between][[0, -1]])
-            facts[f"are missing for {count(int(is_between.sum()), 'period')} from {first} to {last}"] = is_between
-        for fact, days in facts.items():
-            if not days.any():
-                continue
-            is_estimated = found.is_estimated[days].any()
-            how = "as a stale holding's are" if is_estimated else "from the ECB's"
-            is_outdated = bool(is_estimated and days is is_late and self.official.iloc[-1].get(currency, 0) > 0)
-            remedy = Phrase(DOWNLOAD, ".") if is_outdated else "Give rates that cover the prices."
-            cause = f"The rates for {currency} {fact}. Those periods are filled in {how}."
-            code: Code = "rates_missing" if days is is_between else "rates_end"
-            self.warnings.append(Finding(code, cause, remedy, action="Download the latest rates" * is_outdated))
 
     def _shifts(self, currency: str, own: list[Dating], datings: list[Dating]) -> pd.Series:
         """By period, for all that is held in a currency, so that a hedge in it stays one."""

@@ -9,7 +9,7 @@ from currency_converter import CurrencyConverter
 
 import dpd_core as dpd
 from dpd_core.book.rates import shipped_rates
-from tests.book.markets import book_of, prices
+from tests.book.markets import book_of, prices, returns
 
 pytestmark = pytest.mark.filterwarnings("ignore::dpd_core.errors.DpdWarning")
 
@@ -137,6 +137,16 @@ def test_cash_is_a_holding_in_its_own_currency(sizes):
     assert not held.warnings
     at_home = dpd.portfolio(book_of(TABLE), sizes, currencies={"A": "USD"}, base="USD")
     assert at_home.weights.to_dict() == pytest.approx({"A": 0.1})
+
+
+@pytest.mark.parametrize("step", ["h", "B", "W-MON"])
+@pytest.mark.parametrize("has_prices", [True, False])
+def test_cash_takes_the_holdings_calendar(step, has_prices):
+    dates = pd.date_range("2019-01-07", periods=200, freq=step)
+    book = book_of(prices(dates=dates)) if has_prices else returns(dates=dates)
+    held = dpd.portfolio(book, {"A": 0.5, "USD cash": 0.5}, base="EUR")
+    assert held.returns.index.equals(dpd.portfolio(book, {"A": 0.5}).returns.index) and not held.warnings
+    assert held.parts["USD cash"].any()
 
 
 def test_a_month_dated_by_its_start_takes_the_rate_at_its_end():

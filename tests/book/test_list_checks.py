@@ -218,6 +218,10 @@ def test_an_option_is_left_out_and_named_with_its_share(option):
     assert "5.0% of the book" in held.warnings[0]
 
 
+def test_an_option_may_be_marked_by_a_letter():
+    assert read("Symbol,Put/Call,Value\nA,,900\nA,P,100\n").weights.to_dict() == {"A": 0.9}
+
+
 def test_a_currencys_code_is_cash_only_on_evidence_or_with_a_warning():
     book = ending_at(A=100)
     listed = read("Symbol,Name,Value\nA,Acme,400\nAMD,Chips,200\nNOK,Norwegian Krone,100\nCOP,,200\nUSD,,100\n")

@@ -139,6 +139,13 @@ def _is_money(entry: Entry, classes: list[str], code: str) -> bool:
     return is_currency(entry.symbol) and (is_at_par or says_so)
 
 
+def _classes(entry: Entry, columns: list[int]) -> list[str]:
+    """The words beside its name. P and C are spelt out where a heading shows them to be an option's."""
+    headings = entry.table.headings
+    texts = [(entry.texts[at], said.says(said.RIGHT_HEADING, headings[at])) for at in columns if entry.texts[at]]
+    return [{"P": "Put", "C": "Call"}.get(text, text) if is_a_right else text for text, is_a_right in texts]
+
+
 def _instrument(entry: Entry, classes: list[str], says_cash: bool, code: str) -> Instrument:
     names = (entry.symbol, *entry.other_names)
     table = entry.table
@@ -250,7 +257,7 @@ def entries_of(table: Table, sizes: Field, decisions: Decisions) -> list[Entry]:
             price=own[Field.PRICE], weight=own[Field.WEIGHT], multiplier=own[Field.MULTIPLIER],
             notional=own[Field.NOTIONAL], as_written=written[at],
         )  # fmt: skip
-        entry.instrument = _instrument(entry, [text for text in entry.texts[others] if text], bool(says_cash), code)
+        entry.instrument = _instrument(entry, _classes(entry, others), bool(says_cash), code)
         entry.currency = code or _price_currency(entry, sizes)
         entry.paid_in = said.currency_in(table.text(row, sizes))
         if above and not entry.is_cash and _continues(entry, above):

@@ -108,6 +108,7 @@ REST = _any(r"others?|rest|sonstige\w*|autres?|otros")
 LOT = _any(r"^(tax )?lot( \d+)?$")
 OPTION_CLASS = _any(r"^((equity|index|stock|future|futures|and|on|long|short) )*(opt|fop|option(s|en)?|puts?|calls?)"
                      r"( options?)?$")  # fmt: skip
+RIGHT_HEADING = _any(r"put call|call put|[pc] [pc]|right|option")
 OPTION_NAME = re.compile(r"\d{6}[CP]\d|\d.*\d.* [CP]$|\d\d [CP] ?\d|^(?=.*\b(?i:put|call)s?\b)(?=(.*\d){4})")
 FUTURE_CLASS = _any(r"^(\w+ ){0,2}(fut|futures?|cfds?|swaps?|terminkontrakte?)( contracts?)?$")
 FUTURE_NAME = re.compile(r"=F$|^/[A-Z]|^(?=.*\b(?i:fut|futures?|e-?mini)\b).*\d\d")  # With its date.
