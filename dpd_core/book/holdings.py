@@ -12,7 +12,8 @@ from dpd_core.book.calendars import Dating, lag_warnings, match_periods, one_uni
 from dpd_core.book.cash import cash_series
 from dpd_core.book.panel import Panel, build_panel, calendar_remarks, gap_warnings, without_frozen_prices
 from dpd_core.book.prints import print_warnings
-from dpd_core.book.valuation import Valuation, value
+from dpd_core.book.valuation import value
+from dpd_core.book.valued import Valuation
 from dpd_core.data import Book, ReturnsData, as_book
 from dpd_core.data.checks import unit_warnings
 from dpd_core.data.option_help import BOOK_HELP

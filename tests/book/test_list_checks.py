@@ -191,6 +191,11 @@ def test_a_bond_is_priced_in_percent(row, last):
     assert found == pytest.approx({"A": 30_000, "B": 31_500})
 
 
+def test_a_fund_of_bonds_and_a_price_of_a_hundred_pence_are_no_special_cases():
+    assert money(ending_at(A=72), "Symbol,Type,Shares,Price\nA,Bond,1000,72\n") == pytest.approx({"A": 72_000})
+    assert read("Symbol,Shares,Price,Value,Currency\nA,50,100,5000,GBX\n").sizes["A"] == 50
+
+
 def test_a_future_counts_at_its_exposure_and_adds_no_capital():
     text = "Symbol,Type,Contracts,Contract Size,Price\nA,Equity,1000,,300\nB,Future,-1,50,3000\n"
     held = dpd.portfolio(ending_at(A=300, B=3000), read(text))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dpd_core.book.lists.cells import Cells
 from dpd_core.book.lists.choice import KIND_OF
-from dpd_core.book.lists.entries import Entry
+from dpd_core.book.lists.entry import Entry
 from dpd_core.book.lists.tables import Table
 from dpd_core.book.lists.words import Field
 from dpd_core.book.positions import LEFT_OUT, Instrument

@@ -11,7 +11,7 @@ import pyarrow as pa
 from dpd_core.arrays import Array
 from dpd_core.book.lists import words as said
 from dpd_core.book.lists.decisions import HISTORY, LOTS, Decisions
-from dpd_core.book.lists.entries import Entry, fill_a_whole
+from dpd_core.book.lists.entry import Entry, fill_a_whole
 from dpd_core.book.lists.subtotals import is_surely_a_total
 from dpd_core.book.lists.tables import Table
 from dpd_core.book.lists.words import Field

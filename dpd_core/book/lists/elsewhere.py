@@ -6,7 +6,7 @@ import numpy as np
 
 from dpd_core.book.lists import words as said
 from dpd_core.book.lists.cells import Cells
-from dpd_core.book.lists.entries import Entry
+from dpd_core.book.lists.entry import Entry
 
 
 class Whole(NamedTuple):

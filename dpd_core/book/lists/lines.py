@@ -6,7 +6,7 @@ from dataclasses import replace
 from dpd_core.book.currencies import is_currency, whole_unit
 from dpd_core.book.lists import words as said
 from dpd_core.book.lists.decisions import Decisions
-from dpd_core.book.lists.entries import Entry
+from dpd_core.book.lists.entry import Entry
 from dpd_core.book.lists.words import Field
 from dpd_core.book.positions import Instrument, Line
 from dpd_core.text import quoted

@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from dpd_core.book.lists import words as said
-from dpd_core.book.lists.entries import Dropped, Entry, Groups, Naming
+from dpd_core.book.lists.entry import Dropped, Entry, Groups, Naming
 from dpd_core.book.lists.sums import Ledger
 from dpd_core.book.lists.words import Field
 

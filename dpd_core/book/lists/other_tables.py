@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from dpd_core.book.lists.decisions import Decisions
-from dpd_core.book.lists.entries import Entry, by_table
+from dpd_core.book.lists.entry import Entry, by_table
 from dpd_core.book.lists.sums import Total, total_of
 from dpd_core.book.lists.tables import Table
 from dpd_core.book.lists.words import Field

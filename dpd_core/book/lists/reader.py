@@ -10,7 +10,8 @@ from dpd_core.book.lists.choice import KIND_OF, REMEDY, choose_tables
 from dpd_core.book.lists.dates import EARLIER, keep_latest
 from dpd_core.book.lists.decisions import Decisions
 from dpd_core.book.lists.elsewhere import whole_elsewhere
-from dpd_core.book.lists.entries import NO_SIZE, Entry, entries_of
+from dpd_core.book.lists.entries import NO_SIZE, entries_of
+from dpd_core.book.lists.entry import Entry
 from dpd_core.book.lists.lines import line_of
 from dpd_core.book.lists.reconciliation import reconcile
 from dpd_core.book.lists.structure import find_structure

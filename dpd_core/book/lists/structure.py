@@ -8,7 +8,7 @@ import numpy as np
 from dpd_core.book.lists import words as said
 from dpd_core.book.lists.decisions import Decisions
 from dpd_core.book.lists.elsewhere import Whole
-from dpd_core.book.lists.entries import Dropped, Entry, Groups, Naming, by_table, fill_a_whole
+from dpd_core.book.lists.entry import Dropped, Entry, Groups, Naming, by_table, fill_a_whole
 from dpd_core.book.lists.lots import LOT, marked_lots, summing_lots
 from dpd_core.book.lists.other_tables import REPEAT, repeating, warn_of_strangers
 from dpd_core.book.lists.subtotals import is_surely_a_total, may_be_a_subtotal, names_a_group, subtotals

@@ -1,7 +1,7 @@
 """Which rows are totals by their label, and which are sums because they stand apart from rows that they equal."""
 
 from dpd_core.book.lists import words as said
-from dpd_core.book.lists.entries import Dropped, Entry, Groups, Naming
+from dpd_core.book.lists.entry import Dropped, Entry, Groups, Naming
 from dpd_core.book.lists.sums import Ledger
 from dpd_core.book.lists.words import Field
 

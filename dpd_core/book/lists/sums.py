@@ -9,7 +9,7 @@ import numpy as np
 
 from dpd_core.arrays import Array
 from dpd_core.book.currencies import whole_unit
-from dpd_core.book.lists.entries import Entry
+from dpd_core.book.lists.entry import Entry
 from dpd_core.book.positions import Instrument
 from dpd_core.book.rates import sums_at_past_rates
 

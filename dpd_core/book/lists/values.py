@@ -2,18 +2,15 @@
 
 import math
 import re
+from collections import defaultdict
 
 import numpy as np
 
 from dpd_core.book.currencies import whole_unit
 from dpd_core.book.lists import words as said
 from dpd_core.book.lists.choice import off_by_hundreds
-from dpd_core.book.lists.decisions import (
-    ONE_CURRENCY,
-    OWN_CURRENCIES,
-    Decisions,
-)
-from dpd_core.book.lists.entries import Entry
+from dpd_core.book.lists.decisions import ONE_CURRENCY, OWN_CURRENCIES, Decisions
+from dpd_core.book.lists.entry import Entry
 from dpd_core.book.lists.structure import Structure
 from dpd_core.book.lists.sums import Total
 from dpd_core.book.lists.words import Field
@@ -32,25 +29,22 @@ def _gaps(entries: list[Entry]) -> dict[Entry, float]:
     return dict(zip(known, off_by_hundreds(np.array([one.size / one.product for one in known])), strict=True))
 
 
-def _evidence(entries: list[Entry], totals: list[Total]) -> list[tuple[str, str]]:
-    """What each check says of the values' currency, the surest first."""
-    found = []
+def _evidence(entries: list[Entry], totals: list[Total]) -> list[str]:
+    """What the checks say of the values' currency, the surest first."""
     sizable = max((abs(one.weight) for one in entries if one.has(Field.WEIGHT)), default=0) / 20
     weighted = [one for one in entries if abs(one.weight) > sizable and one.size]
     if len({one.currency for one in weighted}) > 1 and len({one.table for one in weighted}) == 1:
         spread = np.ptp(np.log([abs(one.weight / one.size) for one in weighted]))
-        return [(ONE_CURRENCY if spread < _IN_STEP else OWN_CURRENCIES, "the weights")]
-    gaps = _gaps(entries)
-    if any(
-        np.median([abs(gaps[one]) for one in gaps if one.currency == code]) > _SAME
-        for code in {one.currency for one in gaps}
-    ):
-        return [(ONE_CURRENCY, "quantity × price")]
-    if len({one.currency for one in gaps}) > 1:
-        found.append((OWN_CURRENCIES, "quantity × price"))
+        return [ONE_CURRENCY if spread < _IN_STEP else OWN_CURRENCIES]
+    by_currency = defaultdict(list)
+    for entry, gap in _gaps(entries).items():
+        by_currency[entry.currency].append(abs(gap))
+    if any(np.median(gaps) > _SAME for gaps in by_currency.values()):
+        return [ONE_CURRENCY]
+    found = [OWN_CURRENCIES] * (len(by_currency) > 1)
     for total in totals:
         if total.agrees and not total.omits_some and len({one.currency for one in total.entries} - {None}) > 1:
-            found.append((OWN_CURRENCIES if total.is_converted else ONE_CURRENCY, "the total"))
+            found.append(OWN_CURRENCIES if total.is_converted else ONE_CURRENCY)
     return found
 
 
@@ -60,12 +54,12 @@ def _are_in_own_currencies(entries: list[Entry], totals: list[Total], decisions:
     heading = said.words(entries[0].table.heading_of(Field.VALUE))
     if not codes or "base" in heading.split():
         return False
-    found = [(OWN_CURRENCIES, "")] if re.search(r"\blo[ck]al", heading) else _evidence(entries, totals)
-    taken = found[0][0] if found else OWN_CURRENCIES
+    found = [OWN_CURRENCIES] if re.search(r"\blo[ck]al", heading) else _evidence(entries, totals)
+    taken = found[0] if found else OWN_CURRENCIES
     if len(codes) == 1:
         return not any(abs(gap) > _SAME for gap in _gaps(entries).values()) or taken == OWN_CURRENCIES
     doubt = ""
-    if len(dict(found)) != 1:
+    if len(set(found)) != 1:
         why = "The total is their plain sum, but each is its quantity × price" if found else "Nothing shows which"
         doubt = f"The values may be in {', '.join(codes)}, or all in one currency. {why}. Took each in its own."
     return decisions.take("values_in", taken, doubt) == OWN_CURRENCIES

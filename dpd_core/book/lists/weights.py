@@ -7,7 +7,7 @@ import numpy as np
 
 from dpd_core.book.lists import words as said
 from dpd_core.book.lists.decisions import FRACTIONS, PARTS, PERCENT, WEIGHT_UNITS, Decisions
-from dpd_core.book.lists.entries import Entry, fill_a_whole
+from dpd_core.book.lists.entry import Entry, fill_a_whole
 from dpd_core.book.lists.words import Field
 from dpd_core.data.options import ambiguity
 from dpd_core.errors import DataError

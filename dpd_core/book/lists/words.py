@@ -36,7 +36,7 @@ _AS_OF = r"as (of|at)|stichtag|(report\w*|valuation|snapshot|statement|holdings?
 _HEADINGS = {
     Field.DATE: [_AS_OF],
     Field.STRIKE: [r"strike|basispreis|exercise price"],
-    Field.MULTIPLIER: [r"mult|multipl\w+|(contract|lot) size|point value|kontraktgrosse"],
+    Field.MULTIPLIER: [r"mult|multipl\w+|contract size|point value|kontraktgrosse"],
     Field.WEIGHT: [
         r"weight\w*|wgt|wt|\w*gewicht\w*|poids|ponderation|ponderacion|peso|weging|vikt|allocation|(depot)?anteil|andel|"
         r"比率|权重|权数",

@@ -16,7 +16,8 @@ from dpd_core.book.holdings import NAME, Portfolio, build_portfolio
 from dpd_core.book.lists.reader import read_quietly
 from dpd_core.book.positions import Positions
 from dpd_core.book.rates import are_official
-from dpd_core.book.valuation import Valuation, value
+from dpd_core.book.valuation import value
+from dpd_core.book.valued import Valuation
 from dpd_core.data import Book
 from dpd_core.errors import DpdError
 from dpd_core.findings import Finding
