@@ -63,6 +63,8 @@ LISTS = {
     "cash by its currency's name": "Name,Ticker,CUSIP,Weight\nAcme,A,1,50\nBolt,B,2,-20\nUS DOLLAR,-,999USDZ92,70\n",
     "a spreadsheet's sum without the sides": "Symbol,Side,Value\nA,Long,500\nB,Short,200\nCash,,700\nTotal,,1400\n",
     "a spreadsheet's sum with the total in it": "Symbol,Value\n**A**,500\nB,-200\nCash,700\nTotal,1000\nTotal,2000\n",
+    "amounts above trades": "Symbol,Amount\nA,500\nB,-200\nCash,700\n\n"
+    "Date,Action,Symbol,Quantity\n2018-01-02,Buy,C,5\n",
     "two years": "Year,Ticker,Value\n2023,A,5\n2023,B,5\n2024,A,500\n2024,B,-200\n2024,Cash,700\n",
     "sold": "Symbol,Side,Value\nA,Buy,500\nB,Sell,200\nCash,,700\n",
     "ratings and tax terms": "Symbol,Rating,Term,Value\nA,Sell,Short,500\nB,Buy,Long,-200\nCash,,,700\n",

@@ -55,6 +55,10 @@ def _detail(table: Table) -> tuple[int, ...]:
     return not _is_paid(table), sizes > 0, table.has_codes, sizes, len(table.numbered)
 
 
+def _has_a_trade_heading(table: Table) -> bool:
+    return any(said.says(said.TRADE_HEADING, heading) for heading in table.headings)
+
+
 def _lists_trades(table: Table) -> bool:
     """Or other entries of a ledger. Lots that are still held have the dates of their trades too, but a value today."""
     texts = table.cells.texts
@@ -68,8 +72,9 @@ def _lists_trades(table: Table) -> bool:
         return True
     columns = [at for at in table.others if not said.says(said.NO_SIDE_HEADING, table.headings[at])]
     deals = sum(any(said.words(text) in said.BUY | said.SELL for text in texts[row, columns]) for row in table.numbered)
-    says_so = any(said.says(said.TRADE_HEADING, heading) for heading in table.headings)
-    return bool(_dated_by(table)) and not is_current and (says_so or deals > len(table.numbered) / 2)
+    return (
+        bool(_dated_by(table)) and not is_current and (_has_a_trade_heading(table) or deals > len(table.numbered) / 2)
+    )
 
 
 def off_by_hundreds(ratios: Array) -> Array:
@@ -166,7 +171,7 @@ def choose_tables(tables: list[Table], decisions: Decisions) -> tuple[Field, dic
     trades = {table: _TRADES for table in tables if not reasons[table] and _lists_trades(table)}
     rest = [table for table in tables if not reasons[table] and table not in trades]
     # Beside mere amounts, what looks like trades may be the holdings after all.
-    if not trades or any(_sizes_in(table) for table in rest):
+    if any(_sizes_in(table) for table in rest) or (rest and all(map(_has_a_trade_heading, trades))) or not trades:
         reasons |= trades
     elif not (column or kind):
         cause = "The file lists trades, not what is held. Export the positions, or have these rows added up."

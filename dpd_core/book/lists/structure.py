@@ -14,7 +14,7 @@ from dpd_core.book.lists.other_tables import REPEAT, repeating, warn_of_stranger
 from dpd_core.book.lists.subtotals import is_surely_a_total, may_be_a_subtotal, names_a_group, subtotals
 from dpd_core.book.lists.sums import Ledger, Total, total_of
 from dpd_core.book.lists.words import Field
-from dpd_core.text import listing
+from dpd_core.text import listing, quoted
 
 _TOTAL = "left out: a total"
 _SUBTOTAL = "left out: the sum of the rows beside it"
@@ -162,6 +162,17 @@ def _warn_of_nameless(best: Structure, decisions: Decisions) -> None:
         decisions.warn("positions_doubtful", cause, "Delete any that is not a holding.")
 
 
+def _warn_of_namesakes(best: Structure, decisions: Decisions) -> None:
+    """Where sums have no label, "Total Energy" may be the holding, and the one row that it equals its group."""
+    if _SUBTOTAL not in best.dropped.values():
+        return
+    pairs = {total.row: total.entries[0] for total in best.totals if len(total.entries) == 1}
+    for label in (entry for entry in best.dropped if entry.row in pairs and names_a_group(entry)):
+        if pairs[label.row].naming == Naming.WORDS:
+            cause = f"Took {quoted(label.symbol)} for the total of {quoted(pairs[label.row].symbol)}, which it equals."
+            decisions.warn("positions_doubtful", cause, "If it is the holding, delete the other row.")
+
+
 def find_structure(entries: list[Entry], elsewhere: Whole | None, decisions: Decisions) -> Structure:
     search = _Search(entries, elsewhere)
     best = search.structure(search.with_subtotals(search.lots, 2))
@@ -180,4 +191,5 @@ def find_structure(entries: list[Entry], elsewhere: Whole | None, decisions: Dec
     if best.held:
         warn_of_strangers(best.held, best.totals, decisions)
         _warn_of_nameless(best, decisions)
+        _warn_of_namesakes(best, decisions)
     return best

@@ -10,7 +10,7 @@ import numpy as np
 from dpd_core.arrays import Array
 from dpd_core.book.currencies import whole_unit
 from dpd_core.book.lists.entry import Entry
-from dpd_core.book.positions import Instrument
+from dpd_core.book.positions import BANK, Instrument
 from dpd_core.book.rates import sums_at_past_rates
 
 _NEAREST = 100  # Edges on either side of a row, at which the run that it sums may end.
@@ -111,7 +111,7 @@ class Ledger:
         """The holdings up to the next row without a currency. Rates could make a sum of too many other runs."""
         places = range(at + step, len(self.entries) if step > 0 else -1, step)
         counted = (self.entries[place] for place in places if is_counted[place] or not self.entries[place].currency)
-        return list(takewhile(lambda entry: entry.currency and not entry.is_cash, counted))
+        return list(takewhile(lambda entry: entry.currency and (not entry.is_cash or entry.symbol == BANK), counted))
 
     def summed_by(self, candidates: Collection[Entry], dropped: Collection[Entry]) -> dict[Entry, list[Entry]]:
         """Those that equal a run of the rows that count, with that run."""
