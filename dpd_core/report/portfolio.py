@@ -17,6 +17,7 @@ def render(
     book: Book, positions: Positions | None, portfolio: Portfolio, found: Risk, screening: Screening, stress: Stress
 ) -> str:
     risk = found.parts
+    series = [name for name in portfolio.weights.index if name in book]  # Cash has none.
     return filled(
         "portfolio.html",
         portfolio.name,
@@ -35,6 +36,6 @@ def render(
         worst=wording.worst(portfolio, stress.worst),
         assumptions=wording.assumptions(portfolio, found, screening),
         sources=wording.sources(portfolio),
-        readings={name: book[name].notes for name in portfolio.weights.index if book[name].notes},
+        readings={name: book[name].notes for name in series if book[name].notes},
         positions=positions,
     )

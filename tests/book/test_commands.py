@@ -87,3 +87,10 @@ def test_portfolio_shows_the_reconciliation_and_names_the_flag_that_answers_a_qu
     assert main([*command, "--weights-in", "parts", "--json"]) == 0
     record = json.loads(capsys.readouterr().out)["reconciliation"]
     assert record["total"] == 1 and [row["row"] for row in record["left_out"]] == [2, 5]
+
+
+def test_a_report_has_foreign_cash_among_its_holdings_and_the_reconciliation(wide, tmp_path):
+    (tmp_path / "held.csv").write_text("Symbol,Value (EUR)\nCHF,600\nCash in JPY,400\nTotal,1000\n")
+    assert main(["portfolio", "basket", "--positions", "held.csv", "--shocks", "JPY cash=-10", "-o", "r.html"]) == 0
+    report = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "If JPY cash moves -10%" in report and "ours is 1,000.00: they agree" in report
