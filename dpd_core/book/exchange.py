@@ -10,7 +10,7 @@ import pandas as pd
 from dpd_core.arrays import Array
 from dpd_core.book.calendars import PERIODS, Dating
 from dpd_core.book.currencies import checked_code, parts_in, whole_unit
-from dpd_core.book.rate_gaps import Filling, filling, is_missing, last_known
+from dpd_core.book.rate_gaps import Filling, filling, is_missing, known_moves, last_known
 from dpd_core.book.rates import FORM, Given, are_official, checked_rate, cross_rate, given_rates, shipped_rates
 from dpd_core.data import ReturnsData
 from dpd_core.errors import DataError
@@ -25,10 +25,15 @@ _MOST_HOLDINGS_AS_PEERS = 20
 _DOWNLOAD = Term("Give rates=download_rates()", "download_rates", True, plain="Download the latest rates")
 
 
+def _is_fixed(rate: pd.Series) -> bool:
+    return bool(rate.nunique() == 1)
+
+
 def _times(rate: pd.Series, other: pd.Series) -> pd.Series:
     """On the dates that both have, unless one is a fixed rate."""
-    fixed, moving = sorted((rate, other), key=lambda one: one.nunique())
-    return moving * fixed.iloc[0] if fixed.nunique() == 1 else (rate * other).dropna()
+    if _is_fixed(rate):
+        return other * rate.iloc[0]
+    return rate * other.iloc[0] if _is_fixed(other) else (rate * other).dropna()
 
 
 def _closing_times(dating: Dating, rate: pd.Series) -> pd.DatetimeIndex:
@@ -49,7 +54,7 @@ class Exchange:
 
     base: str
     given: Given
-    official: pd.DataFrame
+    downloaded: pd.DataFrame | None = None
     sources: dict[str, str] = field(default_factory=dict)
     bridged: list[str] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
@@ -58,7 +63,12 @@ class Exchange:
     @classmethod
     def of(cls, base: str, rates: Any) -> "Exchange":
         base = whole_unit(checked_code(base))
-        return cls(base, {}, rates) if are_official(rates) else cls(base, given_rates(rates), shipped_rates())
+        return cls(base, {}, rates) if are_official(rates) else cls(base, given_rates(rates))
+
+    @property
+    def official(self) -> pd.DataFrame:
+        """The ECB's table, which is read only if something is converted."""
+        return shipped_rates() if self.downloaded is None else self.downloaded
 
     def _pair(self, currency: str, base: str) -> pd.Series | None:
         for pair, power in (((base, currency), 1), ((currency, base), -1)):
@@ -118,9 +128,7 @@ class Exchange:
         for code in _PEERS:
             rate = cross_rate(self.official, code, self.base)
             if rate is not None and code not in (currency, self.base):
-                is_lacking = is_missing(rate, dates)
-                moves = np.diff(np.log(last_known(rate, dates)))
-                peers.append(np.where(is_lacking[1:] | is_lacking[:-1], np.nan, moves))
+                peers.append(known_moves(rate, dates))
         return np.array(peers).reshape(-1, len(keys) - 1).T
 
     def _warn(self, code: Code, currency: str, fact: str, days: np.ndarray, found: Filling, may_be_old: bool) -> None:
@@ -158,11 +166,12 @@ class Exchange:
         times = pd.concat(pd.Series(_closing_times(one, rate), _price_keys(one)) for one in distinct)
         times = times.groupby(level=0).max().cummax()
         dates = pd.DatetimeIndex(times)
-        if not is_missing(rate, dates).any():
+        is_lacking = is_missing(rate, dates)
+        if not is_lacking.any() or _is_fixed(rate):
             return pd.Series(0.0, times.index)
         peers = self._peers(currency, datings, times.index.to_numpy(), dates)
         official = None if self.sources[currency] == _ECB else cross_rate(self.official, currency, self.base)
-        found = filling(rate, official, peers, dates)
+        found = filling(rate, is_lacking, official, peers, dates)
         self._remark(currency, found, dates)
         return pd.Series(found.shifts, times.index)
 

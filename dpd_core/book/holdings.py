@@ -123,8 +123,10 @@ def _comparable(
         return moving, datings, [*notes, _NO_CONVERSION], warnings
     shares = valued.weights
     by_size = {name: datings[name] for name in shares[list(held)].abs().sort_values(ascending=False).index}
-    for name in shares.index.difference(list(held)):
-        moving[name], datings[name] = cash_series(by_size)
+    if cash := [name for name in shares.index if name not in held]:
+        series, dating = cash_series(by_size)
+        moving |= dict.fromkeys(cash, series)
+        datings |= dict.fromkeys(cash, dating)
     codes = {name: valued.currencies[name] for name in shares.index}
     converted = exchange.convert({name: moving[name] for name in codes}, by_size | datings, codes)
     datings = {name: datings[name] for name in codes}

@@ -130,6 +130,6 @@ def match(book: Book, positions: Positions, given: Mapping[str, str]) -> Matches
 def lacking_tickers(book: Book, positions: Positions) -> dict[str, str | None]:
     """Each symbol that has no series, with the ticker that would bring one from Yahoo, if one would."""
     series = match(book, positions, {}).series
-    lines = [line for line in positions.lines if line.size and line.needs_a_series and not line.may_be_cash]
+    lines = [line for line in positions.lines if line.is_a_security]
     tickers = {line.symbol: line.listing.ticker for line in lines if line not in series}
     return {symbol: None if ticker in book else ticker for symbol, ticker in tickers.items()}

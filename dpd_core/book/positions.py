@@ -61,6 +61,11 @@ class Line:
         return self.symbol in _HELD_CURRENCIES and (self.price or 1) < 2
 
     @property
+    def is_a_security(self) -> bool:
+        """One that is held, and whose prices should be loaded."""
+        return bool(self.size) and self.needs_a_series and not self.may_be_cash
+
+    @property
     def listing(self) -> Listing:
         return listing_of(self.symbol, self.exchange, self.currency)
 
@@ -139,7 +144,7 @@ class Positions(Displayed):
             names: A Book, or the names of its series.
         """
         directory = Directory(names)
-        held = (line for line in self.lines if line.size and line.needs_a_series and not line.may_be_cash)
+        held = (line for line in self.lines if line.is_a_security)
         return list(
             dict.fromkeys(line.symbol for line in held if not directory.find(line.listing, line.other_names)[0])
         )

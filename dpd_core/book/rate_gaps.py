@@ -43,8 +43,10 @@ def is_missing(rate: pd.Series, dates: pd.DatetimeIndex) -> np.ndarray:
     return is_in_a_gap & ~is_new & (np.busday_count(before + 1, days + 1) > 0)
 
 
-def _moves(rate: pd.Series, dates: pd.DatetimeIndex) -> Array:
-    return np.diff(np.log(last_known(rate, dates)))
+def known_moves(rate: pd.Series, dates: pd.DatetimeIndex) -> Array:
+    """In logs, between the dates, or NaN where it lacks either."""
+    is_lacking = is_missing(rate, dates)
+    return np.where(is_lacking[1:] | is_lacking[:-1], np.nan, np.diff(np.log(last_known(rate, dates))))
 
 
 def _runs(flags: np.ndarray) -> list[tuple[int, int]]:
@@ -52,13 +54,14 @@ def _runs(flags: np.ndarray) -> list[tuple[int, int]]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def filling(rate: pd.Series, official: pd.Series | None, peers: Array, dates: pd.DatetimeIndex) -> Filling:
+def filling(
+    rate: pd.Series, is_lacking: np.ndarray, official: pd.Series | None, peers: Array, dates: pd.DatetimeIndex
+) -> Filling:
     """`official` bridges what it can. `peers` has other series' log returns between the dates, or NaN."""
-    is_lacking = is_missing(rate, dates) & (np.ptp(rate.to_numpy()) > 0)
     levels = np.log(last_known(rate, dates))
     filled = levels.copy()
     is_bridged = np.zeros(len(dates), bool)
-    if official is not None and is_lacking.any():
+    if official is not None:
         # The official rate, at its distance from this one on the day of this one's last.
         days = pd.DatetimeIndex(last_known(rate.index.to_series(), dates))
         is_bridged = is_lacking & ~is_missing(official, dates) & (days >= official.index[0])

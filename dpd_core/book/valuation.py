@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -40,6 +40,11 @@ def _checked_sizes(given: Any, what: str, book: Book) -> dict[str, float]:
     return {name: size for name, size in sizes.items() if size}
 
 
+def currencies_of(names: Iterable[str], book: Book, given: Mapping[str, str]) -> dict[str, str | None]:
+    """Of series and of cash."""
+    return {name: given.get(name, book[name].currency) if name in book else cash_currency(name) for name in names}
+
+
 def _without_a_base(codes: list[str], has_unstated: bool) -> SettingsError:
     cause = f"The holdings are in {' and '.join(codes)}{', or in none that is stated' * has_unstated}." * bool(codes)
     where = Term('as in base="EUR"', "base", plain="in the Currency menu")
@@ -49,7 +54,7 @@ def _without_a_base(codes: list[str], has_unstated: bool) -> SettingsError:
 
 def _of_sizes(book: Book, sizes: dict[str, float], currencies: Any, base: str | None, rates: Any) -> Valuation:
     given = given_currencies(currencies, book)
-    codes = {name: given.get(name, book[name].currency) if name in book else cash_currency(name) for name in sizes}
+    codes = currencies_of(sizes, book, given)
     has_cash = any(name not in book for name in sizes)
     different = sorted({whole_unit(code) for code in codes.values() if code})
     if base is None and (rates is not None or has_cash or (given and (len(different) > 1 or None in codes.values()))):

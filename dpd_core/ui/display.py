@@ -15,6 +15,8 @@ from dpd_core.report.cells import readable, right_aligned
 from dpd_core.report.tables import to_csv
 from dpd_core.report.wording import for_readers
 
+MOST_AS_TEXT = 15  # Rows. A longer table is slow to draw as text.
+
 
 def mark_downloads(suffix: str) -> None:
     """End the name of each table's and chart's file with `suffix`, from here on."""

@@ -25,24 +25,19 @@ _CLOSE = 0.005  # In logs.
 _MOST_COMPARED = 6
 
 
-def _dated_by(table: Table) -> list[str]:
-    """The headings of its dates, but for those on which a holding was bought."""
-    columns = {*table.candidates.get(Field.DATE, ()), *filter(table.holds_dates, table.others)}
-    return [table.headings[at] for at in columns if not said.says(said.BESIDE_THE_POINT, table.headings[at])]
-
-
 def _has_amounts(table: Table) -> bool:
     """As against values, which are those of holdings."""
     return Field.VALUE in table.columns and said.fields(table.heading_of(Field.VALUE)).get(Field.VALUE) == said.AMOUNT
 
 
 def _lists_payments(table: Table) -> bool:
-    return bool(_dated_by(table)) and _has_amounts(table) and Field.QUANTITY not in table.columns
+    return bool(table.date_columns) and _has_amounts(table) and Field.QUANTITY not in table.columns
 
 
 def _is_paid(table: Table) -> bool:
     """Surely so, by a heading such as "Pay Date"."""
-    return _lists_payments(table) and any(said.says(said.ANOTHER_DATE, heading) for heading in _dated_by(table))
+    headings = (table.headings[at] for at in table.date_columns)
+    return _lists_payments(table) and any(said.says(said.ANOTHER_DATE, heading) for heading in headings)
 
 
 def _sizes_in(table: Table) -> int:
@@ -72,9 +67,8 @@ def _lists_trades(table: Table) -> bool:
         return True
     columns = [at for at in table.others if not said.says(said.NO_SIDE_HEADING, table.headings[at])]
     deals = sum(any(said.words(text) in said.BUY | said.SELL for text in texts[row, columns]) for row in table.numbered)
-    return (
-        bool(_dated_by(table)) and not is_current and (_has_a_trade_heading(table) or deals > len(table.numbered) / 2)
-    )
+    has_deals = _has_a_trade_heading(table) or deals > len(table.numbered) / 2
+    return bool(table.date_columns) and not is_current and has_deals
 
 
 def off_by_hundreds(ratios: Array) -> Array:

@@ -70,11 +70,7 @@ def latest_of(headings: list[str], decisions: Decisions) -> int | None:
 
 def _date_column(table: Table) -> int | None:
     """One that may say when the rows were held, in any language, as against when they were bought or fall due."""
-    for column in dict.fromkeys([*table.candidates.get(Field.DATE, ()), *filter(table.holds_dates, table.others)]):
-        heading = table.headings[column]
-        if not said.says(said.BESIDE_THE_POINT, heading) and not said.says(said.ANOTHER_DATE, heading):
-            return column
-    return None
+    return next((at for at in table.date_columns if not said.says(said.ANOTHER_DATE, table.headings[at])), None)
 
 
 def _dates(entries: list[Entry]) -> dict[Entry, tuple[str, str]]:
@@ -100,7 +96,7 @@ def _dates(entries: list[Entry]) -> dict[Entry, tuple[str, str]]:
     return {entry: key for entry, key in dated.items() if key[1] and not entry.left_out}
 
 
-def _dating(by_date: dict[str, list[Entry]], totals: list[Entry], decisions: Decisions) -> tuple[str, bool]:
+def _dating(by_date: dict[str, list[Entry]], totals: set[Entry], decisions: Decisions) -> tuple[str, bool]:
     """What the list's own figures say of its dates, and whether they leave no doubt."""
     held = [entry for entries in by_date.values() for entry in entries]
     if all(map(fill_a_whole, by_date.values())):
@@ -129,7 +125,7 @@ def _dating(by_date: dict[str, list[Entry]], totals: list[Entry], decisions: Dec
 
 
 def _keep_latest_of(everything: dict[str, list[Entry]], decisions: Decisions) -> None:
-    totals = [entry for own in everything.values() for entry in own if is_surely_a_total(entry, False)]
+    totals = {entry for own in everything.values() for entry in own if is_surely_a_total(entry, False)}
     by_date = {date: [entry for entry in own if entry not in totals] for date, own in everything.items()}
     by_date = {date: own for date, own in by_date.items() if own}
     if len(by_date) < 2:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import tee
 from typing import Any
 
 from dpd_core.book.lists.account import account_of, summary
@@ -101,10 +102,10 @@ def _splittings(source: Any, options: Options) -> Iterator[dict[str, Cells]]:
         yield _sheets(source, {**options, "separator": mark})[0]
 
 
-def _best(source: Any, name: str, options: Options) -> Positions:
+def _best(splittings: Iterator[dict[str, Cells]], name: str, options: Options) -> Positions:
     """The first sheet that lists holdings. If none does, a question is of more use than a refusal."""
     refusals = [DataError(f"The file has no holdings. {REMEDY}")]
-    for sheets in _splittings(source, options):
+    for sheets in splittings:
         found = {}
         for sheet, cells in sheets.items():
             try:
@@ -132,7 +133,7 @@ def read_quietly(source: Any, name: str, options: Options) -> Positions:
     """`options` are keywords of `read_positions`."""
     Decisions(options).check()
     with only_data_errors():
-        return _best(source, name, options)
+        return _best(_splittings(source, options), name, options)
 
 
 @explained(READ_HELP)
@@ -186,12 +187,11 @@ def is_a_list(content: bytes) -> bool:
         return False
     try:
         with only_data_errors():
-            tables = (
-                table for sheets in _splittings(content, {}) for one in sheets.values() for table in find_tables(one)
-            )
+            to_look_at, to_read = tee(_splittings(content, {}))
+            tables = (table for sheets in to_look_at for cells in sheets.values() for table in find_tables(cells))
             if not any(table.is_named_by_heading for table in tables):
                 return False
-            positions = _best(content, "", {})
+            positions = _best(to_read, "", {})
     except DataError as error:
         return isinstance(error, AmbiguousData) and error.option != "kind"
     # A long table of prices has symbols and values too, but each for many dates.

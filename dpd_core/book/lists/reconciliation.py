@@ -39,10 +39,10 @@ def reconcile(structure: Structure, sizes: Field, whole: float, decisions: Decis
         decisions.warn("positions_disagree", cause, "Delete any row that is a sum of others.")
     totals = _outermost(structure.totals)
     ours = sum(entry.size for entry in structure.held) * unit
+    is_mixed = len({entry.paid_in for entry in structure.held}) > 1
     if not totals:
-        is_mixed = len({entry.paid_in for entry in structure.held}) > 1
         return None, "The file states no total" + ("." if is_mixed else f". Ours is {shown(ours)}.")
-    if len(totals) > 1 and len({entry.paid_in for entry in structure.held}) > 1:
+    if len(totals) > 1 and is_mixed:
         agreeing = sum(total.agrees for total in totals)
         return (
             None,

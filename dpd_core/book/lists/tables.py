@@ -83,12 +83,22 @@ class Table:
         short = np.abs(numbers[:, self.shorts[wanted]])
         return np.where(np.isnan(short), own, np.nan_to_num(own) - short)
 
+    @cached_property
+    def _are_numeric(self) -> list[bool]:
+        counts = np.isfinite(self.cells.numbers[self.rows]).sum(axis=0)
+        return [bool(found and found >= len(self.texts(column)) / 2) for column, found in enumerate(counts)]
+
     def holds_numbers(self, column: int) -> bool:
-        found = np.isfinite(self.cells.numbers[self.rows, column]).sum()
-        return bool(found and found >= len(self.texts(column)) / 2)
+        return self._are_numeric[column]
 
     def holds_dates(self, column: int) -> bool:
         return bool(self.cells.is_date[self.numbered, column].sum() > len(self.texts(column)) / 2)
+
+    @cached_property
+    def date_columns(self) -> list[int]:
+        """By their headings or their cells, but for the dates on which a holding was bought."""
+        columns = dict.fromkeys([*self.candidates.get(Field.DATE, ()), *filter(self.holds_dates, self.others)])
+        return [at for at in columns if not said.says(said.BESIDE_THE_POINT, self.headings[at])]
 
     @cached_property
     def _currency_columns(self) -> list[int]:

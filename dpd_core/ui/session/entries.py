@@ -13,7 +13,7 @@ KEPT = (
 # Computed from those, and dropped whenever a series comes or goes.
 DERIVED = (
     *("aligned", "compared", "shown", "settled-data", "settled-dataset"),
-    *("watchlist", "portfolio", "portfolio-shown", "valued", "editors", "shocks"),
+    *("watchlist", "portfolio", "portfolio-shown", "valued", "lacking", "editors", "shocks"),
 )
 # Loads that are under way or were refused.
 LOADING = ("loading", "loading-bitcoin", "failure", "regressors-refused", "positions-refused", "loading-rates")

@@ -14,9 +14,10 @@ from dpd_core.book.cash import cash_currency
 from dpd_core.book.currencies import whole_unit
 from dpd_core.book.holdings import NAME, Portfolio, build_portfolio
 from dpd_core.book.lists.reader import read_quietly
+from dpd_core.book.matching import lacking_tickers
 from dpd_core.book.positions import Positions
 from dpd_core.book.rates import are_official
-from dpd_core.book.valuation import value
+from dpd_core.book.valuation import currencies_of, value
 from dpd_core.book.valued import Valuation
 from dpd_core.data import Book
 from dpd_core.errors import DpdError
@@ -178,7 +179,8 @@ def drop_file() -> None:
 
 
 def _stated_codes() -> dict[str, str]:
-    return {name: code for name, code in currencies().codes.items() if name in listed().watchlist.book}
+    book = listed().watchlist.book
+    return {name: code for name, code in currencies().codes.items() if name in book}
 
 
 def valued() -> Valuation | None:
@@ -192,6 +194,15 @@ def valued() -> Valuation | None:
     return kept[1]
 
 
+def lacking(positions: Positions) -> dict[str, str | None]:
+    """Its symbols without a series, and their tickers. Checking each price takes a moment, so the result is kept."""
+    asked = listed(), positions
+    kept = st.session_state.get("lacking")
+    if not (kept and kept[0] == asked):
+        kept = st.session_state["lacking"] = asked, lacking_tickers(listed().watchlist.book, positions)
+    return kept[1]
+
+
 def _cash_keys() -> list[str]:
     """Cash in another currency goes by its name."""
     return [] if is_basket() else list(filter(cash_currency, _entered()))
@@ -201,7 +212,8 @@ def names() -> dict[str, str]:
     """Of all that can be held, by key."""
     found = valued()
     series = {key: one.data.name for key, one in listed().members.items()}
-    cash = [name for name in (*(found.sizes if found else ()), *_cash_keys()) if name not in series.values()]
+    loaded = set(series.values())
+    cash = [name for name in (*(found.sizes if found else ()), *_cash_keys()) if name not in loaded]
     return series | {name: name for name in cash}
 
 
@@ -262,7 +274,8 @@ def _keywords() -> dict[str, Any]:
         base = found.base
         codes |= {name: code for name, code in found.currencies.items() if code}
         keywords |= {"capital": found.capital} if found.capital else {}
-    held = {name: code for name, code in codes.items() if name in named and name in listed().watchlist.book}
+    book = listed().watchlist.book
+    held = {name: code for name, code in codes.items() if name in named and name in book}
     return keywords | ({"currencies": held} if held else {}) | ({"base": base} if base else {})
 
 
@@ -294,10 +307,9 @@ def currencies_without_a_base() -> list[str]:
     keywords = _keywords()
     if "base" in keywords:
         return []
-    book = listed().watchlist.book
     stated = keywords.get("currencies", {})
     held = keywords.get("weights") or keywords.get("amounts") or {}
-    codes = [stated.get(name) or (book[name].currency if name in book else cash_currency(name)) for name in held]
+    codes = currencies_of(held, listed().watchlist.book, stated).values()
     known = sorted({whole_unit(code) for code in codes if code})
     return known if len(known) > 1 or (stated and None in codes) else []
 
@@ -319,7 +331,8 @@ def _book_code(held: list[Dataset]) -> str:
 
 def as_series() -> Dataset:
     """The portfolio as it stands, for the other pages. Later changes to the weights leave it alone."""
-    held = [listed().members[key] for key, size in sizes().items() if size and key in listed().members]
+    members = listed().members
+    held = [members[key] for key, size in sizes().items() if size and key in members]
     keywords = _keywords()
     rates = _DOWNLOADED if are_official(currencies().rates) else currencies().rates_name
     options = keywords | ({"rates": rates} if rates and "base" in keywords else {})

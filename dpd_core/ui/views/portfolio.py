@@ -23,7 +23,6 @@ from dpd_core.ui.session import datasets, positions, state
 from dpd_core.ui.widgets import controls
 from dpd_core.ui.widgets.binding import mirror, mirror_many
 
-_MOST_AS_TEXT = 15  # A longer table is slow to draw as text.
 _MOST_SHOCKS, _USUAL_SHOCK = 6, -10.0
 
 
@@ -68,7 +67,7 @@ def risk(page: Page) -> tuple[Portfolio, Risk] | None:
 
 
 def _table(table: pd.DataFrame, name: str, caption: str = "") -> None:
-    if len(table) <= _MOST_AS_TEXT:
+    if len(table) <= display.MOST_AS_TEXT:
         display.table(table, name, caption)
         return
     # One tiny part among hundreds must not lengthen them all.

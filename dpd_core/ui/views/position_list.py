@@ -8,7 +8,6 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dpd_core.book.lists.decisions import LABELS
-from dpd_core.book.matching import lacking_tickers
 from dpd_core.book.positions import LEFT_OUT
 from dpd_core.data import VISITOR_BOOK_LIMIT, frequency
 from dpd_core.errors import AmbiguousData, DpdError
@@ -22,7 +21,6 @@ from dpd_core.ui.widgets.binding import mirror_select
 
 _INTERVALS = {"week": "1wk", "month": "1mo"}
 _YEARS = 5
-_MOST_AS_TEXT = 15
 
 
 def _read() -> None:
@@ -81,9 +79,9 @@ def reconciliation() -> None:
             str(left_out.index.name).title()
         )
         shown["Why"] = shown["Why"].str.removeprefix(LEFT_OUT)
-        if len(shown) > _MOST_AS_TEXT:
+        if len(shown) > display.MOST_AS_TEXT:
             st.dataframe(shown)
-        if 0 < len(shown) <= _MOST_AS_TEXT:
+        if 0 < len(shown) <= display.MOST_AS_TEXT:
             display.table(shown, "left-out", also={"Every row": listed.rows})
         else:
             display.download(listed.rows, "left-out-every-row", "What became of every row")
@@ -102,7 +100,7 @@ def _download(tickers: list[str]) -> None:
 def missing_prices(buttons: DeltaGenerator) -> None:
     if not (listed := positions.from_file()):
         return
-    missing = lacking_tickers(positions.listed().watchlist.book, listed)
+    missing = positions.lacking(listed)
     tickers = list(dict.fromkeys(filter(None, missing.values())))[: VISITOR_BOOK_LIMIT.series]
     if missing:
         with buttons:
