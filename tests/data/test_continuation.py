@@ -149,7 +149,7 @@ def test_only_likely_series_are_compared_and_the_longest_match_wins(monkeypatch)
 def test_the_joined_series_is_the_whole_file(kind):
     spread = 1.01 + walk(2, 0.01)
     frame = pd.DataFrame({"High": walk() * spread, "Low": walk() / spread, "Close": walk(), "Volume": walk(3, 1e6)})
-    adjusted = frame + [3, 3, 3, 0] if kind == "differences" else frame * [0.5, 0.5, 0.5, 1]
+    adjusted = frame.add([3, 3, 3, 0]) if kind == "differences" else frame * [0.5, 0.5, 0.5, 1]
     whole = read(adjusted, kind=kind)
     new = read(adjusted[-10:], kind=kind, name="latest")
     both = joined(read(frame[:-1], kind=kind), replace(new, warnings=(Finding("short_series", "Few."),)))
