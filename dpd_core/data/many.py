@@ -177,7 +177,8 @@ def download_many(
     """`download_returns` for each ticker, one after another so as not to meet Yahoo's rate limit.
 
     If Yahoo refuses, it pauses once. If Yahoo still does, it stops asking and keeps what arrived. Resume with
-    `download_many(book.problems, start, end, into=book)`.
+    `download_many(book.problems, start, end, into=book)`. A ticker for which alone Yahoo fails stops nothing.
+    Where a saved copy stands in for a download, there is a warning.
 
     Args:
         tickers: A list of Yahoo's symbols, or one text with commas or spaces between them.
@@ -190,6 +191,7 @@ def download_many(
     if not wanted:
         raise DataError("There are no tickers. Give some, such as AAPL, MSFT.")
     filling = _Filling(into, limit)
+    earlier = set(filling.book)
     with one_batch():
         for done, ticker in enumerate(wanted):
             progress(done / len(wanted))
@@ -199,5 +201,15 @@ def download_many(
                 outcome = error
             filling.add(ticker, outcome)
     progress(1.0)
-    issue_warnings(filling.warnings())
+    issue_warnings([*filling.warnings(), *_saved_copies(filling.book.without(earlier))])
     return filling.book
+
+
+def _saved_copies(book: Book) -> list[Finding]:
+    """One warning for all the series that Yahoo did not send."""
+    copies = {name: one for name, data in book.items() for one in data.warnings if one.code == "saved_copy"}
+    if not copies:
+        return []
+    name, first = next(iter(copies.items()))
+    cause = f"Saved copies, which may be out of date, stand in for {listing(list(copies))}. {quoted(name)}: "
+    return [Finding("saved_copy", cause + first.cause, first.remedy)]

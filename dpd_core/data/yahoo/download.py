@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -68,7 +69,9 @@ def download_returns(
     download = None if refresh else cache.load(query)
     if download is None or not _is_fresh(download):
         try:
-            download = batch.ask(lambda: _fetch(query, session, insist=refresh))
+            download = batch.ask(
+                query.ticker, partial(_fetch, query, session, refresh), partial(_probe, query, session)
+            )
             cache.store(download)
         except Unavailable as error:
             download = cache.load_closest(query)
@@ -133,6 +136,14 @@ def _fetch(query: Query, session: Any, insist: bool) -> Download:
                 "so these may be in another unit than the currency, as with pounds and pence."
             )
     return Download(query, bars.set_axis(dates.as_unit("s").rename("date")), _now(), tuple(notes), currency, later)
+
+
+def _probe(query: Query, session: Any, ticker: str) -> None:
+    """Ask for the last week of the same query, for another ticker."""
+    from dpd_core.data.yahoo.client import fetch_bars
+
+    start = max(query.start.toordinal(), query.end.toordinal() - 7)
+    fetch_bars(replace(query, ticker=ticker, start=date.fromordinal(start)), session, insist=False)
 
 
 def _closes_since(query: Query, session: Any) -> list[float]:
