@@ -4,7 +4,7 @@ import argparse
 import re
 
 from dpd_core.cli.option_flags import add_options
-from dpd_core.cli.parser import BASKET, add_read_options, gamma
+from dpd_core.cli.parser import BASKET, add_range, add_read_options, gamma
 from dpd_core.inference.options import RISK_OPTIONS
 from dpd_core.inference.presets import RECOMMENDED, quantiles_under
 from dpd_core.validation import USUAL_GAMMA
@@ -59,6 +59,7 @@ def _shared(parser: argparse.ArgumentParser) -> None:
         "--quantiles", help=f"{RISK_OPTIONS['quantiles'].described(str)} Default: {quantiles_under(RECOMMENDED, None)}."
     )
     add("--settle", type=verdicts, action="append", metavar="NAME@DAY=VERDICT,...", help="real, print or split")
+    add_range(parser)
     add_read_options(parser, "every file", but="ticker")
 
 

@@ -11,11 +11,12 @@ import dpd_core as dpd
 from dpd_core.cli.output import check_outputs, progress_bar
 from dpd_core.cli.parser import BASKET, flag
 from dpd_core.cli.wording import with_flags
-from dpd_core.data import READ_OPTIONS, SAMPLES, Book, History, ReturnsData
+from dpd_core.data import MIN_RETURNS, READ_OPTIONS, SAMPLES, Book, History, ReturnsData
 from dpd_core.data.options import PRICES
 from dpd_core.data.verdicts import parse_verdicts
+from dpd_core.data.window import rows_from_text
 from dpd_core.findings import Finding
-from dpd_core.text import listing, quoted
+from dpd_core.text import count, listing, quoted
 
 _SAMPLE_OPTIONS = [
     name for name, one in signature(dpd.load_sample).parameters.items() if one.kind is Parameter.KEYWORD_ONLY
@@ -42,10 +43,14 @@ class Call:
 
 @dataclass(frozen=True, eq=False)
 class Series:
+    """`data` and `history` are the part in use, which is `rows` of `whole`."""
+
     data: ReturnsData
     history: History
     source: Call
     regressors: Call | list[str]
+    whole: History
+    rows: slice | None
 
     @property
     def notes(self) -> list[Finding]:
@@ -58,7 +63,7 @@ class Series:
 
         given = self.regressors
         regressors = given.code if isinstance(given, Call) else repr(given) * bool(given)
-        return history_code(self.source.code, None, regressors, self.history)
+        return history_code(self.source.code, self.rows, regressors, self.whole)
 
 
 def _is_built_in(name: str, *others: str) -> bool:
@@ -116,7 +121,32 @@ def _second_file(call: Call) -> Any:
         raise dpd.DataError(f"Regressors in {call.arguments[0]}: {remedy}") from error
 
 
+def _rows(arguments: Namespace, data: ReturnsData, least: int = MIN_RETURNS) -> slice | None:
+    """Those from --first to --last. None if that is all of them."""
+    rows = rows_from_text(data.returns.index, arguments.first, arguments.last)
+    length = rows.stop - rows.start
+    if length == len(data.returns):
+        return None
+    if length < least:
+        raise dpd.DataError(
+            f"The range has {count(length, 'return')}, and a fit needs at least {least}. "
+            "Widen it with --first and --last."
+        )
+    return rows
+
+
+def _part(data: ReturnsData, rows: slice | None) -> ReturnsData:
+    return data if rows is None else data.window(rows.start, rows.stop)
+
+
+def read_data(arguments: Namespace) -> ReturnsData:
+    """The part in use, however short."""
+    data = source_of(arguments).run()
+    return _part(data, _rows(arguments, data, least=1))
+
+
 def read_series(arguments: Namespace) -> Series:
+    """Verdicts and regressors apply to the whole series, which is cut after that."""
     source = source_of(arguments)
     check_outputs(arguments, filter(None, (arguments.file, arguments.regressors)))
     data = source.run()
@@ -125,10 +155,44 @@ def read_series(arguments: Namespace) -> Series:
     if arguments.known_ahead and not given:
         raise dpd.SettingsError("--known-ahead is about regressors. Name them with --regressors.")
     regressors = _second_file(given) if isinstance(given, Call) else given
-    return Series(data, dpd.as_history(data, regressors, known_ahead=arguments.known_ahead), source, given)
+    rows = _rows(arguments, data)
+    whole = dpd.as_history(data, regressors, known_ahead=arguments.known_ahead)
+    return Series(_part(data, rows), whole if rows is None else whole[rows], source, given, whole, rows)
 
 
 def read_book(arguments: Namespace) -> Book:
+    """Under its verdicts, and then cut to the range."""
+    return _within_range(arguments, _settled(arguments, _whole_book(arguments)))
+
+
+def _settled(arguments: Namespace, book: Book) -> Book:
+    for name, verdict in (pair for pairs in arguments.settle or [] for pair in pairs):
+        if name not in book:
+            raise dpd.SettingsError(
+                f"--settle names {quoted(name)}, which the book lacks. It has {listing(list(book))}."
+            )
+        try:
+            book[name] = book[name].settle(parse_verdicts(verdict))
+        except dpd.DataError as error:
+            raise dpd.DataError(f"{quoted(name)}: " + error.message) from error
+    return book
+
+
+def _within_range(arguments: Namespace, book: Book) -> Book:
+    """A series with too little in the range becomes a problem. A range that suits none is an error."""
+    part = Book(problems=book.problems)
+    for name, data in book.items():
+        try:
+            part[name] = _part(data, _rows(arguments, data))
+        except dpd.DataError as error:
+            part.problems[name] = error.message
+    if not part:
+        first = next(iter(book))
+        raise dpd.DataError(f"--first and --last leave no series to use. {quoted(first)}: " + part.problems[first])
+    return part
+
+
+def _whole_book(arguments: Namespace) -> Book:
     """Among files, a sample takes the options that apply to it."""
     check_outputs(arguments, arguments.files)
     options = _read_options(arguments)

@@ -23,10 +23,20 @@ def add_read_options(parser: argparse.ArgumentParser, subject: str, but: str = "
             group.add_argument(flag(option), help=description.replace("%", "%%"))
 
 
-def add_file(parser: argparse.ArgumentParser) -> None:
+def add_range(parser: argparse.ArgumentParser, *short_for_latest: str) -> None:
+    """`short_for_latest` are any more abbreviations of --latest that --last would make ambiguous."""
+    group = parser.add_argument_group("the returns to use (for a series without dates, by their numbers from 0)")
+    for end in ("first", "last"):
+        text = f"the {end} date, which is included; 2020 or 2020-03 stands for all of it"
+        group.add_argument(flag(end), default="", metavar="DATE", help=text)
+    group.add_argument("--la", *short_for_latest, dest="latest", help=argparse.SUPPRESS)
+
+
+def add_file(parser: argparse.ArgumentParser, *short_for_latest: str) -> None:
     parser.add_argument("file", help=f"a table of prices or returns, or a sample: {', '.join(SAMPLES)}")
+    add_range(parser, *short_for_latest)
     add_read_options(parser, "the file")
 
 
 def add_inspect(parser: argparse.ArgumentParser) -> None:
-    add_file(parser)
+    add_file(parser, "--l")

@@ -70,7 +70,7 @@ def add_fit(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--posterior", metavar="FILE", help="also write the draws here, as NetCDF for ArviZ")
     parser.add_argument("--regimes", metavar="FILE", help="also write each period's regime probabilities, as CSV")
     _model(parser)
-    add_file(parser)
+    add_file(parser, "--l")
 
 
 def add_forecast(parser: argparse.ArgumentParser) -> None:
