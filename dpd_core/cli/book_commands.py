@@ -22,12 +22,11 @@ from dpd_core.cli.wording import flags_for, with_flags
 from dpd_core.cores import usable_cores
 from dpd_core.data import Book
 from dpd_core.data.units import SURELY_DECIMAL, yearly_volatility
-from dpd_core.data.verdicts import parse_verdicts
 from dpd_core.digits import figure
 from dpd_core.findings import Finding
 from dpd_core.folders import writable_cache
 from dpd_core.report.book import units_remark
-from dpd_core.text import listing, place, quoted
+from dpd_core.text import place
 from dpd_core.validation import AUTO, USUAL_GAMMA
 
 _SERIES_A_WORKER = 50  # Fewer are fitted in less time than a process takes to start.
@@ -41,22 +40,8 @@ def _scratch(arguments: Namespace) -> Path:
     return writable_cache("screens") / f"{hashlib.sha256(inputs.encode()).hexdigest()[:16]}.jsonl"
 
 
-def _settled_book(arguments: Namespace) -> Book:
-    book = read_book(arguments)
-    for name, verdict in (pair for pairs in arguments.settle or [] for pair in pairs):
-        if name not in book:
-            raise dpd.SettingsError(
-                f"--settle names {quoted(name)}, which the book lacks. It has {listing(list(book))}."
-            )
-        try:
-            book[name] = book[name].settle(parse_verdicts(verdict))
-        except dpd.DataError as error:
-            raise dpd.DataError(f"{quoted(name)}: " + error.message) from error
-    return book
-
-
 def screen(arguments: Namespace) -> Output:
-    book, scratch = _settled_book(arguments), _scratch(arguments)
+    book, scratch = read_book(arguments), _scratch(arguments)
     enough = min(usable_cores(), 8, 1 + len(book) // _SERIES_A_WORKER)
     with progress_bar("Screening") as progress:
         table = dpd.screen(
@@ -125,7 +110,7 @@ def _held(arguments: Namespace) -> tuple[Book, Positions | None, Portfolio]:
     check_outputs(arguments, filter(None, (*arguments.files, arguments.positions, arguments.rates)))
     positions = _read_positions(arguments) if arguments.positions else None
     rates = dpd.download_rates() if arguments.download_rates else arguments.rates
-    book, codes = _settled_book(arguments), {name: code for one in arguments.currencies or [] for name, code in one}
+    book, codes = read_book(arguments), {name: code for one in arguments.currencies or [] for name, code in one}
     held = dpd.portfolio(
         book, positions or _sizes(arguments.weights), amounts=_sizes(arguments.amounts), capital=arguments.capital,
         currencies=codes or None, base=arguments.base, rates=rates,

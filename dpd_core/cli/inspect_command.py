@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import numpy as np
 
-from dpd_core.cli.inputs import source_of
+from dpd_core.cli.inputs import read_data
 from dpd_core.cli.output import Output
 from dpd_core.cli.parser import flag
 from dpd_core.data.account import account_lines
@@ -13,7 +13,7 @@ from dpd_core.text import listing
 
 
 def inspect(arguments: Namespace) -> Output:
-    data = source_of(arguments).run()
+    data = read_data(arguments)
     others = [] if data.other_columns is None else [str(name) for name in data.other_columns]
     usable = {f"n_{name}": int(np.sum(data.measures.get(name, 0) > 0)) for name in MEASURES}
     record = data.to_dict() | usable | {"other_columns": others}
