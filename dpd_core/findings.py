@@ -26,7 +26,7 @@ Code = Literal[
     # A forecast or a backtest
     "open_question", "wild_day_in_recursion", "clipped_es", "autocorrelation", "drift", "calendar_factor",
     "regressors_ahead", "thin_tail_sample", "no_mean", "figures_left_blank", "figures_rough", "explosive_paths",
-    "short_window", "short_test", "robust_var_too_low", "var_too_low",
+    "short_window", "short_test", "robust_var_too_low", "var_too_low", "no_change",
     # Positions and portfolios
     "positions_read", "unsized_positions", "valuation", "no_series", "foreign_cash", "currency", "not_converted",
     "rates_end", "exposure", "implausible_exposure", "aligned", "dates_dropped", "prices_carried", "frozen_prices",

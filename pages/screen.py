@@ -13,4 +13,4 @@ with open_page(QUESTION, sidebar=portfolio.book_sidebar) as page:
     screen.overview(page, rows, screening)
     screen.wild_days(rows, screening)
     screen.table(rows, screening)
-    screen.details(rows)
+    screen.details(rows, screening)

@@ -4,11 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from dpd_core.analysis.forecaster import Forecaster
 from dpd_core.analysis.request import Request
-from dpd_core.analysis.roster import distinct
 from dpd_core.analysis.steps import Step, run
 from dpd_core.data import MIN_RETURNS, History, as_history
 from dpd_core.errors import DataError, issue_warnings
@@ -23,7 +20,6 @@ from dpd_core.option import by_name
 from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.backtesting import BACKTEST_HELP
 from dpd_core.risk.options import DEFAULT_GAMMA, VALIDATION_OPTIONS
-from dpd_core.risk.scores import league_table
 from dpd_core.risk.selection import Selection, select
 
 
@@ -57,19 +53,6 @@ def choice(history: History, request: Request, rivals: Iterable[Forecaster] = ()
     others = {rival.name: rival.daily(history, schedule, request.rule) for rival in rivals}
     arguments = validation, test, reference, others, request.rule, request.criterion, request.default_gamma
     return Step("Scoring the forecasts", select, arguments)
-
-
-def _ranked(daily: dict[str, pd.DataFrame], criterion: str, level: float) -> pd.DataFrame:
-    """The first is the reference."""
-    rows = distinct(daily)
-    return league_table(rows, next(iter(rows)), criterion, level)
-
-
-def ranking(history: History, request: Request, rivals: Iterable[Forecaster]) -> Step[pd.DataFrame]:
-    """The EOPE and `rivals` alone, scored on the test window."""
-    everyone = request.ordinary, *rivals
-    daily = {one.name: one.daily(history, request.schedule, request.rule) for one in everyone}
-    return Step("Ranking", _ranked, (daily, request.criterion, request.rule.level))
 
 
 @explained(BACKTEST_HELP, as_help(VALIDATION_OPTIONS | by_name(DEFAULT_GAMMA)), options=FIT_OPTIONS)

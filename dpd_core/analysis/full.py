@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from dpd_core.analysis.changes import changes, earlier_fits
 from dpd_core.analysis.choice import choice
 from dpd_core.analysis.fits import Lineup, comparison, outlook_warnings, outlooks
 from dpd_core.analysis.forecaster import EDPE, EOPE
+from dpd_core.analysis.pins import Ranking, ranking
 from dpd_core.analysis.request import Request
 from dpd_core.analysis.roster import attributed, rivals, roster
 from dpd_core.analysis.steps import Step
@@ -17,6 +19,7 @@ from dpd_core.inference.auto_gamma import Suggestion
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.inference.sequential import Track
+from dpd_core.risk.change import Change
 from dpd_core.risk.selection import Selection
 
 
@@ -35,6 +38,8 @@ class Analysis:
     rivals: dict[str, Track]  # Their backtests.
     latest: dict[str, Fit]
     forecasts: dict[str, pd.DataFrame]
+    changes: dict[str, Change | Finding]  # Of the leader and the EOPE.
+    ranking: Ranking | None  # Of the pins, if there are any.
 
     @property
     def pair(self) -> tuple[Fit, Fit]:
@@ -61,5 +66,7 @@ def full_analysis(history: History, request: Request) -> Step[Analysis]:
         {name: one.track(history, request.schedule) for name, one in others.items()},
         current.fits,
         outlooks(current, current.fits, request),
+        changes(current, earlier_fits(current), current.fits, request),
+        ranking(history, request) if request.pins else None,
     )
     return Step("Putting the report together", Analysis, (history, request, *parts))

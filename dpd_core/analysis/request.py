@@ -38,6 +38,7 @@ class Request:
     horizon: int = 60
     position: float = 100_000.0
     rivals: tuple[Forecaster, ...] = ()  # Who forecasts beside the pair. They take the request's γ.
+    pins: tuple[Forecaster, ...] = ()  # From `pins.pinned`. Only their ranking reads them.
 
     def __post_init__(self) -> None:
         check_gamma(self.gamma)

@@ -15,7 +15,7 @@ from dpd_core.phrases import Phrase, Term
 
 FORMAT = 1
 # Raise it when the same data and settings give other figures. Older rows then stay in their file, unused.
-_FORECASTER = 4
+_FORECASTER = 5
 _MARK = "screen_format"
 _PHRASES = ("cause", "remedy")
 

@@ -21,6 +21,8 @@ from dpd_core.models.risk_rule import RiskRule
 from dpd_core.models.spec import Spec
 from dpd_core.progress import Progress, no_progress
 from dpd_core.risk.backtesting import default_test_size
+from dpd_core.risk.change import Change, var_change
+from dpd_core.risk.earlier import quick_earlier
 from dpd_core.risk.forecasting import run_forecast
 from dpd_core.validation import USUAL_GAMMA, check_gamma
 
@@ -104,14 +106,17 @@ def screen_row(data: Any, screening: Screening, progress: Progress = no_progress
         forecast = run_forecast(fit, 1, screening.rule)
         first = forecast.iloc[0]
         figures = {name: float(first.get(name, first["es"])) for name in FORECASTS} | _against_the_ordinary(fit)
+        change = var_change(quick_earlier(fit, lambda _: progress(1.0)), fit, screening.rule)
     except Cancelled:
         raise
     except DpdError as error:
         return Row(problem=error.message)
     except (np.linalg.LinAlgError, ArithmeticError) as error:
         return Row(problem=f"The fit broke down ({error}). Check the series for stale or wild prices.")
+    if isinstance(change, Change):
+        figures |= change.figures
     lightest = np.argsort(fit.weights.to_numpy(), kind="stable")[: _MOST_DISCOUNTED if fit.gamma else 0]
-    warnings = forecast_doubts(fit) + forecast.attrs["warnings"]
+    warnings = forecast_doubts(fit) + forecast.attrs["warnings"] + ([] if isinstance(change, Change) else [change])
     clipped = np.flatnonzero(fit.origin.innovations.is_clipped)
     row = Row(figures, lightest.tolist(), clipped.tolist(), fit.settings.engine, warnings)
     if question := forecast.attrs["question"]:

@@ -64,8 +64,9 @@ def screen(
 
     Returns:
         A row a series, by name. `volatility`, `var` and `es` are in percent; `gap` is how far the same model's
-        volatility at γ = 0 is from it, on average, in percent; `suggested_gamma` is `sweep`'s; `problem` is None
-        unless the series has no answer. docs/portfolio.md has every column.
+        volatility at γ = 0 is from it, on average, in percent; `suggested_gamma` is `sweep`'s;
+        `var_change` is the VaR's since the close before; `problem` is None unless the series has no answer.
+        docs/portfolio.md has every column.
     """
     book, gamma = as_book(book), check_gamma_or_auto(gamma)
     screening = Screening.of(USUAL_GAMMA if isinstance(gamma, str) else gamma, level, side, quantiles)

@@ -11,9 +11,11 @@ from dpd_core.data import Book, ReturnsData
 from dpd_core.data.units import Units
 from dpd_core.data.verdicts import VERDICTS
 from dpd_core.findings import Code, Finding
+from dpd_core.risk.change import PARTS
 from dpd_core.text import count, place
 
 _FIGURES = (*FORECASTS, "ordinary_volatility", "gap", *CASES)
+_CHANGES = ("var_before", "var_change", "var_change_percent", "last_loss")
 _KINDS = {"prints": PRINT, "splits": SPLIT, "market_days": MARKET}
 _COUNTS = ("clipped", *_KINDS, "n_returns")
 _TEXTS = ("last_date", "discounted", "question", "settled", "engine", "warnings", "problem")
@@ -64,6 +66,8 @@ def _record(data: ReturnsData, row: Row | None, kinds: Mapping[Any, str], warnin
         fitted["question"] = (
             f"{place(returns.index[row.open_day])} ({returns.iloc[row.open_day]:+.3g}{data.units.sign})"
         )
+    if "var_before" in row.figures:
+        fitted["held"] = row.figures["last_loss"] <= row.figures["var_before"]
     return record | row.figures | fitted
 
 
@@ -76,7 +80,8 @@ def screen_table(book: Book, rows: Mapping[str, Row | None], days: pd.DataFrame)
     records = {name: _record(data, rows.get(name), kinds[name], warnings[name]) for name, data in book.items()}
     records |= {name: {"problem": problem, "warnings": ""} for name, problem in book.problems.items()}
     types = dict.fromkeys(_FIGURES, "float64") | dict.fromkeys(_COUNTS, "Int64") | dict.fromkeys(_TEXTS, "object")
-    types[SUGGESTED] = "float64"  # Last, so that the released columns keep their places.
+    # Last, so that the released columns keep their places.
+    types |= dict.fromkeys((SUGGESTED, *_CHANGES), "float64") | {"held": "boolean"} | dict.fromkeys(PARTS, "float64")
     index = pd.Index(list(records), name="series")
     table = pd.DataFrame(
         {

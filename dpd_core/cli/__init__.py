@@ -14,6 +14,7 @@ from dpd_core.cli.console import spell_out_what_cannot_be_shown
 from dpd_core.cli.dashboard_arguments import parse_alone
 from dpd_core.errors import DpdError, DpdWarning
 from dpd_core.findings import as_records
+from dpd_core.version import version
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -49,7 +50,8 @@ def _run(arguments: Namespace) -> None:
         output = command(arguments)
     spell = partial(with_flags, flags=flags_for(vars(arguments)))
     doubts = [spell(warning) for warning in output.warnings]
-    record = output.record | {"warnings": doubts, "findings": as_records(output.warnings, output.notes, spell)}
+    record = output.record | {"version": version()}
+    record |= {"warnings": doubts, "findings": as_records(output.warnings, output.notes, spell)}
     try:
         print(json.dumps(record, indent=2, allow_nan=False) if arguments.json else output.text, flush=True)
     except BrokenPipeError:  # A reader such as `head` has had enough. The warnings still matter.

@@ -21,11 +21,14 @@ from dpd_core.cli.parser import flag
 from dpd_core.cli.wording import flags_for, with_flags
 from dpd_core.cores import usable_cores
 from dpd_core.data import Book
+from dpd_core.data.provenance import book_provenance
 from dpd_core.data.units import SURELY_DECIMAL, yearly_volatility
-from dpd_core.digits import figure
+from dpd_core.digits import figure, shared_decimals
 from dpd_core.findings import Finding
 from dpd_core.folders import writable_cache
 from dpd_core.report.book import units_remark
+from dpd_core.report.screen import by_change
+from dpd_core.risk.change import PARTS
 from dpd_core.text import place
 from dpd_core.validation import AUTO, USUAL_GAMMA
 
@@ -38,6 +41,15 @@ def _scratch(arguments: Namespace) -> Path:
     """One for each list of inputs, so that screens of different books do not delete each other's."""
     inputs = repr([str(Path(name).resolve()) for name in arguments.files])
     return writable_cache("screens") / f"{hashlib.sha256(inputs.encode()).hexdigest()[:16]}.jsonl"
+
+
+def _changes(answered: pd.DataFrame) -> str:
+    moved = answered[answered["var_before"].notna()]
+    key = "The VaR since the close before, the largest relative change first. The four parts add up to the change."
+    shown = moved[["var_before", "var", "var_change_percent", "last_loss", "held", *PARTS]]
+    # The estimate's part is often tiny, and its own digits would be the sampler's noise.
+    shown = shown.round(dict.fromkeys(PARTS, shared_decimals(moved["var"]) + 1))
+    return f"{key}\n{as_text(shown)}" if len(moved) else ""
 
 
 def screen(arguments: Namespace) -> Output:
@@ -55,7 +67,7 @@ def screen(arguments: Namespace) -> Output:
     save_csv(arguments.days, days)
     if not arguments.checkpoint:
         scratch.unlink(missing_ok=True)
-    answered = table[table["problem"].isna()]
+    answered = by_change(table[table["problem"].isna()])
     flags = flags_for(vars(arguments))
     problems = "\n".join(f"{name}: {with_flags(problem, flags)}" for name, problem in table["problem"].dropna().items())
     if answered.empty:
@@ -66,6 +78,7 @@ def screen(arguments: Namespace) -> Output:
         f"Next period, in percent, at {at} and {100 * arguments.level:.4g}%. "
         "gap is how far the same model's volatility at γ = 0 is from it." + units_remark(table),
         as_text(answered[_SHOWN]),
+        _changes(answered),
         "\n".join(["Most discounted days", *(f"{name}: {text}" for name, text in answered["discounted"].items())])
         * bool(arguments.gamma),
         f"Open questions: real, or bad data? Say which with --settle.\n{as_text(asked[['question', 'var', *CASES]])}"
@@ -75,6 +88,7 @@ def screen(arguments: Namespace) -> Output:
         problems and f"No answer\n{problems}",
     ]
     record = {"gamma": arguments.gamma, "level": arguments.level, "rows": as_rows(table), "days": as_rows(days)}
+    record["data"] = book_provenance(book)
     return Output(record, paragraphs(*blocks), table.attrs["warnings"])
 
 
@@ -129,7 +143,11 @@ def _risk_lines(held: Portfolio, found: Risk, label: str) -> str:
     if held.capital:
         capital, var, es = (share * held.capital for share in (1, risk.var_share, risk.es_share))
         unit = f" {held.currency}" if held.currency else ""
-        lines.insert(1, f"On a capital of {capital:,.2f}{unit}, the VaR is {var:,.2f} and the ES {es:,.2f}.")
+        lines[1:1] = [
+            f"On a capital of {capital:,.2f}{unit}, the VaR is {var:,.2f} and the ES {es:,.2f}.",
+            f"That is {figure(100 * risk.var_share)}% and {figure(100 * risk.es_share)}% of it. Every other VaR and ES "
+            "in percent is a log return.",
+        ]
     if risk.es_unclipped > risk.es:
         lines.append(f"With clipped days left in, the ES is {figure(risk.es_unclipped)}%.")
     return "\n".join(lines)
@@ -164,6 +182,7 @@ def portfolio(arguments: Namespace) -> Output:
     totals = ("volatility", "var", "es", "var_share", "es_share", "es_unclipped", "diversification")
     record = {name: getattr(risk, name) for name in totals} | {"capital": held.capital, "rows": as_rows(table)}
     record |= {"gamma": screening.gamma, "level": arguments.level, "data": held.to_dict(), "base": held.currency}
+    record["book"] = book_provenance({name: book[name] for name in held.weights.index if name in book})
     record |= {name: found.first.get(name) for name in CASES}
     record["missing"] = {symbol: None if pd.isna(share) else share for symbol, share in held.missing.items()}
     warnings = [*found.doubts, *risk.warnings]

@@ -9,30 +9,33 @@ import pandas as pd
 
 from dpd_core.analysis.choice import choice
 from dpd_core.analysis.fits import forecast_rule
-from dpd_core.analysis.forecaster import RECOMMENDED, Forecaster
+from dpd_core.analysis.forecaster import EOPE, RECOMMENDED, Forecaster
 from dpd_core.analysis.full import full_analysis
 from dpd_core.analysis.request import Request
-from dpd_core.analysis.roster import as_compared, usual_rivals
+from dpd_core.analysis.roster import as_compared, leader, usual_rivals
 from dpd_core.analysis.steps import run
 from dpd_core.analysis.sweeping import sweep as run_sweep
 from dpd_core.analysis.tuning import suggestion
+from dpd_core.cli.forecast_output import change_notes, change_record, forecast_text
 from dpd_core.cli.inputs import Series, read_series
 from dpd_core.cli.output import Output, as_rows, as_text, paragraphs, progress_bar, save_csv
 from dpd_core.cli.wording import flags_for, with_flags
+from dpd_core.data.provenance import provenance
 from dpd_core.digits import brief
 from dpd_core.errors import SettingsError
 from dpd_core.findings import Finding
-from dpd_core.forecasting.var_es import FAN
 from dpd_core.inference.options import FIT_OPTIONS
 from dpd_core.inference.point import run_mdpde
 from dpd_core.inference.posterior import Fit, run_fit
 from dpd_core.inference.presets import PAPER, quantiles_under
 from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
-from dpd_core.report import gamma_words, sentences
+from dpd_core.report import change, gamma_words, sentences
 from dpd_core.report.export import netcdf
 from dpd_core.report.regimes import regime_sentence
 from dpd_core.report.tables import influential
+from dpd_core.risk.change import var_change
+from dpd_core.risk.earlier import refit_earlier
 from dpd_core.risk.forecasting import run_forecast
 from dpd_core.risk.remarks import wild_day_warnings
 from dpd_core.text import count, place
@@ -92,7 +95,7 @@ def _record(series: Series, settings: Settings) -> dict[str, Any]:
     """What every result says of how it was made. The settings are those used, not those asked for."""
     spec = settings.spec.fitted_to(series.history)
     used = settings.for_spec(spec).options() | {"regressors": list(spec.regressors)}
-    return {"data": series.data.to_dict(), "settings": used}
+    return {"data": series.data.to_dict() | provenance(series.history), "settings": used}
 
 
 def _of_rule(rule: RiskRule) -> dict[str, Any]:
@@ -191,6 +194,10 @@ def forecast(arguments: Namespace) -> Output:
     series, result = _fitted(arguments)
     with progress_bar("Simulating") as progress:
         ahead = run_forecast(result, arguments.horizon, rule, arguments.next_return, progress)
+    moved = None
+    if arguments.next_return is None:
+        with progress_bar("Fitting the close before") as progress:
+            moved = var_change(refit_earlier(result, progress), result, rule)
     table = _dated(ahead.assign(var_money=position * ahead["var_share"], es_money=position * ahead["es_share"]))
     save_csv(arguments.csv, table)
     warnings = [*result.warnings, *ahead.attrs["warnings"], *wild_day_warnings(result, ahead.iloc[0])]
@@ -199,21 +206,13 @@ def forecast(arguments: Namespace) -> Output:
     record |= {"next_return": arguments.next_return, "rows": as_rows(table), "notes": ahead.attrs["notes"]}
     question = ahead.attrs["question"]
     record["question"] = question and question | {"day": place(question["day"])}
-    units = series.history.units
-    supposed = (
-        "" if arguments.next_return is None else f" after a supposed move of {arguments.next_return:g}{units.sign}"
-    )
-    key = (
-        f"In {units}{supposed}: each period's expected volatility, with quantiles of it, and the {rule.label} and ES\n"
-        f"over all periods up to it, from {rule.quantiles} quantiles. Money is for "
-        f"{sentences.position_of(position, rule.side, units)}."
-    )
-    shown = table.drop(columns=["var_share", "es_share", *list(FAN)[1::2], *table.filter(like="es_if")])
-    for name in ("var_money", "es_money"):
-        shown[name] = shown[name].map(f"{{:,.{0 if position >= 10_000 else 2}f}}".format, na_action="ignore")
-    checks = "\n".join(filter(None, (_convergence(result), _clipping(result), _thin_tail(result, rule))))
+    record["change"] = change_record(moved)
     notes = list(dict.fromkeys([*series.notes, *ahead.attrs["notes"]]))
-    return Output(record, paragraphs(_heading(series, result), key, as_text(shown), checks, *notes), warnings, notes)
+    checks = "\n".join(filter(None, (_convergence(result), _clipping(result), _thin_tail(result, rule))))
+    account = change.account(moved, rule.label) if moved else ""
+    shown = forecast_text(table, rule, position, series.history.units, arguments.next_return)
+    text = paragraphs(_heading(series, result), shown, account, checks, *notes)
+    return Output(record, text, warnings, [*notes, *change_notes(moved)])
 
 
 def sweep(arguments: Namespace) -> Output:
@@ -302,5 +301,8 @@ def report(arguments: Namespace) -> Output:
     record |= {"gamma": request.gamma, "suggested_gamma": suggested}
     record |= {"horizon": request.horizon, "position": request.position}
     record |= {"path": arguments.output, "outlook": outlook, "verdict": verdict}
-    text = f"{outlook}\n{quoted}\n{sentences.evidence(analysis.selection)}\nWrote {arguments.output}."
-    return Output(record, text, analysis.warnings, series.notes)
+    moved = analysis.changes[leader(analysis.forecasts)]
+    record |= {"change": change_record(moved), "ordinary_change": change_record(analysis.changes[EOPE])}
+    account = change.account(moved, forecast_rule(request).label)
+    text = f"{outlook}\n{account}\n{quoted}\n{sentences.evidence(analysis.selection)}\nWrote {arguments.output}."
+    return Output(record, text, analysis.warnings, [*series.notes, *change_notes(moved)])

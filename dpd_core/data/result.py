@@ -8,6 +8,7 @@ import pandas as pd
 from dpd_core.data.account import Part
 from dpd_core.data.measures import Measured
 from dpd_core.data.options import DIFFERENCES, Guess
+from dpd_core.data.provenance import provenance
 from dpd_core.data.units import Units
 from dpd_core.data.verdicts import Settleable
 from dpd_core.data.window import Edge, outline, rows_between
@@ -109,6 +110,7 @@ class ReturnsData(Displayed, Measured, Settleable):
             "n_returns": len(self.returns),
             "first_date": iso(0),
             "last_date": iso(-1),
+            **provenance(self),
             "sd_percent": float(self.returns.std()) if len(self.returns) > 1 else None,
             "notes": [str(note) for note in self.notes],
             "warnings": [str(warning) for warning in self.warnings],

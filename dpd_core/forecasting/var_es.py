@@ -1,5 +1,7 @@
 """Volatility, VaR and ES over holding periods: a forecast's table, and a backtest's row."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -19,6 +21,7 @@ _MOST_PATHS = 200_000
 _TAIL_PATHS = 1000
 _LEAST_TESTED_PATHS = 10_000  # A backtest simulates afresh for each holding period.
 _TESTED_TAIL_PATHS = 200
+_MOST_DRAWS = 4000
 _MEASURES = ("var", "es", "var_share", "es_share")
 
 
@@ -79,11 +82,32 @@ def _simulated(
     return pd.DataFrame(rows), pd.DataFrame(errors), first_losses
 
 
+def _path_count(rule: RiskRule) -> int:
+    return min(max(round(_TAIL_PATHS / (1 - rule.level)), _LEAST_PATHS), _MOST_PATHS)
+
+
+def _thinned(thetas: Array) -> Array:
+    return thetas[:: math.ceil(len(thetas) / _MOST_DRAWS)]
+
+
+def next_var(origin: Origin, thetas: Array, rule: RiskRule, seed: int) -> float:
+    """The VaR in the first row of `outlook`, without the work of the rest."""
+    if not _is_first_simulated(origin, thetas, rule):
+        return origin.next_period(rule).var
+    objective = origin.objective
+    # A regressor's coming value moves only the periods after it.
+    future = Future(objective.seasons[-1:], np.array([[values[-1] for values in objective.regressors]]))
+    simulation = Simulation(_path_count(rule), rule.quantiles == "empirical", np.random.default_rng(seed))
+    with np.errstate(over="ignore", invalid="ignore"):
+        return rule.tail_of(next(walk(origin, _thinned(thetas), future, simulation)).values)[0]
+
+
 def outlook(
     origin: Origin, thetas: Array, future: Future, rule: RiskRule, seed: int, progress: Progress
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """A row a period, and warnings of the figures that another seed would change. `thetas` are the draws."""
-    paths = min(max(round(_TAIL_PATHS / (1 - rule.level)), _LEAST_PATHS), _MOST_PATHS)
+    paths = _path_count(rule)
+    thetas = _thinned(thetas)
     empirical = rule.quantiles == "empirical"
     with np.errstate(over="ignore", invalid="ignore"):
         simulation = Simulation(paths, empirical, np.random.default_rng(seed))

@@ -11,11 +11,13 @@ from dpd_core.analysis.forecaster import EOPE
 from dpd_core.analysis.roster import leader
 from dpd_core.charts.series import DISCOUNTED_WEIGHT
 from dpd_core.data import ReturnsData, frequency
+from dpd_core.data.units import Units
 from dpd_core.digits import figure
 from dpd_core.inference.auto_gamma import Suggestion
 from dpd_core.inference.posterior import Fit
 from dpd_core.models.risk_rule import RiskRule
-from dpd_core.report import sentences
+from dpd_core.report import change, sentences
+from dpd_core.risk.change import Change
 from dpd_core.risk.coverage import FAILS, INDEPENDENCE, Rate, rate_verdict, verdicts
 from dpd_core.text import count
 
@@ -62,21 +64,31 @@ def backtest(name: str, gamma: float, daily: pd.DataFrame, rule: RiskRule, unit:
     return Answer(f"At γ = {gamma:g} {sentences.subject(name)}'s {rule.label} {outcome}.", figures)
 
 
-def forecast(forecasts: Mapping[str, pd.DataFrame], gamma: float, rule: RiskRule, position: float) -> Answer:
-    """Of the leader, which is at `gamma`, beside the EOPE."""
+def forecast(
+    forecasts: Mapping[str, pd.DataFrame], changes: change.Changes, gamma: float, rule: RiskRule, position: float
+) -> Answer:
+    """Of the leader, which is at `gamma`, beside the EOPE. The `changes` may be still to come."""
     name = leader(forecasts)
     own, usual = forecasts[name].iloc[0], forecasts[EOPE].iloc[0]
     units = forecasts[name].attrs["units"]
+    var = f"{figure(own['var'])}{units.sign}"
+    # A large loss in log return is far from the share of the position that the money stands for.
+    scale = " (log return)" * (units == Units.PERCENT)
+    moved = changes.get(name)
+    missing = change.AWAITED if moved is None else "–"
     figures = {
-        rule.label: f"{figure(own['var'])}{units.sign}",
-        "Expected shortfall": f"{figure(own['es'])}{units.sign}",
+        f"{rule.label}{scale}": var,
+        "Change in the VaR": change.relative(moved) if isinstance(moved, Change) else missing,
+        f"Expected shortfall{scale}": f"{figure(own['es'])}{units.sign}",
         f"VaR on {sentences.position_of(position, rule.side, units)}": figure(position * own["var_share"]),
         "The ordinary fit's VaR": f"{figure(usual['var'])}{units.sign}",
     }
     sentence = (
         f"For {sentences.first_period(forecasts[name])} {sentences.subject(name)} expects volatility of "
-        f"{sentences.volatility(own, units.sign)} and a {rule.label} of {figures[rule.label]}, at γ = {gamma:g}."
+        f"{sentences.volatility(own, units.sign)} and a {rule.label} of {var}, at γ = {gamma:g}."
     )
+    if isinstance(moved, Change):
+        sentence += f" {change.sentence(moved)}"
     return Answer(sentence, figures)
 
 

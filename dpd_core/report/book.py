@@ -29,34 +29,6 @@ KINDS = {
 }
 
 
-def screen_answer(screen: pd.DataFrame, gamma: float) -> Answer:
-    waiting = int((screen["gap"].isna() & screen["problem"].isna()).sum())
-    gaps = screen["gap"].dropna()
-    suspects = int((screen["prints"] + screen["splits"]).sum())
-    asked = int(screen["question"].count())
-    figures = {
-        "Largest gap in volatility to γ = 0": f"{figure(gaps.max())}%" if len(gaps) else "–",
-        "Days like bad data": f"{suspects:,}",
-        "Open questions": f"{asked:,}",
-    }
-    if waiting:
-        return Answer(f"Screened {len(gaps):,} of {len(gaps) + waiting:,} series.", figures)
-    if gaps.empty:
-        return Answer("No series could be fitted alone.", figures)
-    found = []
-    if suspects:
-        found.append(f"{count(suspects, 'day')} look{'s' * (suspects == 1)} like bad data")
-    if asked:
-        state = "is an open question" if asked == 1 else "are open questions"
-        found.append(f"{count(asked, 'recent wild day')} {state}")
-    bad = " and ".join(found) or "no day looks like bad data"
-    if not gamma:
-        return Answer(f"At γ = 0 no day is discounted, and {bad}.", figures)
-    if len(gaps) == 1:
-        return Answer(f"In {gaps.idxmax()}, {bad}.", figures)
-    return Answer(f"Of {len(gaps):,} series, a few days drive {gaps.idxmax()} most, and {bad}.", figures)
-
-
 def units_remark(screen: pd.DataFrame) -> str:
     names = screen.attrs.get("own_units")
     return f" The figures of {listing(names)} are in their own units, not in percent." if names else ""
@@ -78,9 +50,12 @@ def risk_answer(portfolio: Portfolio, risk: Contributions, rule: RiskRule) -> An
     var, es = f"{figure(risk.var)}%", f"{figure(risk.es)}%"
     holdings, unit, parts = count(len(risk.table), "holding"), frequency(portfolio.returns.index).unit, risk.table
     sentence = f"The portfolio of {holdings} has a {rule.label} of {var} for the next {unit}"
-    if portfolio.capital:
-        var, es = f"{var} ({money(risk.var_share, portfolio)})", f"{es} ({money(risk.es_share, portfolio)})"
     figures = {rule.label: var, "Expected shortfall (ES)": es}
+    if portfolio.capital:
+        figures = {
+            f"{rule.label}: log return (money)": f"{var} ({money(risk.var_share, portfolio)})",
+            "Expected shortfall (ES): log return (money)": f"{es} ({money(risk.es_share, portfolio)})",
+        }
     if len(parts) > 1:
         largest = parts["fraction"].idxmax()
         sentence += f", and {largest} carries the most risk"
@@ -100,6 +75,7 @@ def totals(portfolio: Portfolio, found: Risk, rule: RiskRule) -> pd.DataFrame:
     table = pd.Series(rows | {longer: found.longer["var"]}).to_frame("% log return").rename_axis("Next period")
     if portfolio.capital:
         shares = {rule.label: risk.var_share, "ES": risk.es_share, longer: found.longer["var_share"]}
+        table["% of capital"] = 100 * pd.Series(shares)
         table[portfolio.currency or "Money"] = pd.Series(shares) * portfolio.capital
     return table
 
@@ -108,9 +84,9 @@ def holdings(portfolio: Portfolio, risk: Contributions) -> pd.DataFrame:
     parts = risk.table.sort_values("es", ascending=False)
     columns = {
         "Weight (%)": 100 * parts["weight"],
-        "Part in the ES (%)": parts["es"],
+        "Part in the ES (% log return)": parts["es"],
         "Share of the ES (%)": 100 * parts["fraction"],
-        "ES alone (%)": parts["es_alone"],
+        "ES alone (% log return)": parts["es_alone"],
         "Marginal ES (bp)": parts["marginal_es"],
     }
     if portfolio.capital:

@@ -19,13 +19,15 @@ from dpd_core.analysis.tuning import score_curves
 from dpd_core.charts import downloads, over_gamma, posterior, risk, series
 from dpd_core.charts.regimes import regimes_chart
 from dpd_core.charts.units import in_units
-from dpd_core.data import ReturnsData, frequency, suitability
+from dpd_core.data import History, ReturnsData, frequency, suitability
+from dpd_core.data.provenance import age_sentence, data_digest
 from dpd_core.data.units import Units
-from dpd_core.report import answers, assets, gamma_words, sentences, tables
+from dpd_core.report import answers, assets, change, gamma_words, sentences, tables
 from dpd_core.report.cells import as_html
 from dpd_core.report.regimes import regime_sentence
 from dpd_core.report.snippet import snippet
 from dpd_core.report.wording import for_readers
+from dpd_core.risk.change import Change
 from dpd_core.version import version as own_version
 
 _LIBRARIES = ("pymc", "nutpie", "numba", "numpy", "scipy", "pandas", "arch")
@@ -38,8 +40,9 @@ def _chart(figure: go.Figure, name: str, units: Units) -> Markup:
     return Markup(plotly.io.to_html(light, config, full_html=False, include_plotlyjs=False, default_height=height))
 
 
-def filled(template: str, name: str, units: Units, **values: object) -> str:
+def filled(template: str, name: str, used: History | ReturnsData, **values: object) -> str:
     """A whole page about the series with this name, from one of the templates. Every text is escaped."""
+    units = used.units
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(assets.FOLDER), autoescape=True)
     environment.filters.update(
         asset=lambda file: Markup(assets.asset(file)),
@@ -47,7 +50,8 @@ def filled(template: str, name: str, units: Units, **values: object) -> str:
         table=lambda table: Markup(as_html(units.headed(table))),
         for_readers=for_readers,
     )
-    shared = {"name": name, "plotly": Markup(get_plotlyjs()), "today": date.today().isoformat()}
+    made = f"Made on {date.today()} by dpd-garch {own_version()}, from data with the digest {data_digest(used)}."
+    shared = {"name": name, "plotly": Markup(get_plotlyjs()), "provenance": f"{made} {age_sentence(used)}"}
     return environment.get_template(template).render(**shared, **values)
 
 
@@ -78,7 +82,7 @@ def render(data: ReturnsData, source: str, analysis: Analysis) -> str:
     return filled(
         "report.html",
         data.name,
-        data.units,
+        analysis.history,
         data=data,
         span=sentences.span(returns),
         request=request,
@@ -102,9 +106,14 @@ def render(data: ReturnsData, source: str, analysis: Analysis) -> str:
         held=answers.backtest(head, request.gamma, analysis.daily[head], rule, unit),
         score_charts=risk.score_charts(curves, request.criterion, request.gamma, marked, others),
         league=tables.league(selection.table, request.criterion),
+        ranking=analysis.ranking,
+        ranking_table=analysis.ranking and tables.league(analysis.ranking.table, request.criterion),
+        ranking_key=sentences.ranked(request.criterion, request.schedule.test_size),
         var_chart=risk.var_chart(analysis.daily, request.gamma, rule),
         verdicts=tables.verdicts(analysis.daily, rule.level),
-        outlook=answers.forecast(forecasts, request.gamma, ahead_rule, request.position),
+        outlook=answers.forecast(forecasts, analysis.changes, request.gamma, ahead_rule, request.position),
+        change=change.table(analysis.changes, list(forecasts), ahead_rule.label),
+        change_key=change.KEY if isinstance(analysis.changes[head], Change) else "",
         safeguards=sentences.safeguards(analysis.latest[head], forecasts[head], ahead_rule),
         fan_chart=risk.fan_chart(analysis.latest, forecasts),
         next_period=tables.next_period(forecasts, ahead_rule, request.position),

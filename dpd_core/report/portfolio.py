@@ -10,7 +10,6 @@ from dpd_core.data import Book
 from dpd_core.report import book as wording
 from dpd_core.report.html import filled
 from dpd_core.report.sentences import span
-from dpd_core.version import version
 
 
 def render(
@@ -21,9 +20,8 @@ def render(
     return filled(
         "portfolio.html",
         portfolio.name,
-        portfolio.units,
+        portfolio,
         span=span(portfolio.returns),
-        version=version(),
         answer=wording.risk_answer(portfolio, risk, screening.rule),
         warnings=dict.fromkeys([*portfolio.warnings, *found.doubts, *risk.warnings]),
         contributions_chart=contributions_chart(risk),

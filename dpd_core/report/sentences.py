@@ -75,6 +75,15 @@ def evidence(selection: Selection) -> str:
     )
 
 
+def ranked(criterion: str, test_size: int) -> str:
+    """How to read the ranking of pinned models."""
+    return (
+        f"Best first, by {CRITERIA[criterion]} on the last {test_size} returns. Picking the winner of many tries "
+        "flatters it: those in the 90% set cannot be told apart. AIC and BIC are each model's by maximum likelihood on "
+        "the training part, whatever its γ."
+    )
+
+
 def clipping_matters(forecasts: pd.DataFrame) -> bool:
     return "es_unclipped" in forecasts and bool((forecasts["es_unclipped"] > 1.01 * forecasts["es"]).any())
 

@@ -1,15 +1,19 @@
 """Python that reproduces an analysis. User text enters it only through `repr`."""
 
+import inspect
 import re
 from collections.abc import Hashable, Mapping
 from dataclasses import asdict
 from typing import Any
 
 from dpd_core.analysis.forecaster import Forecaster
+from dpd_core.analysis.pins import contenders
 from dpd_core.analysis.request import Request
 from dpd_core.analysis.roster import rivals
 from dpd_core.data import History
 from dpd_core.data.verdicts import as_text, parse_verdicts
+from dpd_core.inference.fitting import mdpde
+from dpd_core.inference.options import FIT_OPTIONS
 from dpd_core.inference.settings import Settings
 
 
@@ -53,8 +57,28 @@ def _rival(forecaster: Forecaster, request: Request) -> str:
 {name} = {call("dict", **_changed(forecaster.settings))}
 side = {call("dict", level=request.rule.level, side=request.rule.side)}
 {name}_test = dpd.backtest(history, [{gamma!r}], **plan, **side, **{name})
-{name}_ahead = dpd.forecast(dpd.fit(history, gamma={gamma!r}, **{name}), {request.horizon}, **side)
-print({name}_test, {name}_ahead, sep="\\n")
+{name}_ahead = dpd.forecast(dpd.fit(history, gamma={gamma!r}, **{name}), {request.horizon}, **side, change=True)
+print({name}_test, {name}_ahead, {name}_ahead.attrs["change"], sep="\\n")
+"""
+
+
+def _ranking(request: Request) -> str:
+    rows = "".join(
+        f"    {one.name!r}: ({one.gamma!r}, {call('dict', **_changed(one.settings))}),\n" for one in contenders(request)
+    )
+    of_sampler = [name for name in FIT_OPTIONS if name not in inspect.signature(mdpde).parameters]
+    return f"""
+# Pinned models, ranked against the first. AIC and BIC are by maximum likelihood, which needs no sampler
+pins = {{
+{rows}}}
+pin_tests = {{name: dpd.backtest(history, [gamma], **plan, **risk, **own) for name, (gamma, own) in pins.items()}}
+first = next(iter(pins))
+ranking = pin_tests.pop(first).rank(pin_tests, {request.criterion!r}, first)
+of_sampler = {of_sampler!r}
+for name, (_, own) in pins.items():
+    point = dpd.mdpde(training, 0, **{{key: value for key, value in own.items() if key not in of_sampler}})
+    ranking.loc[name, ["AIC", "BIC"]] = point.aic, point.bic
+print(ranking)
 """
 
 
@@ -89,7 +113,7 @@ tests = edpe_test.coverage({request.gamma!r})
 print(choice, tests, sep="\\n")
 
 # Forecast: from fits to the whole series
-eope_ahead = dpd.forecast(dpd.fit(history, gamma=0, **ordinary), {request.horizon}, **risk)
-edpe_ahead = dpd.forecast(dpd.fit(history, gamma={request.gamma!r}, **robust), {request.horizon}, **risk)
-print(eope_ahead, edpe_ahead, sep="\\n")
-"""
+eope_ahead = dpd.forecast(dpd.fit(history, gamma=0, **ordinary), {request.horizon}, **risk, change=True)
+edpe_ahead = dpd.forecast(dpd.fit(history, gamma={request.gamma!r}, **robust), {request.horizon}, **risk, change=True)
+print(eope_ahead, eope_ahead.attrs["change"], edpe_ahead, edpe_ahead.attrs["change"], sep="\\n")
+{_ranking(request) if request.pins else ""}"""

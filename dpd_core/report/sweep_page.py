@@ -23,7 +23,7 @@ def render(name: str, history: History, trials: Trials, suggestion: Suggestion) 
     return filled(
         "sweep.html",
         name=name,
-        units=history.units,
+        used=history,
         about=f"{opening.robust.settings.spec.label}. Fitted to {sentences.span(opening.robust.returns)}.",
         suggested=gamma_words.suggested(suggestion),
         warnings=trials.warnings,

@@ -9,6 +9,7 @@ import pandas as pd
 from dpd_core.analysis.roster import distinct, leader, leader_first
 from dpd_core.charts.theme import symbol
 from dpd_core.data import frequency, ljung_box
+from dpd_core.data.units import Units
 from dpd_core.inference.point import PointEstimate
 from dpd_core.inference.posterior import Fit
 from dpd_core.models.risk_rule import RiskRule
@@ -155,23 +156,29 @@ def next_period(forecasts: Mapping[str, pd.DataFrame], rule: RiskRule, position:
         rows[f"Annualised (%, {per_year.iloc[0]:,.0f} periods)"] = firsts["annualised"]
     rows |= {f"{rule.label} (% log return)": firsts["var"], "ES (% log return)": firsts["es"]}
     if clipping_matters(firsts):
-        rows["ES, nothing clipped"] = firsts["es_unclipped"].fillna(firsts["es"])
+        rows["ES, nothing clipped (% log return)"] = firsts["es_unclipped"].fillna(firsts["es"])
     if "var_if_real" in firsts:
         for column, case in (("var_if_real", "real"), ("var_if_print", "a bad print")):
-            rows[f"VaR if the wild day was {case}"] = firsts[column]
+            rows[f"VaR if the wild day was {case} (% log return)"] = firsts[column]
     rows |= {"VaR on the position": position * firsts["var_share"], "ES on the position": position * firsts["es_share"]}
     return by_row(pd.DataFrame(rows).T.rename_axis(f"For {first_period(forecasts[leader(forecasts)])}"))
 
 
 def _ahead(forecast: pd.DataFrame, position: float) -> pd.DataFrame:
-    headings = {"volatility": "volatility (%)", "q50": "median volatility (%)", "var": "VaR (%)", "es": "ES (%)"}
-    headings |= {
-        "es_unclipped": "ES, nothing clipped (%)",
-        "var_share": "VaR on position",
-        "es_share": "ES on position",
+    columns = {
+        "volatility (%)": forecast["volatility"],
+        "median volatility (%)": forecast["q50"],
+        "VaR (% log return)": forecast["var"],
+        "ES (% log return)": forecast["es"],
     }
-    money = {column: position * forecast[column] for column in ("var_share", "es_share")}
-    table = forecast.assign(**money).filter(items=headings).rename(index=when, columns=headings)
+    if "es_unclipped" in forecast:
+        columns["ES, nothing clipped (% log return)"] = forecast["es_unclipped"]
+    if forecast.attrs["units"] == Units.PERCENT:
+        columns["VaR (% of position)"] = 100 * forecast["var_share"]
+        columns["ES (% of position)"] = 100 * forecast["es_share"]
+    columns["VaR on position"] = position * forecast["var_share"]
+    columns["ES on position"] = position * forecast["es_share"]
+    table = pd.DataFrame(columns).rename(index=when)
     if words := forecast.attrs.get("unsure_period"):
         table.index = [f"{'bar' if 'bar' in words else 'trading day'} {step}" for step in forecast["step"]]
     return table.rename_axis("Through")

@@ -1,6 +1,6 @@
 """`backtest`: one-step forecasts over a test window, for a grid of γ."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,7 +10,7 @@ import pandas as pd
 from dpd_core.data import History, as_history
 from dpd_core.data.units import Units
 from dpd_core.displayed import Displayed, notebook
-from dpd_core.errors import issue_warnings
+from dpd_core.errors import SettingsError, issue_warnings
 from dpd_core.findings import Finding, pooled
 from dpd_core.helptext import explained
 from dpd_core.inference.option_help import FIT_HELP, RISK_HELP, as_help, default_of
@@ -25,8 +25,8 @@ from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.risk.coverage import Rate, coverage_table, rate_verdict
 from dpd_core.risk.measures import daily_forecasts, holding_starts
 from dpd_core.risk.options import TEST_OPTIONS
-from dpd_core.risk.scores import CRITERIA, score_table
-from dpd_core.text import count
+from dpd_core.risk.scores import CRITERIA, league_table, score_table
+from dpd_core.text import count, quoted
 from dpd_core.validation import USUAL_GAMMA, check_choice, check_gamma, check_grid, refusal
 
 if TYPE_CHECKING:
@@ -182,6 +182,31 @@ class Backtest(Displayed):
             gamma: One of the values of γ that were backtested.
         """
         return coverage_table(self.daily[self._known(gamma)], self.rule.level)
+
+    @explained()
+    def rank(self, others: Mapping[str, "Backtest"], criterion: str = "rmse", name: str = "Reference") -> pd.DataFrame:
+        """This backtest and others of the same days, best first. Each is of one γ.
+
+        Args:
+            others: Backtests by name, such as of other models.
+            criterion: The score: "rmse", "mae", "qlike", "quantile_loss" or "fz0".
+            name: Of this backtest's row.
+
+        Returns:
+            The scores, with `dm_p`, Diebold and Mariano's test against this one, and `mcs_p`, which is above 0.1 for
+            those in the 90% model confidence set.
+        """
+        check_choice("criterion", criterion, CRITERIA)
+        if not isinstance(others, Mapping) or name in others:
+            raise SettingsError(f"rank takes a dict from name to backtest, in which none is named {quoted(name)}.")
+        daily = {}
+        for label, one in {name: self, **others}.items():
+            if not isinstance(one, Backtest) or len(one.tracks) != 1:
+                raise SettingsError(f"{quoted(label)} is no backtest of one γ. Make it with a list such as [0.2].")
+            if not one.returns.equals(self.returns) or replace(one.rule, quantiles=self.rule.quantiles) != self.rule:
+                raise SettingsError(f"{quoted(label)} tests other returns, or another level or side. Use the same.")
+            daily[label] = next(iter(one.daily.values()))
+        return league_table(daily, name, criterion, self.rule.level).sort_values(criterion, kind="stable")
 
     def _known(self, gamma: float) -> float:
         if gamma not in self.tracks:

@@ -1,6 +1,5 @@
 """`forecast`: volatility, VaR and ES from the end of a fit's series."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
@@ -28,10 +27,10 @@ from dpd_core.models.regressors import check_signs
 from dpd_core.models.risk_rule import MAX_HORIZON, LinearRule, RiskRule
 from dpd_core.progress import Progress, no_progress
 from dpd_core.risk import remarks
+from dpd_core.risk.change import Change, var_change
+from dpd_core.risk.earlier import refit_earlier
 from dpd_core.text import count, place
-from dpd_core.validation import check_count, check_number
-
-_DRAWS = 4000
+from dpd_core.validation import check_count, check_number, check_switch
 
 
 def _followed_by(history: History, day: Any, value: float, regressors: Array) -> History:
@@ -93,7 +92,6 @@ def run_forecast(
     history = fit.history
     origin = fit.origin
     empirical = rule.quantiles == "empirical"
-    thetas = fit.thetas[:: math.ceil(len(fit.thetas) / _DRAWS)]
     rule = LinearRule(**asdict(rule)) if history.units == Units.OWN else rule
     dates = future_index(fit.returns.index, horizon + (next_return is not None))
     future, of_regressors = _future(fit, dates, regressors)
@@ -105,7 +103,7 @@ def run_forecast(
         future = future.after_first
         dates = dates[1:]
 
-    table, doubts = outlook(origin, thetas, future, rule, fit.settings.seed, progress)
+    table, doubts = outlook(origin, fit.thetas, future, rule, fit.settings.seed, progress)
     table.insert(2, "annualised", table["volatility"] * np.sqrt(frequency(fit.returns.index).periods_per_year))
     if not fit.settings.rescale:
         del table["es_unclipped"]
@@ -114,7 +112,7 @@ def run_forecast(
         day = history.returns.index[origin.question.row]
         for verdict in (REAL, PRINT):
             settled = fit.origin_under(history.settle({day: verdict}))
-            risk = outlook(settled, thetas, future, rule, fit.settings.seed, lambda _: progress(1.0))[0]
+            risk = outlook(settled, fit.thetas, future, rule, fit.settings.seed, lambda _: progress(1.0))[0]
             table[f"var_if_{verdict}"] = risk["var"]
             table[f"es_if_{verdict}"] = risk["es"]
         question = {"day": day, "return": float(history.returns[day]), "probability": origin.question.probability}
@@ -145,6 +143,7 @@ def forecast(
     side: str = "long",
     next_return: float | None = None,
     regressors: Any = None,
+    change: bool = False,
 ) -> pd.DataFrame:
     """Volatility, VaR and ES from the end of a fit's series. `fit.plot("forecast")` draws them.
 
@@ -155,6 +154,8 @@ def forecast(
         regressors: Coming values of the fit's regressors that are known already, by date, or else a row a period. As
             in the fit, a row moves the period after its own: mark the day before an announcement. A value that is not
             given returns to its mean. Default: those of `as_history` under `known_ahead`, or none.
+        change: True also fits the series without its last return, and puts the change in the next period's VaR since
+            then, with its four parts, in `attrs["change"]`. That is None if there was no such fit. Default: False.
 
     Returns:
         A row for each period ahead, labelled with its date. `volatility` is the root of that period's expected
@@ -168,7 +169,15 @@ def forecast(
     """
     if not isinstance(fit, Fitted):
         raise SettingsError(f"forecast takes the result of fit or mdpde, not a {type(fit).__name__}. Fit first.")
-    table = run_forecast(fit, horizon, fit.rule(level, side, quantiles), next_return, regressors=regressors)
+    check_switch("change", change)
+    if change and next_return is not None:
+        raise SettingsError("change is of the series as it stands, with no supposed return. Leave out next_return.")
+    rule = fit.rule(level, side, quantiles)
+    table = run_forecast(fit, horizon, rule, next_return, regressors=regressors)
+    if change:
+        found = var_change(refit_earlier(fit), fit, rule)
+        table.attrs["change"] = found.to_dict() if isinstance(found, Change) else None
+        table.attrs["notes"] += [] if isinstance(found, Change) else [found]
     table.attrs["warnings"] += remarks.wild_day_warnings(fit, table.iloc[0])
     issue_warnings(table.attrs["warnings"])
     return table

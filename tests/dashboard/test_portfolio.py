@@ -196,7 +196,7 @@ def test_positions_outlast_a_reload_become_a_series_and_are_forgotten(monkeypatc
     held = dpd.portfolio(dpd.read_many(wide_file()), amounts={"ACME": 70_000, "CORE": -20_000}, capital=100_000)
     risk = dpd.contributions(held, dpd.fit(held, gamma=0.2, preset="recommended", engine="importance"))
     assert f"VaR of {figure(risk.var)}% for" in in_weights
-    assert figures(app)["95% VaR"] == f"{figure(risk.var)}% ({risk.var_share * 1e5:,.0f})"
+    assert figures(app)["95% VaR: log return (money)"] == f"{figure(risk.var)}% ({risk.var_share * 1e5:,.0f})"
     expected = readable(risk.table.sort_values("es", ascending=False))
     np.testing.assert_array_equal(shown_table(app, "Holding")[:, [1, 3]], expected[["es", "es_alone"]])
     finish(app, **{"portfolio-details": "Assumptions"})
@@ -232,7 +232,7 @@ def test_a_list_of_holdings_is_recognised_and_its_missing_prices_downloaded(monk
     click(app, "Download the prices of 1 symbol")
     held = app.session_state["portfolio"][1]
     assert held.weights.to_dict() == {"CORE": 0.3, "ACME": 0.6} and "from JPY to EUR" in " ".join(held.notes)
-    assert " EUR)" in figures(app)["95% VaR"] and not app.warning
+    assert " EUR)" in figures(app)["95% VaR: log return (money)"] and not app.warning
     click(app, "Unlink")
     pd.testing.assert_series_equal(app.session_state["portfolio"][1].returns, held.returns)
 

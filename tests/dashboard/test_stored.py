@@ -27,7 +27,7 @@ def test_a_prepared_page_computes_nothing_until_a_setting_or_the_code_changes(mo
     assert answer(open_page("forecast", **LINK)) == computed
     assert not called
     assert answer(open_page("forecast", **LINK, level="0.99")) != computed
-    assert set(called) == {"Simulating the forecast"}
+    assert set(called) == {"Simulating the forecast", "Explaining the change"}
     restarted.close()
 
     assert stored.has("wti")

@@ -129,7 +129,7 @@ def test_a_clipped_crash_and_missing_ranges_are_counted(crashed):
         :, 0
     ]
     assert column.name == "Recommended"
-    assert column["ES, nothing clipped"] == ahead["es_unclipped"].iloc[0] > column["ES (% log return)"]
+    assert column["ES, nothing clipped (% log return)"] == ahead["es_unclipped"].iloc[0] > column["ES (% log return)"]
 
 
 def test_a_blank_volatility_gives_way_to_the_median(crashed):

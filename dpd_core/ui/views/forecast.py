@@ -5,15 +5,18 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
+from dpd_core.analysis.changes import changes, earlier_fits
 from dpd_core.analysis.fits import forecast_rule, outlook_warnings, outlooks
 from dpd_core.analysis.forecaster import EDPE, EOPE, RECOMMENDED
 from dpd_core.analysis.roster import leader, leader_first
 from dpd_core.charts.risk import fan_chart, horizon_chart, news_chart
 from dpd_core.data import frequency
+from dpd_core.data.provenance import age_sentence
 from dpd_core.data.units import Units
 from dpd_core.digits import figure
 from dpd_core.inference.posterior import Fit
-from dpd_core.report import answers, sentences, tables
+from dpd_core.report import answers, change, sentences, tables
+from dpd_core.report.change import Changes
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import advice
@@ -35,13 +38,40 @@ def settings(page: Page) -> None:
         st.number_input("Periods ahead", step=10, width=150, **bind("horizon"))
 
 
+def _known_changes(page: Page, shown: Shown) -> Changes:
+    """From the best fits of the close before that there are. It starts none, so the first answer waits for none."""
+    for as_previews in (False, True):
+        earlier = earlier_fits(shown.lineup, as_previews)
+        if page.work.peek_named(earlier):
+            steps = changes(shown.lineup, earlier, shown.steps, page.request)
+            if known := page.work.get_named(steps, PATIENCE):
+                return known
+    return {}
+
+
+def _ask_for_changes(page: Page, shown: Shown) -> None:
+    """Previews of the close before come first. Its own fits wait for today's, which they would only slow."""
+    lineup = shown.lineup
+    if lineup.history.digest != page.series.digest or lineup.forecasters != page.roster:
+        return  # A stale result is on screen.
+    sampled = earlier_fits(lineup)
+    wanted = [] if page.work.peek_named(sampled) else [earlier_fits(lineup, as_previews=True)]
+    if not any(fit.is_preview for fit in shown.fits.values()):
+        wanted.append(sampled)
+    for earlier in wanted:
+        page.work.get_named(changes(lineup, earlier, shown.steps, page.request))
+
+
 def outlook(page: Page, shown: Shown) -> Ahead | None:
     """Gives the page its answer, from the first period alone while the others are simulated."""
     request, work = page.request, page.work
     whole, first = (outlooks(shown.lineup, shown.steps, one) for one in (request, replace(request, horizon=1)))
     if known := work.peek_named(whole) or work.get_named(first, 4 * PATIENCE):
         gamma = shown.fits[leader(known)].gamma
-        page.answer(answers.forecast(known, gamma, forecast_rule(request), request.position))
+        rule = forecast_rule(request)
+        moved = _known_changes(page, shown)
+        page.answer(answers.forecast(known, moved, gamma, rule, request.position))
+        page.top.html(change.table(moved, list(known), rule.label, age_sentence(shown.lineup.history)))
     # Longer than other waits: without these the page would be blank for a moment.
     return work.get_named(whole, 8 * PATIENCE)
 
@@ -51,6 +81,7 @@ def headline(page: Page, shown: Shown, ahead: Ahead) -> None:
     wild_days.ask(page, ahead[head], rule)
     display.chart(fan_chart(shown.fits, ahead), "fan")
     page.give_way()
+    _ask_for_changes(page, shown)
     caption = (
         "Dotted: the median forecast, inside 50% and 90% bands that include parameter uncertainty. "
         + "The teeth are the series' pattern over the calendar. " * (shown.fits[head].objective.calendar is not None)

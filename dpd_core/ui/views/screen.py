@@ -16,6 +16,8 @@ from dpd_core.digits import shared_decimals
 from dpd_core.errors import DataError
 from dpd_core.inference.auto_gamma import Suggestion
 from dpd_core.report import book as wording
+from dpd_core.report import screen as said
+from dpd_core.report.change import HEADINGS, KEY
 from dpd_core.report.wording import for_readers
 from dpd_core.ui import display
 from dpd_core.ui.frame import navigation
@@ -46,7 +48,7 @@ def results(page: Page, screening: Screening) -> pd.DataFrame:
 
 
 def overview(page: Page, screen: pd.DataFrame, screening: Screening) -> None:
-    page.answer(wording.screen_answer(screen, screening.gamma))
+    page.answer(said.answer(screen, screening.gamma))
     display.chart(screen_chart(screen), "screen")
     st.caption(
         "How far the recommended forecaster's volatility moves as γ goes from 0 to the slider's. A tall bar means "
@@ -81,14 +83,16 @@ def _columns(screen: pd.DataFrame, screening: Screening) -> dict[str, object]:
     percent = f"%.{min(shared_decimals(screen['var']), 4)}f" + "%%" * (not screen.attrs.get("own_units"))
     return {
         "series": text("Series", pinned=True),
+        "var": number("VaR", format=percent, width=62, help=f"The next {screening.rule.label} of a long position."),
+        "var_change_percent": number("Change", format="%+.1f%%", help="Of the VaR, as a share of the one before."),
+        "held": text("Last VaR", help="Whether the last period's loss was within the VaR of the close before."),
         "gap": st.column_config.ProgressColumn(
-            "Driven by a few days", format="%.1f%%", min_value=0, max_value=max(10.0, screen["gap"].max()), width=150,
+            "Driven by a few days", format="%.1f%%", min_value=0, max_value=max(10.0, screen["gap"].max()), width=140,
             color=theme.SLATE, help="The mean distance of the volatility at γ = 0 from that at the slider's γ.",
         ),
         SUGGESTED: number("Suggested γ", format="%g", help="The one that Compare suggests for the series."),
         "volatility": number("Volatility", format=percent, help="The recommended forecaster's, for the next period."),
-        "var": number("VaR", format=percent, help=f"The {screening.rule.label} of a long position, next period."),
-        "es": number("ES", format=percent, help="Expected shortfall: the mean loss beyond the VaR."),
+        "es": number("ES", format=percent, width=62, help="Expected shortfall: the mean loss beyond the VaR."),
         "prints": number("Prints", help="Jumps that the next return undoes, as after a wrong price."),
         "splits": number("Splits", help="Jumps of the size of a share split."),
         "market_days": number("Market", help="Unusual days on which the whole book moved."),
@@ -101,13 +105,14 @@ def table(screen: pd.DataFrame, screening: Screening) -> None:
     shelf.left_out(screen["problem"].dropna().to_dict())
     # Rows keep their places while they arrive, so that a click lands on the one that it was meant for.
     if (screen["gap"].notna() | screen["problem"].notna()).all():
-        screen = screen.sort_values("gap", ascending=False, kind="stable")
+        screen = said.by_change(screen)
     remarks = [
         for_readers(problem) if problem else (days or "").partition(";")[0]
         for problem, days in zip(screen["problem"], screen["discounted"], strict=True)
     ]
     doubts = Counter(warning.subject for warning in screen.attrs["warnings"])
-    shown = screen.assign(remark=remarks, doubts=[doubts[name] for name in screen.index])
+    held = screen["held"].astype(object).map(said.LAST_VAR)
+    shown = screen.assign(held=held, remark=remarks, doubts=[doubts[name] for name in screen.index])
 
     def clicked() -> None:
         for row, _ in st.session_state["screen"]["selection"]["cells"]:
@@ -144,6 +149,21 @@ def _days() -> None:
         display.download(days, "unusual-days")
 
 
+def _changes(screen: pd.DataFrame, screening: Screening) -> None:
+    moves = said.changes(screen, screening.rule)
+    if moves.empty:
+        st.markdown("No series that has been screened has a VaR of the close before.")
+        return
+    decimals = min(shared_decimals(moves["Now"]) + 1, 6)
+    formats = dict.fromkeys(moves.select_dtypes("number"), f"%.{decimals}f") | {"Change (%)": "%+.1f"}
+    formats |= dict.fromkeys(HEADINGS.values(), f"%+.{decimals}f")
+    columns = {name: st.column_config.NumberColumn(format=one) for name, one in formats.items()}
+    st.dataframe(moves, column_config=columns)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f"In percent log return. {KEY} {display.plain(wording.units_remark(screen))}")
+        display.download(moves, "changes")
+
+
 def _discounted(screen: pd.DataFrame) -> None:
     days = screen["discounted"].dropna().rename_axis("Series").to_frame("The three returns of least weight")
     display.table(days, "discounted")
@@ -163,9 +183,10 @@ def _histories(screen: pd.DataFrame) -> None:
     display.chart(book_chart(book, [name for name in book if name in names], note), "book")
 
 
-def details(screen: pd.DataFrame) -> None:
+def details(screen: pd.DataFrame, screening: Screening) -> None:
     tabs = {
         "Unusual days": _days,
+        "Changes in the VaR": lambda: _changes(screen, screening),
         "Discounted days": lambda: _discounted(screen),
         "Warnings": lambda: _warnings(screen),
         "Histories": lambda: _histories(screen),

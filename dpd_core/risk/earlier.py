@@ -1,0 +1,84 @@
+"""The fit that a forecaster would have made at the close before."""
+
+import numpy as np
+
+from dpd_core.data import MIN_RETURNS, History, as_history
+from dpd_core.errors import Cancelled, DataError, DpdError, FitError
+from dpd_core.findings import Finding
+from dpd_core.inference import importance
+from dpd_core.inference.draws import Draws
+from dpd_core.inference.fitted import Fitted, forecast_holdings
+from dpd_core.inference.point import PointEstimate, run_mdpde
+from dpd_core.inference.posterior import Fit, prepare, preview_fit, run_fit
+from dpd_core.inference.proposal import Proposal
+from dpd_core.inference.settings import Settings
+from dpd_core.progress import Progress, no_progress
+
+SAMPLED, PREVIEWED, POINT = "sampled", "previewed", "point"
+_WARM_POINTS = 2048
+_LEAST_WARM_ESS = 500
+_USUAL_RESIDUAL = 4.0  # A larger one can move the posterior to another mode.
+
+
+def _no_change(why: str) -> Finding:
+    return Finding("no_change", f"The VaR has no change to show: {why}", "It will have one after the next close.")
+
+
+def earlier_fit(
+    history: History, gamma: float, settings: Settings, way: str = SAMPLED, progress: Progress = no_progress
+) -> Fitted | Finding:
+    """Of all but the last return, or else a note that says why there is none."""
+    if len(history) <= MIN_RETURNS:
+        return _no_change(f"at the close before, the series had fewer than the {MIN_RETURNS} returns that a fit needs.")
+    earlier = history[:-1]
+    try:
+        # It refuses what the product would have refused then, such as a regressor that had not yet moved.
+        as_history(earlier, earlier.regressors)
+        if way == POINT:
+            return run_mdpde(earlier, gamma, settings.spec, settings)
+        return (preview_fit if way == PREVIEWED else run_fit)(earlier, gamma, settings, progress)
+    except Cancelled:
+        raise
+    except (DpdError, np.linalg.LinAlgError, ArithmeticError):
+        return _no_change("without its last row, the series cannot be fitted.")
+
+
+def refit_earlier(fit: Fitted, progress: Progress = no_progress) -> Fitted | Finding:
+    """`earlier_fit`, made as `fit` was."""
+    way = POINT if isinstance(fit, PointEstimate) else SAMPLED
+    return earlier_fit(fit.history, fit.gamma, fit.settings, way, progress)
+
+
+def _around(sample: importance.WeightedSample) -> Proposal:
+    centre = np.average(sample.us, axis=0, weights=sample.weights)
+    spread = sample.us - centre
+    variances, axes = np.linalg.eigh(np.einsum("i,ij,ik->jk", sample.weights, spread, spread))
+    return Proposal(centre[None], (axes * np.sqrt(np.abs(variances)))[None], np.ones(1))
+
+
+def _warm_started(fit: Fit) -> Fit | None:
+    """The earlier posterior, sampled around today's. None where that may not cover it."""
+    if fit.draws.source is None or len(fit.history) <= MIN_RETURNS or fit.objective.spec.regressors:
+        return None
+    is_mended = any(one.undone == len(fit.history) - 1 for one in fit.objective.observed.unmended.values())
+    if is_mended or abs(fit.origin.innovations.residuals[-1]) > _USUAL_RESIDUAL:
+        return None
+    earlier = fit.history[:-1]
+    # Calibrated afresh: one day can move the weight by a sixth.
+    objective = prepare(earlier, fit.gamma, fit.settings)[0]
+    if objective.spec != fit.objective.spec:
+        return None
+    sample = importance.draw(objective, _around(fit.draws.source), _WARM_POINTS)
+    if not sample.is_reliable or sample.ess < _LEAST_WARM_ESS:
+        return None
+    holdings = forecast_holdings(earlier, fit.gamma, fit.settings, 0)
+    return Fit(earlier, fit.settings, objective, Draws.resampled(sample, len(fit.thetas)), [], holdings=holdings)
+
+
+def quick_earlier(fit: Fit, progress: Progress = no_progress) -> Fitted | Finding:
+    """`refit_earlier` to within Monte Carlo error, in half its time on a usual day."""
+    try:
+        warm = _warm_started(fit)
+    except (DataError, FitError, np.linalg.LinAlgError, ArithmeticError):
+        warm = None  # The refit gives a note, if it fails too.
+    return warm or refit_earlier(fit, progress)
