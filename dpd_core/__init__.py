@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from dpd_core.risk.selection import Selection
     from dpd_core.study.runner import monte_carlo
     from dpd_core.study.simulation import simulate
+    from dpd_core.workspace.reading import read_workspace
 
     __version__: str
 
@@ -78,6 +79,7 @@ __all__ = [
     "read_positions",
     "read_regressors",
     "read_returns",
+    "read_workspace",
     "screen",
     "simulate",
     "stress",
@@ -115,6 +117,7 @@ _HOMES = {
     "risk.selection": ("Selection",),
     "study.runner": ("monte_carlo",),
     "study.simulation": ("simulate",),
+    "workspace.reading": ("read_workspace",),
 }
 
 

@@ -1,6 +1,7 @@
 """Warnings and notes, as data. docs/findings.md says what each code means."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
 from typing import Any, Literal, Self
 
 from dpd_core.phrases import Message, Phrase, Term, setting
@@ -34,6 +35,7 @@ Code = Literal[
     "method", "more_warnings", "weights_edited", "small_shocks", "small_returns", "positions_disagree",
     "positions_doubtful", "unknown_side", "prices_disagree", "taken_for_cash", "options_left_out", "rates_missing",
 ]  # fmt: skip
+_PHRASES = ("cause", "remedy")
 
 
 class Finding(Message):
@@ -118,3 +120,18 @@ def as_records(
         {"code": one.code, "kind": kind, "subject": one.subject, "cause": spell(one.cause), "remedy": spell(one.remedy)}
         for one, kind in kinds.items()
     ]
+
+
+def to_stored(finding: Finding) -> dict[str, Any]:
+    """For a checkpoint or a workspace, with the terms that its words would lose."""
+    entry = {name: getattr(finding, name) for name in ("code", "subject", "action", "day")}
+    for name in _PHRASES:
+        entry[name] = [asdict(part) if isinstance(part, Term) else part for part in getattr(finding, name).parts]
+    return entry
+
+
+def from_stored(entry: dict[str, Any]) -> Finding:
+    entry = dict(entry)
+    for name in _PHRASES:
+        entry[name] = Phrase(*(Term(**part) if isinstance(part, dict) else part for part in entry[name]))
+    return Finding(**entry)

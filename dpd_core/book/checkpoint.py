@@ -4,20 +4,17 @@ import hashlib
 import json
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
 
 from dpd_core.book.rows import Row, Screening
 from dpd_core.data import History
 from dpd_core.errors import SettingsError
-from dpd_core.findings import Finding
+from dpd_core.findings import from_stored, to_stored
 from dpd_core.parallel import journal
-from dpd_core.phrases import Phrase, Term
 
 FORMAT = 1
 # Raise it when the same data and settings give other figures. Older rows then stay in their file, unused.
 _FORECASTER = 5
 _MARK = "screen_format"
-_PHRASES = ("cause", "remedy")
 
 
 def row_key(history: History, screening: Screening) -> str:
@@ -25,20 +22,6 @@ def row_key(history: History, screening: Screening) -> str:
     settings = screening.settings.options() | asdict(screening.rule) | {"gamma": screening.gamma}
     text = json.dumps([history.digest, settings, _FORECASTER], sort_keys=True, default=float)
     return hashlib.sha256(text.encode()).hexdigest()[:32]
-
-
-def _stored(warning: Finding) -> dict[str, Any]:
-    entry = {name: getattr(warning, name) for name in ("code", "subject", "action", "day")}
-    for name in _PHRASES:
-        entry[name] = [asdict(part) if isinstance(part, Term) else part for part in getattr(warning, name).parts]
-    return entry
-
-
-def _restored(entry: dict[str, Any]) -> Finding:
-    entry = dict(entry)
-    for name in _PHRASES:
-        entry[name] = Phrase(*(Term(**part) if isinstance(part, dict) else part for part in entry[name]))
-    return Finding(**entry)
 
 
 def load(path: Path) -> dict[str, Row]:
@@ -50,12 +33,12 @@ def load(path: Path) -> dict[str, Row]:
         try:
             row = Row(**record["row"])
             # An earlier forecaster's rows have their warnings as text alone.
-            rows[record["key"]] = replace(row, warnings=[*map(_restored, record.get("findings", []))] or row.warnings)
+            rows[record["key"]] = replace(row, warnings=[*map(from_stored, record.get("findings", []))] or row.warnings)
         except (KeyError, TypeError):
             continue
     return rows
 
 
 def append(path: Path, key: str, row: Row) -> None:
-    findings = [_stored(warning) for warning in row.warnings]
+    findings = [to_stored(warning) for warning in row.warnings]
     journal.append(path, {_MARK: FORMAT, "key": key, "row": asdict(row), "findings": findings})

@@ -1,11 +1,12 @@
 """A file that may hold one series or many, parsed once. One is read as by `read_returns`, many as by `read_many`."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from dpd_core.data.book import Book
 from dpd_core.data.checks import as_history
+from dpd_core.data.limits import MIN_RETURNS
 from dpd_core.data.options import DIFFERENCES, Reading, only_data_errors
 from dpd_core.data.result import ReturnsData
 from dpd_core.errors import AmbiguousData, DataError
@@ -38,8 +39,13 @@ def asks_for_differences(content: bytes, options: Mapping[str, Any], most: int) 
     return any(isinstance(one.outcome, AmbiguousData) and DIFFERENCES in one.outcome.alternatives for one in found)
 
 
-def read_upload(content: bytes, name: str, options: Mapping[str, Any], most: int) -> ReturnsData | Members:
-    """Of a table, no more than `most` series are read. One with none that can be fitted counts as one series."""
+def read_upload(
+    content: bytes, name: str, options: Mapping[str, Any], most: int, continued: Collection[str] = ()
+) -> ReturnsData | Members:
+    """Of a table, no more than `most` series are read. One with none that can be fitted counts as one series.
+
+    Those that are named in `continued` may be too short to fit, since they can be joined to earlier returns.
+    """
     from dpd_core.data.files.pipeline import File
     from dpd_core.data.files.series.together import attempt
 
@@ -53,9 +59,11 @@ def read_upload(content: bytes, name: str, options: Mapping[str, Any], most: int
     columns = tuple(dict.fromkeys(one.locator["column"] for one in found if "column" in one.locator))
     for one in found:
         member, data = book.free_name(one.name), one.outcome
-        checked = data if isinstance(data, DataError) else attempt(as_history, data)
-        if isinstance(data, DataError) or isinstance(checked, DataError):
-            book.problems[member] = str(checked)
+        if not isinstance(data, DataError) and (member not in continued or len(data.returns) >= MIN_RETURNS):
+            checked = attempt(as_history, data)
+            data = checked if isinstance(checked, DataError) else data
+        if isinstance(data, DataError):
+            book.problems[member] = data.message
             continue
         book[member], locators[member] = data if "sheet" in one.locator else _offering(data, columns), one.locator
         if default is None and isinstance(alone, ReturnsData) and data.returns.equals(alone.returns):

@@ -39,7 +39,7 @@ def history_code(data: str, rows: slice | None = None, regressors: str = "", mad
     return code + (f"[{rows.start}:{rows.stop}]" if rows else "")
 
 
-def _changed(settings: Settings) -> dict[str, Any]:
+def changed_options(settings: Settings) -> dict[str, Any]:
     """The options that the preset would not give. The prior is taken first, since the start follows it."""
     kept: dict[str, Any] = {"preset": settings.preset} if settings.preset else {}
     if settings.prior != Settings.from_options(**kept).prior:
@@ -54,7 +54,7 @@ def _rival(forecaster: Forecaster, request: Request) -> str:
     name, gamma = re.sub(r"\W", "_", forecaster.name.lower()), forecaster.gamma
     return f"""
 # The {forecaster.name.lower()} forecaster
-{name} = {call("dict", **_changed(forecaster.settings))}
+{name} = {call("dict", **changed_options(forecaster.settings))}
 side = {call("dict", level=request.rule.level, side=request.rule.side)}
 {name}_test = dpd.backtest(history, [{gamma!r}], **plan, **side, **{name})
 {name}_ahead = dpd.forecast(dpd.fit(history, gamma={gamma!r}, **{name}), {request.horizon}, **side, change=True)
@@ -64,7 +64,8 @@ print({name}_test, {name}_ahead, {name}_ahead.attrs["change"], sep="\\n")
 
 def _ranking(request: Request) -> str:
     rows = "".join(
-        f"    {one.name!r}: ({one.gamma!r}, {call('dict', **_changed(one.settings))}),\n" for one in contenders(request)
+        f"    {one.name!r}: ({one.gamma!r}, {call('dict', **changed_options(one.settings))}),\n"
+        for one in contenders(request)
     )
     of_sampler = [name for name in FIT_OPTIONS if name not in inspect.signature(mdpde).parameters]
     return f"""
@@ -91,8 +92,8 @@ def snippet(source: str, request: Request) -> str:
 
 history = {source}
 returns = history.returns  # In percent. The history holds them with all else that was read.
-robust = {call("dict", **_changed(request.settings))}
-ordinary = {call("dict", **_changed(request.ordinary.settings))}
+robust = {call("dict", **changed_options(request.settings))}
+ordinary = {call("dict", **changed_options(request.ordinary.settings))}
 risk = {call("dict", level=rule.level, side=rule.side, quantiles=rule.quantiles)}
 plan = {call("dict", **plan)}
 {"".join(_rival(one, request) for one in rivals(request).values())}

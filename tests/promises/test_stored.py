@@ -12,9 +12,10 @@ import dpd_core as dpd
 from dpd_core.book import checkpoint as checkpoints
 from dpd_core.study.montecarlo import Estimator, Study
 from dpd_core.study.simulation import Design
+from dpd_core.workspace.file import from_path
 from tests.data.canned_yahoo import HIGH, LOW, CannedYahoo
 from tests.data.series import DATES, ISO, PRICES, assert_prices
-from tests.promises import program, second_program, third_program
+from tests.promises import program, record_workspace, second_program, third_program
 
 
 @pytest.fixture
@@ -93,3 +94,11 @@ def test_a_screen_checkpoint_keeps_an_earlier_forecasters_rows_and_fits_them_aga
     new = [row for key, row in checkpoints.load(checkpoint).items() if key not in old]
     assert [row.figures["var"] for row in new] == list(table["var"]) == list(dpd.screen(book)["var"])
     assert not {row.figures["var"] for row in old.values()} & set(table["var"])
+
+
+def test_a_workspace_in_format_1_opens_whole():
+    stored = record_workspace.STORED
+    opened = from_path(stored / "workspace.dpd")
+    assert record_workspace.contents(opened) == json.loads((stored / "contents.json").read_bytes())
+    acme = opened.series["own"]
+    np.testing.assert_allclose(acme.source.alone().load().returns, acme.data.returns)

@@ -1,0 +1,1 @@
+"""A visitor's work: its record, what is computed from it, the ways that it changes, and its file."""
