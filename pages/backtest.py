@@ -3,7 +3,7 @@ from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import backtest, export
 from dpd_core.ui.widgets import controls
 
-with open_page("Would it have forecast better, and did its VaR hold?", shows_series=True) as page:
+with open_page("backtest", "Would it have forecast better, and did its VaR hold?") as page:
     with page.controls:
         controls.gamma_slider()
         with suggested.place():

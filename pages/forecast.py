@@ -4,7 +4,7 @@ from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import export, forecast
 from dpd_core.ui.widgets import controls
 
-with open_page("What are volatility, VaR and ES from here?", shows_series=True) as page:
+with open_page("forecast", "What are volatility, VaR and ES from here?") as page:
     with page.controls:
         controls.gamma_slider()
         with suggested.place():

@@ -3,7 +3,7 @@ from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import lessons
 from dpd_core.ui.widgets import controls
 
-with open_page("How does it work?", sidebar=lessons.glossary) as page:
+with open_page("learn", "How does it work?", "learn", sidebar=lessons.glossary) as page:
     with page.controls:
         controls.gamma_slider()
     display.lazy_tabs(

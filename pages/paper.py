@@ -2,7 +2,7 @@ from dpd_core.ui import display
 from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import lessons, paper
 
-with open_page("Does the paper hold up?", has_controls=False, sidebar=lessons.glossary) as page:
+with open_page("paper", "Does the paper hold up?", "learn", has_controls=False, sidebar=lessons.glossary) as page:
     display.lazy_tabs(
         "paper", {"The simulations": lambda: paper.simulations(page), "Bitcoin": lambda: paper.bitcoin(page)}
     )

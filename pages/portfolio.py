@@ -1,13 +1,12 @@
 import streamlit as st
 
 from dpd_core.ui.frame.shell import open_page
-from dpd_core.ui.views import portfolio, position_list, screen, weights
+from dpd_core.ui.views import portfolio, position_list, weights
 from dpd_core.ui.widgets import controls
 
 QUESTION = "What do my positions risk together, and which of them is to blame?"
 
-with open_page(QUESTION, sidebar=portfolio.sidebar) as page:
-    screen.follow_click()
+with open_page("portfolio", QUESTION, "book", sidebar=portfolio.sidebar) as page:
     with page.controls:
         controls.gamma_slider()
     position_list.refusal()

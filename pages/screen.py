@@ -4,8 +4,7 @@ from dpd_core.ui.widgets import controls
 
 QUESTION = "Which of my series are driven by a few days, and which days look like bad data?"
 
-with open_page(QUESTION, sidebar=portfolio.book_sidebar) as page:
-    screen.follow_click()
+with open_page("screen", QUESTION, "book", sidebar=portfolio.book_sidebar) as page:
     with page.controls:
         controls.gamma_slider()
     screening = portfolio.screening()

@@ -4,7 +4,7 @@ from dpd_core.ui.frame.shell import open_page
 from dpd_core.ui.views import lab
 from dpd_core.ui.widgets import controls
 
-with open_page("When the truth is known, who recovers it?", sidebar=lab.design_sidebar) as page:
+with open_page("simulation", "When the truth is known, who recovers it?", "learn", sidebar=lab.design_sidebar) as page:
     one, many = st.tabs(["One path", "Monte Carlo study"], key="lab", on_change="rerun")
     if one.open:
         with page.controls:

@@ -18,7 +18,7 @@ from dpd_core.models.densities import DENSITIES
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.notebook.plots import FIT_KINDS
 from dpd_core.risk import coverage
-from dpd_core.ui.session.state import FIELDS
+from dpd_core.workspace.settings import FIELDS
 
 ROOT = Path(__file__).resolve().parents[1]
 

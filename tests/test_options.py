@@ -15,7 +15,7 @@ from dpd_core.inference.presets import PRESETS
 from dpd_core.inference.settings import Settings
 from dpd_core.option import by_name
 from dpd_core.risk.options import DEFAULT_GAMMA, TEST_OPTIONS, VALIDATION_OPTIONS
-from dpd_core.ui.session.state import FIELDS
+from dpd_core.workspace.settings import FIELDS
 from tests.forecasting.recording import CASES
 
 OF_A_CHOICE = VALIDATION_OPTIONS | by_name(DEFAULT_GAMMA)

@@ -14,9 +14,9 @@ from dpd_core.data import SAMPLES
 from dpd_core.ui.background import stored
 from dpd_core.ui.background.scheduler import Lane
 from dpd_core.ui.background.work import SCHEDULER
-from dpd_core.ui.session import state
 from dpd_core.ui.startup import warmup
 from dpd_core.ui.startup.launch import app_path
+from dpd_core.workspace.settings import BASKET, OPENING
 
 _PAGES, _BOOK_PAGES = ("compare", "backtest", "forecast"), ("screen", "portfolio")
 _PAGE_SECONDS = 300
@@ -25,7 +25,7 @@ _PAGE_SECONDS = 300
 def _results_on(page: str, sample: str) -> dict[str, object]:
     """By running the page itself, without a browser, until it has all that it asks for."""
     app = AppTest.from_file(app_path(), default_timeout=_PAGE_SECONDS)
-    app.query_params.update(state.OPENING | ({} if sample == state.BASKET else {"series": sample}))
+    app.query_params.update(OPENING | ({} if sample == BASKET else {"series": sample}))
     app.switch_page(f"pages/{page}.py")
     while True:
         is_drawn = not app.run().get("progress")
@@ -38,7 +38,7 @@ def _results_on(page: str, sample: str) -> dict[str, object]:
 
 
 def store_sample(sample: str) -> None:
-    pages = _BOOK_PAGES if sample == state.BASKET else _PAGES
+    pages = _BOOK_PAGES if sample == BASKET else _PAGES
     stored.save(sample, {key: value for page in pages for key, value in _results_on(page, sample).items()})
 
 
@@ -53,4 +53,4 @@ def main(samples: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or [*SAMPLES, state.BASKET])
+    main(sys.argv[1:] or [*SAMPLES, BASKET])

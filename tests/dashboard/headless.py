@@ -1,5 +1,6 @@
 """The pages under Streamlit's AppTest, with no browser."""
 
+import json
 import re
 import time
 from html import unescape
@@ -71,3 +72,31 @@ def shown_table(app, corner):
 
 def labelled(widgets, label):
     return next(widget for widget in widgets if unescaped(widget.label).startswith(label))
+
+
+def desk(app):
+    return app.session_state["visit"].desk
+
+
+def workspace(app):
+    return desk(app).workspace
+
+
+def upload(app, **files):
+    """Each keyword is a CSV file's name, without its ending."""
+    app.file_uploader[0].set_value([(f"{name}.csv", content, "text/csv") for name, content in files.items()])
+    return finish(app)
+
+
+def go_to(app, page, **state):
+    return finish(app.switch_page(f"pages/{page}.py"), **state)
+
+
+def type_in_grid(app, column, cells):
+    """`cells` maps a row's name to its text. AppTest cannot edit a grid, so this sends what a browser would."""
+    grid = next(one for one in app.dataframe if one.key and one.key.startswith(column))
+    names = list(grid.value["Holding"])
+    edits = {"edited_rows": {names.index(name): {"value": text} for name, text in cells.items()}}
+    states = app._tree.get_widget_states()
+    states.widgets.add(id=grid.proto.id, string_value=json.dumps(edits | {"added_rows": [], "deleted_rows": []}))
+    return finish(app._run(states))

@@ -3,12 +3,19 @@ import time
 import pytest
 
 from dpd_core.ui.session import keeping, vault
-from dpd_core.ui.session.datasets import Dataset, Source
 from dpd_core.ui.session.vault import Vault
 from dpd_core.ui.startup import browser_key
-from tests.dashboard.headless import answer, click, finish, open_page
+from dpd_core.workspace import shelf
+from dpd_core.workspace.record import Workspace
+from dpd_core.workspace.sources import Dataset, Source, Upload, sample
+from tests.dashboard.headless import answer, click, finish, labelled, open_page, workspace
 
-KB = b"x" * 1000
+MB = 2**20
+
+
+def holding(megabytes):
+    source = Source.of_upload(Upload("a.csv", bytes(megabytes * MB)))
+    return Workspace(series={"own": Dataset(source, sample("simulated", "keep").data)})
 
 
 class Clock:
@@ -20,19 +27,19 @@ class Clock:
 
 def test_data_expires_after_its_last_use():
     held = Vault(seconds=100, clock=(clock := Clock()))
-    held.put("used", [1]), held.put("left", [2])
+    held.put("used", used := Workspace()), held.put("left", Workspace())
     clock.now = 99
-    assert held.renew("used") and held.get("stranger") is None
+    assert held.get("used") and held.get("stranger") is None
     clock.now = 101
-    assert held.get("left") is None and held.get("used") == [1]
+    assert held.get("left") is None and held.get("used") is used
     clock.now = 202
-    assert not held.renew("used")
+    assert not held.get("used")
 
 
 def test_an_idle_server_lets_go_of_expired_data(monkeypatch):
     monkeypatch.setattr(vault, "_SWEEP_SECONDS", 0.01)
     held = Vault(seconds=100, clock=(clock := Clock()))
-    held.put("a", KB)
+    held.put("a", Workspace())
     clock.now, deadline = 101, time.monotonic() + 30
     while held._is_sweeping:
         assert time.monotonic() < deadline
@@ -41,19 +48,15 @@ def test_an_idle_server_lets_go_of_expired_data(monkeypatch):
     assert held.get("a") is None
 
 
-def test_the_least_recently_used_makes_room():
-    held = Vault(each=1500, total=3500)
+def test_the_least_recently_used_makes_room_and_what_copies_share_counts_once():
+    held = Vault(total=3.5 * MB)
     for key in "abc":
-        assert held.put(key, KB)
-    held.renew("a"), held.put("d", KB)
+        held.put(key, holding(1))
+    for reload in "xyz":
+        held.put(reload, held.get("a"))
+    assert all(map(held.get, "bcaxyz"))
+    held.put("d", holding(1))
     assert [key for key in "abcd" if held.get(key)] == ["a", "c", "d"]
-
-
-def test_too_much_is_refused_and_takes_only_its_own_old_copy_with_it():
-    held = Vault(each=1500, total=3500)
-    held.put("a", KB), held.put("b", KB)
-    assert not held.put("a", 2 * KB)
-    assert held.get("a") is None and held.get("b") == KB
 
 
 @pytest.mark.parametrize("key", ["", "guess", "A" * 64, "a" * 65])
@@ -67,25 +70,20 @@ def browser(monkeypatch, restore_main):
     monkeypatch.setattr(keeping, "_vault", Vault())
 
 
-def with_upload(file, **options):
-    source = Source("read_returns", (file.name,), options, file.read_bytes())
-    app = open_page("data", series="simulated")
-    app.session_state["loaded"]["own"] = Dataset(source, source.load())
-    return finish(app)
-
-
 def notes(app):
     return " ".join(caption.value for caption in app.sidebar.caption)
 
 
 def test_a_new_tab_has_the_data_and_forgets_it_for_all(browser, price_file):
-    first = with_upload(price_file, compounding="log")
+    first = upload(open_page("data", series="simulated"), price_file, 700)
+    labelled(first.selectbox, "The column holds").set_value("differences")
+    finish(first)
     second = open_page("data", series="own")
-    assert "700 returns" in answer(second) and "2 hours" in notes(second)
-    assert second.session_state["loaded"]["own"].source.options == {"compounding": "log"}
+    assert "700 returns" in answer(second) and notes(second).count("A restart of the server, or 2 hours") == 1
+    assert workspace(second).series["own"].source.options == {"kind": "differences"}
     click(second, "Forget")
     assert "700 returns" not in answer(second)
-    assert not finish(first).session_state["loaded"] and not keeping._vault.starting_with("one browser")
+    assert not workspace(finish(first)).series and not keeping._vault.starting_with("one browser")
 
 
 def upload(app, file, rows):
@@ -109,7 +107,12 @@ def test_each_tab_reloads_with_its_own_series(browser, price_file):
     assert "300 returns" in answer(open_page("data", series="own"))  # A new tab has what was used last.
 
 
-def test_data_that_cannot_be_kept_stays_in_use_and_the_page_says_so(browser, monkeypatch, price_file):
-    monkeypatch.setattr(keeping, "_vault", Vault(each=1000))
-    app = with_upload(price_file)
-    assert "drops your data" in notes(app) and app.session_state["loaded"]
+def test_what_there_is_no_room_for_is_refused_and_the_rest_outlasts_a_reload(browser, monkeypatch, price_file):
+    app = upload(open_page("data", series="simulated"), price_file, 300)
+    monkeypatch.setattr(shelf, "MAX_BYTES", sum(workspace(app).memory.values()) + 1000)
+    assert "no room" in upload(app, price_file, 700).error[0].value
+    assert "300 returns" in answer(reload(app))
+
+
+def test_without_a_cookie_the_page_says_that_a_reload_drops_the_data(restore_main, price_file):
+    assert "drops your data" in notes(upload(open_page("data", series="simulated"), price_file, 300))

@@ -25,6 +25,7 @@ from tests.dashboard.headless import (
     shown_table,
     status,
     unescaped,
+    workspace,
 )
 
 pytestmark = pytest.mark.usefixtures("charts", "restore_main")
@@ -149,7 +150,7 @@ def test_under_coverage_offers_the_remedy():
     app = open_page("backtest", preset="paper", prior="auto", level="0.99", gamma="1", draws="400", test_size="250")
     assert "violated too often" in answer(app) and any("violated too often" in one.value for one in app.warning)
     click(app, "Use empirical quantiles")
-    assert app.session_state["settings"]["quantiles"] == "empirical"
+    assert workspace(app).chosen()["quantiles"] == "empirical"
 
 
 def test_a_var_that_held_is_not_warned_of():
@@ -251,7 +252,7 @@ def test_advice_is_a_button_that_changes_the_settings(monkeypatch, change, expec
     app = open_page("data")
     assert unescaped(app.warning[0].value) == "Something is off.\n\nA plain *warning*."
     click(app, "Put it right")
-    assert app.session_state["settings"].items() >= expected.items()
+    assert workspace(app).chosen().items() >= expected.items()
     assert "Put it right" not in [button.label for button in app.button]
 
 

@@ -1,7 +1,6 @@
 """Loading many series, and the Portfolio page."""
 
 import threading
-import time
 from functools import partial
 
 import numpy as np
@@ -13,25 +12,37 @@ from dpd_core.book.rates import shipped_rates
 from dpd_core.data import ABOUT_SAMPLES, download_returns
 from dpd_core.data.files import pipeline
 from dpd_core.data.limits import BookLimit
+from dpd_core.data.upload import read_upload
 from dpd_core.digits import figure
 from dpd_core.report.cells import readable
-from dpd_core.ui.session import keeping, loading, shelf
-from dpd_core.ui.session.positions import Currencies
+from dpd_core.ui.session import keeping, loading
 from dpd_core.ui.session.vault import Vault
 from dpd_core.ui.startup import browser_key
+from dpd_core.workspace import arrivals, shelf
 from tests.dashboard.books import prices, wide_file
-from tests.dashboard.headless import answer, click, figures, finish, labelled, open_page, shown_table, unescaped
+from tests.dashboard.headless import (
+    answer,
+    click,
+    desk,
+    figures,
+    finish,
+    go_to,
+    labelled,
+    open_page,
+    shown_table,
+    type_in_grid,
+    unescaped,
+    upload,
+    workspace,
+)
 from tests.data.canned_yahoo import CannedYahoo
+from tests.workspace.example import closes
 
 pytestmark = [
     pytest.mark.usefixtures("charts", "restore_main"),
     pytest.mark.filterwarnings("ignore::dpd_core.errors.DpdWarning"),
 ]
-
-
-def upload(app, **files):
-    app.file_uploader[0].set_value([(f"{name}.csv", content, "text/csv") for name, content in files.items()])
-    return finish(app)
+OTHER = closes(5).to_frame("Close").to_csv().encode()
 
 
 def yours(app):
@@ -41,7 +52,7 @@ def yours(app):
 
 
 def pick(app, name):
-    key = next(key for key, one in app.session_state["loaded"].items() if one.data.name == name)
+    key = next(key for key, one in workspace(app).series.items() if one.data.name == name)
     app.sidebar.selectbox[0].set_value(key)
     return finish(app)
 
@@ -54,8 +65,8 @@ def assert_snippets_give_the_series(app, folder, monkeypatch, **files):
     monkeypatch.chdir(folder)
     for name, content in files.items():
         (folder / f"{name}.csv").write_bytes(content)
-    for dataset in app.session_state["loaded"].values():
-        pd.testing.assert_series_equal(eval(dataset.code(None), {"dpd": dpd}).returns, dataset.history.returns)
+    for prepared in map(desk(app).prepared, {*workspace(app).series, workspace(app).in_use}):
+        pd.testing.assert_series_equal(eval(prepared.code, {"dpd": dpd}).returns, prepared.history.returns)
 
 
 def test_the_page_opens_on_the_basket_with_the_librarys_figures(charts):
@@ -92,21 +103,22 @@ def test_a_basket_series_has_a_link_and_a_sample_its_caption():
     assert answer(app).startswith(f"CHF: {len(dpd.load_basket()['CHF'].returns):,} returns")
     caption = open_page("data", series="wti").sidebar.caption[0]
     assert caption.value == ABOUT_SAMPLES["wti"].shows and "Energy Information" in caption.help
-    assert answer(open_page("data", series="basket-xyz")).startswith("S&P 500")
+    assert "is not here" in answer(open_page("data", series="basket-xyz"))
 
 
-def test_uploads_add_and_each_file_is_parsed_once(monkeypatch, price_file, tmp_path):
+def test_uploads_add_and_each_file_is_parsed_once(monkeypatch, tmp_path):
     parsed, load = [], pipeline.load_sheets
     monkeypatch.setattr(pipeline, "load_sheets", lambda *given: parsed.append(1) or load(*given))
-    long = prices()[["ACME", "BOLT"]].melt(ignore_index=False, var_name="Ticker", value_name="Close").to_csv().encode()
+    earlier = prices()[["ACME", "BOLT"]].shift(-1000, freq="B")
+    long = earlier.melt(ignore_index=False, var_name="Ticker", value_name="Close").to_csv().encode()
     app = upload(open_page("data"), wide=wide_file())
     assert yours(app) == ["ACME", "BOLT", "CORE"] and "FLAT" in flagged(app) and "TORN" in flagged(app)
-    upload(app, long=long, prices=price_file.read_bytes(), letter=b"Dear all,\nno numbers here\n")
+    upload(app, long=long, prices=OTHER, letter=b"Dear all,\nno numbers here\n")
     assert yours(app) == ["ACME", "BOLT", "CORE", "ACME (2)", "BOLT (2)", "prices.csv"]
     assert "letter.csv" in flagged(app) and not app.error
     assert answer(pick(app, "BOLT (2)")).startswith("BOLT (2): 600 returns")
     assert len(parsed) == 4 and "BOLT" not in str(app.query_params)
-    files = {"wide": wide_file(), "long": long, "prices": price_file.read_bytes()}
+    files = {"wide": wide_file(), "long": long, "prices": OTHER}
     assert_snippets_give_the_series(app, tmp_path, monkeypatch, **files)
 
     click(pick(app, "ACME"), "Remove this series")
@@ -123,7 +135,7 @@ def test_a_tables_series_can_be_read_again_and_given_regressors(monkeypatch, tmp
     assert "BOLT" in labelled(app.multiselect, "Columns of").options
     click(pick(app, "CORE"), "Offer its table's other columns")
     labelled(app.multiselect, "Columns of").set_value(["BOLT"])
-    assert not finish(app).error and app.session_state["aligned"].history.regressors.shape == (600, 1)
+    assert not finish(app).error and desk(app).prepared().history.regressors.shape == (600, 1)
     labelled(pick(app, "BOLT").selectbox, "Separator").set_value("semicolon")
     assert finish(app).error and yours(app) == ["ACME", "BOLT", "CORE"]
     labelled(click(app, "Dismiss").selectbox, "Header row").set_value("none")
@@ -138,30 +150,30 @@ def test_a_table_is_read_again_whole_and_a_series_that_then_fails_stays():
     labelled(pick(app, "BOLT").selectbox, "Date order").set_value("month first")
     assert yours(finish(app)) == ["ACME", "BOLT", "CORE"] and answer(app).startswith("BOLT")
     # Shuffled, ACME's prices jump about too much to be taken for prices.
-    options = [one.source.options for one in app.session_state["loaded"].values()]
+    options = [one.source.options for one in workspace(app).series.values()]
     assert options[:2] == [{}, {"date_order": "month first"}] and "ACME, read again" in flagged(app)
     labelled(app.selectbox, "Column").set_value("ACME")
     click(finish(app), "prices")
-    assert app.session_state["loaded"]["own"].source.options["kind"] == "prices" and len(yours(app)) == 3
+    assert workspace(app).series["own"].source.options["kind"] == "prices" and len(yours(app)) == 3
 
 
 @pytest.mark.parametrize("limit", [BookLimit(2, 10_000), BookLimit(10, 1200)])
-def test_series_past_a_limit_are_listed_and_lose_nothing(monkeypatch, price_file, limit):
+def test_series_past_a_limit_are_listed_and_lose_nothing(monkeypatch, limit):
     monkeypatch.setattr(shelf, "VISITOR_BOOK_LIMIT", limit)
     app = upload(open_page("data"), wide=wide_file())
     assert yours(app) == [
         "ACME",
         "BOLT",
     ] and f"CORE**: There is no room for it. You can hold {limit.series}" in flagged(app)
-    upload(app, prices=price_file.read_bytes())
+    upload(app, prices=OTHER)
     assert yours(app) == ["ACME", "BOLT"] and "no room" in app.error[0].value
 
 
 def test_a_list_of_tickers_keeps_what_arrived_before_cancel(monkeypatch):
-    closes = prices()["ACME"].set_axis(
+    quotes = prices()["ACME"].set_axis(
         pd.bdate_range(end=pd.Timestamp.today().normalize() - pd.Timedelta(days=9), periods=601)
     )
-    canned = partial(download_returns, session=CannedYahoo(closes.tz_localize("Asia/Tokyo")))
+    canned = partial(download_returns, session=CannedYahoo(quotes.tz_localize("Asia/Tokyo")))
     reached, released = threading.Event(), threading.Event()
 
     def download(ticker, *period):
@@ -174,10 +186,7 @@ def test_a_list_of_tickers_keeps_what_arrived_before_cancel(monkeypatch):
     labelled(app.text_input, "Tickers").set_value("acme, nope slow")
     next(button for button in app.button if button.label == "Download").click().run()
     assert reached.wait(60)
-    # They run side by side, and the status names the first that has not finished.
-    deadline = time.monotonic() + 60
-    while "(3 of 3)" not in app.run().get("progress")[0].proto.text:
-        assert time.monotonic() < deadline
+    assert "Downloading 3 tickers" in app.run().get("progress")[0].proto.text
     click(app, "Cancel")
     released.set()
     assert yours(app) == ["ACME"] and "NOPE" in flagged(app) and "SLOW" not in flagged(app)
@@ -187,7 +196,7 @@ def test_positions_outlast_a_reload_become_a_series_and_are_forgotten(monkeypatc
     monkeypatch.setattr(browser_key, "read", lambda cookies: "one browser")
     monkeypatch.setattr(keeping, "_vault", Vault())
     first = upload(open_page("data"), wide=wide_file())
-    finish(first.switch_page("pages/portfolio.py"), positions={"own": 0.7, "own-3": -0.2})
+    type_in_grid(go_to(first, "portfolio"), "weights", {"ACME": "70", "BOLT": "", "CORE": "-20"})
     in_weights = answer(first)
     labelled(first.get("button_group"), "Positions as").set_value("Money")
     finish(first)
@@ -204,24 +213,24 @@ def test_positions_outlast_a_reload_become_a_series_and_are_forgotten(monkeypatc
 
     click(app, "Analyse it as one series")
     assert "Portfolio" in yours(app) and not app.error
-    pd.testing.assert_series_equal(app.session_state["loaded"]["portfolio"].data.returns, held.returns)
+    pd.testing.assert_series_equal(desk(app).dataset("portfolio").data.returns, held.returns)
     assert_snippets_give_the_series(app, tmp_path, monkeypatch, wide=wide_file())
 
     click(finish(app.switch_page("pages/portfolio.py")), "Forget")
-    assert "of 10 holdings" in answer(app) and keeping._vault.get("one browser") is None
+    assert "of 10 holdings" in answer(app) and not keeping._vault.starting_with("one browser")
 
 
-@pytest.mark.parametrize(("positions", "words"), [({"own": 0.0}, "holds nothing"), ({"own": 90.0}, "of its capital")])
-def test_impossible_weights_are_explained(positions, words):
+@pytest.mark.parametrize(("weight", "words"), [("0", "holds nothing"), ("9000", "of its capital")])
+def test_impossible_weights_are_explained(weight, words):
     app = upload(open_page("data"), wide=wide_file())
-    finish(app.switch_page("pages/portfolio.py"), positions=positions)
+    type_in_grid(go_to(app, "portfolio"), "weights", {"ACME": weight, "BOLT": "0", "CORE": "0"})
     assert words in unescaped(app.error[0].value)
     assert "VaR of" in answer(click(app, "Equalise")) and not app.error
 
 
 def test_a_list_of_holdings_is_recognised_and_its_missing_prices_downloaded(monkeypatch):
-    closes = prices()["BOLT"].tz_localize("Asia/Tokyo")
-    monkeypatch.setitem(vars(dpd), "download_returns", partial(download_returns, session=CannedYahoo(closes)))
+    quotes = prices()["BOLT"].tz_localize("Asia/Tokyo")
+    monkeypatch.setitem(vars(dpd), "download_returns", partial(download_returns, session=CannedYahoo(quotes)))
     listed = b"Symbol,Market Value (EUR)\nACME,600\nCORE,300\nCash,100\n"
     app = upload(open_page("data"), holdings=listed)
     assert not app.error and "None of the positions" in finish(app.switch_page("pages/portfolio.py")).error[0].value
@@ -230,11 +239,11 @@ def test_a_list_of_holdings_is_recognised_and_its_missing_prices_downloaded(monk
     assert "'ACME' (60.0% of the book)" in flagged(app) and "of 1 holding " in answer(app)
 
     click(app, "Download the prices of 1 symbol")
-    held = app.session_state["portfolio"][1]
+    held = held_by(app)
     assert held.weights.to_dict() == {"CORE": 0.3, "ACME": 0.6} and "from JPY to EUR" in " ".join(held.notes)
     assert " EUR)" in figures(app)["95% VaR: log return (money)"] and not app.warning
     click(app, "Unlink")
-    pd.testing.assert_series_equal(app.session_state["portfolio"][1].returns, held.returns)
+    pd.testing.assert_series_equal(held_by(app).returns, held.returns)
 
 
 def with_a_list(listed, table=None):
@@ -243,12 +252,12 @@ def with_a_list(listed, table=None):
 
 
 def held_by(app):
-    return app.session_state["portfolio"][1]
+    return desk(app).allocation().portfolio
 
 
 def test_a_lists_question_is_answered_on_the_page_and_can_be_answered_again():
     app = with_a_list(b"Symbol,Weight\nACME,2\nBOLT,1.5\nCORE,0.5\nTotal,4\n")
-    assert "The weights come to 4" in flagged(app) and "position-list" not in app.session_state
+    assert "The weights come to 4" in flagged(app) and not workspace(app).holdings_of("own").file
     click(app, "parts")
     assert held_by(app).weights.to_dict() == {"ACME": 0.5, "BOLT": 0.375, "CORE": 0.125} and not app.warning
     assert "total is 100.00% and ours is 100.00%: they agree. 1 row left out" in unescaped(app.expander[0].label)
@@ -264,14 +273,14 @@ def test_foreign_cash_is_a_holding_that_outlasts_its_list_and_is_in_the_python()
     held = held_by(app)
     assert held.weights.to_dict() == {"ACME": 0.1, "USD cash": 0.9}
     click(app, "Analyse it as one series")
-    assert "'USD cash': 0.9" in app.session_state["loaded"]["portfolio"].source.code
+    assert "'USD cash': 0.9" in desk(app).dataset("portfolio").source.code
 
 
 def test_several_currencies_need_a_base_and_ended_rates_can_be_downloaded(monkeypatch):
     end = shipped_rates().index[-1] + pd.Timedelta(days=30)
     table = prices().set_axis(pd.bdate_range(end=end, periods=601, name="Date"))
     app = upload(open_page("data"), wide=table.to_csv().encode())
-    finish(app.switch_page("pages/portfolio.py"), currencies=Currencies(codes={"ACME": "USD", "BOLT": "EUR"}))
+    type_in_grid(go_to(app, "portfolio"), "currencies", {"ACME": "USD", "BOLT": "EUR"})
     assert "Say which currency to convert to" in app.error[0].value
     click(app, "Convert to EUR")
     assert not app.error and "The rates for USD end on" in flagged(app)
@@ -280,17 +289,17 @@ def test_several_currencies_need_a_base_and_ended_rates_can_be_downloaded(monkey
     click(app, "Download the latest rates")
     assert not app.warning and "at the ECB's reference rates" in " ".join(held_by(app).notes)
     click(app, "Analyse it as one series")
-    assert "rates=dpd.download_rates()" in app.session_state["loaded"]["portfolio"].source.code
+    assert "rates=dpd.download_rates()" in desk(app).dataset("portfolio").source.code
 
 
-def test_reading_a_large_upload_can_be_cancelled(monkeypatch, price_file):
-    app, released = upload(open_page("data"), prices=price_file.read_bytes()), threading.Event()
+def test_reading_a_large_upload_can_be_cancelled(monkeypatch):
+    app, released = upload(open_page("data"), prices=OTHER), threading.Event()
     monkeypatch.setattr(loading, "_READ_AT_ONCE", 0)
-    monkeypatch.setattr(loading, "read_upload", lambda *_: released.wait())
+    monkeypatch.setattr(arrivals, "read_upload", lambda *given: released.wait() and read_upload(*given))
     app.file_uploader[0].set_value([("wide.csv", wide_file(), "text/csv")]).run()
     click(app.run(), "Cancel")
     released.set()
-    assert yours(app) == ["prices.csv"] and not app.error and "loading" not in app.session_state
+    assert yours(app) == ["prices.csv"] and not app.error and not app.session_state["visit"].loading
 
 
 def test_an_open_question_leads_to_its_verdict_which_both_pages_follow():

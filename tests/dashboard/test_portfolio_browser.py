@@ -85,7 +85,7 @@ def test_a_wide_file_is_screened_and_weighted_by_hand_and_from_a_brokers_file(tm
         ui.settle(tab)
 
         tab.locator(".st-key-positions-menu button").first.click()
-        tab.locator(".st-key-positions-file input[type=file]").set_input_files(broker)
+        tab.locator("[class*=st-key-positions-file] input[type=file]").set_input_files(broker)
         in_money = f"{figure(printed['var'])}% ({figure(10_000 * printed['var_share'])} EUR)"
         tab.locator(".st-key-figures", has_text=in_money).wait_for()
         tab.keyboard.press("Escape")

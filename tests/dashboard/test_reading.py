@@ -7,7 +7,18 @@ import pandas as pd
 import pytest
 
 from tests.dashboard.books import prices
-from tests.dashboard.headless import answer, click, figures, finish, labelled, open_page, panel_text, unescaped
+from tests.dashboard.headless import (
+    answer,
+    click,
+    desk,
+    figures,
+    finish,
+    labelled,
+    open_page,
+    panel_text,
+    unescaped,
+    workspace,
+)
 
 pytestmark = pytest.mark.usefixtures("restore_main")
 
@@ -43,8 +54,8 @@ def test_a_column_of_realized_variance_is_offered_and_is_no_series(returns):
     app = open_page("data")
     app.file_uploader[0].set_value([("index.csv", content, "text/csv")])
     labelled(finish(app).selectbox, "Realized variance").set_value("RV")
-    (dataset,) = finish(app).session_state["loaded"].values()
-    np.testing.assert_allclose(dataset.history.realized, 1e4 * table["RV"][1:])
+    assert len(workspace(finish(app)).series) == 1
+    np.testing.assert_allclose(desk(app).prepared().history.realized, 1e4 * table["RV"][1:])
 
 
 def upload_curve(returns, lift):
@@ -57,16 +68,19 @@ def upload_curve(returns, lift):
 
 
 def kinds(app):
-    return {one.data.name: one.data.kind for one in app.session_state["loaded"].values()}
+    return {one.data.name: one.data.kind for one in workspace(app).series.values()}
 
 
 def test_choosing_differences_brings_in_the_yields_that_were_left_out_for_crossing_zero(returns):
     app, curve = upload_curve(returns, lift=0)
     assert kinds(app) == {"30Y": "prices"}
-    assert ["differences" in why for why in app.session_state["problems"].values()] == [True, True]
+    assert ["differences" in why and "“The column holds”" in why for why in workspace(app).problems.values()] == [
+        True,
+        True,
+    ]
     labelled(app.selectbox, "The column holds").set_value("differences")
-    assert kinds(finish(app)) == dict.fromkeys(curve, "differences") and not app.session_state["problems"]
-    for one in app.session_state["loaded"].values():
+    assert kinds(finish(app)) == dict.fromkeys(curve, "differences") and not workspace(app).problems
+    for one in workspace(app).series.values():
         np.testing.assert_allclose(one.data.returns, np.diff(curve[one.data.name]))
 
     labelled(app.selectbox, "Column").set_value("2Y")

@@ -124,13 +124,13 @@ def test_downloads_wait_for_nobody_and_a_cancelled_one_frees_its_visitor(schedul
     try:
         for owner in "ab":
             asked = threading.Event()
-            stuck = jobs.download("Stuck", lambda asked=asked: asked.set() or reply.wait(), owner)
+            stuck = jobs.in_turn("Stuck", [lambda asked=asked: asked.set() or reply.wait()], owner)
             scheduler.want(owner, [stuck], only=True)
             assert asked.wait(WAIT)
         for owner in "ca":
-            prompt = jobs.download("Prompt", lambda: "prices", f"{owner} again")
+            prompt = jobs.in_turn("Prompt", [lambda: "prices"], f"{owner} again")
             scheduler.want(owner, [prompt], only=True)
-            assert scheduler.result(prompt.key, WAIT).value == "prices"
+            assert scheduler.result(prompt.key, WAIT).value == ["prices"]
     finally:
         reply.set()
 

@@ -4,7 +4,6 @@ from dpd_core.analysis.steps import Step
 from dpd_core.ui import prepare
 from dpd_core.ui.background import stored, work
 from dpd_core.ui.background.scheduler import Scheduler
-from dpd_core.ui.session import datasets, state
 from tests.dashboard.headless import QUICK, answer, open_page
 
 pytestmark = pytest.mark.usefixtures("restore_main")
@@ -15,12 +14,12 @@ def test_a_prepared_page_computes_nothing_until_a_setting_or_the_code_changes(mo
     files, called, call = {}, [], Step.call
     monkeypatch.setattr(stored, "store", type("Store", (), {"load": files.get, "save": files.__setitem__}))
     monkeypatch.setattr(stored, "_results", {})
-    monkeypatch.setattr(state, "OPENING", LINK)
+    monkeypatch.setattr(prepare, "OPENING", LINK)
     monkeypatch.setattr(prepare, "_PAGES", ("forecast",))
     computed = answer(open_page("forecast", **LINK))
     prepare.store_sample("wti")
 
-    datasets.built_in.cache_clear()
+    monkeypatch.setattr(stored, "_opened", set())
     monkeypatch.setattr(work, "SCHEDULER", restarted := Scheduler(lambda _: True))
     monkeypatch.setattr(work.Work, "guess", lambda *_: None)
     monkeypatch.setattr(Step, "call", lambda step, *more: called.append(step.label) or call(step, *more))

@@ -22,7 +22,7 @@ from dpd_core.inference.posterior import preview_fit
 from dpd_core.inference.settings import Settings
 from dpd_core.report import html, sentences, what_if
 from dpd_core.ui.background import previews
-from tests.dashboard.headless import answer, click, finish, labelled, open_page, panel_text, unescaped
+from tests.dashboard.headless import answer, click, finish, labelled, open_page, panel_text, unescaped, workspace
 
 pytestmark = pytest.mark.usefixtures("charts", "restore_main")
 QUICK = {"preset": "paper", "prior": "auto", "sampler": "importance", "draws": "200", "test_size": "30"}
@@ -138,16 +138,15 @@ def test_edits_are_listed_undone_and_stay_with_their_series_and_page(charts, sma
     assert undo_buttons(app) == ["2015-01-15 neutralised", "bad print of −20% on 2014-03-07"]
     assert len(charts["volatility"].data[1].x) == 2 and panel_text(app) != neutralised
     assert dict(app.query_params) == link
-    assert {type(app.session_state["edits"]), *map(type, app.session_state["edits"].values())} == {dict}
 
     assert answer(finish(app.switch_page("pages/data.py"))) == answer(open_page("data", **FRANC))
-    app.session_state["settings"]["series"] = "eurusd"
+    labelled(app.selectbox, "Series").set_value("eurusd").run()
     assert undo_buttons(finish(app.switch_page("pages/compare.py"))) == []
-    app.session_state["settings"]["series"] = "eurchf"
+    labelled(app.selectbox, "Series").set_value("eurchf")
     assert panel_text(click(finish(app), "bad print of")) == neutralised
     click(app, "Plant")
     assert panel_text(click(app, "Neutralise")) == neutralised  # Which takes a planted print out again.
-    assert panel_text(click(app, "Undo all")) == loaded and not app.session_state["edits"]
+    assert panel_text(click(app, "Undo all")) == loaded and not workspace(app).choices_of("eurchf").edits
 
 
 def test_all_that_is_taken_away_says_it_was_edited(monkeypatch, small_grid):
@@ -159,6 +158,7 @@ def test_all_that_is_taken_away_says_it_was_edited(monkeypatch, small_grid):
     click(finish(app, export=True), "Build the HTML report", export=True)
     monkeypatch.setattr(html, "get_plotlyjs", str)
     report = files.pop("report.html")()
+    del files["workspace.dpd"]  # It has the data as loaded, and the edits as edits.
     assert "<h1>EUR/CHF (what if)</h1>" in report and '<p class="warning">What if: ' in report
     assert {"gamma-what-if.html", "edpe-what-if.nc", "estimates-what-if.csv"} <= files.keys() and all(
         "what-if" in name for name in files
@@ -178,5 +178,5 @@ def test_series_without_days_can_be_edited(returns, index, small_grid):
     app = open_page("data", **QUICK)
     app.file_uploader[0].set_value(("own.csv", content, "text/csv"))
     click(finish(finish(app).switch_page("pages/compare.py")), "Neutralise")
-    own = app.session_state["loaded"]["own"].data.returns
+    own = workspace(app).series["own"].data.returns
     assert not app.error and undo_buttons(app) == [f"{sentences.when(own.iloc[:500].abs().idxmax())} neutralised"]

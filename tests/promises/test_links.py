@@ -11,7 +11,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import dpd_core as dpd
-from dpd_core.ui.session.state import FIELDS
+from dpd_core.workspace.settings import FIELDS
 from tests.promises import program
 
 APP = Path(__file__).resolve().parents[2] / "app.py"

@@ -1,14 +1,15 @@
 """Work in the form that the scheduler takes."""
 
 import logging
-import queue
 import threading
 import time
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from itertools import takewhile
 from typing import Any, TypeVar
 
 from dpd_core.analysis.steps import Effort, Step
 from dpd_core.arrays import Array
+from dpd_core.data.yahoo.batch import one_batch
 from dpd_core.errors import DataError
 from dpd_core.progress import Progress
 from dpd_core.study.montecarlo import Study
@@ -48,20 +49,31 @@ def attempt(load: Callable[[], T]) -> T | DataError:
         return DataError(UNEXPECTED)
 
 
-def download(label: str, load: Callable[[], T], ticket: str) -> Job[T | DataError]:
-    """Keyed by `ticket` alone, so that asking again never gets an old answer."""
+def in_turn(label: str, loads: Sequence[Callable[[], T]], ticket: str) -> Job[list[T | DataError]]:
+    """Files or downloads, which back off together if Yahoo refuses. Under a new `ticket`, no old answer is found."""
 
-    def run(progress: Progress) -> T | DataError:
-        # A request cannot be interrupted. Cancelling abandons its thread, which ends at the request's timeout.
-        answers: queue.SimpleQueue[T | DataError] = queue.SimpleQueue()
-        threading.Thread(target=lambda: answers.put(attempt(load)), daemon=True).start()
+    def run(progress: Progress) -> list[T | DataError]:
+        results: list[T | DataError] = []
+        is_over = threading.Event()
+
+        def work() -> None:
+            with one_batch():
+                results.extend(attempt(load) for load in takewhile(lambda _: not is_over.is_set(), loads))
+
+        # A request cannot be interrupted. Cancelling abandons its thread, which ends after that request.
+        thread = threading.Thread(target=work, daemon=True)
+        thread.start()
         started = time.monotonic()
-        while True:
-            try:
-                return answers.get(timeout=0.1)
-            except queue.Empty:
-                waited = time.monotonic() - started  # The reply's size is unknown, so the bar shows time.
-                progress(waited / (waited + _USUAL_DOWNLOAD_SECONDS))
+        try:
+            while thread.is_alive():
+                thread.join(0.1)
+                waited = time.monotonic() - started  # A reply's size is unknown, so one's share of the bar shows time.
+                progress(
+                    min(len(results) + waited / (waited + _USUAL_DOWNLOAD_SECONDS), len(loads) - 0.01) / len(loads)
+                )
+        finally:
+            is_over.set()
+        return results
 
     return Job(("download", ticket), label, Lane.DOWNLOAD, run)
 

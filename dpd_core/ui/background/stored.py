@@ -16,6 +16,7 @@ from dpd_core.version import version
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "llvmlite", "nutpie", "pymc")
 _results: dict[str, bytes] = {}  # Pickled, by their steps' fingerprints.
+_opened: set[str] = set()
 
 
 @cache
@@ -41,8 +42,11 @@ def save(sample: str, results: Mapping[str, Any]) -> None:
 
 
 def open_sample(sample: str) -> None:
+    if sample in _opened:
+        return
     if content := _read(sample):
         _results.update(pickle.loads(content))
+    _opened.add(sample)
 
 
 def pickled_result(step: Step[Any]) -> bytes | None:

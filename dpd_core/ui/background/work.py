@@ -115,6 +115,14 @@ class Work:
     def was_cancelled(self, job: Job[Any]) -> bool:
         return job.key in self._stopped
 
+    @property
+    def is_busy(self) -> bool:
+        """Whether what this run has asked for so far is on its way, and none of it is cancelled."""
+        return bool(self._waiting) and not self._paused
+
+    def resume(self) -> None:
+        self._stopped.clear()
+
     def _as_job(self, wanted: Step[T] | Job[T], deadline: float) -> Job[T] | None:
         """None for a step whose needs are still being worked on."""
         if isinstance(wanted, Job):
@@ -199,7 +207,7 @@ class Work:
         elif self._paused:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"{self.notice} Cancelled. What had finished is kept.")
-                st.button("Resume", on_click=self._stopped.clear)
+                st.button("Resume", on_click=self.resume)
         elif self.notice:
             st.caption(self.notice)
         for failure in dict.fromkeys(self._failed.values()):

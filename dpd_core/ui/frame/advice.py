@@ -8,23 +8,29 @@ import streamlit as st
 from dpd_core.data import READ_OPTIONS
 from dpd_core.findings import Finding
 from dpd_core.ui import display
-from dpd_core.ui.session import datasets, loading, state
+from dpd_core.ui.session import loading, state
+from dpd_core.workspace.settings import allows, from_options
+from dpd_core.workspace.sources import Source
+
+
+def _source() -> Source:
+    return state.desk().dataset(state.workspace().in_use).source
 
 
 def _parts(change: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The reader's options, and the rest as settings."""
     reading = {name: value for name, value in change.items() if name in (*READ_OPTIONS, "repair")}
-    return reading, state.from_options({name: value for name, value in change.items() if name not in reading})
+    return reading, from_options({name: value for name, value in change.items() if name not in reading})
 
 
 def _can_apply(change: Mapping[str, Any]) -> bool:
     reading, settings = _parts(change)
-    return all(map(datasets.current().source.takes, reading)) and all(state.allows(*one) for one in settings.items())
+    return all(map(_source().takes, reading)) and all(allows(*one) for one in settings.items())
 
 
 def _is_applied(change: Mapping[str, Any]) -> bool:
     reading, settings = _parts(change)
-    in_force = datasets.current().source.options
+    in_force = _source().options
     return all(in_force.get(name) == value for name, value in reading.items()) and all(
         state.get(name) == value for name, value in settings.items()
     )
@@ -34,7 +40,7 @@ def _apply(change: Mapping[str, Any]) -> None:
     reading, settings = _parts(change)
     state.put(**settings)
     if reading:
-        loading.reread(datasets.current().source, reading, **{name: state.get(name) for name in datasets.SPLIT})
+        loading.reread(_source(), reading)
 
 
 def warnings(messages: Iterable[Finding], key: str) -> None:

@@ -6,8 +6,13 @@ import streamlit as st
 
 from dpd_core.report.assets import asset
 
-_CSS = asset("text.css") + Path(__file__).with_name("page.css").read_text("utf-8")
-_JS = asset("downloads.js") + Path(__file__).with_name("page.js").read_text("utf-8")
+
+def _own(*names: str) -> str:
+    return "".join(Path(__file__).with_name(name).read_text("utf-8") for name in names)
+
+
+_CSS = asset("text.css") + _own("page.css", "notices.css")
+_JS = asset("downloads.js") + _own("inputs.js", "page.js")
 
 
 def style(more: str = "") -> None:
@@ -16,4 +21,5 @@ def style(more: str = "") -> None:
 
 def script() -> None:
     # Registered at each run, since the registry is the running server's.
-    st.components.v2.component("page_script", js=_JS, isolate_styles=False)(key="page-script")
+    mount = st.components.v2.component("page_script", js=_JS, isolate_styles=False)
+    mount(key="page-script", on_reconnect_change=lambda: None)

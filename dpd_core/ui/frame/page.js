@@ -1,4 +1,4 @@
-// What every page needs of the browser. It follows `downloads.js`.
+// What every page needs of the browser. It follows `downloads.js` and `inputs.js`.
 const SCROLLER = "[data-testid=stMain]";
 const CONTENT = "[data-testid=stMainBlockContainer]";
 
@@ -15,10 +15,11 @@ function releaseHeight({ target }) {
   style.minHeight = `${Math.min(parseFloat(style.minHeight), target.scrollTop + target.clientHeight)}px`;
 }
 
-export default function () {
+export default function ({ setTriggerValue }) {
   const end = new AbortController();
   const options = { capture: true, signal: end.signal };
   watchDownloads(end.signal);
+  watchInputs(() => setTriggerValue("reconnect", true), end.signal);
   for (const kind of ["pointerdown", "keydown"]) document.addEventListener(kind, holdHeight, options);
   document.addEventListener("scroll", releaseHeight, options);
   return () => end.abort();

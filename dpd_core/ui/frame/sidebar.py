@@ -10,26 +10,31 @@ from dpd_core.data.samples import Sample
 from dpd_core.inference.options import MODEL, SAMPLING
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.option import Option
-from dpd_core.ui.frame import navigation
-from dpd_core.ui.session import datasets, keeping, shelf, state
+from dpd_core.ui.frame import navigation, saving
+from dpd_core.ui.session import state
 from dpd_core.ui.widgets import controls
 from dpd_core.ui.widgets.binding import bind, mirror_select
+from dpd_core.workspace import sources
+from dpd_core.workspace.settings import BASKET as BASKET_KEY
+from dpd_core.workspace.settings import OWN, PORTFOLIO, SIMULATED
 
 
-def series_box(**looks: Any) -> None:
-    names = SAMPLES | {state.SIMULATED: "Simulated, with outliers"}
-    in_use = datasets.current()  # Falls back to a sample if the series in a link is not here.
-    chosen = state.get("series")
-    if chosen.startswith(state.BASKET):
-        names[chosen] = f"Basket: {in_use.data.name} in euros"
-    names |= {key: f"Yours: {dataset.data.name}" for key, dataset in datasets.loaded().items()}
+def series_box(label: str = "Series", **looks: Any) -> None:
+    workspace = state.workspace()
+    chosen = workspace.in_use if workspace.has(workspace.in_use) else None
+    names = SAMPLES | {SIMULATED: "Simulated, with outliers"}
+    if chosen and chosen.startswith(BASKET_KEY):
+        names[chosen] = f"Basket: {sources.basket()[chosen].data.name} in euros"
+    names |= {key: f"Yours: {dataset.data.name}" for key, dataset in workspace.series.items()}
+    if workspace.has(PORTFOLIO):
+        names[PORTFOLIO] = "Yours: Portfolio"
     # The names are in the key because a select box goes on showing an option's old label.
-    keywords = mirror_select(f"series-{hash(tuple(names.values()))}", names, chosen, datasets.choose)
-    st.selectbox("Series", format_func=names.__getitem__, **keywords, **looks)
+    keywords = mirror_select(f"series-{hash(tuple(names.items()))}", names, chosen, state.use)
+    st.selectbox(label, format_func=names.__getitem__, **keywords, **looks)
 
 
 def about_sample() -> Sample | None:
-    return BASKET if state.get("series").startswith(state.BASKET) else ABOUT_SAMPLES.get(state.get("series"))
+    return BASKET if state.get("series").startswith(BASKET_KEY) else ABOUT_SAMPLES.get(state.get("series"))
 
 
 def _series_picker() -> None:
@@ -40,22 +45,18 @@ def _series_picker() -> None:
 
 
 def removal() -> None:
-    if (chosen := state.get("series")) in datasets.loaded():
+    workspace = state.workspace()
+    if workspace.in_use in (*workspace.series, PORTFOLIO):
         st.button(
-            "Remove this series", icon=":material/close:", type="tertiary", on_click=shelf.remove, args=([chosen],)
-        )
-
-
-def kept_data() -> None:
-    if notice := keeping.notice():
-        st.caption(notice)
-        st.button("Forget my data", icon=":material/delete:", on_click=keeping.forget)
+            "Remove this series", f"remove-{workspace.in_use}", icon=":material/close:", type="tertiary",
+            on_click=state.remove, args=(workspace.in_use,),
+        )  # fmt: skip
 
 
 def _order() -> None:
     if len(RECURSIONS[state.get("model")].orders) == 1:
         return
-    for column, name, lags in zip(st.columns(2), "pq", state.order(), strict=True):
+    for column, name, lags in zip(st.columns(2), "pq", state.chosen().order, strict=True):
         column.number_input(name, help=MODEL["order"].help, **bind(name, lags))
 
 
@@ -69,9 +70,9 @@ def _widgets(options: Iterable[Option]) -> None:
     for option in options:
         if option.name == "order":
             _order()
-        elif not option.is_rare or state.is_changed(option.link):
+        elif not option.is_rare or state.chosen().is_changed(option.link):
             controls.option(option.name)
-        if option.name == "prior" and state.get("prior") == state.OWN:
+        if option.name == "prior" and state.get("prior") == OWN:
             _own_prior()
 
 
@@ -97,6 +98,8 @@ def _expert_settings() -> None:
 def data_sidebar() -> None:
     _series_picker()
     _expert_settings()
+    with st.expander("Open a saved workspace"):
+        saving.opener("A file that “Save workspace” gave")
 
 
 def analysis_sidebar() -> None:

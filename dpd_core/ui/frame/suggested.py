@@ -7,7 +7,7 @@ from dpd_core.charts.over_gamma import suggestion_chart
 from dpd_core.report import gamma_words
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
-from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.frame.page import Page
 from dpd_core.ui.session import state
 
 WIDTH = 190  # Pixels, kept for it while it is computed, so that the slider does not move.

@@ -1,1 +1,1 @@
-"""What one visitor has: settings, and loaded series."""
+"""One tab's visit: its workspace, the address and the kept copy that follow it, and what is being loaded."""

@@ -1,229 +1,67 @@
-"""A visitor's settings. They outlive pages, and the URL holds the series and what differs from the defaults."""
+"""How pages read the visitor's workspace, and change it."""
 
-import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from dpd_core.analysis.request import Request
-from dpd_core.analysis.roster import usual_rivals
-from dpd_core.data import MIN_RETURNS, SAMPLES
-from dpd_core.data.checks import AMPLE_RETURNS
-from dpd_core.inference.options import FIT_OPTIONS, MODEL, RISK_OPTIONS, SAMPLING
-from dpd_core.inference.presets import PAPER, PRESETS, RECOMMENDED
-from dpd_core.inference.settings import Settings
-from dpd_core.models.recursions import RECURSIONS
-from dpd_core.models.recursions.base import MAX_ORDER
-from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
-from dpd_core.option import Option
-from dpd_core.risk.backtesting import default_test_size
-from dpd_core.risk.options import TEST_OPTIONS, VALIDATION_OPTIONS
-from dpd_core.study.montecarlo import ENGINES
-from dpd_core.study.simulation import OUTLIERS
-from dpd_core.validation import USUAL_GAMMA
-
-# A series from the Data page, one sent from the Simulation page, and the simulated sample.
-OWN, SENT, SIMULATED = "own", "sent", "simulated"
-# A series sent from the Portfolio page, and the sample on that page.
-PORTFOLIO, BASKET = "portfolio", "basket"
-# What a bare address opens on. A link that has settings but no series means the field's default.
-OPENING = {"preset": RECOMMENDED, "series": "eurchf"}
-BASEL_PERIODS = 250  # Enough for every test of a 95% VaR to give a verdict.
-# The library's options that have a field of their own. The order has two, p and q.
-OPTIONS = MODEL | SAMPLING | RISK_OPTIONS | TEST_OPTIONS | VALIDATION_OPTIONS
-del OPTIONS["order"]
+from dpd_core.errors import DpdError
+from dpd_core.ui.display import message
+from dpd_core.ui.session import visit
+from dpd_core.workspace import shelf
+from dpd_core.workspace.choices import Choices
+from dpd_core.workspace.desk import Desk
+from dpd_core.workspace.record import Workspace
+from dpd_core.workspace.settings import Chosen
 
 
-@dataclass(frozen=True)
-class Field:
-    default: Any
-    choices: Collection[Any] = ()
-    bounds: tuple[Any, Any] | None = None
-    pattern: str = ""  # Of the texts that are allowed beside the choices.
-
-    @classmethod
-    def of(cls, option: Option) -> "Field":
-        default = option.default if option.page_unset is None else option.page_unset
-        choices: Collection[str] = option.choices  # A registry itself, so that a part added later is in it.
-        if option.page_choices:
-            choices = tuple(dict.fromkeys([default, *option.choices, *option.page_choices]))
-        return cls(default, choices, option.page_limits or option.limits)
-
-    def parse(self, text: str) -> Any:
-        if self.pattern and re.fullmatch(self.pattern, text):
-            return text
-        value = (
-            {"true": True, "false": False}[text.lower()] if isinstance(self.default, bool) else type(self.default)(text)
-        )
-        if (self.choices and value not in self.choices) or (
-            self.bounds and not self.bounds[0] <= value <= self.bounds[1]
-        ):
-            raise ValueError(text)
-        return value
+def desk() -> Desk:
+    return visit.current().desk
 
 
-# The names are the URL's, so they cannot change. Zero and the empty string mean automatic.
-FIELDS = {
-    "preset": Field("", (PAPER, RECOMMENDED)),  # Empty after a link that has settings but no preset.
-    "method": Field(RECOMMENDED, (PAPER, RECOMMENDED)),  # Who leads Backtest and Forecast. Under "paper", the EDPE.
-    # A visitor's series go by number, so that no link has their names.
-    "series": Field("sp500", (*SAMPLES, SIMULATED, OWN, SENT, PORTFOLIO), pattern=r"own-[0-9]{1,4}|basket-[a-z]{3}"),
-    "tab": Field(""),  # Which of this browser's kept copies of data. It is of no use without the cookie.
-    "stale": Field("keep", ("keep", "drop")),  # Of a sample. A visitor's own series keeps its options with it.
-    "first": Field(""),
-    "last": Field(""),
-    "regressors": Field(""),  # Columns' names, as a row of CSV.
-    "known_ahead": Field(False),  # Of the regressors.
-    "settled": Field(""),  # Verdicts on wild days, as in 2015-01-15=real.
-    "gamma": Field(USUAL_GAMMA, bounds=(0.0, 1.0)),
-    **{option.link: Field.of(option) for option in OPTIONS.values()},
-    "p": Field(1, bounds=(1, MAX_ORDER)),
-    "q": Field(1, bounds=(0, MAX_ORDER)),
-    "omega_mean": Field(1.0, bounds=(0.0, 1e6)),  # Of the prior "own".
-    "omega_sd": Field(1.0, bounds=(1e-8, 1e6)),
-    "holding": Field(1, bounds=(1, MAX_HORIZON)),
-    "horizon": Field(60, bounds=(1, MAX_HORIZON)),
-    "position": Field(100_000.0, bounds=(0.0, 1e15)),
-    "next_return": Field(-5.0, bounds=(-100.0, 100.0)),
-    "true_omega": Field(1.0, bounds=(0.001, 100.0)),
-    "true_alpha": Field(0.2, bounds=(0.01, 0.99)),
-    "true_beta": Field(0.4, bounds=(0.01, 0.99)),
-    "n": Field(500, bounds=(MIN_RETURNS, 20_000)),
-    "contamination": Field(0.01, bounds=(0.0, 0.1)),
-    "size": Field(5.0, bounds=(0.0, 20.0)),
-    "outliers": Field("innovation", OUTLIERS),
-    "path_seed": Field.of(OPTIONS["seed"]),
-    "study_prior": Field("paper", ("paper", "auto")),
-    "replications": Field(40, bounds=(2, 1000)),
-    "engine": Field("importance", ENGINES),
-}
+def workspace() -> Workspace:
+    return desk().workspace
 
 
-def _defaults(preset: str) -> dict[str, Any]:
-    """The paper's preset shapes the pair, and by default shows it alone. The recommended one is beside it."""
-    usual = {name: field.default for name, field in FIELDS.items()}
-    if preset != PAPER:
-        return usual
-    # A field that can be left unset gets the preset's value from the library.
-    options = {name: value for name, value in PRESETS[PAPER].items() if OPTIONS[name].page_unset is None}
-    return usual | from_options(options) | {"method": PAPER}
+def change(to: Callable[[Workspace], Workspace]) -> None:
+    """One that is refused says why, and changes nothing."""
+    try:
+        desk().put(to(workspace()))
+    except DpdError as error:
+        st.toast(message(error), duration="long")
 
 
-def _values() -> dict[str, Any]:
-    if "settings" not in st.session_state:
-        named = FIELDS.keys() & st.query_params.keys()
-        values = _defaults(st.query_params.get("preset", "")) | ({} if named else OPENING)
-        for name in named:
-            try:
-                values[name] = FIELDS[name].parse(st.query_params[name])
-            except (KeyError, ValueError):
-                st.toast(f"The link's value for `{name}` is not allowed, so the default is used.", duration="long")
-        st.session_state["settings"] = values
-    return st.session_state["settings"]
+def assign(**fields: Any) -> None:
+    change(lambda old: replace(old, **fields))
+
+
+def chosen() -> Chosen:
+    return workspace().chosen(visit.current().scope)
 
 
 def get(name: str) -> Any:
-    return _values()[name]
+    return chosen()[name]
 
 
-def put(**changes: Any) -> None:
-    _values().update(changes)
+def put(**settings: Any) -> None:
+    change(lambda old: old.setting(settings, visit.current().scope))
 
 
-def is_as_published() -> bool:
-    return get("prior") == PAPER and get("start") in ("auto", "first")
+def choices() -> Choices:
+    """Of the series in use."""
+    return workspace().choices_of(workspace().in_use)
 
 
-def set_as_published(is_on: bool) -> None:
-    """The paper's prior and start, or the usual ones."""
-    preset = PAPER if is_on else RECOMMENDED
-    defaults = _defaults(preset)
-    put(preset=preset, **{OPTIONS[name].link: defaults[OPTIONS[name].link] for name in PRESETS[PAPER]})
+def change_choices(key: str, to: Callable[[Choices], Choices]) -> None:
+    """A control names its series, since the click on it may come with a change of series."""
+    change(lambda old: old.choosing(to(old.choices_of(key)), key))
 
 
-def option(name: str) -> Any:
-    """As the library takes it."""
-    value = get(OPTIONS[name].link)
-    if name == "prior" and value == OWN:
-        return get("omega_mean"), get("omega_sd")
-    return None if value == OPTIONS[name].page_unset else value
+def use(key: str) -> None:
+    change(lambda old: old.using(key, visit.current().scope).without_what_is_gone())
 
 
-def is_changed(name: str) -> bool:
-    return bool(get(name) != _defaults(get("preset"))[name])
-
-
-def allows(name: str, value: Any) -> bool:
-    try:
-        return bool(FIELDS[name].parse(str(value)) == value)
-    except (KeyError, ValueError):
-        return False
-
-
-def from_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The library's keywords as settings. Most have the same name and value."""
-    settings = {OPTIONS[name].link if name in OPTIONS else name: value for name, value in options.items()}
-    if "order" in settings:
-        settings["p"], settings["q"] = settings.pop("order")
-    if isinstance(settings.get("prior"), tuple):
-        settings["prior"], (settings["omega_mean"], settings["omega_sd"]) = OWN, settings["prior"]
-    return {
-        name: FIELDS[name].default if value is None and name in FIELDS else value for name, value in settings.items()
-    }
-
-
-def write_url() -> None:
-    defaults = _defaults(get("preset"))
-    wanted = {name: str(value) for name, value in _values().items() if value != defaults[name] or name == "series"}
-    if wanted == OPENING:
-        wanted = {}
-    if wanted != st.query_params.to_dict():
-        st.query_params.from_dict(wanted)
-
-
-def order() -> tuple[int, int]:
-    """The nearest to p and q that the model takes."""
-    return min(RECURSIONS[get("model")].orders, key=lambda one: abs(one[0] - get("p")) + abs(one[1] - get("q")))
-
-
-def fit_settings() -> Settings:
-    options = {name: option(name) for name in FIT_OPTIONS if name in OPTIONS}
-    return Settings.from_options(preset=PAPER if get("preset") == PAPER else None, order=order(), **options)
-
-
-def usual_test_size(length: int) -> int:
-    """Long enough for the VaR tests, if that leaves ample returns to fit.
-
-    A link without a preset was made under the library's default, and keeps its numbers.
-    """
-    usual = default_test_size(length)
-    if get("preset"):
-        usual = max(usual, min(BASEL_PERIODS, length - AMPLE_RETURNS))
-    return _within_series(usual, length)
-
-
-def _within_series(test_size: int, length: int) -> int:
-    return max(1, min(test_size, length - MIN_RETURNS))
-
-
-def longest_holding(asked: Request) -> int:
-    return min(asked.schedule.test_size, asked.validation_size, MAX_HORIZON)
-
-
-def request(length: int) -> Request:
-    """What the settings ask of a series of `length` returns."""
-    asked = Request.of(
-        length,
-        _within_series(option("test_size") or usual_test_size(length), length),
-        option("validation_size"),
-        option("window"),
-        option("refit_every"),
-        settings=fit_settings(),
-        reference=option("reference"),
-        **{name: get(name) for name in ("gamma", "criterion", "horizon", "position")},
-    )
-    holding = min(get("holding"), longest_holding(asked))
-    rule = RiskRule(get("level"), get("side"), get("quantiles"), holding)
-    return replace(asked, rule=rule, rivals=usual_rivals(asked.settings) if get("method") == RECOMMENDED else ())
+def remove(*keys: str) -> None:
+    change(lambda old: shelf.without(old, keys))
+    visit.current().drawn.clear()

@@ -1,59 +1,65 @@
-"""Visitors' data in the server's memory, bounded in size and in age."""
+"""Visitors' workspaces in the server's memory, bounded in size and in age."""
 
-import pickle
 import threading
 import time
 from collections.abc import Callable
-from typing import Any
 
 from cachetools import TTLCache
 
-MB = 2**20
+from dpd_core.workspace.record import MAX_BYTES, Workspace, memory_of
+
 EXPIRY_HOURS = 2
-EACH_BYTES = 100 * MB  # The largest upload, and what is read from it.
-TOTAL_BYTES = 400 * MB
+TOTAL_BYTES = 3 * MAX_BYTES  # So that a full workspace fits, with the update that it can undo.
+_MOST_COPIES = 2_000
 _SWEEP_SECONDS = 60
 
 
+def _memory(workspace: Workspace) -> dict[int, int]:
+    return workspace.memory | memory_of(workspace.update.earlier.values() if workspace.update else ())
+
+
 class Vault:
-    """Contents are pickled, so their size is exact and no tabs share an object. The least recently used go first."""
+    """The least recently used go first. What several copies share is counted once."""
 
     def __init__(
         self,
-        each: int = EACH_BYTES,
         total: int = TOTAL_BYTES,
         seconds: float = EXPIRY_HOURS * 3600,
         clock: Callable[[], float] = time.time,  # A monotonic clock stands still while a laptop sleeps.
     ) -> None:
-        self._each, self._lock = min(each, total), threading.Lock()
-        self._held: TTLCache[str, bytes] = TTLCache(total, seconds, clock, len)
+        self._total = total
+        self._lock = threading.Lock()
+        self._held: TTLCache[str, tuple[Workspace, dict[int, int]]] = TTLCache(_MOST_COPIES, seconds, clock)
         self._is_sweeping = False
 
-    def put(self, key: str, contents: Any) -> bool:
-        """False if it is too large. What the key held goes either way, as it would come back in this one's place."""
-        packed = pickle.dumps(contents, pickle.HIGHEST_PROTOCOL)
+    def _make_room(self) -> None:
+        sizes: dict[int, int] = {}
+        is_full = False
+        for key, (_, memory) in reversed(list(self._held.items())):
+            sizes |= memory
+            is_full = is_full or (bool(memory) and sum(sizes.values()) > self._total)
+            if is_full:
+                del self._held[key]
+
+    def put(self, key: str, workspace: Workspace) -> None:
+        memory = _memory(workspace)
         with self._lock:
-            self._held.pop(key, None)
-            if len(packed) > self._each:
-                return False
-            self._held[key] = packed
+            before = self._held.pop(key, None)
+            self._held[key] = (workspace, memory)
+            if before is None or before[1] != memory:
+                self._make_room()
             if not self._is_sweeping:
                 self._is_sweeping = True
                 threading.Thread(target=self._sweep, daemon=True).start()
-        return True
 
-    def _renewed(self, key: str) -> bytes | None:
+    def get(self, key: str) -> Workspace | None:
+        """Its time starts again."""
         with self._lock:
-            if packed := self._held.pop(key, None):
-                self._held[key] = packed
-        return packed
-
-    def renew(self, key: str) -> bool:
-        """Start its time again. False if nothing is held."""
-        return self._renewed(key) is not None
-
-    def get(self, key: str) -> Any:
-        return pickle.loads(packed) if (packed := self._renewed(key)) else None
+            held = self._held.pop(key, None)
+            if held is None:
+                return None
+            self._held[key] = held
+        return held[0]
 
     def starting_with(self, prefix: str) -> list[str]:
         """The keys, least recently used first."""

@@ -2,6 +2,7 @@
 
 - The cookie by which a browser gets its data back after a reload.
 - `watchdog.js`, which tells the visitor why, should the page stay blank.
+- `history.js`, which keeps Back for pages.
 - Two that bring the first chart sooner.
 """
 
@@ -13,6 +14,7 @@ from starlette.types import Message, Scope, Send
 
 from dpd_core.ui.startup import internals
 
+_SCRIPTS = ("watchdog.js", "history.js")
 # Without a GPU, Streamlit's pulsing placeholders take most of a core while the page loads.
 _STILL = '<style>[data-testid*="Skeleton"], [data-testid*="Skeleton"] * { animation: none !important; }</style>'
 # With these, Streamlit would send the page compressed, in part or not at all.
@@ -21,10 +23,10 @@ _SHORTCUTS = ("accept-encoding", "if-none-match", "if-modified-since", "range")
 
 @cache
 def _additions() -> bytes:
-    watchdog = f"<script>{Path(__file__).with_name('watchdog.js').read_text('utf-8')}</script>"
+    scripts = "".join(f"<script>{Path(__file__).with_name(name).read_text('utf-8')}</script>" for name in _SCRIPTS)
     # Plotly takes the browser a second to load, which it can spend while the server starts.
     plotting = f'<script type="module">import("{url}")</script>' if (url := internals.plotting_script()) else ""
-    return (watchdog + plotting + _STILL).encode()
+    return (scripts + plotting + _STILL).encode()
 
 
 def is_asked_for(scope: Scope) -> bool:

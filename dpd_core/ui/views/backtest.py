@@ -17,18 +17,19 @@ from dpd_core.risk.scores import CRITERIA
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import advice
-from dpd_core.ui.frame.shell import PREVIEW, Page
+from dpd_core.ui.frame.page import PREVIEW, Page
 from dpd_core.ui.session import state
 from dpd_core.ui.views import pinned, series
 from dpd_core.ui.widgets import controls
 from dpd_core.ui.widgets.binding import bind, mirror
+from dpd_core.workspace.settings import BASEL_PERIODS, OPTIONS, longest_holding
 
 Daily = dict[str, pd.DataFrame]  # Each forecaster's forecasts over the test window.
 _VIOLATIONS_TO_TELL = 10  # Expected ones, as the most demanding test needs.
 
 
 def _validation_size(page: Page) -> None:
-    option = state.OPTIONS["validation_size"]
+    option = OPTIONS["validation_size"]
     shown = mirror("validation", page.request.validation_size, lambda size: state.put(validation_size=size))
     st.number_input(option.label, 1, width=200, help=option.help, **shown)
 
@@ -39,7 +40,7 @@ def _windows(page: Page) -> None:
         _validation_size(page)
     st.number_input(
         "Holding period", help="Periods. Above 1, the VaR of that many is tested on windows that do not overlap.",
-        **bind("holding", page.request.rule.horizon, state.longest_holding(page.request)),
+        **bind("holding", page.request.rule.horizon, longest_holding(page.request)),
     )  # fmt: skip
     controls.option("window", as_segments=True)
     controls.option("refit_every")
@@ -112,7 +113,7 @@ def curves(page: Page) -> None:
 
 def _longer_window(page: Page) -> None:
     rule = page.request.rule
-    needed = rule.horizon * max(state.BASEL_PERIODS, round(_VIOLATIONS_TO_TELL / (1 - rule.level)))
+    needed = rule.horizon * max(BASEL_PERIODS, round(_VIOLATIONS_TO_TELL / (1 - rule.level)))
     if page.request.schedule.test_size < needed <= len(page.series) - AMPLE_RETURNS:
         st.button(
             f"Test on {needed:,} returns, enough for every verdict", on_click=state.put, kwargs={"test_size": needed}

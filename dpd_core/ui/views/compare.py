@@ -24,7 +24,7 @@ from dpd_core.ui import display
 from dpd_core.ui.background import jobs, previews
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import advice
-from dpd_core.ui.frame.shell import Page, Pair
+from dpd_core.ui.frame.page import Page, Pair
 
 
 def _point(page: Page, fit: Fit) -> PointEstimate | None:

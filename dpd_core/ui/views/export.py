@@ -1,10 +1,12 @@
 """Taking an analysis away: the report, the posterior, and Python that repeats it."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from dpd_core.analysis.full import full_analysis
+from dpd_core.analysis.request import Request
 from dpd_core.analysis.steps import run
 from dpd_core.analysis.trials import run_trials
 from dpd_core.analysis.tuning import suggestion
@@ -12,28 +14,37 @@ from dpd_core.report.export import netcdf
 from dpd_core.report.snippet import snippet
 from dpd_core.ui.background import previews
 from dpd_core.ui.background.work import PATIENCE
-from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.frame.page import Page
+from dpd_core.ui.session import state, visit
+
+
+def _request(page: Page) -> Request:
+    return replace(page.request, pins=tuple(pin.forecaster for pin in state.workspace().pins))
 
 
 def _report(page: Page) -> None:
-    wanted = page.series.digest, page.request
-    if st.session_state.get("report") != wanted:
-        st.button(
-            "Build the HTML report",
-            icon=":material/description:",
-            on_click=st.session_state.update,
-            args=({"report": wanted},),
-        )
-    elif analysis := page.work.get(full_analysis(page.series, page.request), 4 * PATIENCE):
+    request = _request(page)
+    wanted = (page.series.digest, request)
+    started = visit.current().started
+
+    def start() -> None:
+        started["report"] = wanted
+        page.work.resume()
+
+    is_started = started.get("report") == wanted
+    analysis = page.work.get(full_analysis(page.series, request), 4 * PATIENCE) if is_started else None
+    if analysis:
         from dpd_core.report.html import render
 
-        parts = page.dataset.data, page.source_code, analysis
+        parts = page.data, page.source_code, analysis
         st.download_button(
-            "Download the report", lambda: render(*parts), "report.html", "text/html",
+            "Download the report", lambda: render(*parts), "report.html", "text/html", key="download-report",
             on_click="ignore", type="primary", icon=":material/download:",
         )  # fmt: skip
-    else:
+    elif is_started and page.work.is_busy:
         st.caption("Building the report… Its progress is at the top of the page.", width="content")
+    else:
+        st.button("Build the HTML report", icon=":material/description:", on_click=start)
 
 
 def _posteriors(page: Page) -> None:
@@ -48,7 +59,7 @@ def _posteriors(page: Page) -> None:
 
 
 def _sweep(page: Page) -> None:
-    history, name, request = page.series, page.dataset.data.name, page.request
+    history, name, request = page.series, page.data.name, page.request
     plan = previews.plan_for(history, request)
 
     def file() -> str:
@@ -74,5 +85,5 @@ def section(page: Page, has_panels: bool = False) -> None:
                     _sweep(page)
                 _report(page)
                 _posteriors(page)
-            st.code(snippet(page.source_code, page.request))
+            st.code(snippet(page.source_code, _request(page)))
             st.caption("Run it beside your files. The page's address holds these settings too, but never your data.")

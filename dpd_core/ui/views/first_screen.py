@@ -19,20 +19,13 @@ from dpd_core.ui import display
 from dpd_core.ui.background import previews
 from dpd_core.ui.background.previews import Grid
 from dpd_core.ui.background.work import PATIENCE
-from dpd_core.ui.frame import advice, navigation, sidebar
-from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.session import loading
-from dpd_core.ui.views import sources, what_if
+from dpd_core.ui.frame import advice, navigation, saving, sidebar
+from dpd_core.ui.frame.page import Page
+from dpd_core.ui.session import visit
+from dpd_core.ui.views import what_if
 from dpd_core.ui.widgets import live_chart
 
 _CLICK = " Click a day to change it."
-
-
-def notices(page: Page) -> None:
-    sources.refusal()
-    if (failure := loading.last_failure()) and failure.preview is not None:
-        st.page_link(navigation.page("data"), label="See it on the Data page, with every way to read it")
-    what_if.listing(page)
 
 
 def _tested(page: Page, grid: Grid | None) -> dict[str, pd.DataFrame] | None:
@@ -47,7 +40,7 @@ def _tested(page: Page, grid: Grid | None) -> dict[str, pd.DataFrame] | None:
 
 def _last_shown() -> dict[str, tuple[Comparison, Grid | None]]:
     """By the page's file suffix: an edited series' result must not stand in for the real one's, nor the reverse."""
-    return st.session_state.setdefault("compared", {})
+    return visit.current().drawn.setdefault("compared", {})
 
 
 def _fitted(page: Page) -> tuple[Comparison, Grid | None] | None:
@@ -96,7 +89,7 @@ def _warnings(page: Page, comparison: Comparison, grid: Grid | None) -> list[Fin
 
 
 def _footer(page: Page) -> None:
-    data, about = page.dataset.data, sidebar.about_sample()
+    data, about = page.data, sidebar.about_sample()
     words, actions = st.columns([5, 3], vertical_alignment="center")
     reading = f"{data.name}: column {data.column}, read as {data.kind}."
     words.caption(display.plain(f"{about.shows} {about.credit}" if about else reading))
@@ -104,6 +97,8 @@ def _footer(page: Page) -> None:
         if not about:
             st.page_link(navigation.page("data"), label="Check the reading", icon=":material/table:")
         what_if.edit_form(page)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        saving.offer()
 
 
 def show(page: Page) -> Comparison | None:

@@ -20,7 +20,7 @@ from dpd_core.report.change import Changes
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import advice
-from dpd_core.ui.frame.shell import Page, Shown
+from dpd_core.ui.frame.page import Page, Shown
 from dpd_core.ui.session import state
 from dpd_core.ui.views import wild_days
 from dpd_core.ui.widgets import controls
@@ -34,7 +34,12 @@ def settings(page: Page) -> None:
         controls.method()
         controls.risk_rule()
         label = "Position value" if page.series.units == Units.PERCENT else "Money for a move of 1"
-        st.number_input(label, step=10_000.0, format="%.0f", width=170, **bind("position"))
+        capital = state.desk().capital(page.key)
+        st.number_input(
+            label, step=10_000.0, format="%.0f", width=170, disabled=bool(capital),
+            help="The portfolio's capital, which the Portfolio page sets." if capital else None,
+            **bind("position", capital),
+        )  # fmt: skip
         st.number_input("Periods ahead", step=10, width=150, **bind("horizon"))
 
 

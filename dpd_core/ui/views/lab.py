@@ -19,13 +19,18 @@ from dpd_core.study.simulation import PAPER_THETAS, Design
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.frame import navigation
-from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.session import datasets, state
-from dpd_core.ui.session.datasets import Dataset, Source
+from dpd_core.ui.frame.page import Page
+from dpd_core.ui.session import state, visit
 from dpd_core.ui.widgets import controls
 from dpd_core.ui.widgets.binding import bind, bind_segments, bind_select, mirror_segments
+from dpd_core.workspace.record import FinishedStudy
+from dpd_core.workspace.settings import Value
+from dpd_core.workspace.sources import Dataset, Source
 
 _THETA_FIELDS = ("true_omega", "true_alpha", "true_beta")
+_STUDY_FIELDS = (
+    *_THETA_FIELDS, "n", "contamination", "size", "outliers", "study_prior", "path_seed", "engine", "replications"
+)  # fmt: skip
 _ENGINES = {"importance": "Importance sampling", "nutpie": "nutpie throughout"}
 
 
@@ -86,7 +91,7 @@ def one_path(page: Page) -> None:
     )
     if st.button("Send this path to the other pages", icon=":material/send:"):
         source = Source("simulate", options=asdict(design) | {"seed": seed})
-        datasets.adopt(Dataset(source, source.load()), state.SENT)
+        state.change(lambda old: old.with_simulated(Dataset(source, source.load())))
         st.switch_page(navigation.page("compare"))
 
 
@@ -105,6 +110,17 @@ def _results(page: Page, table: pd.DataFrame, engine: str) -> None:
     display.table(tables.study(table), "study")
 
 
+def _running(page: Page, wanted: Study, settings: dict[str, Value]) -> None:
+    batches = page.work.get_each(jobs.replications(wanted, state.get("replications"), batch=2))
+    done = {number: values for batch in batches if batch for number, values in batch.items()}
+    if not done:
+        return
+    table = wanted.summarise(done)
+    if None not in batches:
+        state.assign(study=FinishedStudy(settings, table))
+    _results(page, table, wanted.engine)
+
+
 def study(page: Page) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.number_input("Paths", step=20, width=140, **bind("replications"))
@@ -115,16 +131,21 @@ def study(page: Page) -> None:
         )  # fmt: skip
         chosen = estimators(PAPER_GAMMAS, student=(5, 7), calibrated=True)
         wanted = Study(_design(), chosen, state.get("study_prior"), state.get("path_seed"), state.get("engine"))
-        is_started = st.session_state.get("study") == wanted
-        if not is_started:
-            st.button("Run the study", type="primary", on_click=st.session_state.update, args=({"study": wanted},))
-    if not is_started:
+        settings = {name: state.get(name) for name in _STUDY_FIELDS}
+        finished = state.workspace().study
+        is_finished = finished is not None and finished.settings == settings
+        started = visit.current().started
+        if not is_finished and started.get("study") != wanted:
+            st.button("Run the study", type="primary", on_click=started.update, kwargs={"study": wanted})
+        if finished and not is_finished:
+            st.button("Back to the finished study", type="tertiary", on_click=state.put, kwargs=finished.settings)
+    if finished and is_finished:
+        _results(page, finished.table, wanted.engine)
+    elif started.get("study") == wanted:
+        _running(page, wanted, settings)
+    else:
         page.answer("Run the study to see which estimator lands nearest to the truth, over many paths.")
         st.caption(
             "The study fits every estimator to many paths of the design in the sidebar, and measures how far each "
             "lands from the truth. The curves fill in as paths finish."
         )
-        return
-    batches = page.work.get_each(jobs.replications(wanted, state.get("replications"), batch=2))
-    if done := {number: values for batch in batches if batch for number, values in batch.items()}:
-        _results(page, wanted.summarise(done), wanted.engine)

@@ -14,7 +14,7 @@ from dpd_core.study import lessons
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
 from dpd_core.ui.background.work import PATIENCE
-from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.frame.page import Page
 from dpd_core.ui.session import state
 from dpd_core.validation import USUAL_GAMMA
 

@@ -1,5 +1,9 @@
 """The paper's tables beside ours: stored, or computed again on request."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -17,10 +21,10 @@ from dpd_core.risk.backtesting import Backtest
 from dpd_core.study.runner import stack_tables
 from dpd_core.ui import display
 from dpd_core.ui.background import jobs
-from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.session import keeping, loading
-from dpd_core.ui.session.datasets import Source
-from dpd_core.ui.views.sources import PAPER_SOURCE
+from dpd_core.ui.frame.page import Page
+from dpd_core.ui.session import loading, state, visit
+from dpd_core.ui.views.sources import queue_paper_window
+from dpd_core.ui.widgets import uploads
 
 
 def _recomputed(page: Page, theta: str, contamination: float, seed: int) -> pd.DataFrame | None:
@@ -52,9 +56,9 @@ def simulations(page: Page) -> None:
             "Table", designs, 2, width=300,
             format_func=lambda d: f"θ = ({d[0].replace(',', ', ')}), {'1% outliers' if d[1] else 'clean'}",
         )  # fmt: skip
-        is_live = st.session_state.get("recompute") == chosen
+        is_live = visit.current().started.get("table") == chosen
         if not is_live:
-            st.button("Recompute this table", on_click=st.session_state.update, args=({"recompute": chosen},))
+            st.button("Recompute this table", on_click=visit.current().started.update, kwargs={"table": chosen})
     origin = f"Ours are stored results of `{stored.command}`."
     if is_live and (live := _recomputed(page, *chosen, stored.seed)) is not None:
         cells = paper.simulation_cells(live)
@@ -73,30 +77,37 @@ def simulations(page: Page) -> None:
     display.table(paper.side_by_side(cells), "paper-simulation", caption, numbers=paper.simulation_numbers(cells))
 
 
-def _bitcoin_returns(page: Page) -> History | None:
-    def queue(source: Source) -> None:
-        st.session_state["loading-bitcoin"] = loading.Pending(source)
+def _bitcoin_returns() -> History | None:
+    """Those of the visitor's series in use, once they ask. What is loaded here becomes that series."""
+    now = visit.current()
+    workspace = state.workspace()
+    dataset = workspace.own.get(workspace.in_use)
 
-    def uploaded() -> None:
-        if file := st.session_state[keeping.input_key("bitcoin-file")]:
-            queue(Source("read_returns", (file.name,), content=file.getvalue()))
+    def start(load: Callable[..., None] | None = None, *arguments: Any) -> None:
+        now.started["bitcoin"] = True
+        if load:
+            load(*arguments)
 
     with st.expander("Recompute from the data"):
         label = f"Daily BTC-USD closes that cover {PAPER_WINDOW.start} to {PAPER_WINDOW.end}"
-        st.file_uploader(label, key=keeping.input_key("bitcoin-file"), on_change=uploaded)
-        st.button("Download them from Yahoo", on_click=queue, args=(PAPER_SOURCE,))
+        uploads.files(label, "bitcoin-file", partial(start, loading.queue_files))
+        st.button("Download them from Yahoo", on_click=start, args=(queue_paper_window,))
+        if dataset is None or now.loading or now.failure or now.question:
+            return None
+        if "bitcoin" not in now.started:
+            st.button(f"Take them from {display.plain(dataset.data.name)}", on_click=start)
+            return None
         try:
-            if "loading-bitcoin" in st.session_state and (data := loading.fetch("loading-bitcoin", page.work)):
-                st.session_state["bitcoin"] = History(paper.btc_window(data.returns))
+            return History(paper.btc_window(dataset.data.returns))
         except DataError as error:
             st.error(display.plain(error))
-    return st.session_state.get("bitcoin")
+            return None
 
 
 def bitcoin(page: Page) -> None:
     results, stored = st.container(), paper.stored("btc")
     ours, origin = (stored.table, f"Ours are stored results of `{stored.command}`; ± is the spread over ten seeds.")
-    if history := _bitcoin_returns(page):
+    if history := _bitcoin_returns():
         settings, schedule = Settings(prior="paper", seed=stored.seed), Schedule(PAPER_WINDOW.test_size)
         wanted = [Forecaster("EDPE", gamma, settings).track(history, schedule) for gamma in PAPER_GAMMAS]
         if tracks := page.work.get_all(wanted):

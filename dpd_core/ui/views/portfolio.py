@@ -18,10 +18,12 @@ from dpd_core.report import book as wording
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import navigation
-from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.session import datasets, positions, state
+from dpd_core.ui.frame.page import Page
+from dpd_core.ui.session import positions, state, visit
 from dpd_core.ui.widgets import controls
 from dpd_core.ui.widgets.binding import mirror, mirror_many
+from dpd_core.workspace.settings import BASKET as BASKET_KEY
+from dpd_core.workspace.settings import PORTFOLIO
 
 _MOST_SHOCKS, _USUAL_SHOCK = 6, -10.0
 
@@ -31,8 +33,9 @@ def screening() -> Screening:
 
 
 def book_sidebar() -> None:
-    if positions.has_own():
-        st.toggle("Show the sample basket", **mirror("basket", positions.is_basket(), positions.show_basket))
+    if state.workspace().has_own_book:
+        shown = mirror("basket", positions.is_basket(), lambda is_on: state.assign(book=BASKET_KEY if is_on else ""))
+        st.toggle("Show the sample basket", **shown)
     if positions.is_basket():
         st.caption(f"**{BASKET.name}.** {BASKET.shows} {BASKET.credit}")
     st.page_link(navigation.page("data"), label="Load your own series", icon=":material/upload:")
@@ -46,12 +49,12 @@ def sidebar() -> None:
 
 def risk(page: Page) -> tuple[Portfolio, Risk] | None:
     """While a new result is on its way, the chart keeps the last. Only a current one is returned."""
-    shown, asked = st.session_state.setdefault("portfolio-shown", {}), screening()
+    shown, asked = visit.current().drawn.setdefault("contributions", {}), screening()
     try:
-        held = positions.portfolio()
+        held = state.desk().allocation().portfolio
         found = page.work.get(portfolio_risk(held, asked), 4 * PATIENCE)
     except DpdError as error:
-        hint = "\n\nA weight of 0 leaves a series out of the portfolio." * (not positions.from_file())
+        hint = "\n\nA weight of 0 leaves a series out of the portfolio." * (not positions.holdings().file)
         st.error(display.message(error) + hint)
         return None
     if found:
@@ -96,8 +99,11 @@ def _correlations(found: Risk) -> None:
         display.download(found.parts.correlations, "correlations")
 
 
-def _shocks(held: Portfolio) -> dict[str, float]:
-    return {name: move for name, move in st.session_state.get("shocks", {}).items() if name in held.weights}
+def _shocks(held: Portfolio, found: Risk) -> dict[str, float]:
+    """Until the visitor sets any, the riskiest holding falls."""
+    workspace = state.workspace()
+    moves = workspace.shocks.get(workspace.shown_book, {found.parts.table["es"].idxmax(): _USUAL_SHOCK})
+    return {name: move for name, move in moves.items() if name in held.weights}
 
 
 def _stressed(held: Portfolio, found: Risk, shocks: dict[str, float]) -> Stress:
@@ -105,14 +111,17 @@ def _stressed(held: Portfolio, found: Risk, shocks: dict[str, float]) -> Stress:
 
 
 def _what_if(held: Portfolio, found: Risk) -> None:
-    st.session_state.setdefault("shocks", {found.parts.table["es"].idxmax(): _USUAL_SHOCK})
-    shocks = _shocks(held)
+    shocks = _shocks(held, found)
+    book = state.workspace().shown_book
+
+    def keep(moves: dict[str, float]) -> None:
+        state.assign(shocks=state.workspace().shocks | {book: moves})
 
     def choose(names: list[str]) -> None:
-        st.session_state["shocks"] = {name: shocks.get(name, _USUAL_SHOCK) for name in names}
+        keep({name: shocks.get(name, _USUAL_SHOCK) for name in names})
 
     def resize(name: str, move: float) -> None:
-        st.session_state["shocks"][name] = move
+        keep(state.workspace().shocks.get(book, shocks) | {name: move})
 
     inputs, outcome = st.columns([1, 2], gap="medium")
     with inputs:
@@ -139,12 +148,15 @@ def _assumptions(held: Portfolio, found: Risk) -> None:
 
 
 def _send() -> None:
-    datasets.adopt(positions.as_series(), state.PORTFOLIO)
-    st.session_state["opens"] = "compare"
+    state.assign(analysed_book=state.workspace().shown_book)
+    state.use(PORTFOLIO)
+    visit.current().next_page = "compare"
 
 
 def _take_away(held: Portfolio, found: Risk) -> None:
-    parts, shocks = (positions.listed().watchlist.book, positions.from_file(), held, found, screening()), _shocks(held)
+    file = positions.holdings().file
+    parts = (state.desk().listed().book, file.positions if file else None, held, found, screening())
+    shocks = _shocks(held, found)
 
     def report() -> str:
         from dpd_core.report.portfolio import render
@@ -153,17 +165,21 @@ def _take_away(held: Portfolio, found: Risk) -> None:
 
     with st.container(horizontal=True):
         st.download_button(
-            "Download the report", report, "portfolio.html", "text/html", on_click="ignore",
+            "Download the report", report, "portfolio.html", "text/html", key="download-report", on_click="ignore",
             icon=":material/description:", help="One HTML file, with these figures and every assumption.",
         )  # fmt: skip
         st.button(
             "Analyse it as one series", icon=":material/send:", on_click=_send,
-            help="Puts it in the series picker, for backtests and longer forecasts, and opens it on Compare.",
+            help="Puts it in the series picker, for backtests and longer forecasts. It follows the weights here.",
         )  # fmt: skip
 
 
 def details(held: Portfolio, found: Risk) -> None:
     display.warnings([*held.warnings, *found.doubts, *found.parts.warnings])
+    if positions.holdings().doubts:
+        st.button(
+            "Dismiss the unlinked file's warnings", type="tertiary", on_click=partial(positions.assign, doubts=())
+        )
     if found.has_questions:
         st.page_link(navigation.page("screen"), label="Settle the wild days on the Screen", icon=":material/help:")
     tabs = {

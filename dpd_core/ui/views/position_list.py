@@ -14,22 +14,25 @@ from dpd_core.errors import AmbiguousData, DpdError
 from dpd_core.text import count, listing
 from dpd_core.ui import display
 from dpd_core.ui.frame import navigation
-from dpd_core.ui.session import keeping, loading, positions, shelf
-from dpd_core.ui.session.datasets import Source
+from dpd_core.ui.session import loading, positions, state, visit
 from dpd_core.ui.views import shelf as shelf_view
+from dpd_core.ui.widgets import uploads
 from dpd_core.ui.widgets.binding import mirror_select
+from dpd_core.workspace.sources import DOWNLOAD, Source, Upload
 
 _INTERVALS = {"week": "1wk", "month": "1mo"}
 _YEARS = 5
 
 
-def _read() -> None:
-    positions.dismiss_refusal()
-    if file := st.session_state.get(keeping.input_key("positions-file")):
-        positions.use_file(positions.ListFile(file.getvalue(), file.name))
+def _dismiss() -> None:
+    visit.current().refused_list = None
 
 
-def _explain(file: positions.ListFile, error: DpdError) -> None:
+def _answer(upload: Upload, options: dict[str, str], option: str, value: str) -> None:
+    positions.use_file(upload, options | {option: value})
+
+
+def _explain(file: Upload, options: dict[str, str], error: DpdError) -> None:
     if isinstance(error, AmbiguousData):
         st.warning(f"{display.plain(file.name)}: {display.message(error.message.cause)}", icon=":material/help:")
     else:
@@ -39,38 +42,40 @@ def _explain(file: positions.ListFile, error: DpdError) -> None:
             st.markdown(f"**{LABELS[error.option]}**", width="content")
             for value in map(str, error.alternatives):
                 st.button(
-                    value, key=f"positions-as-{value}", on_click=positions.answer, args=(file, error.option, value)
+                    value, key=f"positions-as-{value}", on_click=_answer, args=(file, options, error.option, value)
                 )
-        st.button("Dismiss", type="tertiary", on_click=positions.dismiss_refusal)
+        st.button("Dismiss", type="tertiary", on_click=_dismiss)
 
 
 def menu() -> None:
     with st.popover("File", icon=":material/upload:", type="tertiary", key="positions-menu"):
-        st.file_uploader(
-            "A fund's or a broker's list of holdings", key=keeping.input_key("positions-file"), on_change=_read,
+        uploads.file(
+            "A fund's or a broker's list of holdings", "positions-file", partial(positions.use_file, options={}),
             help="Weights, money or quantities by symbol. Titles, totals and trades are left out, and listed.",
         )  # fmt: skip
-        if positions.refusal():
+        if visit.current().refused_list:
             st.caption("It is not in use yet: see the top of the page.")
 
 
 def refusal() -> None:
     """Why the last file is not in use. A question comes with its answers."""
     with st.container(key="positions-question"):
-        if refused := positions.refusal():
+        if refused := visit.current().refused_list:
             _explain(*refused)
 
 
 def reconciliation() -> None:
-    if not (listed := positions.from_file()):
+    file = positions.holdings().file
+    if file is None:
         return
+    listed = file.positions
     left_out = listed.left_out
     label = f"{listed.reconciliation} {count(len(left_out), str(left_out.index.name))} left out."
     is_doubtful = any(one.code.startswith("positions_") for one in listed.warnings)
     with st.expander(display.plain(label), expanded=is_doubtful):
         with st.container(horizontal=True):
             for guess in listed.guesses:
-                reread = partial(positions.reread, guess.option)
+                reread = partial(_answer, file.upload, file.options, guess.option)
                 st.selectbox(
                     guess.label, help=display.plain(guess.reason), width=220,
                     **mirror_select(f"positions-{guess.option}", guess.alternatives, guess.value, reread),
@@ -89,18 +94,19 @@ def reconciliation() -> None:
 
 def _download(tickers: list[str]) -> None:
     """Over the dates of the series at hand, so that the calendars agree."""
-    indexes = [one.data.returns.index for one in positions.listed().members.values()]
+    indexes = [one.data.returns.index for one in state.desk().listed().members.values()]
     dated = [index for index in indexes if isinstance(index, pd.DatetimeIndex)]
     end = max((index[-1].date() for index in dated), default=date.today())
     start = min((index[0].date() for index in dated), default=end - timedelta(days=365 * _YEARS)) - timedelta(days=4)
     interval = _INTERVALS.get(frequency(dated[0]).unit, "1d") if dated else "1d"
-    loading.queue(*(Source("download_returns", (one, str(start), str(end), interval)) for one in tickers))
+    loading.queue(*(Source(DOWNLOAD, (one, str(start), str(end), interval)) for one in tickers))
 
 
 def missing_prices(buttons: DeltaGenerator) -> None:
-    if not (listed := positions.from_file()):
+    file = positions.holdings().file
+    if file is None:
         return
-    missing = positions.lacking(listed)
+    missing = state.desk().lacking(file)
     tickers = list(dict.fromkeys(filter(None, missing.values())))[: VISITOR_BOOK_LIMIT.series]
     if missing:
         with buttons:
@@ -111,4 +117,4 @@ def missing_prices(buttons: DeltaGenerator) -> None:
                     help=display.plain(listing(tickers, 20)),
                 )  # fmt: skip
             st.page_link(navigation.page("data"), label="Load prices from a file", icon=":material/upload:")
-        shelf_view.left_out(shelf.problems())
+        shelf_view.left_out(state.workspace().problems)

@@ -6,7 +6,6 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from dpd_core.analysis.book import Watchlist
 from dpd_core.analysis.steps import Effort, Step
 from dpd_core.analysis.tuning import suggestion
 from dpd_core.book.rows import SUGGESTED, Screening
@@ -20,30 +19,34 @@ from dpd_core.report import screen as said
 from dpd_core.report.change import HEADINGS, KEY
 from dpd_core.report.wording import for_readers
 from dpd_core.ui import display
-from dpd_core.ui.frame import navigation
-from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.session import datasets, positions, state
+from dpd_core.ui.frame.page import Page
+from dpd_core.ui.session import state, visit
 from dpd_core.ui.views import shelf
 from dpd_core.ui.widgets import controls
+from dpd_core.ui.widgets.binding import value_of
+from dpd_core.workspace.allocation import Listed
 
 _MOST_BUTTONS = 6
 
 
-def _suggestions(page: Page, watchlist: Watchlist) -> list[Step[Suggestion]]:
+def _suggestions(listed: Listed) -> list[Step[Suggestion]]:
     """For each series, the one that Compare gives it."""
-    spec = state.fit_settings().spec
-    steps = {name: suggestion(one, state.usual_test_size(len(one)), spec) for name, one in watchlist.histories.items()}
-    in_use = positions.listed().members.get(state.get("series"))
-    if in_use and in_use.data.name in steps:  # It may have dates and a test window of its own.
-        steps[in_use.data.name] = page.suggestion
-    return [replace(step, effort=Effort.LONG) for step in steps.values()]
+    workspace = state.workspace()
+    spec = state.chosen().fit_settings().spec
+    keys = {one.data.name: key for key, one in listed.members.items()}
+    steps = []
+    for name, history in listed.watchlist.histories.items():
+        test_size = workspace.chosen(key=keys[name]).test_size(len(history))
+        steps.append(replace(suggestion(history, test_size, spec), effort=Effort.LONG))
+    return steps
 
 
 def results(page: Page, screening: Screening) -> pd.DataFrame:
-    watchlist = positions.listed().watchlist
+    listed = state.desk().listed()
+    watchlist = listed.watchlist
     if not (watchlist.book or watchlist.book.problems):
         raise DataError("There are no series yet. Load prices on the Data page, or show the sample basket.")
-    suggestions = page.work.get_each(_suggestions(page, watchlist))
+    suggestions = page.work.get_each(_suggestions(listed))
     return watchlist.table(page.work.get_each(watchlist.steps(screening)), suggestions)
 
 
@@ -57,10 +60,10 @@ def overview(page: Page, screen: pd.DataFrame, screening: Screening) -> None:
 
 
 def _open(name: str, page: str) -> None:
-    for key, one in positions.listed().members.items():
+    for key, one in state.desk().listed().members.items():
         if one.data.name == name:
-            datasets.choose(key)
-            st.session_state["opens"] = page
+            state.use(key)
+            visit.current().next_page = page
 
 
 def wild_days(screen: pd.DataFrame, screening: Screening) -> None:
@@ -115,7 +118,7 @@ def table(screen: pd.DataFrame, screening: Screening) -> None:
     shown = screen.assign(held=held, remark=remarks, doubts=[doubts[name] for name in screen.index])
 
     def clicked() -> None:
-        for row, _ in st.session_state["screen"]["selection"]["cells"]:
+        for row, _ in value_of("screen")["selection"]["cells"]:
             _open(screen.index[row], "compare")
 
     columns = _columns(screen, screening)
@@ -131,14 +134,8 @@ def table(screen: pd.DataFrame, screening: Screening) -> None:
         display.download(screen, "screen")
 
 
-def follow_click() -> None:
-    """A callback cannot change the page."""
-    if page := st.session_state.pop("opens", None):
-        st.switch_page(navigation.page(page))
-
-
 def _days() -> None:
-    days = wording.days(positions.listed().watchlist.days)
+    days = wording.days(state.desk().listed().watchlist.days)
     if days.empty:
         st.markdown("No return is over five local standard deviations.")
         return
@@ -177,7 +174,7 @@ def _warnings(screen: pd.DataFrame) -> None:
 
 
 def _histories(screen: pd.DataFrame) -> None:
-    book = positions.listed().watchlist.book
+    book = state.desk().listed().watchlist.book
     names = list(screen.loc[list(book), "gap"].sort_values(ascending=False, kind="stable").index[:MOST_LINES])
     note = f"The {len(names)} of {len(book):,} series that a few days drive most" * (len(names) < len(book))
     display.chart(book_chart(book, [name for name in book if name in names], note), "book")

@@ -8,7 +8,9 @@ import streamlit as st
 from dpd_core.text import count, place
 from dpd_core.ui import display
 from dpd_core.ui.frame import navigation
-from dpd_core.ui.session import datasets, positions, shelf
+from dpd_core.ui.session import state
+from dpd_core.workspace import shelf
+from dpd_core.workspace.settings import OWN
 
 _MOST_PROBLEMS = 8
 
@@ -23,18 +25,21 @@ def left_out(problems: Mapping[str, str]) -> None:
 
 def summary() -> None:
     """Beside the uploader."""
-    if len(own := datasets.own()) > 1:
+    workspace = state.workspace()
+    own = workspace.own
+    if len(own) > 1:
         st.page_link(navigation.page("screen"), label=f"Screen your {len(own):,} series", icon=":material/list:")
-    if listed := positions.from_file():
+    if file := workspace.holdings_of(OWN).file:
+        listed = file.positions
         label = f"See the risk of the {count(len(listed.sizes), 'position')} in {display.plain(listed.name)}"
         st.page_link(navigation.page("portfolio"), label=label, icon=":material/donut_small:")
-    left_out(shelf.problems())
-    if shelf.problems():
-        st.button("Clear this list", type="tertiary", on_click=shelf.remove, args=((), shelf.problems()))
+    left_out(workspace.problems)
+    if workspace.problems:
+        st.button("Clear this list", type="tertiary", on_click=state.assign, kwargs={"problems": {}})
 
 
 def section() -> None:
-    if not (own := datasets.own()):
+    if not (own := state.workspace().own):
         return
     names = {key: one.data.name for key, one in own.items()}
     total = count(sum(len(one.data.returns) for one in own.values()), "return")
@@ -58,5 +63,5 @@ def section() -> None:
             key = f"unwanted-{hash(tuple(names.items()))}"
             unwanted = st.multiselect("Series to remove", list(names), format_func=names.__getitem__, key=key)
             if unwanted:
-                st.button("Remove", on_click=shelf.remove, args=(unwanted,))
+                st.button("Remove", on_click=state.remove, args=tuple(unwanted))
             display.download(table, "series")

@@ -1,34 +1,37 @@
 """The ways to load series, and to correct how one was read."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import partial
 
 import pandas as pd
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dpd_core.data import INTERVALS, PAPER_WINDOW, READ_OPTIONS, VISITOR_BOOK_LIMIT, Guess
 from dpd_core.data.account import Part, account_lines
 from dpd_core.data.options import OPTIONS
-from dpd_core.errors import AmbiguousData
 from dpd_core.ui import display
-from dpd_core.ui.session import datasets, keeping, loading, shelf
-from dpd_core.ui.session.datasets import Source
-from dpd_core.ui.widgets.binding import mirror_select
+from dpd_core.ui.session import loading, state, visit
+from dpd_core.ui.widgets import uploads
+from dpd_core.ui.widgets.binding import mirror_select, value_of
+from dpd_core.workspace import shelf
+from dpd_core.workspace.arrivals import download_as_before
+from dpd_core.workspace.sources import DOWNLOAD, Dataset, Source, Upload
 
 _MOST_LINES = 40
 _USUAL_SPAN = timedelta(days=5 * 365)
-PAPER_SOURCE = Source("download_returns", (PAPER_WINDOW.ticker, str(PAPER_WINDOW.start), str(PAPER_WINDOW.end)))
 
 
 def _override(source: Source, option: str, value: object) -> None:
     loading.reread(source, {option: value})
 
 
-def _queue_files(files: Iterable[UploadedFile]) -> None:
-    loading.queue(*(Source("read_returns", (file.name,), content=file.getvalue()) for file in files))
+def queue_paper_window() -> None:
+    """With its dates, in case it updates a longer series."""
+    source = Source(DOWNLOAD, (PAPER_WINDOW.ticker, str(PAPER_WINDOW.start), str(PAPER_WINDOW.end)))
+    dates = {"first": str(PAPER_WINDOW.start + timedelta(days=1)), "last": str(PAPER_WINDOW.end)}
+    loading.queue(source, test_size=PAPER_WINDOW.test_size, prior="paper", **dates)
 
 
 def _queue_tickers(typed: str, period: Sequence[object], repair: bool = True) -> None:
@@ -38,70 +41,52 @@ def _queue_tickers(typed: str, period: Sequence[object], repair: bool = True) ->
         st.toast(f"That is {len(tickers):,} tickers. {shelf.limits()}", duration="long")
         return
     options = {} if repair else {"repair": False}
-    loading.queue(*(Source("download_returns", (ticker, *map(str, period)), options) for ticker in tickers))
+    held = state.workspace().own.values()
+    asked = (Source(DOWNLOAD, (ticker, *map(str, period)), options) for ticker in tickers)
+    loading.queue(*(download_as_before(source, held) for source in asked))
 
 
 def _upload() -> None:
-    def uploaded() -> None:
-        files, seen = st.session_state[keeping.input_key("upload")], st.session_state.setdefault("uploads-seen", set())
-        new = [file for file in files or () if file.file_id not in seen]
-        seen.update(file.file_id for file in new)
-        _queue_files(new)
-
-    st.file_uploader(
-        "CSV, spreadsheet, Parquet, JSON, Stata or R: prices or returns",
-        accept_multiple_files=True,
-        help=f"One series, a wide or long table of many, several files, or a list of holdings. {shelf.limits()}",
-        key=keeping.input_key("upload"),
-        on_change=uploaded,
-    )
+    uploads.files(
+        "Prices or returns in CSV, spreadsheet, Parquet, JSON, Stata or R", "upload", loading.queue_files,
+        help="One series, a wide or long table of many, several files, or a list of holdings. A file that continues "
+        f"one of your series updates it. {shelf.limits()}",
+    )  # fmt: skip
 
 
 def shortcuts() -> None:
-    """A file or a ticker, for a toolbar. Each input is replaced by an empty one once it has been used."""
-    uses = st.session_state.setdefault("shortcut-uses", 0)
-
-    def take(kind: str) -> None:
-        if not (given := st.session_state.get(f"{kind}-{uses}")):
-            return
-        st.session_state["shortcut-uses"] = uses + 1
-        if kind == "file":
-            _queue_files(given)
-        else:
-            _queue_tickers(given, (date.today() - _USUAL_SPAN, date.today(), "1d"))
-
-    st.file_uploader(
-        "Upload a file of prices or returns, or drop it on the page", accept_multiple_files=True, width=90,
-        label_visibility="collapsed", key=f"file-{uses}", on_change=take, args=("file",),
-    )  # fmt: skip
+    """A file or a ticker, for a toolbar."""
+    label = "Upload a file of prices or returns, or drop it on the page"
+    uploads.files(label, "file", loading.queue_files, width=90, label_visibility="collapsed")
+    period = (date.today() - _USUAL_SPAN, date.today(), "1d")
     st.text_input(
-        "A Yahoo ticker", placeholder="or a ticker: AAPL", width=135,
-        label_visibility="collapsed", key=f"ticker-{uses}", on_change=take, args=("ticker",),
+        "A Yahoo ticker", placeholder="or a ticker: AAPL", width=135, label_visibility="collapsed",
+        **uploads.taken("ticker", partial(_queue_tickers, period=period)),
     )  # fmt: skip
 
 
 def _paste() -> None:
+    key = visit.current().input_key("pasted")
+
     def pasted() -> None:
-        loading.queue(
-            Source("read_returns", ("pasted.txt",), content=st.session_state[keeping.input_key("pasted")].encode())
-        )
+        loading.queue_files([Upload("pasted.txt", value_of(key).encode())])
 
     with st.form("paste", border=False):
-        st.text_area("Cells copied from a spreadsheet", height=150, key=keeping.input_key("pasted"))
+        st.text_area("Cells copied from a spreadsheet", height=150, key=key)
         st.form_submit_button("Read", on_click=pasted)
 
 
 def _yahoo() -> None:
+    key = visit.current().input_key("yahoo-ticker")
+
     def asked() -> None:
-        period = [st.session_state[f"yahoo-{part}"] for part in ("start", "end", "interval")]
-        _queue_tickers(st.session_state[keeping.input_key("yahoo-ticker")], period, st.session_state["yahoo-repair"])
+        period = [value_of(f"yahoo-{part}") for part in ("start", "end", "interval")]
+        _queue_tickers(value_of(key), period, value_of("yahoo-repair"))
 
     earliest, today = date(1900, 1, 1), date.today()
     with st.form("yahoo", border=False):
         left, right = st.columns(2)
-        left.text_input(
-            "Tickers", "BTC-USD", key=keeping.input_key("yahoo-ticker"), help="One, or several with commas between."
-        )
+        left.text_input("Tickers", "BTC-USD", key=key, help="One, or several with commas between.")
         right.selectbox("Interval", list(INTERVALS), format_func=INTERVALS.__getitem__, key="yahoo-interval")
         left.date_input("Start", today - _USUAL_SPAN, earliest, today, key="yahoo-start")
         right.date_input("End", today, earliest, today, key="yahoo-end")
@@ -112,27 +97,13 @@ def _yahoo() -> None:
         st.form_submit_button("Download", on_click=asked)
     st.button(
         "The paper's BTC-USD window", help="September 2021 to December 2024, with its split and prior.",
-        on_click=partial(loading.queue, PAPER_SOURCE, test_size=PAPER_WINDOW.test_size, prior="paper"),
+        on_click=queue_paper_window,
     )  # fmt: skip
 
 
-def refusal() -> None:
-    """Why the last load failed, with a button for each reading of an ambiguous file."""
-    if not (failure := loading.last_failure()):
-        return
-    st.error(f"{display.message(failure.error)}\n\n{loading.KEPT}")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if isinstance(failure.error, AmbiguousData):
-            for number, choice in enumerate(failure.error.alternatives[:12]):
-                settled = failure.source, failure.error.option, choice
-                st.button(display.plain(choice), f"settle-{number}", on_click=_override, args=settled)
-        st.button("Dismiss", type="tertiary", on_click=loading.dismiss)
-
-
 def loader() -> None:
-    with st.container():
-        refusal()
-    for tab, draw in zip(st.tabs(["Upload", "Paste", "Yahoo"]), (_upload, _paste, _yahoo), strict=True):
+    ways = {"Upload": _upload, "Paste": _paste, "Yahoo": _yahoo}
+    for tab, draw in zip(st.tabs(list(ways)), ways.values(), strict=True):
         with tab:
             draw()
 
@@ -143,7 +114,7 @@ def _guesses(source: Source, guesses: tuple[Guess, ...]) -> None:
             columns = st.columns(2)
         with columns[number % 2]:
             keywords = mirror_select(
-                f"guess-{guess.option}-{hash(guess.alternatives)}",
+                f"guess-{guess.option}-{hash((source.member, guess.alternatives))}",
                 guess.alternatives,
                 guess.value,
                 partial(_override, source, guess.option),
@@ -171,9 +142,9 @@ def _account(parts: tuple[Part, ...]) -> None:
             display.download(pd.DataFrame(parts).set_index("what"), "account")
 
 
-def reading() -> None:
+def reading(dataset: Dataset) -> None:
     """Every guess beside the raw rows: those of a file that was refused, or else of the series in use."""
-    failure, dataset = loading.last_failure(), datasets.current()
+    failure = visit.current().failure
     source, guesses, preview = dataset.source, dataset.data.guesses, dataset.data.preview
     if failure and failure.preview is not None:
         st.subheader("The file that was refused", anchor=False)

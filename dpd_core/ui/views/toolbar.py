@@ -5,19 +5,20 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from dpd_core.ui.frame import sidebar, suggested
-from dpd_core.ui.frame.shell import Page
+from dpd_core.ui.frame import saving, sidebar, suggested
+from dpd_core.ui.frame.page import Page
 from dpd_core.ui.session import state
 from dpd_core.ui.views import series, sources
 from dpd_core.ui.widgets import controls
 from dpd_core.ui.widgets.binding import mirror
+from dpd_core.workspace.settings import as_published
 
 
 def _settings(page: Page) -> None:
     st.toggle(
         "The paper's prior and start",
         help="N⁺(1, 1) on ω, and a recursion that starts at the first squared return. Otherwise both suit the data.",
-        **mirror("as-published", state.is_as_published(), state.set_as_published),
+        **mirror("as-published", state.chosen().is_as_published, lambda is_on: state.put(**as_published(is_on))),
     )
     series.test_size_input(page)
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -27,7 +28,7 @@ def _settings(page: Page) -> None:
             with folded:
                 draw()
     sidebar.removal()
-    sidebar.kept_data()
+    saving.forget_button()
 
 
 @contextmanager

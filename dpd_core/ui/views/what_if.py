@@ -1,6 +1,7 @@
 """The Compare page's what-if edits: their list, their form, and what a click on a day does."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,9 +14,10 @@ from dpd_core.charts import theme
 from dpd_core.report import sentences
 from dpd_core.report.what_if import describe
 from dpd_core.ui import display
-from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.session import edits
+from dpd_core.ui.frame.page import Page
+from dpd_core.ui.session import state, visit
 from dpd_core.ui.widgets.binding import mirror
+from dpd_core.workspace.choices import Choices
 
 _NEUTRALISE = "Neutralise it"
 
@@ -29,17 +31,23 @@ def listing(page: Page) -> None:
         for label, error in page.edits.items():
             st.button(
                 display.plain(describe(label, error, page.series.units)), f"undo-{label}", "Undo this edit",
-                edits.undo, (page.dataset, label), icon=":material/close:",
+                state.change_choices, (page.key, partial(Choices.without_edit, label=label)), icon=":material/close:",
             )  # fmt: skip
-        st.button("Undo all", on_click=edits.undo_all, args=(page.dataset,), type="tertiary", icon=":material/undo:")
+        st.button(
+            "Undo all",
+            on_click=state.change_choices,
+            args=(page.key, partial(replace, edits=())),
+            type="tertiary",
+            icon=":material/undo:",
+        )
 
 
 def _choices(page: Page) -> dict[str, Any]:
     """The day and the error that the form shows. They lapse with the series."""
-    kept, returns = st.session_state.get("what-if"), page.unedited.returns
+    kept, returns = visit.current().drawn.get("what-if"), page.unedited.returns
     outline = hash((len(returns), returns.index[0], returns.iloc[0], returns.iloc[-1]))
     if not kept or kept["of"] != outline:
-        kept = st.session_state["what-if"] = {"of": outline, "error": usual_error(page.unedited)}
+        kept = visit.current().drawn["what-if"] = {"of": outline, "error": usual_error(page.unedited)}
     return kept
 
 
@@ -58,7 +66,7 @@ def edit(page: Page, x: Any, plant: bool) -> None:
         label = _nearest(page.comparison.history.returns.index, x)
     except (TypeError, ValueError):  # The click was on the chart of another series.
         return
-    edits.make(page.dataset, label, error if plant else None)
+    state.change_choices(page.key, lambda choices: choices.editing(label, error if plant else None))
 
 
 def _day_input(returns: pd.Series, choices: dict[str, Any]) -> Any:

@@ -6,12 +6,12 @@ import streamlit as st
 from dpd_core.data.units import Units
 from dpd_core.data.verdicts import PRINT, REAL, SPLIT
 from dpd_core.digits import figure
-from dpd_core.errors import DataError
 from dpd_core.models.risk_rule import RiskRule
 from dpd_core.report import sentences
 from dpd_core.ui import display
-from dpd_core.ui.frame.shell import Page
-from dpd_core.ui.session import verdicts
+from dpd_core.ui.frame.page import Page
+from dpd_core.ui.session import state
+from dpd_core.workspace.choices import day_of
 
 _BUTTONS = {
     REAL: ("Real", "The day raises later volatility, and enters the VaR and ES at its own size."),
@@ -22,16 +22,14 @@ _SUGGESTED = 10
 
 
 def _settle(page: Page, day: object, verdict: str | None) -> None:
-    try:
-        verdicts.give(page.dataset.data, day, verdict)
-    except DataError as error:
-        st.toast(display.message(error), duration="long")
+    state.change_choices(page.key, lambda choices: choices.settling(page.prepared.dataset.data, day, verdict))
 
 
 def _buttons(page: Page, day: object, place: str) -> None:
+    """Their keys name the day, so a click that comes late is never taken for one on another."""
     for verdict, (label, effect) in _BUTTONS.items():
         if verdict != SPLIT or page.series.units == Units.PERCENT:
-            st.button(label, f"{place}-{verdict}", effect, _settle, (page, day, verdict))
+            st.button(label, f"{place}-{verdict}-{page.key}-{day}", effect, _settle, (page, day, verdict))
 
 
 def ask(page: Page, forecast: pd.DataFrame, rule: RiskRule) -> None:
@@ -51,12 +49,9 @@ def ask(page: Page, forecast: pd.DataFrame, rule: RiskRule) -> None:
 
 
 def editor(page: Page) -> None:
-    data = page.dataset.data
-    for (day, _), note in zip(data.settled.items(), data.settled_notes, strict=True):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(display.plain(note), width="content")
-            st.button("Undo", f"unsettle-{day}", on_click=_settle, args=(page, day, None), type="tertiary")
-    returns = page.series.returns.drop(list(data.settled), errors="ignore")
+    """The list and the choice in it stay as they are after a verdict, so a second one corrects the first."""
+    data = page.data
+    returns = page.prepared.dataset.data.returns.iloc[page.prepared.rows]
     sign = data.units.sign
     largest = {
         f"{sentences.when(day)} ({returns[day]:+.3g}{sign})": day for day in returns.abs().nlargest(_SUGGESTED).index
@@ -70,8 +65,14 @@ def editor(page: Page) -> None:
         typed = int(chosen) if chosen and chosen.isdecimal() else chosen
         if chosen is not None:
             _buttons(page, largest.get(chosen, typed), "settle")
+    given = {one.day for one in page.prepared.choices.verdicts}  # A portfolio has its holdings' verdicts too.
+    for day, note in zip(data.settled, data.settled_notes, strict=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(display.plain(note), width="content")
+            if day_of(day) in given:
+                st.button("Undo", f"unsettle-{day}", on_click=_settle, args=(page, day, None), type="tertiary")
 
 
 def section(page: Page) -> None:
-    with st.expander("Wild days: real, bad print or split", expanded=bool(page.dataset.data.settled)):
+    with st.expander("Wild days: real, bad print or split", expanded=bool(page.data.settled)):
         editor(page)

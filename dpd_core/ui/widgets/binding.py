@@ -13,6 +13,7 @@ from typing import Any
 import streamlit as st
 
 from dpd_core.ui.session import state
+from dpd_core.workspace.settings import FIELDS
 
 Keywords = dict[str, Any]
 OnChange = Callable[[Any], None]
@@ -44,7 +45,10 @@ def mirror(key: str, shown: Any, on_change: OnChange) -> Keywords:
 
 def mirror_select(key: str, options: Iterable[Any], shown: Any, on_change: OnChange) -> Keywords:
     listed = list(options)
-    return _follow(key, shown, on_change) | {"options": listed, "index": listed.index(shown)}
+    return _follow(key, shown, on_change) | {
+        "options": listed,
+        "index": listed.index(shown) if shown in listed else None,
+    }
 
 
 def mirror_segments(key: str, options: Iterable[Any], shown: Any, on_change: OnChange) -> Keywords:
@@ -56,6 +60,11 @@ def mirror_many(key: str, options: Iterable[Any], shown: Iterable[Any], on_chang
     return _follow(key, listed, on_change) | {"options": list(options), "default": listed}
 
 
+def value_of(key: str) -> Any:
+    """What a widget holds, for its callback."""
+    return st.session_state[key]
+
+
 def _store(name: str, value: Any) -> None:
     state.put(**{name: value})
 
@@ -63,15 +72,15 @@ def _store(name: str, value: Any) -> None:
 def bind(name: str, corrected: Any = None, most: Any = None) -> Keywords:
     """`mirror` for a setting, its range included. Where other settings limit it, give `corrected` and `most`."""
     keywords = mirror(f"setting-{name}", state.get(name) if corrected is None else corrected, partial(_store, name))
-    if bounds := state.FIELDS[name].bounds:
+    if bounds := FIELDS[name].bounds:
         keywords["min_value"], keywords["max_value"] = bounds[0], most or bounds[1]
     return keywords
 
 
 def bind_select(name: str) -> Keywords:
-    return mirror_select(f"setting-{name}", state.FIELDS[name].choices, state.get(name), partial(_store, name))
+    return mirror_select(f"setting-{name}", FIELDS[name].choices, state.get(name), partial(_store, name))
 
 
 def bind_segments(name: str) -> Keywords:
-    keywords = mirror_segments(f"setting-{name}", state.FIELDS[name].choices, state.get(name), partial(_store, name))
+    keywords = mirror_segments(f"setting-{name}", FIELDS[name].choices, state.get(name), partial(_store, name))
     return keywords | {"required": True}

@@ -8,6 +8,7 @@ from dpd_core.inference.presets import RECOMMENDED
 from dpd_core.inference.settings import Settings
 from dpd_core.ui.session import state
 from dpd_core.ui.widgets.binding import bind, bind_segments, bind_select, mirror_select
+from dpd_core.workspace.settings import FIELDS, OPTIONS
 
 GAMMA_STEP = 0.05
 _LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
@@ -39,7 +40,7 @@ def method() -> None:
 
 def option(name: str, as_segments: bool = False, **looks: Any) -> None:
     """The widget for one of the library's options."""
-    wanted = state.OPTIONS[name]
+    wanted = OPTIONS[name]
     looks |= {"label": wanted.label, "help": wanted.help}
     if wanted.is_switch:
         st.toggle(**looks, **bind(wanted.link))
@@ -54,11 +55,11 @@ def option(name: str, as_segments: bool = False, **looks: Any) -> None:
 def var_level() -> None:
     def set_level(text: str) -> None:
         try:
-            state.put(level=state.FIELDS["level"].parse(str(round(float(text.strip("% ").replace(",", ".")) / 100, 6))))
+            state.put(level=FIELDS["level"].parse(str(round(float(text.strip("% ").replace(",", ".")) / 100, 6))))
         except ValueError:
             st.toast("A VaR level is a percentage from 90 to 99.9.")
 
-    wanted = state.OPTIONS["level"]
+    wanted = OPTIONS["level"]
     levels = {level: f"{100 * level:.4g}%" for level in sorted({*_LEVELS, state.get("level")})}
     st.selectbox(
         wanted.label, accept_new_options=True, width=115, help=f"{wanted.help} Type any level from 90 to 99.9.",

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from dpd_core.report.assets import asset
+from dpd_core.ui.widgets.binding import value_of
 
 CSS = asset("panels.css") + Path(__file__).with_suffix(".css").read_text("utf-8")
 _JS = asset("frames.js") + Path(__file__).with_suffix(".js").read_text("utf-8")
@@ -20,7 +21,7 @@ def attach(grid: bytes | None, on_edit: Callable[[Any, bool], None]) -> None:
     """
 
     def report() -> None:
-        if isinstance(edit := st.session_state[_KEY].get("edit"), dict):
+        if isinstance(edit := value_of(_KEY).get("edit"), dict):
             on_edit(edit.get("x"), bool(edit.get("plant")))
 
     # Registered at each run, since the registry is the running server's.
