@@ -12,25 +12,27 @@ from importlib import import_module
 
 from dpd_core.cli.console import spell_out_what_cannot_be_shown
 from dpd_core.cli.dashboard_arguments import parse_alone
-from dpd_core.errors import DpdError, DpdWarning
+from dpd_core.errors import DpdError, DpdWarning, SettingsError
 from dpd_core.findings import as_records
 from dpd_core.version import version
+from dpd_core.workspace.signature import is_workspace_at
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 for a result, 2 for bad input or too little memory, 130 when interrupted."""
     spell_out_what_cannot_be_shown()
+    argv = sys.argv[1:] if argv is None else argv
     if not (arguments := parse_alone(argv)):
         from dpd_core.cli.arguments import build_parser
 
-        arguments = build_parser(sys.argv[1:] if argv is None else argv).parse_args(argv)
+        arguments = build_parser(argv).parse_args(argv)
     try:
         if arguments.command is None:
             from dpd_core.ui.startup.launch import serve
 
             serve(arguments.port, arguments.address, not arguments.no_browser, arguments.public_url)
         else:
-            _run(arguments)
+            _run(_under_a_workspace(arguments, argv))
     except (DpdError, OSError, MemoryError) as error:
         print(f"dpd: {_explain(error, arguments)}", file=sys.stderr)
         return 2
@@ -38,6 +40,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("dpd: interrupted.", file=sys.stderr)
         return 130
     return 0
+
+
+def _under_a_workspace(arguments: Namespace, argv: Sequence[str]) -> Namespace:
+    """If one is among the files, the flags are read again with its settings as their defaults."""
+    files = [arguments.file] if "file" in arguments else getattr(arguments, "files", [])
+    paths = list(filter(is_workspace_at, files))
+    if not paths:
+        return arguments
+    if len(paths) > 1:
+        raise SettingsError(f"{paths[0]} and {paths[1]} are both workspaces. Give one at a time.")
+    from dpd_core.cli.arguments import build_parser
+    from dpd_core.cli.saved import Saved
+
+    saved = Saved.opened(paths[0], arguments)
+    return build_parser(argv, saved=saved, **saved.defaults(arguments)).parse_args(argv)
 
 
 def _run(arguments: Namespace) -> None:

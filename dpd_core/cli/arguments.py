@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Collection
 from importlib import import_module
+from typing import Any
 
 from dpd_core.cli.dashboard_arguments import add_dashboard_options
 from dpd_core.version import version
@@ -21,7 +22,7 @@ _COMMANDS = {
 }
 
 
-def build_parser(wanted: Collection[str] = _COMMANDS) -> argparse.ArgumentParser:
+def build_parser(wanted: Collection[str] = _COMMANDS, **defaults: Any) -> argparse.ArgumentParser:
     """Only the commands that are `wanted` get their flags, since most flags need the engine's registries."""
     parser = argparse.ArgumentParser(
         prog="dpd", description="Robust Bayesian GARCH. With no command, start the dashboard."
@@ -31,8 +32,9 @@ def build_parser(wanted: Collection[str] = _COMMANDS) -> argparse.ArgumentParser
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, (description, flags, module) in _COMMANDS.items():
         command = commands.add_parser(name, help=description, description=description)
-        command.set_defaults(module=module)
+        command.set_defaults(module=module, saved=None)
         command.add_argument("--json", action="store_true", help="print JSON")
         if name in wanted:
             getattr(import_module(f"dpd_core.cli.{flags}"), f"add_{name}")(command)
+            command.set_defaults(**defaults)
     return parser

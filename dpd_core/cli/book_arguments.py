@@ -46,7 +46,12 @@ def verdicts(text: str) -> list[tuple[str, str]]:
 
 def _shared(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", nargs="+", metavar="FILE", help=f"wide or long tables, files, folders or samples; try '{BASKET}'")
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help=f"wide or long tables, files, folders, samples or a workspace; try '{BASKET}'",
+    )
     add("--csv", metavar="FILE", help="also write the whole table here")
     add(
         "--gamma",
@@ -75,7 +80,7 @@ def add_screen(parser: argparse.ArgumentParser) -> None:
 
 def add_portfolio(parser: argparse.ArgumentParser) -> None:
     _shared(parser)
-    sizes = parser.add_mutually_exclusive_group(required=True)
+    sizes = parser.add_mutually_exclusive_group()
     for flag, text in (("--weights", "shares of capital; the rest is cash"), ("--amounts", "money")):
         sizes.add_argument(
             flag, type=holdings, action="append", metavar="NAME=SIZE,...", help=f"{text}. A short is negative"

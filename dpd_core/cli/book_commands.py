@@ -121,15 +121,30 @@ def _reconciliation_output(positions: Positions | None) -> Output:
 
 
 def _held(arguments: Namespace) -> tuple[Book, Positions | None, Portfolio]:
+    has_sizes = arguments.weights or arguments.amounts or arguments.positions
+    if not (has_sizes or arguments.saved):
+        raise dpd.SettingsError("Say what is held, with one of --weights, --amounts and --positions.")
     check_outputs(arguments, filter(None, (*arguments.files, arguments.positions, arguments.rates)))
     positions = _read_positions(arguments) if arguments.positions else None
     rates = dpd.download_rates() if arguments.download_rates else arguments.rates
-    book, codes = read_book(arguments), {name: code for one in arguments.currencies or [] for name, code in one}
-    held = dpd.portfolio(
-        book, positions or _sizes(arguments.weights), amounts=_sizes(arguments.amounts), capital=arguments.capital,
-        currencies=codes or None, base=arguments.base, rates=rates,
-    )  # fmt: skip
-    return book, positions, held
+    book = read_book(arguments)
+    codes = {name: code for one in arguments.currencies or [] for name, code in one}
+    keywords = {"capital": arguments.capital, "currencies": codes or None, "base": arguments.base, "rates": rates}
+    if has_sizes:
+        sizes = positions or _sizes(arguments.weights)
+        return book, positions, dpd.portfolio(book, sizes, amounts=_sizes(arguments.amounts), **keywords)
+    allocation = arguments.saved.desk.allocation()
+    file = allocation.holdings.file
+    held = allocation.built(book, **{name: given for name, given in keywords.items() if given is not None})
+    return book, file.positions if file else None, held
+
+
+def _shocks(arguments: Namespace, held: Portfolio) -> pd.Series | None:
+    if arguments.shocks or not arguments.saved:
+        return _sizes(arguments.shocks)
+    workspace = arguments.saved.desk.workspace
+    moves = workspace.shocks.get(workspace.shown_book, {})
+    return _sizes([[(name, move) for name, move in moves.items() if name in held.weights]])
 
 
 def _risk_lines(held: Portfolio, found: Risk, label: str) -> str:
@@ -171,7 +186,7 @@ def portfolio(arguments: Namespace) -> Output:
         screening = replace(screening, gamma=usual_suggestion(dpd.as_history(held)))
     with progress_bar("Fitting") as progress:
         found = run(portfolio_risk(held, screening), progress)
-    risk, stress = found.parts, dpd.stress(held, _sizes(arguments.shocks), gamma=screening.gamma)
+    risk, stress = found.parts, dpd.stress(held, _shocks(arguments, held), gamma=screening.gamma)
     table = risk.table.assign(es_money=risk.table["es_share"] * held.capital) if held.capital else risk.table
     save_csv(arguments.csv, table)
     save_csv(arguments.returns, held.returns.to_frame("Portfolio return (%)"))

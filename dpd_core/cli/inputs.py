@@ -42,13 +42,24 @@ class Call:
 
 
 @dataclass(frozen=True, eq=False)
+class Held:
+    """Stands for a `Call` whose result a workspace holds."""
+
+    result: Any
+    code: str
+
+    def run(self) -> Any:
+        return self.result
+
+
+@dataclass(frozen=True, eq=False)
 class Series:
     """`data` and `history` are the part in use, which is `rows` of `whole`."""
 
     data: ReturnsData
     history: History
-    source: Call
-    regressors: Call | list[str]
+    source: Call | Held
+    regressors: Call | Held | list[str]
     whole: History
     rows: slice | None
 
@@ -62,7 +73,7 @@ class Series:
         from dpd_core.report.snippet import history_code
 
         given = self.regressors
-        regressors = given.code if isinstance(given, Call) else repr(given) * bool(given)
+        regressors = repr(given) * bool(given) if isinstance(given, list) else given.code
         return history_code(self.source.code, self.rows, regressors, self.whole)
 
 
@@ -82,7 +93,9 @@ def _refuse_file_options(options: dict[str, Any], sample: str) -> None:
         )
 
 
-def source_of(arguments: Namespace) -> Call:
+def source_of(arguments: Namespace) -> Call | Held:
+    if arguments.saved:
+        return Held(arguments.saved.prepared.data, arguments.saved.code)
     options = _read_options(arguments)
     if not _is_built_in(arguments.file):
         return Call("read_returns", (arguments.file,), options)
@@ -95,8 +108,11 @@ def _names(text: str | None) -> list[str]:
     return [name.strip() for name in next(csv.reader((text or "").splitlines(), skipinitialspace=True), []) if name]
 
 
-def _regressors(arguments: Namespace, data: ReturnsData) -> Call | list[str]:
+def _regressors(arguments: Namespace, data: ReturnsData) -> Call | Held | list[str]:
     """The series' own columns come before a file of the same name."""
+    saved = arguments.saved
+    if saved and arguments.regressors is None and saved.prepared.regressors_code:
+        return Held(saved.prepared.regressors(), saved.prepared.regressors_code)
     given, names = arguments.regressors, _names(arguments.regressors)
     own = [] if data.other_columns is None else [str(name) for name in data.other_columns]
     unknown = [name for name in names if name.casefold() not in map(str.casefold, own)]
@@ -113,7 +129,9 @@ def _regressors(arguments: Namespace, data: ReturnsData) -> Call | list[str]:
     return names
 
 
-def _second_file(call: Call) -> Any:
+def _second_file(call: Call | Held) -> Any:
+    if isinstance(call, Held):
+        return call.run()
     try:
         return call.run()
     except dpd.DataError as error:
@@ -154,7 +172,7 @@ def read_series(arguments: Namespace) -> Series:
     given = _regressors(arguments, data)
     if arguments.known_ahead and not given:
         raise dpd.SettingsError("--known-ahead is about regressors. Name them with --regressors.")
-    regressors = _second_file(given) if isinstance(given, Call) else given
+    regressors = given if isinstance(given, list) else _second_file(given)
     rows = _rows(arguments, data)
     whole = dpd.as_history(data, regressors, known_ahead=arguments.known_ahead)
     return Series(_part(data, rows), whole if rows is None else whole[rows], source, given, whole, rows)
@@ -199,8 +217,11 @@ def _whole_book(arguments: Namespace) -> Book:
     if all(_is_built_in(name, BASKET) for name in arguments.files):
         _refuse_file_options(options, arguments.files[0])
     own = {option: value for option, value in options.items() if option in _SAMPLE_OPTIONS}
+    saved = arguments.saved.desk.listed().book.copy() if arguments.saved else None
     sources: list[object] = []
     for name in arguments.files:
+        if saved is not None and name == arguments.saved.path:
+            continue
         if not _is_built_in(name, BASKET):
             sources.append(name)
         elif name == BASKET:
@@ -210,5 +231,7 @@ def _whole_book(arguments: Namespace) -> Book:
             ]
         else:
             sources.append((name, dpd.load_sample(name, **own)))
+    if saved and not sources:
+        return saved
     with progress_bar("Reading") as progress:
-        return dpd.read_many(sources, progress=progress, **options)
+        return dpd.read_many(sources, into=saved, progress=progress, **options)

@@ -33,7 +33,9 @@ def add_range(parser: argparse.ArgumentParser, *short_for_latest: str) -> None:
 
 
 def add_file(parser: argparse.ArgumentParser, *short_for_latest: str) -> None:
-    parser.add_argument("file", help=f"a table of prices or returns, or a sample: {', '.join(SAMPLES)}")
+    parser.add_argument(
+        "file", help=f"a table of prices or returns, a saved workspace, or a sample: {', '.join(SAMPLES)}"
+    )
     add_range(parser, *short_for_latest)
     add_read_options(parser, "the file")
 
