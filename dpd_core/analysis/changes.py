@@ -11,18 +11,17 @@ from dpd_core.findings import Finding
 from dpd_core.inference.fitted import Fitted
 from dpd_core.inference.posterior import Fit
 from dpd_core.risk.change import Change, var_change
-from dpd_core.risk.earlier import PREVIEWED, SAMPLED, earlier_fit
+from dpd_core.risk.earlier import SAMPLED, earlier_fit
 
 Earlier = dict[str, Step[Fitted | Finding]]
 
 
-def earlier_fits(lineup: Lineup, as_previews: bool = False) -> Earlier:
-    """The leader's and the EOPE's, at the close before."""
+def earlier_fits(lineup: Lineup, way: str = SAMPLED) -> Earlier:
+    """The leader's and the EOPE's, at the close before. `way` is as in `earlier_fit`."""
     steps: Earlier = {}
     for name in (leader(lineup.forecasters), EOPE):
-        forecaster = lineup.forecasters[name]
-        today = forecaster.preview(lineup.history) if as_previews else forecaster.fit(lineup.history)
-        arguments = (*today.arguments, PREVIEWED if as_previews else SAMPLED)
+        today = lineup.forecasters[name].fit(lineup.history)
+        arguments = (*today.arguments, way)
         steps[name] = Step("Fitting the close before", earlier_fit, arguments, today.effort, today.samples)
     return steps
 

@@ -9,12 +9,12 @@ from dpd_core.inference import importance
 from dpd_core.inference.draws import Draws
 from dpd_core.inference.fitted import Fitted, forecast_holdings
 from dpd_core.inference.point import PointEstimate, run_mdpde
-from dpd_core.inference.posterior import Fit, prepare, preview_fit, run_fit
+from dpd_core.inference.posterior import Fit, prepare, run_fit
 from dpd_core.inference.proposal import Proposal
 from dpd_core.inference.settings import Settings
 from dpd_core.progress import Progress, no_progress
 
-SAMPLED, PREVIEWED, POINT = "sampled", "previewed", "point"
+SAMPLED, QUICK, POINT = "sampled", "quick", "point"
 _WARM_POINTS = 2048
 _LEAST_WARM_ESS = 500
 _USUAL_RESIDUAL = 4.0  # A larger one can move the posterior to another mode.
@@ -27,7 +27,10 @@ def _no_change(why: str) -> Finding:
 def earlier_fit(
     history: History, gamma: float, settings: Settings, way: str = SAMPLED, progress: Progress = no_progress
 ) -> Fitted | Finding:
-    """Of all but the last return, or else a note that says why there is none."""
+    """Of all but the last return, or else a note that says why there is none.
+
+    The `QUICK` way tries importance sampling before nutpie.
+    """
     if len(history) <= MIN_RETURNS:
         return _no_change(f"at the close before, the series had fewer than the {MIN_RETURNS} returns that a fit needs.")
     earlier = history[:-1]
@@ -36,7 +39,11 @@ def earlier_fit(
         as_history(earlier, earlier.regressors)
         if way == POINT:
             return run_mdpde(earlier, gamma, settings.spec, settings)
-        return (preview_fit if way == PREVIEWED else run_fit)(earlier, gamma, settings, progress)
+        if way == QUICK and settings.engine == "nutpie":
+            quick = run_fit(earlier, gamma, settings.by_importance(), lambda _: progress(0.0))
+            if quick.converged:
+                return quick
+        return run_fit(earlier, gamma, settings, progress)
     except Cancelled:
         raise
     except (DpdError, np.linalg.LinAlgError, ArithmeticError):

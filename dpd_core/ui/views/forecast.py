@@ -17,6 +17,7 @@ from dpd_core.digits import figure
 from dpd_core.inference.posterior import Fit
 from dpd_core.report import answers, change, sentences, tables
 from dpd_core.report.change import Changes
+from dpd_core.risk.earlier import QUICK
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame import advice
@@ -44,27 +45,18 @@ def settings(page: Page) -> None:
 
 
 def _known_changes(page: Page, shown: Shown) -> Changes:
-    """From the best fits of the close before that there are. It starts none, so the first answer waits for none."""
-    for as_previews in (False, True):
-        earlier = earlier_fits(shown.lineup, as_previews)
-        if page.work.peek_named(earlier):
-            steps = changes(shown.lineup, earlier, shown.steps, page.request)
-            if known := page.work.get_named(steps, PATIENCE):
-                return known
-    return {}
+    """It starts no fit of the close before, so the first answer waits for none."""
+    earlier = earlier_fits(shown.lineup, QUICK)
+    if not page.work.peek_named(earlier):
+        return {}
+    return page.work.get_named(changes(shown.lineup, earlier, shown.steps, page.request), PATIENCE) or {}
 
 
 def _ask_for_changes(page: Page, shown: Shown) -> None:
-    """Previews of the close before come first. Its own fits wait for today's, which they would only slow."""
     lineup = shown.lineup
-    if lineup.history.digest != page.series.digest or lineup.forecasters != page.roster:
-        return  # A stale result is on screen.
-    sampled = earlier_fits(lineup)
-    wanted = [] if page.work.peek_named(sampled) else [earlier_fits(lineup, as_previews=True)]
-    if not any(fit.is_preview for fit in shown.fits.values()):
-        wanted.append(sampled)
-    for earlier in wanted:
-        page.work.get_named(changes(lineup, earlier, shown.steps, page.request))
+    is_stale = lineup.history.digest != page.series.digest or lineup.forecasters != page.roster
+    if not is_stale:
+        page.work.get_named(changes(lineup, earlier_fits(lineup, QUICK), shown.steps, page.request))
 
 
 def outlook(page: Page, shown: Shown) -> Ahead | None:
