@@ -109,8 +109,9 @@ class Prepared:
     @cached_property
     def set_aside(self) -> list[str]:
         """The choices that the series does not fit, in words."""
+        sign = self.data.units.sign
         said = [
-            f"The return at {place(label_of(one.day))} is no longer the {one.size:+.3g} that you settled as "
+            f"The return at {place(label_of(one.day))} is no longer the {one.size:+.3g}{sign} that you settled as "
             f"{VERDICTS[one.verdict]}, so that verdict is set aside."
             for one in self.choices.verdicts
             if not self._holds(one)

@@ -7,7 +7,7 @@ import streamlit as st
 from dpd_core.errors import AmbiguousData
 from dpd_core.ui import display
 from dpd_core.ui.frame import navigation
-from dpd_core.ui.session import loading, state, visit
+from dpd_core.ui.session import keeping, loading, state, visit
 from dpd_core.workspace import updates
 from dpd_core.workspace.prepared import Prepared
 
@@ -36,7 +36,8 @@ def _refusal(page: str) -> None:
     if failure is None:
         return
     error = failure.error
-    st.error(f"{display.message(error)}\n\nThe series that you had is still loaded.")
+    kept = "" if keeping.is_gone() else "\n\nThe series that you had is still loaded."
+    st.error(display.message(error) + kept)
     with st.container(horizontal=True, vertical_alignment="center"):
         if isinstance(error, AmbiguousData):
             for number, choice in enumerate(error.alternatives[:12]):
