@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 import dpd_core as dpd
-from dpd_core.book.rows import Screening, checked_fit
+from dpd_core.book.rows import Screening
 from dpd_core.data import History
 from dpd_core.inference.fitted import Fitted
+from dpd_core.inference.posterior import checked_fit
 from dpd_core.risk.earlier import quick_earlier
 
 SEEDS = 6
@@ -31,8 +32,9 @@ def noise(history: History, options: dict) -> float:
 
 def short_cut(history: History) -> float:
     """Its distance from the screen of the close before, in percent of the VaR."""
-    quick = next_var(quick_earlier(checked_fit(history, Screening())))
-    return abs(100 * (quick / next_var(checked_fit(history[:-1], Screening())) - 1))
+    asked = Screening()
+    quick = next_var(quick_earlier(checked_fit(history, asked.gamma, asked.settings)))
+    return abs(100 * (quick / next_var(checked_fit(history[:-1], asked.gamma, asked.settings)) - 1))
 
 
 def main(folder: str) -> None:

@@ -10,12 +10,13 @@ from dpd_core.book.attribution import Contributions, attribute
 from dpd_core.book.by_holding import ByHolding
 from dpd_core.book.days import find_days
 from dpd_core.book.holdings import Portfolio
-from dpd_core.book.rows import Row, Screening, checked_fit, forecast_doubts, screen_row
+from dpd_core.book.rows import Row, Screening, forecast_doubts, screen_row
 from dpd_core.book.screening import fittable
 from dpd_core.book.table import screen_table
 from dpd_core.data import Book, History, as_history
 from dpd_core.findings import Finding
 from dpd_core.inference.auto_gamma import Suggestion
+from dpd_core.inference.posterior import checked_fit
 from dpd_core.progress import Progress, part_of
 from dpd_core.risk.forecasting import run_forecast
 
@@ -68,7 +69,7 @@ def portfolio_risk(portfolio: Portfolio, screening: Screening) -> Step[Risk]:
 def _risk(history: History, holdings: ByHolding, screening: Screening, progress: Progress) -> Risk:
     # First, since the holdings' fits take most of the time.
     outlook = holdings.outlook(history, screening.gamma, progress=part_of(progress, 0, 0.9))
-    fit = checked_fit(history, screening, part_of(progress, 0.9, 0.1))
+    fit = checked_fit(history, screening.gamma, screening.settings, part_of(progress, 0.9, 0.1))
     ahead = run_forecast(fit, HOLDING_PERIOD, screening.rule)
     parts = attribute(holdings, fit, ahead, screening.rule)
     doubts, notes = tuple(forecast_doubts(fit)), tuple(ahead.attrs["notes"])

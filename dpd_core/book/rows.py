@@ -13,7 +13,7 @@ from dpd_core.inference.auto_gamma import suggest
 from dpd_core.inference.fitted import forecast_holdings
 from dpd_core.inference.health import estimate_warnings, sampler_warnings
 from dpd_core.inference.optimise import find_peaks, starting_points
-from dpd_core.inference.posterior import Fit, data_warnings, run_fit
+from dpd_core.inference.posterior import Fit, checked_fit, data_warnings
 from dpd_core.inference.presets import RECOMMENDED, quantiles_under
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
@@ -71,14 +71,6 @@ def usual_suggestion(history: History) -> float:
     return suggest(history[: -default_test_size(len(history))], Spec()).gamma
 
 
-def checked_fit(history: History, screening: Screening, progress: Progress = no_progress) -> Fit:
-    """By importance sampling, or by nutpie where that fails its Pareto k check."""
-    fit = run_fit(history, screening.gamma, screening.settings, lambda _: progress(0.0))
-    if fit.converged or screening.settings.engine == "nutpie":
-        return fit
-    return run_fit(history, screening.gamma, replace(screening.settings, engine="nutpie"), progress)
-
-
 def _against_the_ordinary(fit: Fit) -> dict[str, float]:
     """Against the same model's posterior mode at γ = 0, which needs no sampling."""
     origin = fit.origin
@@ -102,7 +94,7 @@ def forecast_doubts(fit: Fit) -> list[Finding]:
 def screen_row(data: Any, screening: Screening, progress: Progress = no_progress) -> Row:
     """A series that cannot be fitted gives a row with its problem."""
     try:
-        fit = checked_fit(as_history(data), screening, progress)
+        fit = checked_fit(as_history(data), screening.gamma, screening.settings, progress)
         forecast = run_forecast(fit, 1, screening.rule)
         first = forecast.iloc[0]
         figures = {name: float(first.get(name, first["es"])) for name in FORECASTS} | _against_the_ordinary(fit)

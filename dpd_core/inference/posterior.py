@@ -1,6 +1,6 @@
 """A posterior, and the way to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -163,6 +163,14 @@ def run_fit(data: History | pd.Series, gamma: float | str, settings: Settings, p
     warnings += mode_warnings(objective, proposal) + prior_warnings(objective, draws.pooled)
     holdings = forecast_holdings(history, gamma, settings, 0, progress)
     return Fit(history, settings.for_spec(objective.spec), objective, draws, warnings, holdings=holdings)
+
+
+def checked_fit(history: History, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:
+    """By importance sampling, if the settings ask for it, or by nutpie where that fails its Pareto k check."""
+    fit = run_fit(history, gamma, settings, lambda _: progress(0.0))
+    if fit.converged or settings.engine == "nutpie":
+        return fit
+    return run_fit(history, gamma, replace(settings, engine="nutpie"), progress)
 
 
 def preview_fit(data: History | pd.Series, gamma: float, settings: Settings, progress: Progress = no_progress) -> Fit:

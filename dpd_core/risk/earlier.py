@@ -9,7 +9,7 @@ from dpd_core.inference import importance
 from dpd_core.inference.draws import Draws
 from dpd_core.inference.fitted import Fitted, forecast_holdings
 from dpd_core.inference.point import PointEstimate, run_mdpde
-from dpd_core.inference.posterior import Fit, prepare, run_fit
+from dpd_core.inference.posterior import Fit, checked_fit, prepare, run_fit
 from dpd_core.inference.proposal import Proposal
 from dpd_core.inference.settings import Settings
 from dpd_core.progress import Progress, no_progress
@@ -40,9 +40,7 @@ def earlier_fit(
         if way == POINT:
             return run_mdpde(earlier, gamma, settings.spec, settings)
         if way == QUICK and settings.engine == "nutpie":
-            quick = run_fit(earlier, gamma, settings.by_importance(), lambda _: progress(0.0))
-            if quick.converged:
-                return quick
+            return checked_fit(earlier, gamma, settings.by_importance(), progress)
         return run_fit(earlier, gamma, settings, progress)
     except Cancelled:
         raise

@@ -12,8 +12,8 @@ import dpd_core as dpd
 from dpd_core.analysis.book import Watchlist
 from dpd_core.analysis.steps import run
 from dpd_core.analysis.tuning import suggestion
-from dpd_core.book import rows
 from dpd_core.book.rows import Screening
+from dpd_core.inference import posterior
 from dpd_core.models.spec import Spec
 from dpd_core.risk.backtesting import default_test_size
 
@@ -34,8 +34,8 @@ def table():
 @pytest.fixture
 def fitted(monkeypatch):
     """The engine of each fit made."""
-    engines, run_fit = [], rows.run_fit
-    monkeypatch.setattr(rows, "run_fit", lambda *given: engines.append(given[2].engine) or run_fit(*given))
+    engines, run_fit = [], posterior.run_fit
+    monkeypatch.setattr(posterior, "run_fit", lambda *given: engines.append(given[2].engine) or run_fit(*given))
     return engines
 
 
@@ -92,7 +92,7 @@ def test_the_manuals_example_runs(capsys):
 
 
 def test_nutpie_is_the_fallback(table, monkeypatch):
-    engines, run_fit = [], rows.run_fit
+    engines, run_fit = [], posterior.run_fit
 
     def unreliable(history, gamma, settings, progress):
         engines.append(settings.engine)
@@ -100,7 +100,7 @@ def test_nutpie_is_the_fallback(table, monkeypatch):
         draws = replace(fit.draws, source=replace(fit.draws.source, pareto_k=0.9 * (len(engines) == 1)))
         return replace(fit, draws=draws, settings=settings)
 
-    monkeypatch.setattr(rows, "run_fit", unreliable)
+    monkeypatch.setattr(posterior, "run_fit", unreliable)
     assert list(dpd.screen(table[["A", "B"]])["engine"]) == ["nutpie", "importance"]
     assert engines == ["importance", "nutpie", "importance"]
 
