@@ -288,7 +288,7 @@ def report(arguments: Namespace) -> Output:
     from dpd_core.report.html import render
 
     series = read_series(arguments)
-    pins = arguments.saved.pins if arguments.saved else ()
+    pins = arguments.saved.desk.workspace.pinned if arguments.saved else ()
     asked = _request(arguments, series, horizon=arguments.horizon, position=arguments.position, pins=pins)
     suggested, quoted = _suggestion(arguments, series, asked)
     asked = replace(asked, gamma=suggested if arguments.gamma == AUTO else arguments.gamma)

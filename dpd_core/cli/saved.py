@@ -4,7 +4,6 @@ from argparse import Namespace
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from dpd_core.analysis.forecaster import Forecaster
 from dpd_core.analysis.roster import leader, roster
 from dpd_core.book.holdings import NAME
 from dpd_core.cli.parser import flag
@@ -47,10 +46,6 @@ class Saved:
         """Python that gives the series as it was read."""
         dataset = self.prepared.dataset
         return dataset.code_from(self.path) if self.key in self.desk.workspace.own else dataset.code
-
-    @property
-    def pins(self) -> tuple[Forecaster, ...]:
-        return tuple(pin.forecaster for pin in self.desk.workspace.pins)
 
     def defaults(self, arguments: Namespace) -> dict[str, Any]:
         wanted = self._of_the_book() if "files" in arguments else self._of_the_series(arguments.command)

@@ -97,6 +97,10 @@ class Workspace:
     def shown_book(self) -> str:
         return self.book or (OWN if self.has_own_book else BASKET)
 
+    @property
+    def pinned(self) -> tuple[Forecaster, ...]:
+        return tuple(pin.forecaster for pin in self.pins)
+
     def has(self, key: str) -> bool:
         if key == PORTFOLIO:
             return bool(self.analysed_book)

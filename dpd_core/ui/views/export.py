@@ -19,7 +19,7 @@ from dpd_core.ui.session import state, visit
 
 
 def _request(page: Page) -> Request:
-    return replace(page.request, pins=tuple(pin.forecaster for pin in state.workspace().pins))
+    return replace(page.request, pins=state.workspace().pinned)
 
 
 def _report(page: Page) -> None:

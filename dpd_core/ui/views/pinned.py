@@ -15,7 +15,7 @@ from dpd_core.workspace.record import MOST_PINS, Pin
 
 def ranking(page: Page) -> None:
     pins = state.workspace().pins
-    request = replace(page.request, pins=tuple(one.forecaster for one in pins))
+    request = replace(page.request, pins=state.workspace().pinned)
     pin = Pin(request.gamma, request.settings.options())
     name = pin.forecaster.name
     with st.container(horizontal=True, vertical_alignment="center"):
