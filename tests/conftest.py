@@ -1,3 +1,4 @@
+import json
 import os
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import pandas as pd
 import pytest
 
 import dpd_core as dpd
+from dpd_core.cli import main
 
 
 @pytest.fixture(autouse=True)
@@ -44,3 +46,14 @@ def price_file(tmp_path_factory, returns):
     prices = 100 * np.exp(np.r_[0, returns.cumsum()] / 100)
     pd.DataFrame({"Date": pd.bdate_range("2020-01-01", periods=len(prices)), "Close": prices}).to_csv(path, index=False)
     return path
+
+
+@pytest.fixture
+def run(capsys):
+    """A command that must succeed, and its JSON."""
+
+    def run(*arguments):
+        assert main([*map(str, arguments), "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return run

@@ -1,7 +1,6 @@
 import html
 import io
 import itertools
-import json
 import re
 import subprocess
 import sys
@@ -26,15 +25,6 @@ from dpd_core.report.tables import to_csv
 from dpd_core.risk.scores import CRITERIA
 
 QUICK = "--engine=importance"
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        assert main([*map(str, arguments), "--json"]) == 0
-        return json.loads(capsys.readouterr().out)
-
-    return run
 
 
 @pytest.fixture(scope="module")

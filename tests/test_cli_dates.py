@@ -1,7 +1,6 @@
 """--first and --last, and what typed dates mean."""
 
 import html
-import json
 import re
 
 import numpy as np
@@ -30,15 +29,6 @@ def table(tmp_path_factory):
     path = tmp_path_factory.mktemp("dates") / "prices.csv"
     prices.to_csv(path, index_label="Date")
     return str(path)
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        assert main([*map(str, arguments), "--json"]) == 0
-        return json.loads(capsys.readouterr().out)
-
-    return run
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 
 import dpd_core as dpd
 from tests.dashboard.headless import answer, desk, unescaped, workspace
-from tests.dashboard.plain_model import FEWEST, USUAL_SETTINGS, days_of
+from tests.dashboard.visits.plain_model import FEWEST, USUAL_SETTINGS, days_of
 
 SCOPES = {"screen": "book", "portfolio": "book", "simulation": "learn", "learn": "learn"}
 _NO_PORTFOLIO = "holds nothing|which currency|None of the positions|no series yet"
