@@ -34,6 +34,8 @@ Code = Literal[
     "dates_shifted", "dated_apart", "lagged_holding", "prices_stop", "prices_start_late", "prices_missing",
     "method", "more_warnings", "weights_edited", "small_shocks", "small_returns", "positions_disagree",
     "positions_doubtful", "unknown_side", "prices_disagree", "taken_for_cash", "options_left_out", "rates_missing",
+    # A command
+    "no_checkpoint",
 ]  # fmt: skip
 _PHRASES = ("cause", "remedy")
 

@@ -12,6 +12,8 @@ from pathlib import Path
 
 import platformdirs
 
+_PROBE_BYTES = 4096  # A full disk may still take an empty file, or one that fits in its inode.
+
 
 @cache
 def _user_cache() -> Path:
@@ -23,13 +25,15 @@ def cache_root() -> Path:
 
 
 def is_writable(folder: Path) -> bool:
-    """By making it and trying: permission bits miss read-only mounts and network drives."""
+    """By making it and trying: permission bits miss full disks, read-only mounts and network drives."""
     try:
         make_private(folder)
         # tempfile would retry a refusal for ever on Windows.
         probe = folder / f".probe-{os.urandom(8).hex()}"
-        probe.touch()
-        probe.unlink()
+        try:
+            probe.write_bytes(bytes(_PROBE_BYTES))
+        finally:
+            probe.unlink(missing_ok=True)
     except OSError:
         return False
     return True
@@ -108,8 +112,12 @@ def spare_root() -> Path:
 
 
 def writable_cache(name: str) -> Path:
-    """The cache's folder of this name, or a spare one."""
-    return cache_root() / name if is_writable(cache_root() / name) else spare_root() / name
+    """The cache's folder of this name, or a spare one. With neither it is the cache's, and writing there will fail."""
+    usual = cache_root() / name
+    if not is_writable(usual):
+        with suppress(OSError):
+            return spare_root() / name
+    return usual
 
 
 def code_cache(name: str) -> Path:

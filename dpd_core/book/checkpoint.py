@@ -3,13 +3,11 @@
 import hashlib
 import json
 from dataclasses import asdict, replace
-from pathlib import Path
 
 from dpd_core.book.rows import Row, Screening
 from dpd_core.data import History
-from dpd_core.errors import SettingsError
 from dpd_core.findings import from_stored, to_stored
-from dpd_core.parallel import journal
+from dpd_core.parallel.journal import Journal
 
 FORMAT = 1
 # Raise it when the same data and settings give other figures. Older rows then stay in their file, unused.
@@ -24,12 +22,10 @@ def row_key(history: History, screening: Screening) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
-def load(path: Path) -> dict[str, Row]:
+def load(journal: Journal) -> dict[str, Row]:
     """By key. A torn line is simply run again."""
     rows = {}
-    for record in journal.records(path, _MARK, "screen"):
-        if record[_MARK] != FORMAT:
-            raise SettingsError(f"{path} is from a later dpd-garch. Upgrade, or name a new file.")
+    for record in journal.records(_MARK, "screen", FORMAT):
         try:
             row = Row(**record["row"])
             # An earlier forecaster's rows have their warnings as text alone.
@@ -39,6 +35,6 @@ def load(path: Path) -> dict[str, Row]:
     return rows
 
 
-def append(path: Path, key: str, row: Row) -> None:
+def append(journal: Journal, key: str, row: Row) -> None:
     findings = [to_stored(warning) for warning in row.warnings]
-    journal.append(path, {_MARK: FORMAT, "key": key, "row": asdict(row), "findings": findings})
+    journal.append({_MARK: FORMAT, "key": key, "row": asdict(row), "findings": findings})

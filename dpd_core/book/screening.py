@@ -17,6 +17,7 @@ from dpd_core.errors import DataError
 from dpd_core.helptext import WORKERS_HELP, explained
 from dpd_core.inference.option_help import FIT_HELP, RISK_HELP
 from dpd_core.parallel import run_jobs
+from dpd_core.parallel.journal import Journal, as_journal
 from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.validation import AUTO, USUAL_GAMMA, check_gamma_or_auto
 
@@ -53,7 +54,7 @@ def screen(
     side: str = "long",
     workers: int = 1,
     scheduler: str | None = None,
-    checkpoint: str | Path | None = None,
+    checkpoint: str | Path | Journal | None = None,
     progress: Progress = no_progress,
 ) -> pd.DataFrame:
     """Next period's risk for each series under the recommended preset, and the days that drive it.
@@ -70,8 +71,8 @@ def screen(
     """
     book, gamma = as_book(book), check_gamma_or_auto(gamma)
     screening = Screening.of(USUAL_GAMMA if isinstance(gamma, str) else gamma, level, side, quantiles)
-    path = Path(checkpoint) if checkpoint else None
-    done = checkpoints.load(path) if path else {}
+    journal = as_journal(checkpoint)
+    done = checkpoints.load(journal) if journal else {}
     usable = fittable(book)
     histories = {name: as_history(data) for name, data in usable.items()}
     own = {
@@ -87,8 +88,8 @@ def screen(
     ) as ran:
         for job, row in ran:
             done[job.key] = row
-            if path and not row.problem:
-                checkpoints.append(path, job.key, row)
+            if journal and not row.problem:
+                checkpoints.append(journal, job.key, row)
     rows = {name: Row(problem=problem) for name, problem in usable.problems.items()}
     rows |= {name: done[key] for name, key in keys.items()}
     return screen_table(book, rows, find_days(usable))

@@ -15,6 +15,7 @@ from dpd_core.book.holdings import Portfolio
 from dpd_core.book.positions import Positions
 from dpd_core.book.rows import CASES, SUGGESTED, Screening, usual_suggestion
 from dpd_core.book.stress import Stress
+from dpd_core.cli.checkpoints import checkpointed
 from dpd_core.cli.inputs import read_book
 from dpd_core.cli.output import Output, as_rows, as_text, check_outputs, paragraphs, progress_bar, save_csv
 from dpd_core.cli.parser import flag
@@ -25,7 +26,6 @@ from dpd_core.data.provenance import book_provenance
 from dpd_core.data.units import SURELY_DECIMAL, yearly_volatility
 from dpd_core.digits import figure, shared_decimals
 from dpd_core.findings import Finding
-from dpd_core.folders import writable_cache
 from dpd_core.report.book import units_remark
 from dpd_core.report.screen import by_change
 from dpd_core.risk.change import PARTS
@@ -37,10 +37,10 @@ _MOST_LEFT_OUT = 50
 _SHOWN = ["volatility", "var", "es", "es_unclipped", "gap", SUGGESTED, "clipped", "prints", "splits", "market_days"]
 
 
-def _scratch(arguments: Namespace) -> Path:
+def _checkpoint_name(arguments: Namespace) -> Path:
     """One for each list of inputs, so that screens of different books do not delete each other's."""
     inputs = repr([str(Path(name).resolve()) for name in arguments.files])
-    return writable_cache("screens") / f"{hashlib.sha256(inputs.encode()).hexdigest()[:16]}.jsonl"
+    return Path("screens", f"{hashlib.sha256(inputs.encode()).hexdigest()[:16]}.jsonl")
 
 
 def _changes(answered: pd.DataFrame) -> str:
@@ -53,20 +53,19 @@ def _changes(answered: pd.DataFrame) -> str:
 
 
 def screen(arguments: Namespace) -> Output:
-    book, scratch = read_book(arguments), _scratch(arguments)
+    book = read_book(arguments)
     enough = min(usable_cores(), 8, 1 + len(book) // _SERIES_A_WORKER)
-    with progress_bar("Screening") as progress:
+    name = _checkpoint_name(arguments)
+    with checkpointed(arguments, name) as (journal, warnings), progress_bar("Screening") as progress:
         table = dpd.screen(
             book, arguments.gamma, arguments.level, arguments.quantiles, side=arguments.side,
             workers=enough if arguments.workers is None else arguments.workers, scheduler=arguments.scheduler,
-            checkpoint=arguments.checkpoint or scratch, progress=progress,
+            checkpoint=journal, progress=progress,
         )  # fmt: skip
-    days = dpd.unusual_days(book)
-    days = days.assign(date=[place(date) for date in days["date"]]).set_index("series")
-    save_csv(arguments.csv, table)
-    save_csv(arguments.days, days)
-    if not arguments.checkpoint:
-        scratch.unlink(missing_ok=True)
+        days = dpd.unusual_days(book)
+        days = days.assign(date=[place(date) for date in days["date"]]).set_index("series")
+        save_csv(arguments.csv, table)
+        save_csv(arguments.days, days)
     answered = by_change(table[table["problem"].isna()])
     flags = flags_for(vars(arguments))
     problems = "\n".join(f"{name}: {with_flags(problem, flags)}" for name, problem in table["problem"].dropna().items())
@@ -89,7 +88,7 @@ def screen(arguments: Namespace) -> Output:
     ]
     record = {"gamma": arguments.gamma, "level": arguments.level, "rows": as_rows(table), "days": as_rows(days)}
     record["data"] = book_provenance(book)
-    return Output(record, paragraphs(*blocks), table.attrs["warnings"])
+    return Output(record, paragraphs(*blocks), [*table.attrs["warnings"], *warnings])
 
 
 def _sizes(lists: list[list[tuple[str, float]]] | None) -> pd.Series | None:

@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from dpd_core.arrays import Array
-from dpd_core.folders import writable_cache
-from dpd_core.parallel import journal
+from dpd_core.parallel.journal import Journal
 from dpd_core.study.montecarlo import USED_NUTPIE, Study
 
 FORMAT = 1
@@ -37,16 +36,16 @@ def study_key(*studies: Study) -> str:
     return hashlib.sha256(_as_tuple([_describe(study) for study in studies]).encode()).hexdigest()[:16]
 
 
-def default_path(studies: Iterable[Study]) -> Path:
-    """Where `dpd study` keeps its work when no checkpoint is named."""
-    return writable_cache("studies") / f"{_FORMAT_SINCE}-{study_key(*studies)}.jsonl"
+def default_name(studies: Iterable[Study]) -> Path:
+    """Where in the cache `dpd study` keeps its work when no checkpoint is named."""
+    return Path("studies", f"{_FORMAT_SINCE}-{study_key(*studies)}.jsonl")
 
 
-def load(path: Path, studies: Iterable[Study]) -> dict[Study, dict[int, Array]]:
+def load(journal: Journal, studies: Iterable[Study]) -> dict[Study, dict[int, Array]]:
     """What the file holds for these studies. A torn line is simply run again."""
     by_key = {study_key(study): study for study in studies}
     done: dict[Study, dict[int, Array]] = {study: {} for study in by_key.values()}
-    for record in journal.records(path, "format", "study"):
+    for record in journal.records("format", "study", FORMAT):
         try:
             study = by_key[record["study"]]
             values = np.array(record["values"], dtype=float).reshape(len(study.estimators), USED_NUTPIE + 1)
@@ -56,6 +55,6 @@ def load(path: Path, studies: Iterable[Study]) -> dict[Study, dict[int, Array]]:
     return done
 
 
-def append(path: Path, study: Study, replication: int, values: Array) -> None:
+def append(journal: Journal, study: Study, replication: int, values: Array) -> None:
     record = {"format": FORMAT, "study": study_key(study), "replication": replication, "values": values.tolist()}
-    journal.append(path, record)
+    journal.append(record)

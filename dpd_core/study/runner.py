@@ -12,6 +12,7 @@ from dpd_core.arrays import Array
 from dpd_core.helptext import WORKERS_HELP, explained
 from dpd_core.models.prior import PriorChoice
 from dpd_core.parallel import run_jobs
+from dpd_core.parallel.journal import Journal, as_journal
 from dpd_core.progress import Progress, no_progress, part_of
 from dpd_core.study import checkpoint as checkpoints
 from dpd_core.study.montecarlo import Study, estimators
@@ -36,14 +37,15 @@ def run_studies(
     replications: int,
     workers: int = 1,
     scheduler: str | None = None,
-    checkpoint: str | Path | None = None,
+    checkpoint: str | Path | Journal | None = None,
     progress: Progress = no_progress,
 ) -> pd.DataFrame:
     """The studies' tables, stacked, each row with its design."""
     check_count("replications", replications, 1, MAX_REPLICATIONS)
     fits = int(replications) * sum(len(study.estimators) for study in studies)
     check_count("replications × estimators", fits, 1, MAX_FITS)
-    done = checkpoints.load(Path(checkpoint), studies) if checkpoint else {study: {} for study in studies}
+    journal = as_journal(checkpoint)
+    done = checkpoints.load(journal, studies) if journal else {study: {} for study in studies}
     numbers = range(replications)
     missing = (Replication(study, number) for number in numbers for study in done if number not in done[study])
     count = sum(number not in kept for kept in done.values() for number in numbers)
@@ -54,8 +56,8 @@ def run_studies(
     ) as results:
         for (study, number), values in results:
             done[study][number] = values
-            if checkpoint:
-                checkpoints.append(Path(checkpoint), study, number, values)
+            if journal:
+                checkpoints.append(journal, study, number, values)
     return stack_tables({study: {number: kept[number] for number in numbers} for study, kept in done.items()})
 
 

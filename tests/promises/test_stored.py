@@ -10,6 +10,7 @@ import pytest
 
 import dpd_core as dpd
 from dpd_core.book import checkpoint as checkpoints
+from dpd_core.parallel.journal import Journal
 from dpd_core.study.montecarlo import Estimator, Study
 from dpd_core.study.simulation import Design
 from dpd_core.workspace.file import from_path
@@ -86,12 +87,12 @@ def test_a_screen_checkpoint_keeps_an_earlier_forecasters_rows_and_fits_them_aga
     """d2567b4's VaR was not yet the backtest's, and 17d8f1b's model was another."""
     before = (writer.STORED / "screen.jsonl").read_text()
     (checkpoint := tmp_path / "screen.jsonl").write_text(before)
-    old, book = checkpoints.load(checkpoint), second_program.read_book(tmp_path)
+    old, book = checkpoints.load(Journal(checkpoint)), second_program.read_book(tmp_path)
     stored = [json.loads(line)["row"] for line in before.splitlines()]
     assert all(vars(row).items() >= one.items() for row, one in zip(old.values(), stored, strict=True))
     table = dpd.screen(book, checkpoint=checkpoint)
     assert len(old) == len(book) and checkpoint.read_text().startswith(before)
-    new = [row for key, row in checkpoints.load(checkpoint).items() if key not in old]
+    new = [row for key, row in checkpoints.load(Journal(checkpoint)).items() if key not in old]
     assert [row.figures["var"] for row in new] == list(table["var"]) == list(dpd.screen(book)["var"])
     assert not {row.figures["var"] for row in old.values()} & set(table["var"])
 
