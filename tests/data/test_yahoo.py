@@ -18,6 +18,7 @@ from dpd_core.errors import DataError
 from tests.data.canned_yahoo import HIGH, ISIN, LOW
 from tests.data.downloads import ZONE, download
 from tests.data.series import DATES, ISO, PRICES, N, assert_prices, log_returns, noted
+from tests.full_disk import full_disk
 
 RANGE = (100 * np.log(HIGH / LOW)) ** 2 / (4 * np.log(2))
 
@@ -133,6 +134,13 @@ def test_cache_is_bounded(transport, monkeypatch):
 def test_unwritable_cache_does_not_fail_a_download(transport, tmp_path):
     (tmp_path / "cache").write_text("a file where the folder should be")
     assert_prices(download(transport))
+
+
+def test_a_full_disk_does_not_fail_a_download_or_keep_half_of_it(transport):
+    with full_disk():
+        data = download(transport)
+    assert_prices(data)
+    assert list(cache.directory().iterdir()) == []
 
 
 def test_an_isin_is_looked_up(transport):

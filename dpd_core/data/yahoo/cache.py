@@ -3,7 +3,7 @@
 import contextlib
 import hashlib
 import json
-import tempfile
+import os
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -68,9 +68,13 @@ def store(download: Download) -> None:
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         # Written aside and renamed, so that no reader sees half an entry.
-        with tempfile.NamedTemporaryFile("w", dir=path.parent, suffix=".part", delete=False) as draft:
-            json.dump(entry, draft)
-        Path(draft.name).replace(path)
+        draft = path.with_name(f"{os.urandom(8).hex()}.part")
+        try:
+            draft.touch(0o600)
+            draft.write_text(json.dumps(entry), encoding="utf-8")
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
         _evict_oldest()
 
 
