@@ -5,6 +5,8 @@ RUN pip install --no-cache-dir --constraint /source/requirements.lock /source \
     && rm -r /source && useradd --create-home dpd
 USER dpd
 WORKDIR /home/dpd
+# NumPy's logarithms round differently under AVX-512, and returns that differ in a bit would miss the prepared pages.
+ENV NPY_DISABLE_CPU_FEATURES="X86_V4 AVX512_ICL AVX512_SPR"
 # Compiles the usual models and computes the samples' pages, so that no visitor waits for them.
 RUN python -m dpd_core.ui.prepare
 

@@ -1,6 +1,8 @@
 import pytest
 
+from dpd_core import folders
 from dpd_core.analysis.steps import Step
+from dpd_core.kernels import native
 from dpd_core.ui import prepare
 from dpd_core.ui.background import stored, work
 from dpd_core.ui.background.scheduler import Scheduler
@@ -10,15 +12,20 @@ pytestmark = pytest.mark.usefixtures("restore_main")
 LINK = {"preset": "recommended", "series": "wti", "first": "2017", "sampler": "importance", "horizon": "5"}
 
 
-def test_a_prepared_page_computes_nothing_until_a_setting_or_the_code_changes(monkeypatch):
-    files, called, call = {}, [], Step.call
-    monkeypatch.setattr(stored, "store", type("Store", (), {"load": files.get, "save": files.__setitem__}))
+def test_a_prepared_page_computes_nothing_on_any_processor_until_a_setting_changes(monkeypatch, tmp_path):
+    called, call = [], Step.call
     monkeypatch.setattr(stored, "_results", {})
     monkeypatch.setattr(prepare, "OPENING", LINK)
     monkeypatch.setattr(prepare, "_PAGES", ("forecast",))
     computed = answer(open_page("forecast", **LINK))
+    monkeypatch.delenv("DPD_COMPILED_DIR")
     prepare.store_sample("wti")
 
+    # As in a read-only container on another machine.
+    monkeypatch.setattr(folders, "is_writable", lambda _: False)
+    monkeypatch.setattr(folders, "spare_root", lambda: tmp_path / "spare")
+    monkeypatch.setattr(native, "target_name", lambda: "another processor")
+    stored._code.cache_clear()
     monkeypatch.setattr(stored, "_opened", set())
     monkeypatch.setattr(work, "SCHEDULER", restarted := Scheduler(lambda _: True))
     monkeypatch.setattr(work.Work, "guess", lambda *_: None)
@@ -29,8 +36,14 @@ def test_a_prepared_page_computes_nothing_until_a_setting_or_the_code_changes(mo
     assert set(called) == {"Simulating the forecast", "Explaining the change"}
     restarted.close()
 
+
+@pytest.mark.parametrize(("name", "changed"), [("version", "0.0.1"), ("library_versions", {"holidays": "0.1"})])
+def test_other_code_or_libraries_miss_the_prepared_pages(monkeypatch, name, changed):
+    monkeypatch.delenv("DPD_COMPILED_DIR")
+    monkeypatch.setattr(stored, "_code", stored._code.__wrapped__)
+    stored.save("wti", {})
     assert stored.has("wti")
-    monkeypatch.setattr(stored, "_code", lambda: b"another version")
+    monkeypatch.setattr(stored, name, lambda: changed)
     assert not stored.has("wti")
 
 

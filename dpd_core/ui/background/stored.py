@@ -1,20 +1,20 @@
 """The samples' results at the default settings, which `make setup` computes so that their pages open complete.
 
 They are the results of the pages' own steps. Any change of the code, a library, the data or a setting misses them.
+They hold no machine code, so they serve any processor.
 """
 
 import pickle
 import sys
 from collections.abc import Mapping
 from functools import cache
-from importlib import metadata
 from typing import Any
 
 from dpd_core.analysis.steps import Step
-from dpd_core.kernels import native, store
+from dpd_core.kernels import store
+from dpd_core.libraries import library_versions
 from dpd_core.version import version
 
-_LIBRARIES = ("numpy", "scipy", "pandas", "llvmlite", "nutpie", "pymc")
 _results: dict[str, bytes] = {}  # Pickled, by their steps' fingerprints.
 _opened: set[str] = set()
 
@@ -22,7 +22,7 @@ _opened: set[str] = set()
 @cache
 def _code() -> bytes:
     """All that computes a result."""
-    return repr([version(), sys.version, native.target_name(), *map(metadata.version, _LIBRARIES)]).encode()
+    return repr([version(), sys.version, sorted(library_versions().items())]).encode()
 
 
 def _read(sample: str) -> bytes:
