@@ -1,7 +1,7 @@
 FROM python:3.12-slim
 
 COPY . /source
-RUN pip install --no-cache-dir --constraint /source/requirements.lock /source \
+RUN pip install --no-cache-dir --prefer-binary --constraint /source/requirements.lock /source \
     && rm -r /source && useradd --create-home dpd
 USER dpd
 WORKDIR /home/dpd

@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# An older wheel is better than a newer release that has to be compiled.
+INSTALL := $(BIN)/python -m pip install --prefer-binary
 
 .PHONY: run setup tools test lint bench arm lock
 
@@ -14,7 +16,7 @@ tools: $(VENV)/.tools
 $(VENV)/.installed: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dpd-garch needs Python 3.11 or later. Name one with: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --editable .
+	$(INSTALL) --editable .
 	touch $@
 
 # Compiles the usual models and computes the samples' pages, so that no visitor waits for them.
@@ -23,7 +25,7 @@ $(VENV)/.prepared: $(VENV)/.installed
 	touch $@
 
 $(VENV)/.tools: $(VENV)/.installed
-	$(BIN)/python -m pip install --editable ".[dev]"
+	$(INSTALL) --editable ".[dev]"
 	touch $@
 
 # Idle BLAS threads would spin on the other worker's core. In the files' own order, the slow browser tests start early.
@@ -37,7 +39,7 @@ lint: tools
 	$(BIN)/lint-imports
 
 bench: setup
-	$(BIN)/python -m pip install --quiet --editable ".[bench]"
+	$(INSTALL) --quiet --editable ".[bench]"
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # Slow, so not in CI.
@@ -46,6 +48,6 @@ arm: setup
 
 # The container's exact versions. Run it after changing requirements.txt.
 lock: setup
-	$(BIN)/python -m pip install --quiet uv
+	$(INSTALL) --quiet uv
 	$(BIN)/uv pip compile --quiet --upgrade --python-version 3.12 --python-platform linux --no-annotate \
 		--custom-compile-command "make lock" --output-file requirements.lock requirements.txt

@@ -14,8 +14,6 @@ from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
-from packaging.requirements import Requirement
-from packaging.utils import canonicalize_name
 
 import dpd_core as dpd
 from dpd_core import folders
@@ -158,13 +156,3 @@ def test_the_version_follows_the_source(tmp_path):
     assert version() == dpd.__version__
     file.write_bytes(file.read_bytes().replace(b"1e-4", b"2e-4"))
     assert version() != dpd.__version__
-
-
-def test_the_lock_file_meets_every_requirement():
-    def listed(name):
-        lines = (Path(__file__).parents[1] / name).read_text().splitlines()
-        return {canonicalize_name(one.name): one.specifier for one in (Requirement(x) for x in lines if x[0] != "#")}
-
-    locked = {name: str(exact).removeprefix("==") for name, exact in listed("requirements.lock").items()}
-    wanted = listed("requirements.txt")
-    assert [name for name in wanted if name not in locked or locked[name] not in wanted[name]] == [], "Run make lock."

@@ -64,7 +64,9 @@ class Cluster:
         try:
             import distributed
         except ImportError as error:
-            raise SettingsError("A cluster needs Dask. Install it with: pip install distributed") from error
+            raise SettingsError(
+                "A cluster needs Dask. Install it with: pip install --prefer-binary distributed"
+            ) from error
         try:
             self._client = distributed.Client(address, timeout=_ANSWER_SECONDS, set_as_default=False)
         except Exception as error:  # Whatever listens there may answer anything.

@@ -84,7 +84,7 @@ def read_typed(content: bytes) -> Tables | None:
             except DataError:
                 raise
             except ImportError as error:
-                raise DataError(f"To read {kind} files, run: pip install {error.name}") from error
+                raise DataError(f"To read {kind} files, run: pip install --prefer-binary {error.name}") from error
             except Exception as error:  # each library has errors of its own
                 raise DataError(f"The {kind} file is damaged, or holds more than plain tables. {REMEDY}") from error
             if not tables:
