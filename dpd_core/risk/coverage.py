@@ -54,7 +54,9 @@ def dynamic_quantile(hits: Array, var: Array, level: float) -> Outcome:
         return Outcome(math.nan, math.nan)
     excess = hits - (1 - level)
     lags = [excess[_QUANTILE_LAGS - lag : -lag] for lag in range(1, _QUANTILE_LAGS + 1)]
-    design = np.column_stack([np.ones(len(lags[0])), *lags, var[_QUANTILE_LAGS:]])
+    # Beside a VaR in trillions, the other columns would be lost to rounding.
+    size = np.abs(var).max() or 1.0
+    design = np.column_stack([np.ones(len(lags[0])), *lags, var[_QUANTILE_LAGS:] / size])
     slopes, _, rank, _ = np.linalg.lstsq(design, excess[_QUANTILE_LAGS:])
     return _chi_squared(np.sum((design @ slopes) ** 2) / (level * (1 - level)), int(rank))
 
@@ -86,14 +88,16 @@ def shortfall(loss: Array, var: Array, es: Array) -> Outcome:
 
 
 PASSES, FAILS, TOO_SHORT = "passes", "fails", "too_short"
+NOT_TESTED = "not_tested"
+KUPIEC = "Kupiec (violation rate)"
 INDEPENDENCE = "Christoffersen independence"
-_OPENINGS = {TOO_SHORT: "Too short to tell"}
+_OPENINGS = {TOO_SHORT: "Too short to tell", NOT_TESTED: "Not tested"}
 
 
 @dataclass(frozen=True)
 class Verdict:
     outcome: Outcome
-    code: str  # One of the three above, or Basel's zone.
+    code: str  # One of the four above, or Basel's zone.
     reason: str
     proviso: str = ""
 
@@ -139,6 +143,18 @@ def rate_verdict(daily: pd.DataFrame, level: float) -> Rate:
     return Rate.TOO_OFTEN if hits.sum() > expected else Rate.TOO_CAUTIOUS
 
 
+def _shortfall_verdict(daily: pd.DataFrame, few: str) -> Verdict:
+    if "es" not in daily:
+        return Verdict(Outcome(math.nan, math.nan), NOT_TESTED, "no ES was given")
+    outcome = shortfall(daily["loss"].to_numpy(), daily["var"].to_numpy(), daily["es"].to_numpy())
+    return _judged(
+        outcome,
+        few if math.isnan(outcome.p_value) else None,
+        "losses past the VaR are no worse than the ES",
+        "losses past the VaR are worse than the ES",
+    )
+
+
 def verdicts(daily: pd.DataFrame, level: float) -> dict[str, Verdict]:
     """Every test of one forecaster's daily VaR and ES."""
     hits, var = daily["violated"].to_numpy(float), daily["var"].to_numpy()
@@ -162,9 +178,8 @@ def verdicts(daily: pd.DataFrame, level: float) -> dict[str, Verdict]:
     few = f"the test needs {_LEAST_EXPECTED} distinct violations, and the window has {count}"
     zone = traffic_light(count, days, level)
     proviso = "Too short to tell much: Basel uses 250 periods." if days < 250 else ""
-    es = shortfall(daily["loss"].to_numpy(), var, daily["es"].to_numpy())
     return {
-        "Kupiec (violation rate)": _judged(
+        KUPIEC: _judged(
             rate, unless_proven(rate), tally,
             f"{tally}, so the VaR is too {'low' if count > expected else 'cautious'}",
         ),
@@ -181,10 +196,7 @@ def verdicts(daily: pd.DataFrame, level: float) -> dict[str, Verdict]:
             "violations cannot be predicted", "violations are too many, too few, or predictable from the past",
         ),
         "Basel traffic light": Verdict(Outcome(count, at_least), zone, tally, proviso),
-        "McNeil-Frey (ES)": _judged(
-            es, few if math.isnan(es.p_value) else None,
-            "losses past the VaR are no worse than the ES", "losses past the VaR are worse than the ES",
-        ),
+        "McNeil-Frey (ES)": _shortfall_verdict(daily, few),
     }  # fmt: skip
 
 
