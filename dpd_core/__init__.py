@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from dpd_core.inference.point import PointEstimate
     from dpd_core.inference.posterior import Fit
     from dpd_core.risk.backtesting import Backtest, backtest
+    from dpd_core.risk.external.checking import check_var
     from dpd_core.risk.forecasting import forecast
     from dpd_core.risk.selection import Selection
     from dpd_core.study.runner import monte_carlo
@@ -63,6 +64,7 @@ __all__ = [
     "Sweep",
     "as_history",
     "backtest",
+    "check_var",
     "choose_gamma",
     "contributions",
     "download_many",
@@ -113,6 +115,7 @@ _HOMES = {
     "inference.point": ("PointEstimate",),
     "inference.posterior": ("Fit",),
     "risk.backtesting": ("Backtest", "backtest"),
+    "risk.external.checking": ("check_var",),
     "risk.forecasting": ("forecast",),
     "risk.selection": ("Selection",),
     "study.runner": ("monte_carlo",),

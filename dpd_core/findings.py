@@ -28,6 +28,9 @@ Code = Literal[
     "open_question", "wild_day_in_recursion", "clipped_es", "autocorrelation", "drift", "calendar_factor",
     "regressors_ahead", "thin_tail_sample", "no_mean", "figures_left_blank", "figures_rough", "explosive_paths",
     "short_window", "short_test", "robust_var_too_low", "var_too_low", "no_change",
+    # A VaR made elsewhere
+    "matched_by_position", "matched_by_day", "periods_left_out", "var_dated_early", "var_size", "var_not_positive",
+    "es_below_var",
     # Positions and portfolios
     "positions_read", "unsized_positions", "valuation", "no_series", "foreign_cash", "currency", "not_converted",
     "rates_end", "exposure", "implausible_exposure", "aligned", "dates_dropped", "prices_carried", "frozen_prices",
