@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 from typing import get_args
 
+import pandas as pd
 import pytest
 
 import dpd_core as dpd
@@ -50,6 +51,7 @@ def test_the_worked_example_shows_what_it_claims():
 def test_command_examples(command, price_file, tmp_path, monkeypatch, capsys):
     shutil.copy(price_file, tmp_path)
     monkeypatch.chdir(tmp_path)
+    pd.read_csv(price_file)[["Date"]].assign(VaR=2.0, ES=2.8).to_csv("risk.csv", index=False)
     assert main(shlex.split(command)) == 0
     assert capsys.readouterr().out
     assert all((tmp_path / name).stat().st_size for name in re.findall(r"\w+\.(?:csv|nc|html)", command))
@@ -82,7 +84,7 @@ def test_every_option_has_a_row_and_every_choice_is_named():
 
 
 def test_the_table_of_findings_has_every_code_and_no_other():
-    verdicts = {coverage.PASSES, coverage.FAILS, coverage.TOO_SHORT, "green", "amber", "red"}
+    verdicts = {coverage.PASSES, coverage.FAILS, coverage.TOO_SHORT, coverage.NOT_TESTED, "green", "amber", "red"}
     assert in_tables("docs/findings.md") == {*get_args(Code), *verdicts}
 
 

@@ -15,6 +15,7 @@ _COMMANDS = {
     "forecast": ("volatility, VaR and ES from the end of the series", "series_arguments", "commands"),
     "sweep": ("the ordinary and the robust fit at each gamma", "series_arguments", "commands"),
     "backtest": ("score the forecasts at each gamma, and test their VaR", "series_arguments", "commands"),
+    "check-var": ("test a VaR and an ES that were made elsewhere", "check_arguments", "check_command"),
     "report": ("write a self-contained HTML report", "series_arguments", "commands"),
     "study": ("run a Monte Carlo study; run it again to resume", "series_arguments", "study_command"),
     "screen": ("risk and suspect days for many series; run it again to resume", "book_arguments", "book_commands"),
@@ -32,9 +33,10 @@ def build_parser(wanted: Collection[str] = _COMMANDS, **defaults: Any) -> argpar
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, (description, flags, module) in _COMMANDS.items():
         command = commands.add_parser(name, help=description, description=description)
-        command.set_defaults(module=module, saved=None)
+        function = name.replace("-", "_")
+        command.set_defaults(command=function, module=module, saved=None)
         command.add_argument("--json", action="store_true", help="print JSON")
         if name in wanted:
-            getattr(import_module(f"dpd_core.cli.{flags}"), f"add_{name}")(command)
+            getattr(import_module(f"dpd_core.cli.{flags}"), f"add_{function}")(command)
             command.set_defaults(**defaults)
     return parser

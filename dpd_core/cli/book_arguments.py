@@ -65,7 +65,7 @@ def _shared(parser: argparse.ArgumentParser) -> None:
     )
     add("--settle", type=verdicts, action="append", metavar="NAME@DAY=VERDICT,...", help="real, print or split")
     add_range(parser)
-    add_read_options(parser, "every file", but="ticker")
+    add_read_options(parser, "every file", but=["ticker"])
 
 
 def add_screen(parser: argparse.ArgumentParser) -> None:

@@ -77,15 +77,15 @@ class Series:
         return history_code(self.source.code, self.rows, regressors, self.whole)
 
 
-def _is_built_in(name: str, *others: str) -> bool:
+def is_built_in(name: str, *others: str) -> bool:
     return name in (*SAMPLES, *others) and not Path(name).exists()
 
 
-def _read_options(arguments: Namespace) -> dict[str, Any]:
+def read_options(arguments: Namespace) -> dict[str, Any]:
     return {option: value for option in READ_OPTIONS if (value := getattr(arguments, option, None)) is not None}
 
 
-def _refuse_file_options(options: dict[str, Any], sample: str) -> None:
+def refuse_file_options(options: dict[str, Any], sample: str) -> None:
     if unused := [flag(option) for option in options if option not in _SAMPLE_OPTIONS]:
         raise dpd.SettingsError(
             f"{sample} is a sample, not a file, so it takes only {', '.join(map(flag, _SAMPLE_OPTIONS))}. "
@@ -96,10 +96,10 @@ def _refuse_file_options(options: dict[str, Any], sample: str) -> None:
 def source_of(arguments: Namespace) -> Call | Held:
     if arguments.saved:
         return Held(arguments.saved.prepared.data, arguments.saved.code)
-    options = _read_options(arguments)
-    if not _is_built_in(arguments.file):
+    options = read_options(arguments)
+    if not is_built_in(arguments.file):
         return Call("read_returns", (arguments.file,), options)
-    _refuse_file_options(options, arguments.file)
+    refuse_file_options(options, arguments.file)
     return Call("load_sample", (arguments.file,), options)
 
 
@@ -213,16 +213,16 @@ def _within_range(arguments: Namespace, book: Book) -> Book:
 def _whole_book(arguments: Namespace) -> Book:
     """Among files, a sample takes the options that apply to it."""
     check_outputs(arguments, arguments.files)
-    options = _read_options(arguments)
-    if all(_is_built_in(name, BASKET) for name in arguments.files):
-        _refuse_file_options(options, arguments.files[0])
+    options = read_options(arguments)
+    if all(is_built_in(name, BASKET) for name in arguments.files):
+        refuse_file_options(options, arguments.files[0])
     own = {option: value for option, value in options.items() if option in _SAMPLE_OPTIONS}
     saved = arguments.saved.desk.listed().book.copy() if arguments.saved else None
     sources: list[object] = []
     for name in arguments.files:
         if saved is not None and name == arguments.saved.path:
             continue
-        if not _is_built_in(name, BASKET):
+        if not is_built_in(name, BASKET):
             sources.append(name)
         elif name == BASKET:
             sources += [

@@ -1,6 +1,7 @@
 """What the commands' flags share, and those of `dpd inspect`. None of it needs the engine."""
 
 import argparse
+from collections.abc import Collection
 
 from dpd_core.data import READ_OPTIONS, SAMPLES
 from dpd_core.validation import AUTO
@@ -16,10 +17,10 @@ def gamma(text: str) -> float | str:
     return text if text == AUTO else float(text)
 
 
-def add_read_options(parser: argparse.ArgumentParser, subject: str, but: str = "") -> None:
+def add_read_options(parser: argparse.ArgumentParser, subject: str, but: Collection[str] = ()) -> None:
     group = parser.add_argument_group(f"reading {subject} (each is guessed unless given)")
     for option, description in READ_OPTIONS.items():
-        if option != but:
+        if option not in but:
             group.add_argument(flag(option), help=description.replace("%", "%%"))
 
 

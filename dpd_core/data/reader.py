@@ -14,7 +14,7 @@ from dpd_core.helptext import explained
 from dpd_core.phrases import Message
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[Any] | pd.DataFrame | pd.Series
-_PLAIN_LAYOUT = "Save it as CSV with a header row, dates as YYYY-MM-DD and plain numbers with a decimal point"
+PLAIN_LAYOUT = "Save it as CSV with a header row, dates as YYYY-MM-DD and plain numbers with a decimal point"
 
 
 @explained(READ_HELP)
@@ -98,7 +98,7 @@ def read_regressors(path: Source, columns: str | Sequence[str] = ()) -> pd.DataF
     except DataError as error:
         # The reader's options are no remedy here.
         if error.message.remedy.options & OPTIONS.keys():
-            raise DataError(Message(error.message.cause, f"{_PLAIN_LAYOUT}.")) from error
+            raise DataError(Message(error.message.cause, f"{PLAIN_LAYOUT}.")) from error
         raise
 
 
