@@ -34,12 +34,14 @@ if TYPE_CHECKING:
         read_returns,
     )
     from dpd_core.inference.fitting import fit, mdpde
+    from dpd_core.inference.own_prior import from_arviz, potential
     from dpd_core.inference.point import PointEstimate
     from dpd_core.inference.posterior import Fit
     from dpd_core.risk.backtesting import Backtest, backtest
     from dpd_core.risk.external.checking import check_var
     from dpd_core.risk.forecasting import forecast
     from dpd_core.risk.selection import Selection
+    from dpd_core.saved_fit.file import load_fit
     from dpd_core.study.runner import monte_carlo
     from dpd_core.study.simulation import simulate
     from dpd_core.workspace.reading import read_workspace
@@ -72,11 +74,14 @@ __all__ = [
     "download_returns",
     "fit",
     "forecast",
+    "from_arviz",
     "load_basket",
+    "load_fit",
     "load_sample",
     "mdpde",
     "monte_carlo",
     "portfolio",
+    "potential",
     "read_many",
     "read_positions",
     "read_regressors",
@@ -112,12 +117,14 @@ _HOMES = {
         "read_returns",
     ),
     "inference.fitting": ("fit", "mdpde"),
+    "inference.own_prior": ("from_arviz", "potential"),
     "inference.point": ("PointEstimate",),
     "inference.posterior": ("Fit",),
     "risk.backtesting": ("Backtest", "backtest"),
     "risk.external.checking": ("check_var",),
     "risk.forecasting": ("forecast",),
     "risk.selection": ("Selection",),
+    "saved_fit.file": ("load_fit",),
     "study.runner": ("monte_carlo",),
     "study.simulation": ("simulate",),
     "workspace.reading": ("read_workspace",),

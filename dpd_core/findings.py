@@ -23,7 +23,7 @@ Code = Literal[
     "no_effect", "missing_measure", "other_measure", "gamma_fallback", "variance_floor", "path_too_high",
     "path_too_low", "extreme_shape", "prior_outweighs_data", "prior_rules_beta", "prior_rules_omega", "start_matters",
     "second_mode", "not_converged", "on_boundary", "flat_objective", "calibration_failed", "calibration_approximate",
-    "normal_persistence",
+    "normal_persistence", "other_objective", "loo_not_valid",
     # A forecast or a backtest
     "open_question", "wild_day_in_recursion", "clipped_es", "autocorrelation", "drift", "calendar_factor",
     "regressors_ahead", "thin_tail_sample", "no_mean", "figures_left_blank", "figures_rough", "explosive_paths",

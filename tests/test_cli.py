@@ -193,7 +193,7 @@ assert not {"pymc", "pytensor", "nutpie", "numba"} & sys.modules.keys()
 
 
 def test_too_little_memory_gets_a_message(capsys, monkeypatch):
-    monkeypatch.setattr("dpd_core.cli.commands.run_fit", lambda *arguments: np.empty(2**59))
+    monkeypatch.setattr("dpd_core.cli.fit_commands.run_fit", lambda *arguments: np.empty(2**59))
     assert main(["fit", "sp500"]) == 2
     assert "memory ran out" in capsys.readouterr().err
 

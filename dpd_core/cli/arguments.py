@@ -11,8 +11,12 @@ from dpd_core.version import version
 # What each does, the module that has its flags, and the module that runs it.
 _COMMANDS = {
     "inspect": ("show how a file is read", "parser", "inspect_command"),
-    "fit": ("sample the posterior at one gamma", "series_arguments", "commands"),
-    "forecast": ("volatility, VaR and ES from the end of the series", "series_arguments", "commands"),
+    "fit": ("sample the posterior at one gamma", "series_arguments", "fit_commands"),
+    "forecast": (
+        "volatility, VaR and ES from the end of the series, or of a saved fit",
+        "series_arguments",
+        "fit_commands",
+    ),
     "sweep": ("the ordinary and the robust fit at each gamma", "series_arguments", "commands"),
     "backtest": ("score the forecasts at each gamma, and test their VaR", "series_arguments", "commands"),
     "check-var": ("test a VaR and an ES that were made elsewhere", "check_arguments", "check_command"),

@@ -65,7 +65,7 @@ class Series:
 
     @property
     def notes(self) -> list[Finding]:
-        return [*self.data.notes, *self.data.settled_notes]
+        return self.data.all_notes
 
     @property
     def code(self) -> str:

@@ -16,7 +16,7 @@ _SUGGESTED = "for the suggested one"
 
 
 def _gamma(parser: argparse.ArgumentParser, auto: str) -> None:
-    text = f"from 0 (ordinary) to 1, or auto {auto} (%(default)s)"
+    text = f"from 0 (ordinary) to 1, or auto {auto} ({USUAL_GAMMA})"
     parser.add_argument("--gamma", type=gamma, default=USUAL_GAMMA, help=text)
 
 
@@ -67,7 +67,12 @@ def _validation(parser: argparse.ArgumentParser) -> None:
 def add_fit(parser: argparse.ArgumentParser) -> None:
     _gamma(parser, _FROM_THE_RETURNS)
     _csv(parser)
-    parser.add_argument("--posterior", metavar="FILE", help="also write the draws here, as NetCDF for ArviZ")
+    parser.add_argument(
+        "--posterior",
+        "--save",
+        metavar="FILE",
+        help="also save the fit here, as NetCDF for `dpd forecast`, load_fit and ArviZ",
+    )
     parser.add_argument("--regimes", metavar="FILE", help="also write each period's regime probabilities, as CSV")
     _model(parser)
     add_file(parser, "--l")
@@ -75,6 +80,7 @@ def add_fit(parser: argparse.ArgumentParser) -> None:
 
 def add_forecast(parser: argparse.ArgumentParser) -> None:
     _gamma(parser, _FROM_THE_RETURNS)
+    parser.set_defaults(gamma=None)  # A saved fit has its own.
     _csv(parser)
     _ahead(parser, 10)
     parser.add_argument("--next-return", type=float, metavar="PERCENT", help="suppose this return comes first")

@@ -92,6 +92,11 @@ class ReturnsData(Displayed, Measured, Settleable):
             other_columns=None if self.other_columns is None else self.other_columns.iloc[rows],
         )
 
+    @property
+    def all_notes(self) -> list[Finding]:
+        """Internal: the reader's notes, and those of the verdicts."""
+        return [*self.notes, *self.settled_notes]
+
     def to_dict(self) -> dict[str, Any]:
         """A JSON-safe summary. The dates are those of the first and the last return."""
         index = self.returns.index
@@ -114,7 +119,7 @@ class ReturnsData(Displayed, Measured, Settleable):
             "sd_percent": float(self.returns.std()) if len(self.returns) > 1 else None,
             "notes": [str(note) for note in self.notes],
             "warnings": [str(warning) for warning in self.warnings],
-            "findings": as_records(self.warnings, [*self.notes, *self.settled_notes]),
+            "findings": as_records(self.warnings, self.all_notes),
             "settled": {place(day): verdict for day, verdict in self.settled.items()},
             "account": [part._asdict() for part in self.account],
             "guesses": [{**vars(guess), "alternatives": list(guess.alternatives)} for guess in self.guesses],

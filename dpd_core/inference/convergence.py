@@ -68,3 +68,13 @@ def convergence(draws: Array) -> tuple[Array, Array]:
     with np.errstate(all="ignore"):
         ess, r_hat = np.array([_diagnose(chains) for chains in np.moveaxis(draws, 2, 0)]).T
     return ess, r_hat
+
+
+def convergence_of_free(draws: Array) -> tuple[Array, Array]:
+    """The same where a user may have fixed some parameters, which then have nothing to converge."""
+    ess, r_hat = convergence(draws)
+    is_fixed = np.ptp(draws, axis=(0, 1)) == 0
+    if not is_fixed.all():
+        ess[is_fixed] = draws[..., 0].size
+        r_hat[is_fixed] = 1.0
+    return ess, r_hat

@@ -13,6 +13,14 @@ LEAST_ESS = 400
 
 
 @dataclass(frozen=True)
+class Chains:
+    """The draws as a sampler made them, with their log posterior density. Every later `update` reweights these."""
+
+    points: Array  # Chains × draws × coordinates. Under a user's own prior they are θ, and the heights leave it out.
+    heights: Array
+
+
+@dataclass(frozen=True)
 class Draws:
     thetas: Array  # Chains × draws × parameters.
     diverged: Array
@@ -22,6 +30,8 @@ class Draws:
     # With several modes: each pooled draw's counterpart in every mode, and the chances by which one of them was picked.
     counterparts: tuple[Array, Array] | None = None
     source: WeightedSample | None = None  # What they were resampled from, if no chain made them.
+    chains: Chains | None = None
+    energy: Array | None = None
 
     @classmethod
     def resampled(cls, sample: WeightedSample, count: int) -> "Draws":
@@ -51,3 +61,7 @@ class Draws:
         if self.source is not None:
             return self.source.is_reliable
         return bool(np.all(self.r_hat <= MOST_R_HAT) and self.diverged.mean() < MOST_DIVERGENT)
+
+    @property
+    def is_enough(self) -> bool:
+        return self.converged and (self.source is not None or bool(self.ess.min() >= LEAST_ESS))

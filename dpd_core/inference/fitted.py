@@ -24,7 +24,7 @@ from dpd_core.forecasting.paths import Simulation, walk
 from dpd_core.helptext import explained
 from dpd_core.inference.health import path_warnings, runaway_warnings
 from dpd_core.inference.irregular import irregular_warnings
-from dpd_core.inference.option_help import FIT_HELP, RISK_HELP
+from dpd_core.inference.option_help import FIT_HELP, RISK_HELP, SAME_REGRESSORS_HELP
 from dpd_core.inference.presets import quantiles_under
 from dpd_core.inference.settings import Settings
 from dpd_core.models.objective import Objective
@@ -68,12 +68,14 @@ class Fitted(Displayed, ABC):
         settings: Internal: the options after the preset was applied.
         objective: Internal: the function that was fitted.
         holdings: Internal: what a portfolio's holdings forecast, under `by_holding`.
+        trained_on: Internal: after `apply`, the history that was fitted. Else None.
     """
 
     history: History
     settings: Settings
     objective: Objective
     holdings: HoldingsForecast | None = field(default=None, kw_only=True)
+    trained_on: History | None = field(default=None, kw_only=True)
 
     def __init_subclass__(cls) -> None:
         # `help()` shows only a class's own docstring.
@@ -207,25 +209,24 @@ class Fitted(Displayed, ABC):
         issue_warnings(runaway_warnings(values, self.returns))
         return pd.DataFrame(values, dates).rename_axis(columns="path")
 
-    @explained(FIT_HELP)
-    def apply(self, returns: Any, regressors: Any = None) -> Self:
-        """The same estimate over other returns, such as the series with later days added. Nothing is refitted.
-
-        Args:
-            regressors: As for `fit`, and needed if the fit had any. Default: the columns of a ReturnsData that have
-                the names of the fit's regressors.
-        """
+    def _with_own_regressors(self, returns: Any, regressors: Any, known_ahead: bool = False) -> History:
         wanted = list(self.objective.spec.regressors)
         beside = getattr(returns, "other_columns", None)
         if regressors is None and wanted and beside is not None and set(wanted) <= set(beside):
             regressors = wanted
-        history = as_history(returns, regressors)
+        history = as_history(returns, regressors, known_ahead=known_ahead)
         given = [] if history.regressors is None else list(history.regressors)
         if sorted(given) != sorted(wanted):
             raise DataError(
                 f"The fit has the regressors {listing(wanted) or '(none)'}, and these returns come with "
                 f"{listing(given) or 'none'}. Pass the same ones as regressors."
             )
+        return history
+
+    @explained(FIT_HELP, SAME_REGRESSORS_HELP)
+    def apply(self, returns: Any, regressors: Any = None) -> Self:
+        """The same estimate over other returns, such as the series with later days added. Nothing is refitted."""
+        history = self._with_own_regressors(returns, regressors)
         objective = self.objective.over(history, restart=not history.returns[:20].equals(self.returns[:20]))
         found = [*history.warnings, *unit_warnings(history.returns, history.from_prices)]
         found += irregular_warnings(history, objective.spec)
@@ -238,7 +239,8 @@ class Fitted(Displayed, ABC):
         issue_warnings(found)
         warnings = list(dict.fromkeys([*getattr(self, "warnings", []), *found]))
         holdings = forecast_holdings(history, self.gamma, self.settings, 0)
-        return replace(self, history=history, objective=objective, warnings=warnings, holdings=holdings)  # type: ignore[call-arg]
+        applied = replace(self, history=history, objective=objective, trained_on=self.trained_on or self.history)
+        return replace(applied, warnings=warnings, holdings=holdings)  # type: ignore[call-arg]
 
     @explained(RISK_HELP)
     def plot(

@@ -32,6 +32,11 @@ _MOST_ADDED_PARTS = 2
 _WIDER = 1.1  # What a part must do to some parameter's sd, to be worth its points.
 
 
+def evenly_picked(weights: Array, count: int) -> NDArray[np.intp]:
+    """Rows in their own order, each about as often as its weight says: systematic resampling."""
+    return np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) / count)
+
+
 @dataclass(frozen=True)
 class WeightedSample:
     us: Array
@@ -61,8 +66,8 @@ class WeightedSample:
         return np.array(columns).T
 
     def resample(self, count: int) -> Array:
-        """Equally weighted θ, by systematic resampling."""
-        return self.thetas[np.searchsorted(self.weights.cumsum(), (np.arange(count) + 0.5) / count)]
+        """Equally weighted θ."""
+        return self.thetas[evenly_picked(self.weights, count)]
 
     def refine(self, proposal: Proposal) -> Proposal:
         return proposal.matching(self.us, self.weights)

@@ -5,21 +5,23 @@ That gives it its start and its mass matrix, so its warm-up has little left to d
 
 import threading
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dpd_core.arrays import Array
 from dpd_core.errors import FitError
 from dpd_core.inference.control_variates import balancing_weights
 from dpd_core.inference.convergence import convergence
-from dpd_core.inference.draws import Draws
+from dpd_core.inference.draws import Chains, Draws
 from dpd_core.inference.importance import adapt
 from dpd_core.inference.proposal import Proposal, normalised
 from dpd_core.inference.settings import Settings
 from dpd_core.inference.stored_model import load_or_compile
 from dpd_core.models.objective import Objective
 from dpd_core.progress import Progress, no_progress, part_of
+
+if TYPE_CHECKING:
+    from dpd_core.inference.traces import Trace
 
 # Target acceptance and greatest tree depth. Three steps cross a posterior that is nearly normal. Others need a depth of
 # 2 to 4, so their limit only bounds the time spent on a hopeless one.
@@ -67,21 +69,25 @@ def _wait(sampler: Any, total_draws: int, progress: Progress) -> Any:
         raise
 
 
-def _unfolded(objective: Objective, proposal: Proposal, z: Array, diverged: Array, seed: int) -> Draws:
+def _unfolded(objective: Objective, proposal: Proposal, trace: "Trace", seed: int) -> Draws:
     """Take each draw to a mode, as `kernels/bridge.py` explains."""
+    z = trace.z
     if len(proposal) == 1:
-        thetas = objective.theta(proposal.place(z, 0))
-        return Draws(thetas, diverged, *convergence(thetas))
+        chains = Chains(proposal.place(z, 0), trace.heights)
+        thetas = objective.theta(chains.points)
+        return Draws(thetas, trace.diverged, *convergence(thetas), chains=chains, energy=trace.energy)
     rows = z.reshape(-1, objective.size)
-    us = [proposal.place(rows, mode) for mode in range(len(proposal))]
+    us = np.array([proposal.place(rows, mode) for mode in range(len(proposal))])
     counterparts, heights = map(np.array, zip(*map(objective.evaluate, us), strict=True))
     log_mixture = [np.logaddexp.reduce(proposal.log_normals(own)) for own in us]
     chances = normalised(np.log(proposal.shares)[:, None] + heights - log_mixture)
     # Evenly spread numbers in a random order give each mode very nearly its due.
     luck = (np.random.default_rng(seed).permutation(len(rows)) + 0.5) / len(rows)
-    picked = (chances.cumsum(axis=0)[:-1] < luck).sum(axis=0)
-    thetas = counterparts[picked, np.arange(len(rows))].reshape(z.shape)
-    return Draws(thetas, diverged, *convergence(thetas), counterparts=(counterparts, chances))
+    picked = (chances.cumsum(axis=0)[:-1] < luck).sum(axis=0), np.arange(len(rows))
+    thetas = counterparts[picked].reshape(z.shape)
+    chains = Chains(us[picked].reshape(z.shape), heights[picked].reshape(z.shape[:2]))
+    draws = Draws(thetas, trace.diverged, *convergence(thetas), chains=chains, energy=trace.energy)
+    return replace(draws, counterparts=(counterparts, chances))
 
 
 def _attempts(proposal: Proposal, tune: int) -> list[dict[str, Any]]:
@@ -119,9 +125,9 @@ def sample(
         report = part_of(progress, 0.9, 0.1) if attempt else part_of(progress, 0.0, 0.9)
         report(0.0)
         sampler = traces.start_sampler(compiled, density, fold, store_gradient=balanced, **steps, **options)
-        trace = _wait(sampler, settings.chains * (steps["tune"] + settings.draws), report)
-        z, diverged, gradients = traces.read_trace(trace, settings.draws, balanced)
-        draws = _unfolded(objective, proposal, z, diverged, seed)
+        finished = _wait(sampler, settings.chains * (steps["tune"] + settings.draws), report)
+        trace = traces.read_trace(finished, settings.draws, balanced)
+        draws = _unfolded(objective, proposal, trace, seed)
         if draws.converged:
             break
-    return draws if gradients is None else replace(draws, balance=balancing_weights(z, gradients))
+    return draws if trace.gradients is None else replace(draws, balance=balancing_weights(trace.z, trace.gradients))

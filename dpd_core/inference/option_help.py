@@ -40,4 +40,9 @@ AUTO_GAMMA_HELP = {
     f"residuals most precisely, under this model. Where that rule does not apply it warns, and takes {USUAL_GAMMA}."
 }
 
+SAME_REGRESSORS_HELP = {
+    "regressors": "As for `fit`, and needed if the fit had any. Default: the columns of a ReturnsData that have the "
+    "names of the fit's regressors."
+}
+
 RISK_HELP = as_help(RISK_OPTIONS)

@@ -1,47 +1,17 @@
-"""The PyMC model, and its compilation by nutpie. Every difference between PyMC 5 and 6 is here.
+"""The PyMC model behind `fit`, and its compilation by nutpie.
 
 Importing this module imports PyMC, which takes seconds.
 """
 
-import hashlib
 import logging
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import nutpie
 import pymc as pm
 import pytensor
-import pytensor.tensor as pt
-from pytensor.graph import Apply, Op
-from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache_key
 
-from dpd_core.arrays import Array
-from dpd_core.kernels import bridge
-
-
-class DpdLogDensity(Op):
-    """(z, `bridge.pack` of an objective) → the log posterior density of z and its gradient, in one pass."""
-
-    __props__ = ()
-
-    def make_node(self, *inputs: Any) -> Apply:
-        vectors = [pt.as_tensor_variable(value) for value in inputs]
-        return Apply(self, vectors, [pt.dscalar(), vectors[0].type()])
-
-    def perform(self, node: Apply, inputs: list[Array], outputs: list[list[Any]]) -> None:
-        outputs[0][0], outputs[1][0] = bridge.call_packed(*map(np.ascontiguousarray, inputs))
-
-    def pullback(self, inputs: list[Any], outputs: list[Any], cotangents: list[Any]) -> list[Any]:
-        return [cotangents[0] * outputs[1], pytensor.gradient.grad_undefined(self, 1, inputs[1])]
-
-    if not hasattr(Op, "pullback"):
-        L_op = pullback  # PyTensor 2's name for it.
-
-
-@register_funcify_default_op_cache_key(DpdLogDensity)
-def _to_numba(op: DpdLogDensity, **_: Any) -> tuple[Any, int]:
-    return bridge.call_packed, int(hashlib.sha256(Path(bridge.__file__).read_bytes()).hexdigest()[:12], 16)
+from dpd_core.inference.pymc_ops import DpdLogDensity
 
 
 def build_model(size: int) -> pm.Model:

@@ -20,7 +20,13 @@ from dpd_core.kernels import native, store
 
 _FUNCTIONS = ("compiled_logp_func", "compiled_expand_func")
 _LIBRARIES = ("nutpie", "pymc", "pytensor", "numba", "numpy", "pandas")
-_SOURCES = ("inference/pymc_model.py", "inference/stored_model.py", "kernels/bridge.py", "kernels/native.py")
+_SOURCES = (
+    "inference/pymc_model.py",
+    "inference/pymc_ops.py",
+    "inference/stored_model.py",
+    "kernels/bridge.py",
+    "kernels/native.py",
+)
 
 _log = logging.getLogger(__name__)
 

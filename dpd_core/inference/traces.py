@@ -1,11 +1,11 @@
-"""Starting nutpie, reading its traces, and handing draws to ArviZ. Importing this takes a second, but not PyMC."""
+"""Starting nutpie and reading its traces. Importing this takes a second, but not PyMC."""
 
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", FutureWarning)  # ArviZ 0.23 advertises its successor.
-    import arviz
+    import arviz as arviz  # Before nutpie does, and for whoever else needs it.
 
 import numpy as np
 import nutpie
@@ -37,14 +37,23 @@ def _vectors(chains: Any, name: str, draws: int) -> Array:
     return np.array([column.flatten().to_numpy().reshape(draws, -1) for column in columns])
 
 
-def read_trace(trace: Any, draws: int, with_gradients: bool) -> tuple[Array, Array, Array | None]:
-    """z (chains × draws × size), divergence flags and gradients, straight from Arrow: ArviZ's types differ."""
+class Trace(NamedTuple):
+    """Chains × draws, and for a vector × its size."""
+
+    z: Array
+    heights: Array
+    diverged: Array
+    energy: Array
+    gradients: Array | None
+
+
+def _numbers(chains: Any, name: str, draws: int) -> Array:
+    return np.array([pyarrow.array(chain.column(name))[-draws:].to_numpy(zero_copy_only=False) for chain in chains])
+
+
+def read_trace(trace: Any, draws: int, with_gradients: bool) -> Trace:
+    """Straight from Arrow: ArviZ's types differ."""
     positions, statistics = trace.get_arrow_trace()
-    diverged = [pyarrow.array(chain.column("diverging")).to_numpy(zero_copy_only=False) for chain in statistics]
+    heights, diverged, energy = (_numbers(statistics, name, draws) for name in ("logp", "diverging", "energy"))
     gradients = _vectors(statistics, "gradient", draws) if with_gradients else None
-    return _vectors(positions, "z", draws), np.array(diverged)[:, -draws:], gradients
-
-
-def to_arviz(posterior: dict[str, Array], statistics: dict[str, Array], observed: dict[str, Array]) -> Any:
-    groups = {"posterior": posterior, "sample_stats": statistics, "observed_data": observed}
-    return arviz.from_dict(**groups) if arviz.__version__.startswith("0.") else arviz.from_dict(groups)
+    return Trace(_vectors(positions, "z", draws), heights, diverged, energy, gradients)

@@ -1,5 +1,6 @@
 """The kernel for one point: its vectors run along time. Samplers and optimisers call it."""
 
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ from llvmlite import ir
 from dpd_core.arrays import Array
 from dpd_core.kernels.code import Code, Evaluator, steady_inputs
 from dpd_core.kernels.expressions import ZERO, Expr
-from dpd_core.kernels.native import ROW_LENGTH, Inputs, MachineCode, round_up, vector_width
+from dpd_core.kernels.native import ROW_LENGTH, WIDEST, Inputs, MachineCode, round_up, vector_width
 from dpd_core.kernels.passes import Linear, SerialPass, VectorPass, plan
 from dpd_core.kernels.scan import TIME, Program, State
 from dpd_core.kernels.vector_math import DOUBLE, INTEGER, Lanes
@@ -139,6 +140,7 @@ class BoundGradient:
     size: int
     data: Array
     scratch_size: int
+    layout: int  # A checksum. Kernels that share it can read each other's data, on any processor.
 
     def __call__(self, point: Array) -> tuple[float, Array]:
         if np.shape(point) != (self.size,):
@@ -154,8 +156,11 @@ class GradientKernel:
         writer = _Writer(code, program, width)
         self._size, self._rows, self._margin = len(program.results) - 1, len(writer.rows), writer.margin
         self._machine = MachineCode(code, width)
+        keys = [node.key for node in (*self._inputs.constants, *self._inputs.series)]
+        self._layout = zlib.crc32(repr((keys, self._size, self._rows, self._margin)).encode())
 
     def bind(self, values: Mapping[str, Any], first: int, stop: int) -> BoundGradient:
-        length = round_up(stop, self._machine.width)
+        length = round_up(stop, WIDEST)
         scratch_size = _CACHE_LINE + self._rows * (length + 2 * self._margin)
-        return BoundGradient(self._machine, self._size, self._inputs.pack(values, first, stop, length), scratch_size)
+        data = self._inputs.pack(values, first, stop, length)
+        return BoundGradient(self._machine, self._size, data, scratch_size, self._layout)

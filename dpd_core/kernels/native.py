@@ -1,6 +1,7 @@
 """A kernel: machine code, the names of what it reads, and the one place where its memory is sized and checked."""
 
 import ctypes
+import hashlib
 import os
 import struct
 import threading
@@ -24,7 +25,10 @@ ROW_LENGTH = constant("row_length")  # Of each series in the data, padding inclu
 DRAWS = constant("draws")  # Likewise, for a kernel that takes many points.
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p, ctypes.c_int64] * 4)
 
+WIDEST = 16  # Of any processor's vectors, in doubles.
+
 compiling = threading.RLock()  # Neither LLVM's context nor the table of expressions is thread-safe.
+_exported: dict[str, "MachineCode"] = {}
 
 
 @cache
@@ -40,7 +44,7 @@ def _features() -> str:
 def vector_width() -> int:
     """Two of the processor's widest registers, so that it always has independent work."""
     features = _features().split(",")
-    return 16 if "+avx512f" in features else 8 if "+avx" in features else 4
+    return WIDEST if "+avx512f" in features else 8 if "+avx" in features else 4
 
 
 def target_name() -> str:
@@ -144,6 +148,13 @@ class MachineCode:
         self._linked = Linked(compiled, FUNCTION_NAME)
         self.address = self._linked.address
         self._entry = _SIGNATURE(self.address)
+        self._symbol = f"dpd_kernel_{hashlib.sha256(key.encode()).hexdigest()[:32]}"
+
+    def export(self) -> str:
+        """A name by which other compiled code may call this. It is then kept until the process ends."""
+        with compiling:
+            llvm.add_symbol(self._symbol, _exported.setdefault(self._symbol, self).address)
+        return self._symbol
 
     def run(self, points: Array, data: Array, result_size: int, scratch_size: int) -> Array:
         """Without the GIL. NumPy allocates, so too little memory is a MemoryError."""

@@ -5,6 +5,7 @@ from dataclasses import fields
 from functools import lru_cache
 from typing import Any, TypeVar
 
+import numpy as np
 from cachetools import LRUCache
 
 from dpd_core.kernels.batch import BatchKernel
@@ -119,6 +120,19 @@ class Kernels:
             return GradientKernel(value_and_gradient(getattr(trace, term), weight, offset, trace.states, trace.size))
 
         return self._once(("posterior", term), build)
+
+    def objective(self, term: str, spec: Spec) -> GradientKernel:
+        """θ → weight × Σ q_t and its gradient. The value is -inf outside the region of `spec`."""
+        trace = self._at_theta
+        with compiling:
+            theta = spec.name_parts([coordinate(index) for index in range(trace.size)])
+            wall = lift(np.where(spec.admits(theta, _symbolic(Prior, "prior")), 0.0, -np.inf))
+
+        def build() -> tuple[GradientKernel, Expr]:
+            program = value_and_gradient(getattr(trace, term), constant("weight"), wall, trace.states, trace.size)
+            return GradientKernel(program), wall  # Its id is the key only while it lives.
+
+        return self._once(("objective", term, id(wall)), build)[0]
 
     def terms(self, term: str, summed: bool) -> BatchKernel:
         return self._batch((term, summed), lambda trace: [getattr(trace, term)], summed)

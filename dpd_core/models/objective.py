@@ -131,6 +131,10 @@ class Objective:
         values |= {f"root {row} {column}": value for (row, column), value in np.ndenumerate(root)}
         return self.kernels.posterior(self._term).bind(values, *self._scored)
 
+    def without_prior(self) -> BoundGradient:
+        """θ → weight × `total`, or -inf outside the model's region."""
+        return self.kernels.objective(self._term, self.spec).bind(self.kernel_inputs, *self._scored)
+
     @cached_property
     def _posterior(self) -> BoundGradient:
         return self.whitened(np.zeros(self.size), np.eye(self.size))

@@ -111,11 +111,11 @@ class _Formula(_OnCopies):
 # The methods that the engine calls with numbers. Whatever those call in turn is covered by them.
 _METHODS: dict[type, dict[type[_OnCopies], tuple[str, ...]]] = {
     Recursion: {
-        _Formula: ("link", "start", "step", "variance", "regimes", "informed", "to_state"),
+        _Formula: ("link", "conditions", "start", "step", "variance", "regimes", "informed", "to_state"),
         _Elementwise: ("persistence", "half_life", "long_run_variance", "omega_floor"),
         _OnCopies: ("under_news", "filtered"),
     },
-    Mean: {_Formula: ("link", "start", "step", "at_risk")},
+    Mean: {_Formula: ("link", "conditions", "start", "step", "at_risk")},
     Density: {
         _Formula: ("log_density", "power_integral", "mean_size"),
         _Elementwise: ("quantile", "partial_mean", "probability_below", "mode", "downside_variance"),

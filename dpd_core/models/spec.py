@@ -1,9 +1,10 @@
 """A model specification: mean, recursion and density, and the layout of its parameter vector."""
 
+import operator
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from dpd_core.models.means import MEANS
 from dpd_core.models.means.base import Mean
 from dpd_core.models.outside import guarded
 from dpd_core.models.parameters import Layout, Parameters
+from dpd_core.models.prior import Prior
 from dpd_core.models.recursions import RECURSIONS
 from dpd_core.models.recursions.base import MAX_ORDER, Recursion
 from dpd_core.models.start import STARTS
@@ -164,6 +166,18 @@ class Spec:
     def unpack(self, theta: Array) -> Parameters:
         """Name the parts of θ, or of an array of draws × θ."""
         return self.name_parts(np.moveaxis(theta, -1, 0))
+
+    def admits(self, theta: Parameters, prior: Prior) -> Value:
+        """Whether θ is in the model's region. The prior gives only the floor under ω."""
+        found = self.recursion.conditions(theta, prior) + self.mean_model.conditions(theta)
+        for name in self.free_shapes:
+            limits = self.density.shapes[name]
+            found += [theta[name] > limits.low, theta[name] < limits.high]
+        if self.use_range:
+            found += [theta[RANGE_SHARE] >= 0, theta[RANGE_SHARE] <= 1]
+        if not self.recursion.is_logarithmic:
+            found += [coefficient >= 0 for coefficient in theta[COEFFICIENTS]]
+        return reduce(operator.and_, found, True)
 
     def shape(self, theta: Parameters) -> Shape:
         return (*self.fixed_shape, *(theta[name] for name in self.free_shapes))

@@ -9,7 +9,7 @@ from dpd_core.inference import importance
 from dpd_core.inference.draws import Draws
 from dpd_core.inference.fitted import Fitted, forecast_holdings
 from dpd_core.inference.point import PointEstimate, run_mdpde
-from dpd_core.inference.posterior import Fit, checked_fit, prepare, run_fit
+from dpd_core.inference.posterior import Fit, checked_fit, prepare, refit, run_fit
 from dpd_core.inference.proposal import Proposal
 from dpd_core.inference.settings import Settings
 from dpd_core.progress import Progress, no_progress
@@ -48,8 +48,18 @@ def earlier_fit(
         return _no_change("without its last row, the series cannot be fitted.")
 
 
+def _reweighted_earlier(fit: Fit, progress: Progress) -> Fit | Finding:
+    """Only the draws know a user's own prior."""
+    try:
+        return refit(fit, as_history(fit.history[:-1]), progress)
+    except (DataError, FitError):
+        return _no_change("the draws of your own model cannot stand for the series without its last row.")
+
+
 def refit_earlier(fit: Fitted, progress: Progress = no_progress) -> Fitted | Finding:
     """`earlier_fit`, made as `fit` was."""
+    if isinstance(fit, Fit) and fit.has_own_prior:
+        return _reweighted_earlier(fit, progress)
     way = POINT if isinstance(fit, PointEstimate) else SAMPLED
     return earlier_fit(fit.history, fit.gamma, fit.settings, way, progress)
 

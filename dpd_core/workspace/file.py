@@ -9,18 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
-import numpy as np
-import pandas as pd
 
 from dpd_core.data.limits import MEGABYTE
+from dpd_core.data.stored_tables import Numbers
 from dpd_core.errors import DataError, DpdError
-from dpd_core.findings import Finding, from_stored, to_stored
 from dpd_core.version import version
 from dpd_core.workspace.record import MAX_BYTES, Workspace
 from dpd_core.workspace.signature import RECORD
 from dpd_core.workspace.soundness import checked
 from dpd_core.workspace.sources import Upload
-from dpd_core.workspace.tables import Numbers, StoredTable
 
 FORMAT = 1
 MAX_FILE_MB = 210  # A full workspace fits, however little it shrinks.
@@ -55,15 +52,7 @@ class _Writer:
             safe = re.sub(r"[^\w .()-]|^\.", "_", value.name[-100:])
             path = self.uploads.setdefault(value, f"files/{len(self.uploads) + 1}/{safe}")
             return {"name": value.name, "path": path}
-        if isinstance(value, pd.Series | pd.DataFrame):
-            return self.numbers.store(value)
-        if isinstance(value, Finding):
-            return to_stored(value)
-        if isinstance(value, str):
-            return str.__str__(value)
-        if isinstance(value, np.generic):
-            return value.item()
-        raise NotImplementedError(type(value))
+        return self.numbers.encode(value)
 
 
 def to_bytes(workspace: Workspace) -> bytes:
@@ -82,7 +71,7 @@ def to_bytes(workspace: Workspace) -> bytes:
 class _Reader:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
-        self._numbers = Numbers(archive.read(_NUMBERS))
+        self._numbers = Numbers(archive.read(_NUMBERS), 2 * MAX_BYTES)
         self._uploads: dict[str, Upload] = {}
 
     def __call__(self, kind: type, stored: Any) -> Any:
@@ -91,10 +80,7 @@ class _Reader:
             if path not in self._uploads:
                 self._uploads[path] = Upload(str(stored["name"]), self._archive.read(path))
             return self._uploads[path]
-        if kind is Finding:
-            return from_stored(stored)
-        table = self._numbers.restore(msgspec.convert(stored, StoredTable))
-        return table if kind is pd.DataFrame else table.iloc[:, 0]
+        return self._numbers.decode(kind, stored)
 
 
 def _too_large(name: str) -> DataError:

@@ -18,7 +18,6 @@ from dpd_core.inference.settings import Settings
 from dpd_core.kernels import bridge
 from dpd_core.models.objective import Objective
 from dpd_core.models.spec import Spec
-from dpd_core.report.export import netcdf
 
 
 def integrate_posterior(x, gamma, mean, sd):
@@ -157,7 +156,7 @@ def test_arviz_opens_the_export(returns, tmp_path):
     import arviz
 
     fit = dpd.fit(returns)
-    (tmp_path / "fit.nc").write_bytes(netcdf(fit))
+    fit.save(tmp_path / "fit.nc")
     np.testing.assert_array_equal(
         arviz.from_netcdf(tmp_path / "fit.nc").posterior["beta"].values.ravel(), fit.posterior["beta"]
     )

@@ -23,6 +23,17 @@ def _stable(us: Sequence[Value]) -> tuple[list[Value], Value]:
     return coefficients, log_density
 
 
+def _partials(coefficients: Sequence[Value]) -> list[Value]:
+    """The partial autocorrelations from which `_stable` builds these coefficients."""
+    partials = []
+    while len(coefficients):
+        *earlier, partial = coefficients
+        partials.append(partial)
+        mirrored = zip(earlier, earlier[::-1], strict=True)
+        coefficients = [(value + partial * mirror) / (1 - partial**2) for value, mirror in mirrored]
+    return partials
+
+
 class Arma(Constant):
     def __init__(self, p: int, q: int) -> None:
         self.name = f"arma({p},{q})" if p and q else f"ar({p})" if p else f"ma({q})"
@@ -34,6 +45,10 @@ class Arma(Constant):
         theta, log_density = super().link(u, prior)
         (ar, ar_density), (ma, ma_density) = _stable(u["ar"]), _stable(u["ma"])
         return theta | {"ar": ar, "ma": [-value for value in ma]}, log_density + ar_density + ma_density
+
+    def conditions(self, theta: Parameters) -> list[Value]:
+        partials = _partials(theta["ar"]) + _partials([-value for value in theta["ma"]])
+        return [abs(partial) < 1 for partial in partials]
 
     def expected(self, theta: Parameters, memory: Memory) -> Value:
         return theta["mu"] + memory["due 0"]

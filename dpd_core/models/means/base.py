@@ -23,6 +23,10 @@ class Mean(ABC):
     def expected(self, theta: Parameters, memory: Memory) -> Value:
         """The coming period's expected return."""
 
+    def conditions(self, theta: Parameters) -> list[Value]:
+        """Comparisons that hold wherever `link` can lead."""
+        return []
+
     def at_risk(self, theta: Parameters, memory: Memory, variance: Value) -> Value:
         """The same with any reward for the coming period's variance."""
         return self.expected(theta, memory)

@@ -59,6 +59,10 @@ class Aparch(Lagged):
         theta, log_density = power_link(u, prior, delta)
         return theta | {"delta": delta}, log_density + own
 
+    def conditions(self, theta: Parameters, prior: Prior) -> list[Value]:
+        tilts = [abs(leverage) < 1 for leverage in theta["leverage"]]
+        return [*super().conditions(theta, prior), *tilts, self.power(theta) > 0]
+
     def news(self, theta: Parameters, lag: int, day: Day) -> Value:
         alpha, leverage, delta = theta["alpha"][lag], theta["leverage"][lag], self.power(theta)
         response = np.where(day.fell, alpha * (1 + leverage) ** delta, alpha * (1 - leverage) ** delta)

@@ -58,6 +58,10 @@ class Recursion(ABC):
     def persistence(self, theta: Parameters) -> Value:
         """The share of a lasting shock that is expected to be left one step later."""
 
+    def conditions(self, theta: Parameters, prior: Prior) -> list[Value]:
+        """Comparisons that hold wherever `link` can lead. They bound a θ that comes from a user's own prior."""
+        return [theta[name] >= self.omega_floor(theta, prior) for name in self.intercepts]
+
     def variance(self, theta: Parameters, memory: Memory) -> Value:
         """The coming period's."""
         return self.to_variance(theta, memory["state"])

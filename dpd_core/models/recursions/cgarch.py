@@ -33,6 +33,10 @@ class Cgarch(Recursion):
         theta = {"omega": omega, "alpha": alpha, "beta": beta, "rho": rho, "phi": phi}
         return theta, log_density + np.log(by_rho * by_beta * by_alpha * by_phi)
 
+    def conditions(self, theta: Parameters, prior: Prior) -> list[Value]:
+        alpha, beta, rho, phi = (theta[name] for name in ("alpha", "beta", "rho", "phi"))
+        return [*super().conditions(theta, prior), alpha >= 0, phi >= 0, phi <= beta, alpha + beta <= rho, rho < 1]
+
     def start(self, theta: Parameters, presample: Value) -> Memory:
         return dict.fromkeys(("level", "state"), theta["omega"] + theta["rho"] * presample)
 

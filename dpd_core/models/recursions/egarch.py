@@ -54,7 +54,7 @@ class Egarch(Lagged):
         return after | {"state": np.minimum(np.maximum(after["state"], lowest), highest)}
 
     def persistence(self, theta: Parameters) -> Value:
-        return sum(theta["beta"], np.zeros_like(theta["omega"]))
+        return sum(theta["beta"], 0 * theta["omega"])
 
     def to_state(self, theta: Parameters, variance: Value) -> Value:
         return np.log(variance)

@@ -55,6 +55,11 @@ class Figarch(Recursion):
         omega, log_density = intercept(u["omega"], (1 - beta) / 2, prior)
         return {"omega": omega, "phi": phi, "d": d, "beta": beta}, log_density + np.log(by_d * by_phi * by_beta)
 
+    def conditions(self, theta: Parameters, prior: Prior) -> list[Value]:
+        phi, d, beta = theta["phi"], theta["d"], theta["beta"]
+        own = [d > 0, d < 1, phi >= 0, phi <= (1 - d) / 2, beta >= 0, beta <= d + phi]
+        return super().conditions(theta, prior) + own
+
     def start(self, theta: Parameters, presample: Value) -> Memory:
         averages = {f"average {j}": total * presample for j, total in enumerate(1 + _DECAYS * _TOTALS)}
         state = theta["omega"] / (1 - theta["beta"]) + self.persistence(theta) * presample

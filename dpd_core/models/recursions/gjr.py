@@ -33,6 +33,10 @@ class Gjr(Lagged):
         theta, extra = split_by_sign(symmetric, u)
         return theta, log_density + extra
 
+    def conditions(self, theta: Parameters, prior: Prior) -> list[Value]:
+        after_falls = [alpha + leverage for alpha, leverage in zip(theta["alpha"], theta["leverage"], strict=True)]
+        return super().conditions(theta, prior) + [response >= 0 for response in after_falls]
+
     def news(self, theta: Parameters, lag: int, day: Day) -> Value:
         alpha = theta["alpha"][lag]
         return np.where(day.fell, alpha + theta["leverage"][lag], alpha) * day.square

@@ -5,6 +5,7 @@ from itertools import zip_longest
 
 from dpd_core.kernels.expressions import Value
 from dpd_core.models.parameters import Layout, Memory, Parameters
+from dpd_core.models.prior import Prior
 from dpd_core.models.recursions.base import Day, Recursion
 
 
@@ -31,6 +32,10 @@ class Lagged(Recursion):
     def layout(self, p: int, q: int) -> Layout:
         own = dict.fromkeys(self.per_shock_lag, p) | dict.fromkeys(self.scalars)
         return {"omega": None, "alpha": p, "beta": q, **own}
+
+    def conditions(self, theta: Parameters, prior: Prior) -> list[Value]:
+        signs = [value >= 0 for value in (*theta["alpha"], *theta["beta"])]
+        return [*super().conditions(theta, prior), *signs, self.persistence(theta) < 1]
 
     def start(self, theta: Parameters, presample: Value) -> Memory:
         state = self.to_state(theta, presample)

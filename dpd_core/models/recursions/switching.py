@@ -31,13 +31,20 @@ def _own(theta: Parameters, regime: int) -> list[Value]:
     return [theta[name + _ENDINGS[regime]] for name in _NAMES]
 
 
+def _usual_level(omega: Value, alpha: Value, beta: Value, prior: Prior) -> Value:
+    return (omega + alpha * prior.scale) / (1 - beta)
+
+
 def _link_one(u: list[Value], prior: Prior) -> tuple[list[Value], Value, Value]:
     """One regime's parameters, its usual level, and the log prior density of its coordinates."""
     theta, log_density = stationary({"omega": u[0], "alpha": u[1:2], "beta": u[2:3]}, prior)
     omega, (alpha,), (beta,) = theta["omega"], theta["alpha"], theta["beta"]
     stay, leave = logistic(u[3] + _TYPICAL_STAY_LOGIT)
-    level = (omega + alpha * prior.scale) / (1 - beta)
-    return [omega, alpha, beta, stay], level, log_density + np.log(stay * stay * leave)
+    return (
+        [omega, alpha, beta, stay],
+        _usual_level(omega, alpha, beta, prior),
+        log_density + np.log(stay * stay * leave),
+    )
 
 
 def _lasting_shares(theta: Parameters) -> list[Value]:
@@ -76,6 +83,15 @@ class Switching(Recursion):
         values = [np.where(low < high, a, b) for a, b in zip([*first, *second], [*second, *first], strict=True)]
         by_order = -np.log(1 + (low / high) ** _STRICTNESS)
         return dict(zip(self.layout(1, 1), values, strict=True)), by_first + by_second + by_order
+
+    def conditions(self, theta: Parameters, prior: Prior) -> list[Value]:
+        found = super().conditions(theta, prior)
+        levels = []
+        for regime in range(2):
+            omega, alpha, beta, stay = _own(theta, regime)
+            found += [alpha >= 0, beta >= 0, alpha + beta < 1, stay > 0, stay < 1]
+            levels.append(_usual_level(omega, alpha, beta, prior))
+        return [*found, levels[0] <= levels[1]]
 
     def _variances(self, theta: Parameters, square: Value, before: list[Value]) -> Memory:
         own = (_own(theta, regime) for regime in range(2))

@@ -37,6 +37,10 @@ class TwoSpeed(Recursion):
         theta["rho"] = 1 / (1 + np.exp(-_LOG_SPAN_SD * u["rho"]) / _SPAN)
         return theta, log_density + by_sign + np.log(by_memory * by_alpha) - u["rho"] ** 2 / 2
 
+    def conditions(self, theta: Parameters, prior: Prior) -> list[Value]:
+        slow, rho = theta["slow"], theta["rho"]
+        return [*_GJR.conditions(theta, prior), slow >= 0, _GJR.persistence(theta) + slow < 1, rho >= 0, rho < 1]
+
     def start(self, theta: Parameters, presample: Value) -> Memory:
         return {"state": theta["omega"] + (_GJR.persistence(theta) + theta["slow"]) * presample, "average": presample}
 

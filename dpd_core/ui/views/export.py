@@ -10,8 +10,8 @@ from dpd_core.analysis.request import Request
 from dpd_core.analysis.steps import run
 from dpd_core.analysis.trials import run_trials
 from dpd_core.analysis.tuning import suggestion
-from dpd_core.report.export import netcdf
 from dpd_core.report.snippet import snippet
+from dpd_core.saved_fit.file import to_bytes
 from dpd_core.ui.background import previews
 from dpd_core.ui.background.work import PATIENCE
 from dpd_core.ui.frame.page import Page
@@ -52,8 +52,9 @@ def _posteriors(page: Page) -> None:
         if fit := page.work.get(step):
             name = forecaster + page.file_suffix
             st.download_button(
-                f"{name} posterior (ArviZ)", partial(netcdf, fit), f"{name.lower()}.nc", "application/x-netcdf",
-                help="The draws behind the Compare page. Open them with arviz.from_netcdf.",
+                f"{name} posterior (ArviZ)", partial(to_bytes, fit), f"{name.lower()}.nc", "application/x-netcdf",
+                help="The fit behind the Compare page, with its data. Open it with arviz.from_netcdf, load_fit "
+                "or dpd forecast.",
                 on_click="ignore", icon=":material/download:",
             )  # fmt: skip
 
