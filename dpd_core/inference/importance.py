@@ -32,6 +32,16 @@ _MOST_ADDED_PARTS = 2
 _WIDER = 1.1  # What a part must do to some parameter's sd, to be worth its points.
 
 
+def weighted_quantiles(points: Array, weights: Array, probabilities: Array | tuple[float, ...]) -> Array:
+    """Probabilities × the points' columns."""
+    columns = []
+    for values in points.T:
+        order = values.argsort()
+        below = weights[order].cumsum() - weights[order] / 2
+        columns.append(np.interp(probabilities, below, values[order]))
+    return np.array(columns).T
+
+
 def evenly_picked(weights: Array, count: int) -> NDArray[np.intp]:
     """Rows in their own order, each about as often as its weight says: systematic resampling."""
     return np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) / count)
@@ -58,12 +68,7 @@ class WeightedSample:
 
     def quantiles(self, probabilities: tuple[float, ...]) -> Array:
         """Probabilities × parameters."""
-        columns = []
-        for values in self.thetas.T:
-            order = values.argsort()
-            below = self.weights[order].cumsum() - self.weights[order] / 2
-            columns.append(np.interp(probabilities, below, values[order]))
-        return np.array(columns).T
+        return weighted_quantiles(self.thetas, self.weights, probabilities)
 
     def resample(self, count: int) -> Array:
         """Equally weighted θ."""

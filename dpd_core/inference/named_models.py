@@ -12,6 +12,7 @@ import pytensor.tensor as pt
 
 from dpd_core.errors import SettingsError
 from dpd_core.inference import importance
+from dpd_core.inference.frame import frame_of
 from dpd_core.inference.pymc_ops import NamedKernel
 from dpd_core.inference.variables import OBJECTIVE_ENDING, by_parameter, variable_name
 from dpd_core.kernels import by_name
@@ -94,17 +95,15 @@ def _translated(roots: Sequence[Expr], point: Any) -> list[Any]:
 def posterior_model(objective: Objective) -> pm.Model:
     """Its free variable is in the coordinates that suit the heaviest mode, as those of `fit` are."""
     spec = objective.spec
-    proposal = importance.adapt(objective)
-    heaviest = proposal.shares.argmax()
-    centre = proposal.centres[heaviest]
-    root = proposal.roots[heaviest]
+    frame = frame_of(objective, importance.adapt(objective))
     with compiling:
-        theta = objective.model.link(spec.name_parts([coordinate(index) for index in range(objective.size)]))[0]
+        us = [warp.at(coordinate(number))[0] for number, warp in enumerate(frame.warps)]
+        theta = objective.model.link(spec.name_parts(us))[0]
         formulas = [lift(value) for value in spec.in_order(theta)]
     with pm.Model() as model:
         z = pm.Flat("z", shape=objective.size)
-        pm.Potential("dpd", _kernel_at(z, partial(objective.whitened, centre, root), "dpd"))
-        coordinates = centre + (root * z).sum(axis=1)
-        for name, value in zip(spec.names, _translated(formulas, coordinates), strict=True):
+        pm.Potential("dpd", _kernel_at(z, partial(objective.whitened, frame.centre, frame.root, frame.warps), "dpd"))
+        y = frame.centre + (frame.root * z).sum(axis=1)
+        for name, value in zip(spec.names, _translated(formulas, y), strict=True):
             pm.Deterministic(variable_name(name), value)
     return model

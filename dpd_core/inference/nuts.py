@@ -13,6 +13,7 @@ from dpd_core.errors import FitError
 from dpd_core.inference.control_variates import balancing_weights
 from dpd_core.inference.convergence import convergence
 from dpd_core.inference.draws import Chains, Draws
+from dpd_core.inference.frame import Frame, frame_of
 from dpd_core.inference.importance import adapt
 from dpd_core.inference.proposal import Proposal, normalised
 from dpd_core.inference.settings import Settings
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
 # Target acceptance and greatest tree depth. Three steps cross a posterior that is nearly normal. Others need a depth of
 # 2 to 4, so their limit only bounds the time spent on a hopeless one.
 _NEARLY_NORMAL, _USUAL, _CAUTIOUS = (0.75, 2), (0.82, 6), (0.97, 7)
-_NORMAL_EFFICIENCY = 0.7  # A normal posterior in three dimensions gives 0.8.
 _SHORT_WARM_UP, _LEAST_SHORT_WARM_UP = 0.2, 100
 _POLL_SECONDS = 0.05
 
@@ -69,12 +69,13 @@ def _wait(sampler: Any, total_draws: int, progress: Progress) -> Any:
         raise
 
 
-def _unfolded(objective: Objective, proposal: Proposal, trace: "Trace", seed: int) -> Draws:
+def _unfolded(objective: Objective, proposal: Proposal, frame: Frame, trace: "Trace", seed: int) -> Draws:
     """Take each draw to a mode, as `kernels/bridge.py` explains."""
     z = trace.z
     if len(proposal) == 1:
-        chains = Chains(proposal.place(z, 0), trace.heights)
-        thetas = objective.theta(chains.points)
+        us, log_slopes = frame.place(z)
+        chains = Chains(us, trace.heights - log_slopes)
+        thetas = objective.theta(us)
         return Draws(thetas, trace.diverged, *convergence(thetas), chains=chains, energy=trace.energy)
     rows = z.reshape(-1, objective.size)
     us = np.array([proposal.place(rows, mode) for mode in range(len(proposal))])
@@ -90,10 +91,10 @@ def _unfolded(objective: Objective, proposal: Proposal, trace: "Trace", seed: in
     return replace(draws, counterparts=(counterparts, chances))
 
 
-def _attempts(proposal: Proposal, tune: int) -> list[dict[str, Any]]:
+def _attempts(frame: Frame, tune: int) -> list[dict[str, Any]]:
     """A quick run, and for when that does not converge, one with small steps and the whole warm-up."""
     short = max(round(_SHORT_WARM_UP * tune), min(tune, _LEAST_SHORT_WARM_UP))
-    quick = _NEARLY_NORMAL if proposal.efficiency >= _NORMAL_EFFICIENCY else _USUAL
+    quick = _NEARLY_NORMAL if frame.is_nearly_normal else _USUAL
     runs = (*quick, short), (*_CAUTIOUS, tune)
     return [dict(zip(("target_accept", "maxdepth", "tune"), run, strict=True)) for run in runs]
 
@@ -108,11 +109,12 @@ def sample(
     retry: bool = True,
 ) -> Draws:
     proposal = proposal or adapt(objective, progress)
+    frame = frame_of(objective, proposal, progress)
     compiled = compiled_model(objective.size)
     from dpd_core.inference import traces
 
     if len(proposal) == 1:
-        density, fold = objective.whitened(proposal.centres[0], proposal.roots[0]), None
+        density, fold = objective.whitened(frame.centre, frame.root, frame.warps), None
     else:
         density = objective.whitened(np.zeros(objective.size), np.eye(objective.size))
         fold = proposal.shares, proposal.centres, proposal.roots
@@ -121,13 +123,13 @@ def sample(
     # Folded to 32 bits by hashing, so that neighbouring seeds share nothing.
     seed = int(np.random.SeedSequence(settings.seed).generate_state(1)[0])
     options = {"chains": settings.chains, "draws": settings.draws, "seed": seed}
-    for attempt, steps in enumerate(_attempts(proposal, settings.tune)[: 1 + retry]):
+    for attempt, steps in enumerate(_attempts(frame, settings.tune)[: 1 + retry]):
         report = part_of(progress, 0.9, 0.1) if attempt else part_of(progress, 0.0, 0.9)
         report(0.0)
         sampler = traces.start_sampler(compiled, density, fold, store_gradient=balanced, **steps, **options)
         finished = _wait(sampler, settings.chains * (steps["tune"] + settings.draws), report)
         trace = traces.read_trace(finished, settings.draws, balanced)
-        draws = _unfolded(objective, proposal, trace, seed)
+        draws = _unfolded(objective, proposal, frame, trace, seed)
         if draws.converged:
             break
     return draws if trace.gradients is None else replace(draws, balance=balancing_weights(trace.z, trace.gradients))

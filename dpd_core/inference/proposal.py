@@ -19,6 +19,14 @@ def normalised(log_weights: Array) -> Array:
     return weights / weights.sum(axis=0)
 
 
+def moments(points: Array, weights: Array) -> tuple[Array, Array]:
+    """The weighted points' mean, and a square root of their covariance."""
+    centre = np.average(points, axis=0, weights=weights)
+    spread = points - centre
+    variances, axes = np.linalg.eigh(np.einsum("i,ij,ik->jk", weights, spread, spread))
+    return centre, axes * np.sqrt(np.abs(variances))
+
+
 @dataclass(frozen=True)
 class Proposal:
     """In mode k, u = centres[k] + roots[k] z, with z roughly standard under the posterior."""

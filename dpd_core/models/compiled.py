@@ -22,6 +22,7 @@ from dpd_core.models.prior import Prior
 from dpd_core.models.regressors import Regressor
 from dpd_core.models.spec import Spec
 from dpd_core.models.start import Start
+from dpd_core.models.warp import Warp
 
 T = TypeVar("T")
 _KEPT_KERNELS = 256
@@ -53,7 +54,9 @@ class _Trace:
         theta: Parameters = spec.name_parts(point)
         log_prior = 0.0
         if from_coordinates:
-            theta, log_prior = model.link(spec.name_parts(_unwhitened(point)))
+            warped = [_symbolic(Warp, f"warp {number}").at(y) for number, y in enumerate(_unwhitened(point))]
+            theta, log_prior = model.link(spec.name_parts([u for u, _ in warped]))
+            log_prior = log_prior + sum(log_slope for _, log_slope in warped)
         self.log_prior = lift(log_prior)
 
         starts = model.begin(theta)
@@ -112,7 +115,7 @@ class Kernels:
         return self._once(key, lambda: BatchKernel(outputs(trace), trace.states, trace.size, summed))
 
     def posterior(self, term: str) -> GradientKernel:
-        """z → the log posterior density at the coordinates centre + root z, and its gradient."""
+        """z → the log posterior density at the coordinates warp(centre + root z), and its gradient."""
 
         def build() -> GradientKernel:
             trace, weight = self._at_z, constant("weight")

@@ -1,5 +1,6 @@
 """The DPD objective and posterior for one series, specification and γ: Python's face of the kernels."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -21,8 +22,9 @@ from dpd_core.models.parameters import Memory, Parameters
 from dpd_core.models.prior import Prior, PriorChoice
 from dpd_core.models.spec import Spec
 from dpd_core.models.start import make_start
+from dpd_core.models.warp import Warp
 
-# expm1(γ ln f) / γ equals ln f to rounding here, so γ = 0 needs no branch of its own.
+# expm1(γ ln f) / γ equals ln f to rounding here, so a formula needs no branch for γ = 0.
 ZERO_GAMMA = 1e-30
 
 
@@ -117,18 +119,20 @@ class Objective:
 
     @property
     def _term(self) -> str:
-        """Only a mixture's quadrature costs enough to be worth a kernel without it."""
-        return "log_likelihood" if self.spec.recursion.regime_names and not self.gamma else "term"
+        """The likelihood alone takes under half as long."""
+        return "term" if self.gamma else "log_likelihood"
 
     @cached_property
     def kernel_inputs(self) -> dict[str, Any]:
         own = {"gamma": max(self.gamma, ZERO_GAMMA), "weight": self.weight, "prior weight": self.use_prior}
         return dict(compiled.model_constants(self.model)) | own | self.observed.compact.columns
 
-    def whitened(self, centre: Array, root: Array) -> BoundGradient:
-        """z → `log_posterior` at centre + root z."""
+    def whitened(self, centre: Array, root: Array, warps: Sequence[Warp] | None = None) -> BoundGradient:
+        """z → the log posterior density of y = centre + root z, whose warps are the coordinates. Default: y itself."""
         values = self.kernel_inputs | {f"centre {row}": value for row, value in enumerate(centre)}
         values |= {f"root {row} {column}": value for (row, column), value in np.ndenumerate(root)}
+        for number, warp in enumerate(warps or [Warp()] * self.size):
+            values |= {f"warp {number}.{name}": value for name, value in vars(warp).items()}
         return self.kernels.posterior(self._term).bind(values, *self._scored)
 
     def without_prior(self) -> BoundGradient:

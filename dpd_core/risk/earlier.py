@@ -10,7 +10,7 @@ from dpd_core.inference.draws import Draws
 from dpd_core.inference.fitted import Fitted, forecast_holdings
 from dpd_core.inference.point import PointEstimate, run_mdpde
 from dpd_core.inference.posterior import Fit, checked_fit, prepare, refit, run_fit
-from dpd_core.inference.proposal import Proposal
+from dpd_core.inference.proposal import Proposal, moments
 from dpd_core.inference.settings import Settings
 from dpd_core.progress import Progress, no_progress
 
@@ -65,10 +65,8 @@ def refit_earlier(fit: Fitted, progress: Progress = no_progress) -> Fitted | Fin
 
 
 def _around(sample: importance.WeightedSample) -> Proposal:
-    centre = np.average(sample.us, axis=0, weights=sample.weights)
-    spread = sample.us - centre
-    variances, axes = np.linalg.eigh(np.einsum("i,ij,ik->jk", sample.weights, spread, spread))
-    return Proposal(centre[None], (axes * np.sqrt(np.abs(variances)))[None], np.ones(1))
+    centre, root = moments(sample.us, sample.weights)
+    return Proposal(centre[None], root[None], np.ones(1))
 
 
 def _warm_started(fit: Fit) -> Fit | None:
