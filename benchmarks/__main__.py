@@ -2,9 +2,9 @@ import subprocess
 import sys
 
 NAMES = (
-    "samplers", "kernel", "workloads", "scaling", "reading", "process", "launch", "slider", "pages", "server",
-    "endurance", "models", "calibration", "markets", "league", "learn", "soundness", "screen", "book",
-    "portfolios", "suspects", "auto_gamma", "paper",
+    "stan", "samplers", "own_model", "kernel", "workloads", "scaling", "reading", "process", "launch", "slider",
+    "pages", "server", "endurance", "models", "calibration", "markets", "league", "learn", "soundness", "screen",
+    "book", "portfolios", "suspects", "auto_gamma", "paper",
 )  # fmt: skip
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -7,8 +7,10 @@ import shutil
 from pathlib import Path
 from typing import get_args
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import dpd_core as dpd
 from benchmarks.paper import page
@@ -29,9 +31,27 @@ def read(name):
 
 
 @pytest.mark.parametrize("name", ["README.md", "docs/python.md", "docs/architecture.md"])
-def test_python_examples(name, capsys):
+def test_python_examples(name, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     exec("\n".join(re.findall(r"```python\n(.*?)```", read(name), re.S)), {})
     assert "omega" in capsys.readouterr().out
+
+
+def test_the_pymc_examples_show_what_they_claim():
+    exec("\n".join(re.findall(r"```python\n(.*?)```", read("docs/pymc.md"), re.S)), made := {})
+    # Our own posterior, reweighted to the example's priors. Its prior on ω is as good as flat here.
+    omega, alpha, beta = dpd.fit(made["data"], 0.2, prior=(0, 100), draws=5000).thetas.T
+    persistence = alpha + beta
+    shares = stats.beta.pdf(persistence, 38, 2) * stats.beta.pdf(alpha / persistence, 2, 8) / persistence
+    expected = np.average([omega, alpha, beta], axis=1, weights=shares * stats.halfnorm.pdf(omega, scale=0.1))
+    summary = made["fit"].summary
+    assert made["fit"].converged and not made["fit"].warnings
+    assert (abs(summary["mean"] - expected) < 0.15 * summary["sd"]).all()
+
+    assert all(fit.converged and not fit.warnings for fit in made["fits"].values())
+    pooled = [fit.derived.loc["persistence", "median"] for fit in made["fits"].values()]
+    apart = [dpd.fit(one, 0.2).derived.loc["persistence", "median"] for one in made["series"].values()]
+    assert max(pooled) - min(pooled) < (max(apart) - min(apart)) / 2
 
 
 def test_the_worked_example_shows_what_it_claims():

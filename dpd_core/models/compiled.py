@@ -124,18 +124,21 @@ class Kernels:
 
         return self._once(("posterior", term), build)
 
-    def objective(self, term: str, spec: Spec) -> GradientKernel:
-        """θ → weight × Σ q_t and its gradient. The value is -inf outside the region of `spec`."""
+    def objective(self, spec: Spec) -> GradientKernel:
+        """θ → weight × Σ q_t and its gradient. The value is not finite outside the region of `spec`.
+
+        It serves γ = 0 too, so that a user's compiled model can be given the data of any γ.
+        """
         trace = self._at_theta
         with compiling:
             theta = spec.name_parts([coordinate(index) for index in range(trace.size)])
             wall = lift(np.where(spec.admits(theta, _symbolic(Prior, "prior")), 0.0, -np.inf))
 
         def build() -> tuple[GradientKernel, Expr]:
-            program = value_and_gradient(getattr(trace, term), constant("weight"), wall, trace.states, trace.size)
+            program = value_and_gradient(trace.term, constant("weight"), wall, trace.states, trace.size)
             return GradientKernel(program), wall  # Its id is the key only while it lives.
 
-        return self._once(("objective", term, id(wall)), build)[0]
+        return self._once(("objective", id(wall)), build)[0]
 
     def terms(self, term: str, summed: bool) -> BatchKernel:
         return self._batch((term, summed), lambda trace: [getattr(trace, term)], summed)

@@ -136,8 +136,8 @@ class Objective:
         return self.kernels.posterior(self._term).bind(values, *self._scored)
 
     def without_prior(self) -> BoundGradient:
-        """θ → weight × `total`, or -inf outside the model's region."""
-        return self.kernels.objective(self._term, self.spec).bind(self.kernel_inputs, *self._scored)
+        """θ → weight × `total`. Outside the model's region it is not finite."""
+        return self.kernels.objective(self.spec).bind(self.kernel_inputs, *self._scored)
 
     @cached_property
     def _posterior(self) -> BoundGradient:

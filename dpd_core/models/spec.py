@@ -177,7 +177,8 @@ class Spec:
             found += [theta[RANGE_SHARE] >= 0, theta[RANGE_SHARE] <= 1]
         if not self.recursion.is_logarithmic:
             found += [coefficient >= 0 for coefficient in theta[COEFFICIENTS]]
-        return reduce(operator.and_, found, True)
+        # An outside part's comparisons come back as 1 or 0.
+        return reduce(operator.and_, (condition != 0 for condition in found), True)
 
     def shape(self, theta: Parameters) -> Shape:
         return (*self.fixed_shape, *(theta[name] for name in self.free_shapes))

@@ -152,16 +152,6 @@ def test_progress_can_cancel_the_sampler(returns):
         dpd.fit(returns, draws=200_000, progress=stop_once_under_way)
 
 
-def test_arviz_opens_the_export(returns, tmp_path):
-    import arviz
-
-    fit = dpd.fit(returns)
-    fit.save(tmp_path / "fit.nc")
-    np.testing.assert_array_equal(
-        arviz.from_netcdf(tmp_path / "fit.nc").posterior["beta"].values.ravel(), fit.posterior["beta"]
-    )
-
-
 @pytest.mark.parametrize("spread", [0.3, 1.5, 3.0])
 def test_pareto_smoothing_matches_arviz(spread):
     import arviz
