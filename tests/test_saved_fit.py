@@ -171,3 +171,9 @@ def test_flags_that_a_saved_fit_has_settled_are_refused(path, fit, flags, words,
     monkeypatch.chdir(path.parent)
     assert main(["forecast", "fit.nc", *flags]) == 2
     assert words in capsys.readouterr().err
+
+
+def test_other_commands_say_which_one_takes_it(path, fit, capsys):
+    fit.save(path)
+    assert main(["backtest", str(path)]) == 2
+    assert "only `dpd forecast` takes one" in capsys.readouterr().err

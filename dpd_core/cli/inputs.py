@@ -16,6 +16,7 @@ from dpd_core.data.options import PRICES
 from dpd_core.data.verdicts import parse_verdicts
 from dpd_core.data.window import rows_from_text
 from dpd_core.findings import Finding
+from dpd_core.saved_fit.signature import is_saved_fit_at
 from dpd_core.text import count, listing, quoted
 
 _SAMPLE_OPTIONS = [
@@ -96,6 +97,11 @@ def refuse_file_options(options: dict[str, Any], sample: str) -> None:
 def source_of(arguments: Namespace) -> Call | Held:
     if arguments.saved:
         return Held(arguments.saved.prepared.data, arguments.saved.code)
+    if is_saved_fit_at(arguments.file):
+        raise dpd.DataError(
+            f"{arguments.file} is an HDF5 file, as a saved fit is, and only `dpd forecast` takes one of those. "
+            "Give this command a table of prices or returns, such as a CSV file."
+        )
     options = read_options(arguments)
     if not is_built_in(arguments.file):
         return Call("read_returns", (arguments.file,), options)

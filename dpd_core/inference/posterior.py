@@ -161,8 +161,17 @@ class Fit(Fitted):
         if verdicts:
             history = history.settle(verdicts | history.settled)
         result = refit(self, history, progress)
+        result = replace(result, warnings=result.warnings + _measure_warnings(self, result))
         issue_warnings(result.warnings)
         return result
+
+
+def _measure_warnings(old: Fit, new: Fit) -> list[Finding]:
+    measure = old.objective.spec.measure
+    if new.objective.spec.measure == measure:
+        return []
+    cause = f"The fit used the {measure}, but the updated one does not, since these returns come with another or none."
+    return [Finding("other_measure", cause, "Pass the whole ReturnsData, and not its returns alone.")]
 
 
 def _check_continues(old: History, returns: Any) -> None:

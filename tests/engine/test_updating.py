@@ -81,7 +81,9 @@ def test_verdicts_regressors_and_the_engine_carry_over(dated):
         old.update(dated)
 
 
-@pytest.mark.parametrize("new", [lambda all: all[-5:], lambda all: all[-200:], lambda all: list(all[-200:])])
+@pytest.mark.parametrize(
+    "new", [lambda whole: whole[-5:], lambda whole: whole[-200:], lambda whole: list(whole[-200:])]
+)
 def test_the_new_returns_alone_are_refused(dated, new):
     old = dpd.fit(dated[:-200], engine="importance")
     with pytest.raises(dpd.DataError, match="whole series, old and new"):
@@ -93,3 +95,11 @@ def test_draws_of_ones_own_are_never_refitted_under_our_prior(dated):
     own = dpd.from_arviz(dpd.fit(dated[:-1], 0).to_arviz(), dated[:-1], 0)
     with pytest.raises(dpd.FitError, match="Sample that on these returns"):
         own.update(dated.mask(dated.index == dated.index[-1], -25.0))
+
+
+def test_a_range_that_is_lost_on_the_way_is_noticed():
+    data = dpd.load_sample("sp500").window(-300)
+    old = dpd.fit(data.window(0, -1), use_range=True, engine="importance")
+    assert "other_measure" not in [warning.code for warning in old.update(data).warnings]
+    with pytest.warns(dpd.DpdWarning, match="used the daily range, but the updated one does not"):
+        old.update(data.returns)
