@@ -19,6 +19,7 @@ from dpd_core.charts import theme
 from dpd_core.charts.series import volatility_chart
 from dpd_core.data import History
 from dpd_core.helptext import explained
+from dpd_core.inference.options import MODEL
 from dpd_core.inference.settings import Settings
 from dpd_core.models.densities import DENSITIES
 from dpd_core.models.means import MEANS
@@ -37,6 +38,8 @@ PASSED_ON = {
     "backtest": set(Settings().options()),
     "choose_gamma": set(Settings().options()),
     "sweep": set(Settings().options()),
+    "potential": {"preset", "calibrate", *MODEL},
+    "from_arviz": {"preset", "calibrate", "seed", *MODEL},
     "read_many": keywords(dpd.read_returns) - {"ticker", "name"},
     "download_many": keywords(dpd.download_returns),
 }

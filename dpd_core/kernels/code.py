@@ -44,6 +44,7 @@ class Code:
     """kernel(points, data, results, scratch), each a pointer and a length, returning a status."""
 
     def __init__(self, constants: Sequence[Expr], series: Sequence[Expr], checked: bool) -> None:
+        self.checked = checked
         self.module = ir.Module()
         kind = ir.FunctionType(INTEGER, [DOUBLE.as_pointer(), INTEGER] * 4)
         function = ir.Function(self.module, kind, FUNCTION_NAME)

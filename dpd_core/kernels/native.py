@@ -52,14 +52,15 @@ def target_name() -> str:
     return f"{llvmlite.__version__} {_features()} {llvm.get_process_triple()} {llvm.get_host_cpu_name()}"
 
 
-def _target_machine() -> Any:
+def _target_machine(optimise: bool = True) -> Any:
     features = _features()
-    return llvm.Target.from_default_triple().create_target_machine(llvm.get_host_cpu_name(), features, opt=2, jit=True)
+    target = llvm.Target.from_default_triple()
+    return target.create_target_machine(llvm.get_host_cpu_name(), features, opt=2 if optimise else 0, jit=True)
 
 
-def object_code(module: Any) -> bytes:
+def object_code(module: Any, optimise: bool = True) -> bytes:
     module.verify()
-    machine = _target_machine()
+    machine = _target_machine(optimise)
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     return bytes(machine.emit_object(module))
 
@@ -144,7 +145,9 @@ class MachineCode:
         source = code.finish()
         key = target_name() + source
         if not (compiled := store.load(key)):
-            store.save(key, compiled := object_code(llvm.parse_assembly(source)))
+            # Code that checks its bounds is for tests, which spend far longer compiling it than running it.
+            compiled = object_code(llvm.parse_assembly(source), optimise=not code.checked)
+            store.save(key, compiled)
         self._linked = Linked(compiled, FUNCTION_NAME)
         self.address = self._linked.address
         self._entry = _SIGNATURE(self.address)

@@ -19,7 +19,7 @@ from dpd_core.folders import (
 )
 
 _FOLDER = "compiled"
-_MOST_FILES = 500  # Most are under 100 kB.
+_MOST_FILES = 1500  # Most are under 100 kB.
 _DIGEST_SIZE = hashlib.sha256().digest_size
 
 

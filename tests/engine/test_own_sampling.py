@@ -5,6 +5,7 @@ import json
 import numpy as np
 import nutpie
 import pymc as pm
+import pytensor
 import pytest
 
 import dpd_core as dpd
@@ -19,6 +20,13 @@ def papers_model(returns, gamma):
         beta = pm.Deterministic("beta", shares[1])
         dpd.potential(returns, gamma, start="first", omega=omega, alpha=alpha, beta=beta)
     return model
+
+
+@pytest.fixture(scope="module", autouse=True)
+def no_c_compiler():
+    """PyMC 5 would spend longer on compiling its starting points in C than on all the sampling."""
+    with pytensor.config.change_flags(cxx=""):
+        yield
 
 
 @pytest.fixture(scope="module")

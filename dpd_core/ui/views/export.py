@@ -53,8 +53,8 @@ def _posteriors(page: Page) -> None:
             name = forecaster + page.file_suffix
             st.download_button(
                 f"{name} posterior (ArviZ)", partial(to_bytes, fit), f"{name.lower()}.nc", "application/x-netcdf",
-                help="The fit behind the Compare page, with its data. Open it with arviz.from_netcdf, load_fit "
-                "or dpd forecast.",
+                help="The Compare page's fit, with its data, which end before the test window. Open it with "
+                "arviz.from_netcdf or load_fit.",
                 on_click="ignore", icon=":material/download:",
             )  # fmt: skip
 
