@@ -160,8 +160,11 @@ def test_random_formulas_forecast_as_they_read_on_single_numbers(returns, monkey
         for path, variances in zip(shocks, np.array([period.variances for period in periods]).T, strict=True):
             expected = [omega + (alpha + beta) * point.objective.model.start.spread]
             with np.errstate(all="ignore"):
-                for shock in np.r_[point.returns, path[:-1]]:
+                for shock in point.returns:
                     expected.append(omega + alpha * news(shock, expected[-1]) + beta * expected[-1])
+                # Each step ahead starts from the variance given, since a steep formula multiplies rounding errors.
+                for shock, variance in zip(path[:-1], variances, strict=False):
+                    expected.append(omega + alpha * news(shock, variance) + beta * variance)
             np.testing.assert_allclose(variances, expected[-4:], 1e-8, err_msg=f"formula {number}")
 
 
