@@ -5,26 +5,15 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import nutpie
 import pandas as pd
-import pymc as pm
 
 import dpd_core as dpd
 from benchmarks.common import btc_training, show
+from tests.engine.by_hand import papers_model
 
 GAMMAS = (0.0, 0.2, 0.5, 1.0)
 _SEEDS = range(5)
-
-
-def papers_model(returns: pd.Series, gamma: float) -> pm.Model:
-    with pm.Model() as model:
-        omega = pm.TruncatedNormal("omega", 1, 1, lower=0)
-        shares = pm.Dirichlet("shares", np.ones(3))
-        alpha = pm.Deterministic("alpha", shares[0])
-        beta = pm.Deterministic("beta", shares[1])
-        dpd.potential(returns, gamma, start="first", omega=omega, alpha=alpha, beta=beta)
-    return model
 
 
 def cpu_seconds(work: Callable[..., Any], *arguments: Any) -> float:

@@ -16,12 +16,10 @@ from dpd_core.inference.derived import derived_draws
 from dpd_core.inference.draws import Draws
 from dpd_core.inference.fitted import MAX_SIMULATED, Fitted
 from dpd_core.inference.traces import arviz
-from dpd_core.inference.variables import OWN_MODEL, variable_name
+from dpd_core.inference.variables import DRAW_DIMENSIONS, OWN_MODEL, variable_name
 from dpd_core.models.objective import Objective
 from dpd_core.validation import refusal
 from dpd_core.version import version
-
-_DRAW = ("chain", "draw")
 
 
 def _periods(history: History) -> pd.Index:
@@ -77,21 +75,24 @@ def inference_data(fit: Fitted, draws: Draws, log_likelihood: bool, predictive: 
     # A row that is no observation, such as a repeated price, has no density.
     rows = objective.observed.is_seen if by_return else slice(None)
     periods = _periods(fit.history)[rows]
-    numbers = {name: np.arange(length) for name, length in zip(_DRAW, shape, strict=True)}
+    numbers = {name: np.arange(length) for name, length in zip(DRAW_DIMENSIONS, shape, strict=True)}
 
     def of_draws(variables: dict[str, Any]) -> xr.Dataset:
-        return xr.Dataset({name: (_DRAW, values.reshape(shape)) for name, values in variables.items()}, numbers)
+        return xr.Dataset(
+            {name: (DRAW_DIMENSIONS, values.reshape(shape)) for name, values in variables.items()}, numbers
+        )
 
     def of_returns(values: Array) -> xr.Dataset:
         table = values[:, rows].reshape(*shape, -1)
-        return xr.Dataset({"returns": ((*_DRAW, periods.name), table)}, numbers | {periods.name: periods})
+        return xr.Dataset({"returns": ((*DRAW_DIMENSIONS, periods.name), table)}, numbers | {periods.name: periods})
 
     parameters = dict(zip(map(variable_name, objective.spec.names), fit.thetas.T, strict=True))
     # ArviZ cannot summarise or plot a quantity that some draws lack.
     derived = {name: values for name, values in derived_draws(fit).items() if np.isfinite(values).all()}
     statistics = {"diverging": draws.diverged} | ({} if draws.energy is None else {"energy": draws.energy})
+    attributes = _attributes(fit)
     groups = {
-        "posterior": of_draws(parameters | derived).assign_attrs(_attributes(fit)),
+        "posterior": of_draws(parameters | derived).assign_attrs(attributes),
         "sample_stats": of_draws(statistics),
         "observed_data": xr.Dataset({"returns": (periods.name, objective.returns[rows])}, {periods.name: periods}),
     }
@@ -101,5 +102,5 @@ def inference_data(fit: Fitted, draws: Draws, log_likelihood: bool, predictive: 
         rng = np.random.default_rng(fit.settings.seed)
         groups["posterior_predictive"] = of_returns(np.array([_predicted(objective, one, rng) for one in fit.thetas]))
     data = arviz.InferenceData(**groups) if arviz.__version__.startswith("0.") else xr.DataTree.from_dict(groups)
-    data.attrs = _attributes(fit)
+    data.attrs = attributes
     return data

@@ -16,13 +16,12 @@ from dpd_core.inference.option_help import FIT_HELP
 from dpd_core.inference.options import FIT_OPTIONS, MODEL, PRESET
 from dpd_core.inference.posterior import Fit, fit_of_draws, prepare
 from dpd_core.inference.settings import Settings
-from dpd_core.inference.variables import OBJECTIVE_ENDING, by_parameter
+from dpd_core.inference.variables import DRAW_DIMENSIONS, OBJECTIVE_ENDING, by_parameter
 from dpd_core.models.objective import Objective
 from dpd_core.validation import USUAL_GAMMA
 
 _HELP = FIT_HELP | {"data": FIT_HELP["returns"]}
 _OPTIONS = (PRESET.name, *MODEL, "calibrate")
-_DRAW = ("chain", "draw")
 _RECORD_IT = "Name the model's variables so, and wrap any that is fixed or computed from others in pm.Deterministic."
 
 
@@ -55,7 +54,11 @@ def potential(
 def _by_draw(group: Any) -> dict[str, Array]:
     """Each variable as chains × draws × whatever else it has."""
     variables = getattr(group, "data_vars", {}).items()
-    return {str(name): one.transpose(*_DRAW, ...).to_numpy() for name, one in variables if set(_DRAW) <= set(one.dims)}
+    return {
+        str(name): one.transpose(*DRAW_DIMENSIONS, ...).to_numpy()
+        for name, one in variables
+        if set(DRAW_DIMENSIONS) <= set(one.dims)
+    }
 
 
 def _check_region(objective: Objective, thetas: Array) -> None:

@@ -225,9 +225,8 @@ def fit_of_draws(
     progress: Progress = no_progress,
 ) -> Fit:
     """With the checks that hold under any prior, after these `warnings`."""
-    found = estimate_warnings(objective, draws.pooled.mean(axis=0), history.returns) + sampler_warnings(
-        objective, draws
-    )
+    found = estimate_warnings(objective, draws.pooled.mean(axis=0), history.returns)
+    found += sampler_warnings(objective, draws)
     holdings = forecast_holdings(history, objective.gamma, settings, 0, progress)
     return Fit(history, settings.for_spec(objective.spec), objective, draws, warnings + found, holdings=holdings)
 

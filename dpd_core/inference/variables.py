@@ -6,6 +6,7 @@ from typing import Any
 from dpd_core.errors import SettingsError
 from dpd_core.models.spec import Spec
 
+DRAW_DIMENSIONS = ("chain", "draw")
 OBJECTIVE_ENDING = "_objective"  # Of the variable in which a potential records its value.
 OWN_MODEL = {"prior": "own", "engine": "own"}  # What to report of a user's own model, in place of these settings.
 

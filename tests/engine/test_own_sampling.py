@@ -2,7 +2,6 @@
 
 import json
 
-import numpy as np
 import nutpie
 import pymc as pm
 import pytensor
@@ -10,16 +9,7 @@ import pytest
 
 import dpd_core as dpd
 from tests.engine.agreement import errors_apart
-
-
-def papers_model(returns, gamma):
-    with pm.Model() as model:
-        omega = pm.TruncatedNormal("omega", 1, 1, lower=0)
-        shares = pm.Dirichlet("shares", np.ones(3))
-        alpha = pm.Deterministic("alpha", shares[0])
-        beta = pm.Deterministic("beta", shares[1])
-        dpd.potential(returns, gamma, start="first", omega=omega, alpha=alpha, beta=beta)
-    return model
+from tests.engine.by_hand import papers_model
 
 
 @pytest.fixture(scope="module", autouse=True)
