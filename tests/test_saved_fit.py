@@ -143,7 +143,7 @@ def test_a_failed_save_leaves_the_old_file(path, fit, monkeypatch):
     with pytest.raises(dpd.SettingsError, match="No space left"):
         fit.save(path)
     assert_same(dpd.load_fit(path), fit)
-    assert [*path.parent.glob("tmp*")] == []
+    assert [one for one in path.parent.iterdir() if one.name != "cache"] == [path]
 
 
 def test_the_command_forecasts_from_a_saved_fit_as_from_its_prices(price_file, path, run, capsys):

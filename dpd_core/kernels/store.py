@@ -8,6 +8,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from dpd_core.disk import write_whole
 from dpd_core.folders import (
     cache_root,
     code_cache,
@@ -62,12 +63,7 @@ def save(key: str, content: bytes) -> None:
     with suppress(OSError):
         folder = _folder()
         make_private(folder)
-        partial = folder / f"{os.urandom(8).hex()}.code"
-        try:
-            partial.touch(0o644)
-            partial.write_bytes(_digest(key, content) + content)
-            partial.replace(folder / _name(key))
-        finally:
-            partial.unlink(missing_ok=True)
+        # A draft that a kill leaves behind is named as code is, so that it too makes room in time.
+        write_whole(folder / _name(key), _digest(key, content) + content, 0o644, draft_suffix=".code")
         for old in sorted(folder.glob("*.code"), key=lambda file: file.stat().st_mtime)[:-_MOST_FILES]:
             old.unlink()

@@ -10,6 +10,7 @@ import numpy as np
 
 from dpd_core.data.limits import MEGABYTE
 from dpd_core.data.stored_tables import Numbers
+from dpd_core.disk import write_whole
 from dpd_core.errors import DataError, SettingsError, issue_warnings
 from dpd_core.inference.posterior import Fit
 from dpd_core.saved_fit.record import SavedFit
@@ -50,12 +51,8 @@ def save_fit(fit: Fit, path: str | Path) -> None:
         content = to_bytes(fit)
         if target.exists() and not target.is_file():  # A pipe or a device must not be replaced.
             target.write_bytes(content)
-            return
-        # Written aside and renamed, so that a full disk does not cost the user the file that was there.
-        with tempfile.TemporaryDirectory(dir=target.parent) as folder:
-            draft = Path(folder) / target.name
-            draft.write_bytes(content)
-            draft.replace(target)
+        else:
+            write_whole(target, content)
     except OSError as error:
         raise SettingsError(f"Cannot write {path}: {error.strerror}. Name a file in a folder with room.") from error
 

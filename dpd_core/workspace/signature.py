@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from dpd_core.disk import opening_bytes
+
 FILE_NAME = "workspace.dpd"
 RECORD = "dpd-workspace.json"  # The first file in its zip.
 _FIRST_NAME_AT = 30
@@ -14,11 +16,5 @@ def is_workspace(name: str, content: bytes) -> bool:
 
 
 def is_workspace_at(path: str) -> bool:
-    file = Path(path).expanduser()
-    try:
-        if not file.is_file():
-            return False
-        with file.open("rb") as stream:
-            return is_workspace(path, stream.read(_OPENING_BYTES))
-    except OSError:  # The reader says what is wrong with the path.
-        return False
+    opening = opening_bytes(path, _OPENING_BYTES)
+    return opening is not None and is_workspace(path, opening)

@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import json
-import os
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -11,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from dpd_core.data.yahoo.query import Query
+from dpd_core.disk import write_whole
 from dpd_core.folders import cache_root
 
 FORMAT = 2
@@ -67,14 +67,7 @@ def store(download: Download) -> None:
     }
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        # Written aside and renamed, so that no reader sees half an entry.
-        draft = path.with_name(f"{os.urandom(8).hex()}.part")
-        try:
-            draft.touch(0o600)
-            draft.write_text(json.dumps(entry), encoding="utf-8")
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_whole(path, json.dumps(entry).encode(), 0o600)
         _evict_oldest()
 
 
