@@ -45,7 +45,11 @@ class Lanes:
     def number(self, value: Any, kind: Any = None) -> Any:
         if isinstance(value, ir.Value):
             return value
-        return ir.Constant(kind or self.type, [value] * self.width if self.width > 1 else value)
+        kind = kind or self.type
+        if self.width == 1:
+            return ir.Constant(kind, value)
+        # The lanes share one element, so that it is written out only once.
+        return ir.Constant(kind, [ir.Constant(kind.element, value)] * self.width)
 
     def _integer(self, value: int) -> Any:
         return self.number(value, self._whole)
