@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -8,6 +9,9 @@ import pytest
 
 import dpd_core as dpd
 from dpd_core.cli import main
+
+# Compiling makes objects by the million, and collecting every 700 of them would take a fifteenth of the tests' time.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

@@ -12,7 +12,9 @@ def charts(monkeypatch):
     shown, show = {}, display.chart
 
     def validate_and_show(figure, key):
-        shown[key] = go.Figure([trace.to_plotly_json() for trace in figure.data], figure.layout.to_plotly_json())
+        # The template is Streamlit's own, and would take longer to validate than all of ours.
+        layout = figure.layout.to_plotly_json() | {"template": {}}
+        shown[key] = go.Figure([trace.to_plotly_json() for trace in figure.data], layout)
         show(figure, key)
 
     monkeypatch.setattr(display, "chart", validate_and_show)

@@ -1,13 +1,18 @@
 """The pages under Streamlit's AppTest, with no browser."""
 
+import functools
 import json
 import re
 import time
 from html import unescape
 
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from dpd_core.ui.startup.launch import app_path
+
+# Otherwise each AppTest reads every installed package's metadata again.
+manifest_scanner.scan_component_manifests = functools.cache(manifest_scanner.scan_component_manifests)
 
 QUICK = {"series": "simulated", "first": "1000", "draws": "400", "tune": "200"}
 
