@@ -9,12 +9,20 @@ from html import unescape
 from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
+from dpd_core.ui.background.work import SCHEDULER
 from dpd_core.ui.startup.launch import app_path
 
 # Otherwise each AppTest reads every installed package's metadata again.
 manifest_scanner.scan_component_manifests = functools.cache(manifest_scanner.scan_component_manifests)
 
 QUICK = {"series": "simulated", "first": "1000", "draws": "400", "tune": "200"}
+
+
+def _wait_for_work():
+    """Drawing the page again and again would take the processor from the work that it waits for."""
+    deadline = time.monotonic() + 2
+    while SCHEDULER.waiting_visitors() and time.monotonic() < deadline:
+        time.sleep(0.02)
 
 
 def finish(app, **state):
@@ -28,7 +36,7 @@ def finish(app, **state):
         if not app.get("progress"):
             return app
         assert time.monotonic() < deadline
-        time.sleep(0.3)
+        _wait_for_work()
 
 
 def open_page(name, state=None, **query):
