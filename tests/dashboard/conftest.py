@@ -4,6 +4,7 @@ import plotly.graph_objects as go
 import pytest
 
 from dpd_core.ui import display
+from dpd_core.ui.background import previews
 
 
 @pytest.fixture
@@ -19,6 +20,12 @@ def charts(monkeypatch):
 
     monkeypatch.setattr(display, "chart", validate_and_show)
     return shown
+
+
+@pytest.fixture
+def few_stops(monkeypatch):
+    """For tests that only pass by the sweep over γ: it takes the five stops that a long series gets."""
+    monkeypatch.setattr(previews, "_STOPS", ())
 
 
 @pytest.fixture

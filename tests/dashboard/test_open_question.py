@@ -9,7 +9,7 @@ import dpd_core as dpd
 from tests.dashboard.headless import click, figures, finish, open_page, unescaped
 from tests.data.bars import bars
 
-pytestmark = pytest.mark.usefixtures("restore_main")
+pytestmark = pytest.mark.usefixtures("few_stops", "restore_main")
 MORNING_AFTER = {"series": "eurchf", "last": "2015-01-15", "sampler": "importance", "level": "0.99", "horizon": "5"}
 
 

@@ -28,7 +28,7 @@ from tests.dashboard.headless import (
     workspace,
 )
 
-pytestmark = pytest.mark.usefixtures("charts", "restore_main")
+pytestmark = pytest.mark.usefixtures("charts", "few_stops", "restore_main")
 
 
 def has_twin_rows(app):

@@ -39,7 +39,7 @@ from tests.data.canned_yahoo import CannedYahoo
 from tests.workspace.example import closes
 
 pytestmark = [
-    pytest.mark.usefixtures("charts", "restore_main"),
+    pytest.mark.usefixtures("charts", "few_stops", "restore_main"),
     pytest.mark.filterwarnings("ignore::dpd_core.errors.DpdWarning"),
 ]
 OTHER = closes(5).to_frame("Close").to_csv().encode()

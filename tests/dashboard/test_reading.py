@@ -20,7 +20,7 @@ from tests.dashboard.headless import (
     workspace,
 )
 
-pytestmark = pytest.mark.usefixtures("restore_main")
+pytestmark = pytest.mark.usefixtures("few_stops", "restore_main")
 
 
 def axis_titles(app):

@@ -21,7 +21,7 @@ from tests.dashboard.headless import (
     unescaped,
 )
 
-pytestmark = pytest.mark.usefixtures("charts", "restore_main")
+pytestmark = pytest.mark.usefixtures("charts", "few_stops", "restore_main")
 NO_COMPILING = {"preset": "paper", "prior": "auto", "sampler": "importance"}
 NAME = "<b>Volume</b>, *lots*"
 

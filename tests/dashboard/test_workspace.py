@@ -29,7 +29,7 @@ from tests.dashboard.headless import (
 from tests.data.canned_yahoo import CannedYahoo
 from tests.workspace.example import closes, wide
 
-pytestmark = pytest.mark.usefixtures("restore_main")
+pytestmark = pytest.mark.usefixtures("few_stops", "restore_main")
 
 
 def test_only_the_visit_and_the_widgets_use_the_session_state():
