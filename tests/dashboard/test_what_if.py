@@ -114,17 +114,11 @@ def test_a_planted_print_is_what_the_reader_makes_of_a_wrong_close():
     assert history.returns.equals(before[0]) and history.ranges.equals(before[1])
 
 
-@pytest.fixture
-def small_grid(monkeypatch):
-    """Only a browser has a use for every stop."""
-    monkeypatch.setattr(previews, "_STOPS", ((1e9, (0, 4)),))
-
-
 def undo_buttons(app):
     return [unescaped(button.label) for button in app.button if (button.key or "").startswith("undo-")]
 
 
-def test_edits_are_listed_undone_and_stay_with_their_series_and_page(charts, small_grid):
+def test_edits_are_listed_undone_and_stay_with_their_series_and_page(charts, few_stops):
     app = open_page("compare", **FRANC)
     loaded, link = panel_text(app), dict(app.query_params)
     click(app, "Neutralise")  # The form opens on the largest return.
@@ -149,7 +143,7 @@ def test_edits_are_listed_undone_and_stay_with_their_series_and_page(charts, sma
     assert panel_text(click(app, "Undo all")) == loaded and not workspace(app).choices_of("eurchf").edits
 
 
-def test_all_that_is_taken_away_says_it_was_edited(monkeypatch, small_grid):
+def test_all_that_is_taken_away_says_it_was_edited(monkeypatch, few_stops):
     files = {}
     monkeypatch.setattr(st, "download_button", lambda label, data, name, *_, **__: files.update({name: data}))
     app = open_page("compare", **FRANC)
@@ -173,7 +167,7 @@ def test_all_that_is_taken_away_says_it_was_edited(monkeypatch, small_grid):
 @pytest.mark.parametrize(
     "index", [pd.RangeIndex(700), pd.date_range("2024-03-20", periods=700, freq="h", tz="Europe/Zurich", name="time")]
 )
-def test_series_without_days_can_be_edited(returns, index, small_grid):
+def test_series_without_days_can_be_edited(returns, index, few_stops):
     content = returns.set_axis(index).rename("return_percent").to_csv(index=index.name is not None).encode()
     app = open_page("data", **QUICK)
     app.file_uploader[0].set_value(("own.csv", content, "text/csv"))
