@@ -24,6 +24,7 @@ _COMMANDS = {
     "study": ("run a Monte Carlo study; run it again to resume", "series_arguments", "study_command"),
     "screen": ("risk and suspect days for many series; run it again to resume", "book_arguments", "book_commands"),
     "portfolio": ("VaR and ES of a portfolio, and each holding's part in the ES", "book_arguments", "book_commands"),
+    "lessons": ("write the course as one HTML file that needs no network", "parser", "lessons_command"),
 }
 
 

@@ -43,3 +43,7 @@ def add_file(parser: argparse.ArgumentParser, *short_for_latest: str) -> None:
 
 def add_inspect(parser: argparse.ArgumentParser) -> None:
     add_file(parser, "--l")
+
+
+def add_lessons(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", default="lessons.html", metavar="FILE", help="default lessons.html")

@@ -130,9 +130,14 @@ def draw(objective: Objective, proposal: Proposal, count: int, progress: Progres
     return WeightedSample(us, np.nan_to_num(thetas, posinf=0, neginf=0), weights[0], float(pareto_k[0]))
 
 
-def draw_enough(objective: Objective, proposal: Proposal, progress: Progress = no_progress) -> WeightedSample:
-    """A sample that passes its checks, or else the largest tried."""
-    for points in _ATTEMPT_POINTS:
+def draw_enough(
+    objective: Objective,
+    proposal: Proposal,
+    progress: Progress = no_progress,
+    attempts: tuple[int, ...] = _ATTEMPT_POINTS,
+) -> WeightedSample:
+    """A sample that passes its checks, or else the largest tried. `attempts` are numbers of points."""
+    for points in attempts:
         sample = draw(objective, proposal, points, progress)
         if sample.is_reliable:
             break

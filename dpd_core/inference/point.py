@@ -110,7 +110,7 @@ def run_mdpde(
         pd.DataFrame(covariance, index=names, columns=names),
         bool(pieces.on_edge),
         warnings + fallback + start_warnings(pieces.objective, pieces.peak.u) + _doubts(pieces),
-        pd.Series(np.sqrt((pieces.axes**2 / pieces.curvatures).sum(axis=1)) * defined, names),
+        pd.Series(pieces.curvature_sd * defined, names),
         pieces.converged,
         holdings=forecast_holdings(history, gamma, settings, 0),
     )

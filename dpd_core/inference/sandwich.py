@@ -76,6 +76,11 @@ class Sandwich:
         return scaled @ scaled.T
 
     @property
+    def curvature_sd(self) -> Array:
+        """From J⁻¹ alone: the plain posterior's in large samples."""
+        return np.sqrt((self.axes**2 / self.curvatures).sum(axis=1))
+
+    @property
     def weight(self) -> float | None:
         """w = d / tr(J⁻¹I), or None when no direction is left to measure it on."""
         return float(1 / np.mean(1 / self.curvatures)) if len(self.curvatures) else None
@@ -140,9 +145,9 @@ def scale_weight(objective: Objective, theta: Array) -> float:
     return float(-4 * np.sum(below - 2 * at + above) / np.sum((above - below) ** 2))
 
 
-def calibrate(objective: Objective) -> tuple[Objective, list[Finding]]:
-    """Weight the objective so that the posterior is as wide as the estimator is variable."""
-    pieces = sandwich(objective)
+def calibrate(objective: Objective, pieces: Sandwich | None = None) -> tuple[Objective, list[Finding]]:
+    """Weight the objective so that the posterior is as wide as the estimator is variable. `pieces` are its own."""
+    pieces = pieces or sandwich(objective)
     if pieces.weight is None:
         cause = "Calibration found no well-determined direction at the MDPDE, so this is the plain posterior."
         return objective, [Finding("calibration_failed", cause, "Use more data or a simpler model.")]

@@ -5,7 +5,6 @@ from dataclasses import asdict
 from datetime import date
 from importlib.metadata import version
 
-import jinja2
 import plotly.graph_objects as go
 import plotly.io
 from markupsafe import Markup
@@ -43,9 +42,8 @@ def _chart(figure: go.Figure, name: str, units: Units) -> Markup:
 def filled(template: str, name: str, used: History | ReturnsData, **values: object) -> str:
     """A whole page about the series with this name, from one of the templates. Every text is escaped."""
     units = used.units
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(assets.FOLDER), autoescape=True)
+    environment = assets.templates()
     environment.filters.update(
-        asset=lambda file: Markup(assets.asset(file)),
         chart=lambda figure: _chart(figure, name, units),
         table=lambda table: Markup(as_html(units.headed(table))),
         for_readers=for_readers,

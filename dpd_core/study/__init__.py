@@ -1,1 +1,1 @@
-"""Simulated series, the Monte Carlo study, and the computations behind the lessons."""
+"""Simulated series, the Monte Carlo study, and the DPD beside other remedies for wild days."""

@@ -56,15 +56,17 @@ def estimators(
     )
 
 
+def quick_sample(objective: Objective, progress: Progress = no_progress) -> importance.WeightedSample:
+    """With fewer points than a fit takes, for work that needs posteriors by the hundred."""
+    return importance.draw_enough(objective, importance.adapt(objective, progress), progress, _ATTEMPT_POINTS)
+
+
 def estimate(objective: Objective, engine: str, seed: int, progress: Progress = no_progress) -> Array:
     """Posterior mean, 95% limits, and whether nutpie ran. It does when the Pareto-k check keeps failing."""
     if engine == "importance":
-        proposal = importance.adapt(objective, progress)
-        for points in _ATTEMPT_POINTS:
-            sample = importance.draw(objective, proposal, points, progress)
-            if sample.is_reliable:
-                return np.r_[sample.mean, *sample.quantiles(INTERVAL), 0.0]
-            proposal = sample.refine(proposal)
+        sample = quick_sample(objective, progress)
+        if sample.is_reliable:
+            return np.r_[sample.mean, *sample.quantiles(INTERVAL), 0.0]
     thetas = nuts.sample(objective, Settings(seed=seed), progress).thetas
     return np.r_[thetas.mean(axis=(0, 1)), *np.quantile(thetas, INTERVAL, axis=(0, 1)), 1.0]
 

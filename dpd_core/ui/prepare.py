@@ -1,6 +1,6 @@
-"""What `make setup` runs: compile the usual models, and compute the samples' pages, ahead of any visitor.
+"""What `make setup` runs: compile the usual models, and compute the samples' pages and the lessons.
 
-Name samples to compute only those.
+Name samples, or `lessons`, to compute only those.
 """
 
 import compileall
@@ -10,6 +10,8 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
+from dpd_core.analysis.steps import run
+from dpd_core.course import contents
 from dpd_core.data import SAMPLES
 from dpd_core.ui.background import stored
 from dpd_core.ui.background.scheduler import Lane
@@ -42,15 +44,23 @@ def store_sample(sample: str) -> None:
     stored.save(sample, {key: value for page in pages for key, value in _results_on(page, sample).items()})
 
 
+def store_lessons() -> None:
+    stored.save(contents.STORED_AS, {step.fingerprint: run(step) for step in map(contents.step, contents.TITLES)})
+
+
 def main(samples: list[str]) -> None:
     logging.disable(logging.WARNING)  # Streamlit warns that there is no browser.
     compileall.compile_dir(Path(__file__).parents[1], quiet=2)  # pip does not, for a checkout.
     warmup.fill_cache()
     for sample in samples:
-        if not stored.has(sample):
-            print(f"Computing the pages of {sample}", flush=True)
+        if stored.has(sample):
+            continue
+        print(f"Computing the pages of {sample}", flush=True)
+        if sample == contents.STORED_AS:
+            store_lessons()
+        else:
             store_sample(sample)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or [*SAMPLES, BASKET])
+    main(sys.argv[1:] or [*SAMPLES, BASKET, contents.STORED_AS])

@@ -1,6 +1,7 @@
-// Shows one frame of a sweep, as `frames.py` packs it, in the comparison's four panels.
+// Shows one frame, which is what a slider's stop changes: in the comparison's four panels, or in a lesson's.
 // Plotly takes tens of milliseconds to redraw a chart, so during a drag the traces that move are painted over it.
 const DENSE = 600; // Points.
+const DASHES = { dash: [9, 9], dot: [3, 3] }; // As plotly draws them.
 const canvases = new Map(); // By panel.
 const standIns = new Map(); // By the key of the text's place.
 
@@ -10,6 +11,7 @@ const isMoving = (trace) => trace?.meta === "moving";
 function unpack({ step, moves, log }) {
   let sum = 0;
   return Float64Array.from(moves, (move) => {
+    if (move === null) return NaN;
     sum += move;
     return log ? 10 ** (sum * step) : sum * step;
   });
@@ -18,6 +20,8 @@ function unpack({ step, moves, log }) {
 async function openFrames(bytes) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
 }
+
+const fromBase64 = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
 
 function tracesOf(frame, panel) {
   return frame.traces[panel].map((trace) => ({ ...trace, x: unpack(trace.x), y: unpack(trace.y) }));
@@ -63,7 +67,7 @@ function paintShape(pen, trace, xs, ys) {
   if (fillcolor && isDense) return fillColumns(pen, xs, ys);
   pen.beginPath();
   xs.forEach((x, at) => {
-    if (!marker) return pen.lineTo(x, ys[at]);
+    if (!marker) return Number.isNaN(ys[at - 1]) ? pen.moveTo(x, ys[at]) : pen.lineTo(x, ys[at]);
     pen.moveTo(x, ys[at]);
     pen.arc(x, ys[at], (marker.size[at] ?? marker.size) / 2, 0, 2 * Math.PI);
   });
@@ -71,6 +75,7 @@ function paintShape(pen, trace, xs, ys) {
   if (marker || !line.width) return;
   // A line of one pixel is drawn several times as quickly.
   Object.assign(pen, { strokeStyle: line.color, lineWidth: isDense ? 1 : line.width, lineJoin: "bevel" });
+  pen.setLineDash(DASHES[line.dash] ?? []);
   pen.stroke();
 }
 
@@ -95,7 +100,7 @@ function paint(frame, panel) {
   if (!canvases.has(panel)) canvases.set(panel, document.createElement("canvas"));
   const canvas = Object.assign(canvases.get(panel), { className: "dpd-preview" });
   if (!chart.contains(canvas)) chart.querySelector(".svg-container").append(canvas);
-  canvas.dataset.gamma = frame.gamma;
+  canvas.dataset.gamma = frame.gamma ?? "";
   for (const drawn of chart.querySelectorAll(".scatterlayer .trace"))
     drawn.classList.toggle("dpd-replaced", isMoving(drawn.__data__[0].trace));
   const box = canvas.getBoundingClientRect();
@@ -137,20 +142,23 @@ function endPreview() {
   for (const key of standIns.keys()) standIn(key);
 }
 
+// A figure with the frame's traces in place of those that move.
+function withFrame({ data, layout }, frame, panel) {
+  for (const [axis, range] of Object.entries(frame.ranges[panel] ?? {})) layout[axis].range = [...range];
+  const named = new Set();
+  const moving = tracesOf(frame, panel).map((trace) => {
+    const showlegend = trace.showlegend ?? !named.has(trace.name);
+    if (showlegend) named.add(trace.name);
+    return { ...trace, showlegend };
+  });
+  return { data: [...data.filter((trace) => !isMoving(trace)), ...moving], layout };
+}
+
 // Where no server redraws the charts: the frame becomes plotly's own, to hover over, zoom into and download.
 function adopt(frame) {
-  frame.estimateRanges.forEach((range, row) => {
-    chartOf("estimates").layout[row ? `xaxis${row + 1}` : "xaxis"].range = [...range];
-  });
   for (const panel in frame.traces) {
     const chart = chartOf(panel);
-    const named = new Set();
-    const moving = tracesOf(frame, panel).map((trace) => {
-      const showlegend = trace.showlegend ?? !named.has(trace.name);
-      if (showlegend) named.add(trace.name);
-      return { ...trace, showlegend };
-    });
-    Plotly.react(chart, [...chart.data.filter((trace) => !isMoving(trace)), ...moving], chart.layout);
+    if (chart?.layout) Plotly.react(chart, withFrame(chart, frame, panel));
   }
   removePaint();
 }

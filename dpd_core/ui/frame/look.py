@@ -12,6 +12,7 @@ def _own(*names: str) -> str:
 
 
 _CSS = asset("text.css") + _own("page.css", "notices.css")
+WITHOUT_SIDEBAR = _own("header.css")
 _JS = asset("downloads.js") + _own("inputs.js", "page.js")
 
 

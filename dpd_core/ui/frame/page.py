@@ -45,9 +45,10 @@ class Shown:
 
 
 class Page:
-    """The Compare page takes edits, and has a toolbar where the others have a sidebar and a row of controls."""
+    """Compare and Lessons have a toolbar where the others have a sidebar and a row of controls. Compare takes edits."""
 
-    def __init__(self, question: str, has_controls: bool, is_compare: bool) -> None:
+    def __init__(self, name: str, question: str, has_controls: bool) -> None:
+        is_compare = name == "compare"
         self.question, self.work = question, Work()
         self.is_answered, self._takes_edits = False, is_compare
         display.mark_downloads("")
@@ -55,6 +56,9 @@ class Page:
         self.top = st.container(key="first-screen" if is_compare else "top", gap="xsmall")
         if is_compare:
             self._lay_out_compare()
+            return
+        if name == "learn":
+            self._lay_out_lessons()
             return
         self._answer = self.top.container(key="answer")
         self.notices = self.top.container(key="notices", gap="xsmall")
@@ -73,6 +77,12 @@ class Page:
         legend = self.top.container(key="legend", horizontal=True, vertical_alignment="center", gap="xsmall")
         self.key_to_colours = legend.container(width="content")
         self.status = legend.container(key="status")
+
+    def _lay_out_lessons(self) -> None:
+        self.controls = self.top.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+        self._answer = self.controls.container(key="answer")
+        self.notices = self.top.container(key="notices", gap="xsmall")
+        self.status = self.top.container(key="status")
 
     def answer(self, said: Answer | str) -> None:
         self._answer.markdown(display.plain(said.sentence if isinstance(said, Answer) else said))

@@ -16,10 +16,13 @@ from dpd_core.ui.frame.page import Page
 from dpd_core.ui.frame.sidebar import analysis_sidebar, series_box
 from dpd_core.ui.session import keeping, loading, state, visit
 from dpd_core.ui.startup import warmup
-from dpd_core.ui.widgets import live_chart
+from dpd_core.ui.widgets import lesson_player, live_chart
 from dpd_core.workspace import sources
 from dpd_core.workspace.record import Scope, Workspace
 from dpd_core.workspace.settings import BASKET, PORTFOLIO
+
+# The pages that fill the window and have no sidebar, with their styles.
+_FULL_WIDTH = {"compare": look.WITHOUT_SIDEBAR + live_chart.CSS, "learn": look.WITHOUT_SIDEBAR + lesson_player.CSS}
 
 
 @contextmanager
@@ -90,15 +93,15 @@ def open_page(
 ) -> Iterator[Page]:
     """The question stands at the top until the page has its answer. Without its data, the body is not run."""
     navigation.ensure_navigation()
-    is_compare = name == "compare"
-    look.style(live_chart.CSS * is_compare)
+    has_sidebar = name not in _FULL_WIDTH
+    look.style(_FULL_WIDTH.get(name, ""))
     keeping.enter(scope)
     if visit.current().next_page:  # A callback cannot change the page.
         next_page = navigation.page(visit.current().next_page)
         visit.current().next_page = ""
         st.switch_page(next_page)
-    page = Page(question, has_controls, is_compare)
-    if not is_compare:
+    page = Page(name, question, has_controls)
+    if has_sidebar:
         st.sidebar.markdown("### dpd-garch")
     visitor = presence.attend()
     rush.join(visitor)
@@ -114,7 +117,7 @@ def open_page(
                     _take_data(page, scope)
                     has_data = True
         if has_data:
-            if is_compare:
+            if name == "compare":
                 page.key_to_colours.html(panels.KEY, width="content")
             with _without_a_traceback(question):
                 yield page
@@ -122,6 +125,6 @@ def open_page(
         rush.leave(visitor)
     if not has_data:
         _in_place_of_the_data(page, scope)
-    _finish(page, sidebar if has_data and not is_compare else None)
+    _finish(page, sidebar if has_data and has_sidebar else None)
     if not has_data:
         st.stop()

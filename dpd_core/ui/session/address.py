@@ -19,6 +19,8 @@ from dpd_core.workspace.record import Workspace
 from dpd_core.workspace.settings import FIELDS, OF_A_SERIES, OPENING, OWN, PORTFOLIO, defaults, general_defaults
 from dpd_core.workspace.sources import Dataset
 
+LESSON = "lesson"  # A place on the Lessons page and no setting, so that a link to one changes nothing else.
+
 
 def _spelt(choices: Choices) -> dict[str, str]:
     row = io.StringIO()
@@ -36,6 +38,8 @@ def write(tab: str) -> None:
     wanted = {name: str(values[name]) for name in FIELDS if name == "series" or values.get(name, "") != usual[name]}
     if wanted == OPENING:
         wanted = {}
+    if LESSON in st.query_params:
+        wanted[LESSON] = st.query_params[LESSON]
     if wanted != st.query_params.to_dict():
         st.query_params.from_dict(wanted)
 

@@ -27,6 +27,7 @@ class Visit:
     refused_regressors: str = ""
     rates_ticket: str = ""  # Of a download of the ECB's rates.
     next_page: str = ""
+    lesson: int = 1
     started: dict[str, Hashable] = field(default_factory=dict)  # Long work that a button has asked for, by its kind.
     drawn: dict[Hashable, Any] = field(default_factory=dict)  # Results and inputs that stay on screen between runs.
     name: str = field(default_factory=lambda: secrets.token_hex(4))

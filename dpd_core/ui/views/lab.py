@@ -9,7 +9,7 @@ from dpd_core.analysis.fits import Lineup
 from dpd_core.analysis.forecaster import EDPE
 from dpd_core.analysis.request import Request
 from dpd_core.charts.series import simulated_chart
-from dpd_core.charts.teaching import coverage_chart, study_chart
+from dpd_core.charts.study import coverage_chart, study_chart
 from dpd_core.data import History
 from dpd_core.inference.presets import PAPER_GAMMAS
 from dpd_core.inference.settings import Settings

@@ -8,7 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from dpd_core.analysis.forecaster import Forecaster
-from dpd_core.charts.teaching import bitcoin_charts, paper_chart
+from dpd_core.charts.study import bitcoin_charts, paper_chart
+from dpd_core.course.lessons.objective import TERMS
 from dpd_core.data import PAPER_WINDOW, History
 from dpd_core.errors import DataError
 from dpd_core.inference.presets import PAPER_GAMMAS
@@ -25,6 +26,15 @@ from dpd_core.ui.frame.page import Page
 from dpd_core.ui.session import loading, state, visit
 from dpd_core.ui.views.sources import queue_paper_window
 from dpd_core.ui.widgets import uploads
+
+
+def glossary() -> None:
+    for term, meaning in TERMS.items():
+        st.markdown(f"**{term}**, the {meaning}.")
+    st.caption(
+        'The method is from Lee and Song, "Robust Bayesian estimation in conditionally heteroscedastic time '
+        'series models", arXiv 2602.06360.'
+    )
 
 
 def _recomputed(page: Page, theta: str, contamination: float, seed: int) -> pd.DataFrame | None:

@@ -9,7 +9,7 @@ import streamlit as st
 from dpd_core.report.assets import asset
 from dpd_core.ui.widgets.binding import value_of
 
-CSS = asset("panels.css") + Path(__file__).with_suffix(".css").read_text("utf-8")
+CSS = asset("frames.css") + asset("panels.css") + Path(__file__).with_suffix(".css").read_text("utf-8")
 _JS = asset("frames.js") + Path(__file__).with_suffix(".js").read_text("utf-8")
 _KEY = "live-chart"
 
