@@ -7,7 +7,8 @@ import pandas as pd
 
 from dpd_core.charts import theme
 from dpd_core.charts.theme import Axis, Trace
-from dpd_core.data import ABOUT_SAMPLES, load_sample
+from dpd_core.data import load_sample
+from dpd_core.data.samples import SAMPLE_LENGTH
 from dpd_core.progress import Progress
 from dpd_core.study.remedies import trial
 from dpd_core.study.simulation import PAPER_THETAS, Design
@@ -25,8 +26,8 @@ def percent(share: float) -> str:
 
 
 def sample(key: str) -> pd.Series:
-    """The years on which the dashboard opens it."""
-    return load_sample(key).returns.loc[slice(*ABOUT_SAMPLES[key].years)]
+    """As the dashboard opens it."""
+    return load_sample(key).returns.iloc[-SAMPLE_LENGTH:]
 
 
 def trials(kinds: Sequence[str], progress: Progress) -> dict[tuple[str, float], pd.DataFrame]:

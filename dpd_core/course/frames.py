@@ -63,7 +63,7 @@ def _chart(panel: Panel) -> dict[str, Any]:
     config = downloads.named(figure)
     layout = figure.layout.to_plotly_json()
     layout |= {"template": {}, "paper_bgcolor": _CLEAR, "plot_bgcolor": _CLEAR, "showlegend": True}
-    layout["legend"] |= {"itemclick": False, "itemdoubleclick": False, "itemwidth": 30, "font": {"size": 12}}
+    layout["legend"] |= {"itemclick": False, "itemdoubleclick": False, "font": {"size": 12}}
     return json.loads(to_json_plotly({"data": figure.to_dict()["data"], "layout": layout, "config": config}))
 
 

@@ -18,6 +18,9 @@ STORED = Path(__file__).parent / "stored"
 REPLICATIONS = 200
 AGREEMENT = 3  # Standard errors of the difference.
 _BTC_RETURNS = 1218
+# The sum and the sd of those returns, in percent, and how far another vendor's closes may be from them.
+_BTC_SUM, _BTC_SD = 68.35, 2.917
+_SUM_LEEWAY, _SD_LEEWAY = 8.0, 0.15
 _CELL = ["theta", "contamination", "n", "estimator", "gamma"]
 
 SIMULATION_DIFFERENCES = """\
@@ -111,12 +114,18 @@ def main_finding(ours: pd.DataFrame) -> pd.DataFrame:
 
 
 def btc_window(returns: pd.Series) -> pd.Series:
+    """The paper's part of a Bitcoin series, which is known by its values and not by its name."""
     if isinstance(returns.index, pd.DatetimeIndex):
         returns = returns[(returns.index.date > PAPER_WINDOW.start) & (returns.index.date <= PAPER_WINDOW.end)]
     if len(returns) != _BTC_RETURNS:
         raise DataError(
             f"The paper's window has {_BTC_RETURNS:,} daily returns, and this data has {len(returns):,} in it. "
             f"Give every daily close from {PAPER_WINDOW.start} to {PAPER_WINDOW.end}."
+        )
+    if abs(returns.sum() - _BTC_SUM) > _SUM_LEEWAY or abs(returns.std() - _BTC_SD) > _SD_LEEWAY:
+        raise DataError(
+            f"These are not Bitcoin's returns in dollars. In the paper's window they sum to {returns.sum():.0f}% with "
+            f"an sd of {returns.std():.2f}%, and Bitcoin's to {_BTC_SUM:.0f}% with {_BTC_SD:.2f}%. Give BTC-USD closes."
         )
     return returns
 

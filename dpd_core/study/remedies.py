@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from dpd_core.arrays import Array
 from dpd_core.inference.optimise import find_peaks
@@ -40,9 +41,9 @@ def _quick(objective: Objective, nearby: Sequence[Array]) -> Array:
     return find_peaks(replace(objective, use_prior=False), [np.zeros(objective.size), *nearby])[0].u
 
 
-def _estimate(objective: Objective, peak: Array, is_kept: Array) -> Estimate:
+def _estimate(objective: Objective, peak: Array, is_kept: NDArray[np.bool_]) -> Estimate:
     theta = objective.theta(peak)
-    kept_before = np.cumsum(is_kept) - is_kept
+    kept_before = np.r_[0, np.cumsum(is_kept)[:-1]]
     return Estimate(theta, np.sqrt(objective.variance(theta))[kept_before])
 
 

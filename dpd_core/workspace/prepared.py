@@ -6,6 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from dpd_core.data import MIN_RETURNS, History, ReturnsData, as_history
+from dpd_core.data.samples import SAMPLE_LENGTH
 from dpd_core.data.units import Units
 from dpd_core.data.verdicts import SPLIT, VERDICTS
 from dpd_core.data.window import rows_from_text
@@ -13,7 +14,7 @@ from dpd_core.errors import DataError
 from dpd_core.report.snippet import history_code, settle_code
 from dpd_core.text import place
 from dpd_core.workspace.choices import Choices, Verdict, label_of
-from dpd_core.workspace.sources import SAMPLE_LENGTH, Dataset
+from dpd_core.workspace.sources import Dataset
 
 
 def locate(index: pd.Index, first: str, last: str) -> slice:

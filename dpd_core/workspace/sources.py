@@ -9,14 +9,13 @@ from typing import Any
 import dpd_core as dpd
 from dpd_core.data import SAMPLES, VISITOR_BOOK_LIMIT, ReturnsData
 from dpd_core.data.options import DIFFERENCES
+from dpd_core.data.samples import SAMPLE_LENGTH
 from dpd_core.data.upload import asks_for_differences
 from dpd_core.report.snippet import call
 from dpd_core.workspace.settings import BASKET, SIMULATED
 from dpd_core.workspace.signature import FILE_NAME
 
 DOWNLOAD = "download_returns"
-# A sample opens on its last returns, which keeps the first fits quick.
-SAMPLE_LENGTH = 1500
 # Changing one of these changes which columns there are, so the choices made among the old ones lapse.
 _LAYOUT_OPTIONS = ("sheet", "encoding", "separator", "header_row")
 # These hold for every series of a table.

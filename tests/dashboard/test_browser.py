@@ -94,7 +94,7 @@ def test_every_control_in_view_changes_the_answer_or_its_chart(tab, server):
     ui.upload(tab, {"name": "two.csv", "mimeType": "text/csv", "buffer": table.to_csv().encode()})
     ui.wait_for_answer(tab, "259 returns")
     fewest = {"Data": 4, "Compare": 2, "Backtest": 5, "Forecast": 7, "Screen": 1, "Portfolio": 2, "Simulation": 10}
-    for page, least in (fewest | {"Lessons": 2}).items():
+    for page, least in fewest.items():
         ui.go_to(tab, page)
         found = controls.in_view(tab)
         assert len(found) >= least, (page, found)

@@ -5,7 +5,7 @@ import pytest
 from tests.dashboard import browser as ui
 
 pytestmark = pytest.mark.skipif(not ui.CHROMIUM, reason="no Chromium on PATH; set DPD_CHROMIUM to its location")
-PAGES = ("", "data", "backtest", "forecast", "screen", "portfolio", "learn", "simulation", "paper")
+PAGES = ("", "data", "backtest", "forecast", "screen", "portfolio", "simulation", "paper")
 QUICK = "preset=recommended&series=eurchf&sampler=importance&horizon=10"
 
 # Each visible text with its contrast by WCAG's formula, once all that is translucent has been blended.

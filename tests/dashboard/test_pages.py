@@ -53,14 +53,8 @@ def has_twin_rows(app):
         ("forecast", {"forecast": "What if"}, "the recommended forecaster expects", "news"),
         ("forecast", {"forecast": "The recommended fit"}, "the recommended forecaster expects", "fan"),
         ("simulation", {}, "On this path", "simulated"),
-        ("learn", {}, "One return of 12", "outlier-1"),
-        ("learn", {"lesson": "2. Weights"}, "keeps 67% of its weight", "weights-1"),
-        ("learn", {"lesson": "3. The price"}, "92% efficient", "efficiency"),
-        ("learn", {"lesson": "4. As γ → 0"}, "As γ shrinks", "limit"),
-        ("learn", {"lesson": "5. As n grows"}, "With 2,000 returns", "normal-limit-2"),
-        ("learn", {"lesson": "6. A bad print"}, "In the week after a bad print", "filters-1"),
         ("paper", {}, "of the paper's 432", "paper"),
-        ("paper", {"paper": "Bitcoin"}, "lowest at γ = 0.2", "bitcoin-1"),
+        ("paper", {"paper": "Bitcoin"}, "lowest at γ = 0.2", "bitcoin-2"),
     ],
 )  # fmt: skip
 def test_every_view_opens_with_its_answer(charts, page, state, words, chart):
@@ -206,19 +200,6 @@ def test_a_guess_can_be_overridden_and_a_bad_override_loses_nothing(returns):
         next(box for box in finish(app).selectbox if box.label == "Column").set_value(column)
         assert "column B" in answer(finish(app))
         assert bool(app.error) == refused
-
-
-def test_the_bitcoin_table_is_recomputed_from_an_upload(shared):
-    state = {"paper": "Bitcoin"}
-    app = open_page("paper", state)
-    stored = shown_table(app, "γ")
-    app.file_uploader[0].set_value(("btc.csv", (shared / "btc_usd_paper.csv").read_bytes(), "text/csv"))
-    finish(app, **state)
-    assert any("computed here" in caption.value for caption in app.caption)
-    old, new = (
-        np.array([float(cell.split()[0]) for cell in table[:, -1]]) for table in (stored, shown_table(app, "γ"))
-    )
-    np.testing.assert_allclose(new, old, atol=0.03)
 
 
 def test_long_series_keep_their_extremes():

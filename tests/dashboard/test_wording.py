@@ -15,7 +15,6 @@ from dpd_core.report import answers, sentences, tables
 from dpd_core.report.cells import by_row, readable, right_aligned
 from dpd_core.report.wording import for_readers
 from dpd_core.risk.forecasting import run_forecast
-from dpd_core.study import lessons
 
 
 def test_messages_use_the_pages_labels_and_leave_a_users_words_alone():
@@ -138,9 +137,3 @@ def test_a_blank_volatility_gives_way_to_the_median(crashed):
     said = sentences.outlook(ahead, 0.2, RiskRule(), 100.0)
     assert f"{median:#.3g}% (a median)" in said and "nan" not in said
     assert tables.next_period(ahead, RiskRule(), 1.0).loc["Median volatility (%)", "EDPE and EOPE"] == median
-
-
-def test_bounded_news_shrugs_off_a_print_and_is_late_to_a_break():
-    spoilt, real = lessons.print_and_break(0.2)
-    assert spoilt.realised < spoilt.forecast["Bounded"] < spoilt.forecast["Paper's"] / 1.5
-    assert real.forecast["Bounded"] < real.forecast["Paper's"] < real.realised

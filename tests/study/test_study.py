@@ -8,11 +8,10 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate, stats
+from scipy import stats
 
 import dpd_core as dpd
 from dpd_core.inference import importance
-from dpd_core.study import lessons
 from dpd_core.study.montecarlo import MEAN, USED_NUTPIE, Study, estimators
 from dpd_core.study.simulation import Design
 
@@ -115,14 +114,3 @@ def test_a_cluster_survives_a_killed_worker(tmp_path):
         table = dpd.monte_carlo(replications=150, scheduler=cluster.scheduler_address, progress=kill_one, **SMALL)
     assert not victims
     pd.testing.assert_frame_equal(table, dpd.monte_carlo(replications=150, **SMALL), rtol=1e-12)
-
-
-@pytest.mark.parametrize("gamma", [0.0, 0.25, 1.0])
-def test_influence_and_efficiency_match_quadrature(gamma):
-    def expect(function):
-        return integrate.quad(lambda z: function(z) * stats.norm.pdf(z), -12, 12)[0]
-
-    assert expect(lambda z: lessons.influence(z, gamma)) == pytest.approx(0, abs=1e-9)
-    # A consistent estimator's influence has unit covariance with the likelihood's score.
-    assert expect(lambda z: lessons.influence(z, gamma) * (z**2 - 1)) == pytest.approx(1)
-    assert lessons.efficiency(gamma) == pytest.approx(0.5 / expect(lambda z: lessons.influence(z, gamma) ** 2))

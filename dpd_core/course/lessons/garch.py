@@ -84,9 +84,10 @@ def build(progress: Progress) -> Lesson:
 
     return Lesson(
         [
-            "Returns are hard to predict, but their size is not: wild days follow wild days. GARCH is a regression "
-            "for that size.",
-            "The same random shocks ε are used throughout, so all that you see change is the model's doing.",
+            "Returns are hard to predict, but their size is not: wild days follow wild days. GARCH, generalised "
+            "autoregressive conditional heteroscedasticity, is a regression for that size.",
+            "Volatility σ is a day's standard deviation, as forecast the evening before. The random shocks ε stay the "
+            "same as you move the sliders, so all that changes is the model's doing.",
         ],
         [
             Formula(r"x_t = \sigma_t \, \varepsilon_t", "A return is its volatility times a standard normal shock."),

@@ -15,10 +15,10 @@ from dpd_core.study.remedies import STUDENT
 
 TITLE = "The DPD caps what one day can cost"
 TERMS = {
-    "DPD": "density power divergence, the objective that replaces the likelihood",
-    "MDPDE": "minimum DPD estimator: the θ of least loss, with no prior",
+    "DPD": "density power divergence",
+    "MDPDE": "minimum DPD estimator: least loss, no prior",
     "EDPE": "expected DPD posterior estimator: the robust posterior's mean",
-    "EOPE": "expected ordinary posterior estimator: the same at γ = 0",
+    "EOPE": "expected ordinary posterior estimator: γ = 0",
 }
 LIKELIHOOD, DPD = "Likelihood", "DPD"
 _FURTHEST = 10
@@ -45,7 +45,7 @@ def _signed(value: Array) -> str:
 
 def _scene(z: float, gamma: float, nu: float) -> Scene:
     shock = np.array(z)
-    cost = f"A shock of {z:g} costs the likelihood {losses.dpd_loss(shock, 0):.1f}"
+    cost = f"A shock of {z:g} sd costs the likelihood {losses.dpd_loss(shock, 0):.1f}"
     cost += f", the t {losses.student_loss(shock, nu):.1f} and the DPD {losses.dpd_loss(shock, gamma):.1f}."
     cap = f"No shock costs the DPD more than 1/γ = {1 / gamma:.1f}." if gamma else "At γ = 0 the DPD is the likelihood."
     figures = {
@@ -65,7 +65,7 @@ def _exercise() -> Exercise:
     gamma = 0.3
     half_way = np.sqrt(2 * np.log(2) / gamma)
     return Exercise(
-        f"The DPD weights a day by w = exp(−γz²/2). At γ = {gamma}, what size of shock keeps half of its weight?",
+        f"The DPD weights a day by exp(−γz²/2). At γ = {gamma}, what size of shock keeps half of its weight?",
         float(half_way),
         0.06,
         "sd",
@@ -85,7 +85,11 @@ def build(progress: Progress) -> Lesson:
             ),
             Formula(
                 r"\frac{1 - e^{-\gamma z^2 / 2}}{\gamma} \; \to \; \frac{z^2}{2} \quad \text{as } \gamma \to 0",
-                "Its part that depends on the shock, up to a factor:",
+                "What the shock adds to it, up to a factor:",
+            ),
+            Formula(
+                r"\frac{\nu + 1}{2} \, \ln \left( 1 + \frac{z^2}{\nu - 2} \right)",
+                "A Student-t's loss grows slowly, but without end:",
             ),
         ],
         [
@@ -107,8 +111,8 @@ def build(progress: Progress) -> Lesson:
         _scene,
         Prediction(
             "As a shock grows without end, what becomes of its pull under each of the three?",
-            "The likelihood's grows as z². The t's levels off at ν, so the day keeps a full vote. For γ > 0 the DPD's "
-            "peaks and falls back to almost nothing: it stops believing the day.",
+            "The likelihood's grows as z². The t's levels off at ν, so the day never stops pulling. For γ > 0 the "
+            "DPD's peaks and falls back to almost nothing: it stops believing the day.",
         ),
         _exercise(),
         TERMS,

@@ -79,13 +79,16 @@ def _intervals(marginals: dict[int, _Marginal], offset: float, name: str, colour
 
 def _answer(own: dict[int, _Fits], ordinary: _Marginal, n: int, gamma: float, sample: int) -> Answer:
     fits = own[sample]
-    said = f"With {n:,} returns the posterior puts α at {fits.plain.mean:.2f} ± {fits.plain.sd:.2f}"
-    said += f", and is {fits.plain.sd / ordinary.sd:.1f} times as wide as" if gamma else ". At γ = 0 it is"
-    said += " the ordinary one."
+    estimate = f"{fits.plain.mean:.2f} ± {fits.plain.sd:.2f}"
+    said = (
+        f"With {n:,} returns the EDPE of α is {estimate}, with {fits.plain.sd / ordinary.sd:.1f} times the EOPE's sd."
+    )
+    if not gamma:
+        said = f"At γ = 0 the EDPE is the EOPE: with {n:,} returns, α is {estimate}."
     if fits.normal_sd is None:
         said += " This sample is too weak for a normal limit."
     else:
-        said += f" Its mean is {abs(fits.plain.mean - fits.mdpde) / fits.plain.sd:.1f} sd from the MDPDE."
+        said += f" It lies {abs(fits.plain.mean - fits.mdpde) / fits.plain.sd:.1f} sd from the MDPDE."
     figures = {}
     rows = {PLAIN: [one.plain for one in own.values()], CALIBRATED: [one.calibrated for one in own.values()]}
     for name, marginals in rows.items():
@@ -109,7 +112,7 @@ def _exercise() -> Exercise:
 
 
 def build(progress: Progress) -> Lesson:
-    paths = {number: Design(THETA, LENGTHS[-1], 0.0).path(0, number)["return"].to_numpy() for number in SAMPLES}
+    paths = {number: Design(THETA, LENGTHS[-1], 0.0).path(0, number - 1)["return"].to_numpy() for number in SAMPLES}
     wanted = list(itertools.product(PAPER_GAMMAS, LENGTHS))
     fits = {}
     for done, (gamma, n) in enumerate(wanted):
@@ -137,7 +140,7 @@ def build(progress: Progress) -> Lesson:
     # Of α, when α and β are uniform on their triangle.
     prior = line([0, 1], [2, 0], "Prior", GREY, 1.5, "dot")
     return Lesson(
-        [],
+        ["Take γ towards 0, then let n grow, and draw new samples. The data are clean, and the true α is marked."],
         [
             Formula(
                 r"p(\theta \mid x) \; \propto \; p(\theta) \, \exp \left( -w \sum_t L_t(\theta) \right)",
@@ -150,9 +153,9 @@ def build(progress: Progress) -> Lesson:
                 "curvature.",
             ),
             Formula(
-                r"\text{Var}(\hat{\theta}) = J^{-1} I J^{-1} / n, \quad w = \frac{3}{\text{tr}(J^{-1} I)}",
-                "But the MDPDE varies by less, where I is the variance of the loss's slope. Only a true likelihood has "
-                "I = J. Calibrating picks w to close the gap.",
+                r"\text{Var}(\hat{\theta}) = J^{-1} I J^{-1} / n",
+                "The MDPDE's real spread also depends on I, the variance of the loss's slope. I = J only for a true "
+                "likelihood. Calibrating closes the gap with w = 3 / tr(J⁻¹I).",
             ),
         ],
         [
@@ -166,7 +169,7 @@ def build(progress: Progress) -> Lesson:
                 alphas,
                 axis("Density", range=[0, _TALLEST]),
                 [truth(_TALLEST), prior],
-                "Clean simulated returns. The axes never move.",
+                "The prior is flat over all α + β < 1. The axes never move.",
                 width=5,
             ),
             "intervals": Panel(

@@ -73,7 +73,7 @@ def build(progress: Progress) -> Lesson:
         [
             "Large shocks say the most about volatility, and they are the ones that γ discounts. On clean data that "
             "wastes information: the premium. With wild days it spares the fit: the payout.",
-            "So which γ? The curves are steep on the left and flat on the right, so too much costs less than too "
+            "So which γ? With wild days the error falls steeply and then rises slowly, so too much costs less than too "
             f"little. Start at {USUAL_GAMMA}, and go higher if wild days are many. On your own series, the dashboard "
             "suggests the γ that measures the residuals' scale most precisely.",
         ],
@@ -112,8 +112,8 @@ def build(progress: Progress) -> Lesson:
         Prediction(
             f"You do not know whether your data are clean or {percent(_USUAL_SHARE)} wild. Which mistake is worse: "
             f"γ = {USUAL_GAMMA} on clean data, or γ = 0 on wild data?",
-            f"The second, by far. The first changes the error by {clean[USUAL_GAMMA] - clean[0.0]:+.2f} points, and "
-            f"the second by {usual[0.0] - usual[USUAL_GAMMA]:+.1f}.",
+            f"The second, by far. The first errs by {clean[USUAL_GAMMA]:.2f}% where γ = 0 gives {clean[0.0]:.2f}%. "
+            f"The second errs by {usual[0.0]:.1f}% where γ = {USUAL_GAMMA} gives {usual[USUAL_GAMMA]:.1f}%.",
         ),
         _exercise(),
     )

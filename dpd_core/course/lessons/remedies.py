@@ -31,6 +31,7 @@ _COLOURS[DPD] = theme.EDPE
 _IN_A_SENTENCE = {ORDINARY: "the ordinary fit", STUDENT: "the t", WINSORISED: "winsorising", DELETED: "deleting"}
 _IN_A_SENTENCE[DPD] = "the DPD"
 _KINDS = {REAL: "Real moves", RECORDED: "Typing errors"}
+_WILD = {REAL: "real wild days", RECORDED: "days mistyped"}
 _FORTNIGHT = 10
 
 
@@ -40,17 +41,17 @@ def _remedies(gamma: float) -> dict[str, Remedy]:
 
 def _sentence(errors: pd.DataFrame, gamma: float, share: float, kind: str) -> str:
     """The DPD against the best of the others, on the same paths."""
-    paths = f"With {percent(share)} of days {_KINDS[kind].lower()}" if share else "With no wild day"
+    paths = f"With {percent(share)} of {_WILD[kind]}" if share else "With no wild day"
     others = {name: errors[remedy] for name, remedy in _remedies(gamma).items() if name != DPD}
     best = min(others, key=lambda name: others[name].mean())
-    rival = f"{_IN_A_SENTENCE[best]} ({others[best].mean():.1f}%)"
+    rival = f"{others[best].mean():.1f}% by {_IN_A_SENTENCE[best]}"
     if not gamma:
-        return f"At γ = 0 the DPD is the ordinary fit. {paths}, the least error is that of {rival}."
+        return f"At γ = 0 the DPD is the ordinary fit. {paths}, the least simulated error is {rival}."
     gaps = errors[gamma] - others[best]
-    verdict = "beats" if gaps.mean() < 0 else "loses to"
+    verdict = "is below" if gaps.mean() < 0 else "is above"
     if abs(gaps.mean()) <= max(2 * gaps.sem(), 0.1):
         verdict = "is level with"
-    return f"{paths}, the DPD (error {errors[gamma].mean():.1f}%) {verdict} the best of the others, {rival}."
+    return f"{paths}, the DPD's simulated error ({errors[gamma].mean():.1f}%) {verdict} its best rival's, {rival}."
 
 
 def _prediction(returns: pd.Series, fits: dict[Remedy, Estimate], day: int) -> Prediction:
@@ -107,20 +108,21 @@ def build(progress: Progress) -> Lesson:
     worst = max(errors.max() for errors in means.values())
     return Lesson(
         [
-            f"On {returns.index[day]:%d %B %Y} the franc was unpegged, and EUR/CHF moved by "
-            f"{abs(returns.iloc[day]):.0f}%. The ordinary fit gives up on news: its α is 0. With one such day, any "
-            "remedy mends that, as the figures show.",
-            "They part when wild days are many. A t reads them as fat tails, and its σ rightly counts them; the "
-            "others aim at the usual day's σ, which is the truth here.",
+            f"On {returns.index[day]:%d %B %Y} the franc was unpegged, and EUR/CHF returned "
+            f"{theme.percent(returns.iloc[day])}. The ordinary fit gives up on news: its α is 0. A t, winsorising, "
+            "deleting and any γ above 0 all mend that, about equally.",
+            "They part on the days that follow, and when wild days are many. A t takes those for fat tails, and its σ "
+            "counts them. The truth here is the usual day's σ, which the others aim at.",
+            "Each rule below has a threshold, held at a usual value.",
         ],
         [
             Formula(
-                r"x_t \; \to \; \min(\max(x_t, a), b)",
+                r"x_t \; \to \; \text{min}(\text{max}(x_t, a), b)",
                 f"Winsorising clips {percent(WINSORISED_SHARE)} of returns at each end.",
             ),
             Formula(
-                rf"\text{{keep }} x_t \text{{ if }} \; |x_t| \le {DELETED_BEYOND} \, s",
-                "Deleting goes by the whole sample's standard deviation s.",
+                rf"-{DELETED_BEYOND} s \le x_t \le {DELETED_BEYOND} s",
+                "Deleting keeps only these, with s the sample's sd.",
             ),
         ],
         [

@@ -48,7 +48,7 @@ def _forecasts(progress: Progress) -> dict[Key, pd.DataFrame]:
 
 def _accepted(level: float) -> Trace:
     days = np.arange(TEST_DAYS)
-    counts = [count for count in days if kupiec(days < count, level).p_value >= SIGNIFICANCE]
+    counts = [count for count in days if kupiec((days < count).astype(float), level).p_value >= SIGNIFICANCE]
     return theme.band([0, 1], [counts[0] - 0.5] * 2, [counts[-1] + 0.5] * 2, ACCEPTED, GREY, 0.22, showlegend=True)
 
 
@@ -128,7 +128,7 @@ def build(progress: Progress) -> Lesson:
         [
             Formula(r"\text{VaR}_t = -\sigma_t \, q_p", "q is the shocks' quantile: the normal's, or the residuals'."),
             Formula(
-                r"2 k \ln \frac{k}{n p} + 2 (n - k) \ln \frac{n - k}{n - n p} \; \sim \; \chi_1^2",
+                r"2 k \, \ln \, \frac{k}{n p} + 2 (n - k) \, \ln \, \frac{n - k}{n - n p} \; \sim \; \chi_1^2",
                 "Kupiec's test of k violations in n days:",
             ),
         ],

@@ -47,7 +47,7 @@ def _exercise() -> Exercise:
         1,
         "days",
         f"It charges z²/2: {wild:g} against {usual:g}, or {wild / usual:g} days. That is "
-        f"{wild / usual / DESIGN.n:.0%} of what all {DESIGN.n} days here would cost.",
+        f"{wild / usual / DESIGN.n:.0%} of what {DESIGN.n} typical days cost.",
     )
 
 
@@ -69,8 +69,8 @@ def build(progress: Progress) -> Lesson:
         ordinary = size, 0.0, False
         robust = size, gamma, bounded
         other = f"the robust fit's by {errors[robust]:.1f}%" if gamma else "at γ = 0 the robust fit is the same fit"
-        said = f"With a shock of {size} on that day, the ordinary fit's volatility is off by {errors[ordinary]:.1f}% "
-        thetas = {TRUTH: THETA, ORDINARY: fits[ordinary].theta, ROBUST: fits[robust].theta}
+        said = f"With a shock of {size} sd, the ordinary fit's volatility is off by {errors[ordinary]:.1f}% "
+        thetas = {TRUTH: np.array(THETA), ORDINARY: fits[ordinary].theta, ROBUST: fits[robust].theta}
         figures = {f"{name}: ω, α, β": ", ".join(f"{one:.2f}" for one in theta) for name, theta in thetas.items()}
         paths = [
             line(days, fits[ordinary].volatility[_SHOWN], ORDINARY, EOPE),
@@ -87,14 +87,15 @@ def build(progress: Progress) -> Lesson:
     return Lesson(
         [
             f"Here are {DESIGN.n} simulated returns, so we know the truth. Day {WILD_DAY} is then mistyped: you choose "
-            "its shock, in standard deviations.",
-            "The robust fit listens less to a day the further out it is, by one number, γ. The next lesson shows how.",
-            "It protects ω, α and β, but the return still enters the next day's variance. Bounding the news cuts that "
+            "its shock, in standard deviations (sd).",
+            "The robust fit listens less to a day the further out it is. One number, γ, says how much less, and the "
+            "next lesson shows how.",
+            "That shields the estimates, but the return still enters the next day's variance. Bounded news caps that "
             "too, at the price of being late when a jump is real.",
         ],
         [
             Formula(
-                r"\sum_t \left[ \ln \sigma_t + \frac{z_t^2}{2} \right], \quad z_t = \frac{x_t}{\sigma_t}",
+                r"\sum_t \left( \ln \, \sigma_t + \frac{z_t^2}{2} \right), \quad z_t = \frac{x_t}{\sigma_t}",
                 "The ordinary fit minimises minus the normal log likelihood, which charges for a shock by its square.",
             )
         ],
@@ -109,7 +110,7 @@ def build(progress: Progress) -> Lesson:
                 axis("Day", range=[int(days[0]), int(days[-1])]),
                 log_axis("Volatility (%, log)", 0.9, 1.1 * highest),
                 [line(days, truth[_SHOWN], TRUTH, theme.faded(GREY, 0.55), 5)],
-                "Watch the days before it too: they have not changed.",
+                "The returns before it are the same at every setting.",
                 width=3,
             ),
             "errors": Panel(

@@ -46,7 +46,8 @@ function fitCharts(place, lesson) {
     const { clientWidth: width, clientHeight: height } = room;
     if (!width || (chart.layout?.width === width && chart.layout?.height === height)) continue;
     const { data, layout } = withFrame(structuredClone(figure), frame, panel);
-    Plotly.react(chart, data, { ...layout, width, height, font: { family: getComputedStyle(room).fontFamily } }, config);
+    const font = { family: getComputedStyle(room).fontFamily };
+    Plotly.react(chart, data, { ...layout, width, height, font }, config);
   }
 }
 

@@ -26,7 +26,7 @@ def _open(number: int) -> None:
 def _current() -> int:
     """The one that the address names, or else the one that the visitor left."""
     named = st.query_params.get(address.LESSON)
-    if named in map(str, TITLES):
+    if named in [str(number) for number in TITLES]:
         _open(int(str(named)))
     elif named is not None:
         st.toast(f"The link names no lesson. They go from 1 to {len(TITLES)}.", duration="long")

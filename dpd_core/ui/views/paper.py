@@ -1,13 +1,12 @@
 """The paper's tables beside ours: stored, or computed again on request."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from contextlib import suppress
 
 import pandas as pd
 import streamlit as st
 
-from dpd_core.analysis.forecaster import Forecaster
+from dpd_core.analysis.forecaster import EDPE, EOPE, Forecaster
+from dpd_core.charts.risk import var_chart
 from dpd_core.charts.study import bitcoin_charts, paper_chart
 from dpd_core.course.lessons.objective import TERMS
 from dpd_core.data import PAPER_WINDOW, History
@@ -26,6 +25,8 @@ from dpd_core.ui.frame.page import Page
 from dpd_core.ui.session import loading, state, visit
 from dpd_core.ui.views.sources import queue_paper_window
 from dpd_core.ui.widgets import uploads
+
+_PAPERS_CHOICE = 0.2  # Of γ, for Bitcoin.
 
 
 def glossary() -> None:
@@ -87,50 +88,59 @@ def simulations(page: Page) -> None:
     display.table(paper.side_by_side(cells), "paper-simulation", caption, numbers=paper.simulation_numbers(cells))
 
 
-def _bitcoin_returns() -> History | None:
-    """Those of the visitor's series in use, once they ask. What is loaded here becomes that series."""
-    now = visit.current()
+def _loaded_bitcoin() -> tuple[str, History] | None:
+    """The first of the visitor's series that is the paper's, with its name. The one in use is tried first."""
     workspace = state.workspace()
-    dataset = workspace.own.get(workspace.in_use)
+    for key in sorted(workspace.own, key=lambda one: one != workspace.in_use):
+        data = workspace.own[key].data
+        with suppress(DataError):
+            return data.name, History(paper.btc_window(data.returns))
+    return None
 
-    def start(load: Callable[..., None] | None = None, *arguments: Any) -> None:
-        now.started["bitcoin"] = True
-        if load:
-            load(*arguments)
 
-    with st.expander("Recompute from the data"):
-        label = f"Daily BTC-USD closes that cover {PAPER_WINDOW.start} to {PAPER_WINDOW.end}"
-        uploads.files(label, "bitcoin-file", partial(start, loading.queue_files))
-        st.button("Download them from Yahoo", on_click=start, args=(queue_paper_window,))
-        if dataset is None or now.loading or now.failure or now.question:
-            return None
-        if "bitcoin" not in now.started:
-            st.button(f"Take them from {display.plain(dataset.data.name)}", on_click=start)
-            return None
+def _ask_for_bitcoin() -> None:
+    """What is loaded here joins the visitor's series."""
+    st.markdown("The paper's VaR figure needs Bitcoin's prices, which we may not ship. With them, all is recomputed.")
+    label = f"Daily BTC-USD closes that cover {PAPER_WINDOW.start} to {PAPER_WINDOW.end}"
+    uploads.files(label, "bitcoin-file", loading.queue_files)
+    st.button("Download them from Yahoo", on_click=queue_paper_window)
+    workspace = state.workspace()
+    if dataset := workspace.own.get(workspace.in_use):
         try:
-            return History(paper.btc_window(dataset.data.returns))
+            paper.btc_window(dataset.data.returns)
         except DataError as error:
-            st.error(display.plain(error))
-            return None
+            st.caption(display.plain(f"{dataset.data.name} does not serve. {error}"))
+
+
+def _backtest(page: Page, history: History, seed: int) -> Backtest | None:
+    settings = Settings(prior="paper", seed=seed)
+    schedule = Schedule(PAPER_WINDOW.test_size)
+    tracks = page.work.get_all([Forecaster(EDPE, gamma, settings).track(history, schedule) for gamma in PAPER_GAMMAS])
+    return Backtest(dict(zip(PAPER_GAMMAS, tracks, strict=True)), RiskRule()) if tracks else None
 
 
 def bitcoin(page: Page) -> None:
-    results, stored = st.container(), paper.stored("btc")
-    ours, origin = (stored.table, f"Ours are stored results of `{stored.command}`; ± is the spread over ten seeds.")
-    if history := _bitcoin_returns():
-        settings, schedule = Settings(prior="paper", seed=stored.seed), Schedule(PAPER_WINDOW.test_size)
-        wanted = [Forecaster("EDPE", gamma, settings).track(history, schedule) for gamma in PAPER_GAMMAS]
-        if tracks := page.work.get_all(wanted):
-            ours = paper.btc_table(Backtest(dict(zip(PAPER_GAMMAS, tracks, strict=True)), RiskRule()))
-            origin = f"Ours are computed here from your data, with seed {stored.seed}."
+    stored = paper.stored("btc")
+    ours = stored.table
+    origin = f"Ours are stored results of `{stored.command}`; ± is the spread over ten seeds."
+    loaded = _loaded_bitcoin()
+    test = _backtest(page, loaded[1], stored.seed) if loaded else None
+    if loaded and test:
+        ours = paper.btc_table(test)
+        origin = f"Ours are computed here from {display.plain(loaded[0])}, with seed {stored.seed}."
     best = ours.set_index("gamma")[["rmse", "mae"]].idxmin()
     figures = {
         "γ of the lowest RMSE: ours / the paper's": f"{best['rmse']:g} / 0.2",
         "γ of the lowest MAE: ours / the paper's": f"{best['mae']:g} / 0.5",
     }
     page.answer(Answer(f"On the paper's Bitcoin window our RMSE is lowest at γ = {best['rmse']:g}.", figures))
-    with results:
-        display.chart_row(bitcoin_charts(paper.published("btc"), ours), "bitcoin")
-        caption = f"Each cell is the paper's figure / ours. {origin}"
-        display.table(paper.btc_side_by_side(ours), "paper-bitcoin", caption, numbers=paper.btc_numbers(ours))
-        st.markdown(paper.BTC_DIFFERENCES)
+    display.chart_row(bitcoin_charts(paper.published("btc"), ours), "bitcoin")
+    if test:
+        pair = {EOPE: test.daily[0.0], EDPE: test.daily[_PAPERS_CHOICE]}
+        display.chart(var_chart(pair, _PAPERS_CHOICE, test.rule), "bitcoin-var")
+        st.caption(f"The {test.rule.label} of each test day, at the paper's choice of γ.")
+    elif not loaded:
+        _ask_for_bitcoin()
+    caption = f"Each cell is the paper's figure / ours. {origin}"
+    display.table(paper.btc_side_by_side(ours), "paper-bitcoin", caption, numbers=paper.btc_numbers(ours))
+    st.markdown(paper.BTC_DIFFERENCES)

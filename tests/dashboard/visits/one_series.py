@@ -68,8 +68,8 @@ def set_the_books_gamma(visit):
 
 
 @action(1)
-def set_the_lessons_gamma(visit):
-    set_gamma(visit, "learn")
+def set_the_simulations_gamma(visit):
+    set_gamma(visit, "simulation")
 
 
 @action(2, lambda visit: has_series(visit) and len(visit.model.days(visit.model.in_use)) > FEWEST + 10)
