@@ -3,52 +3,13 @@
 import pytest
 
 from tests.dashboard import browser as ui
+from tests.dashboard.looks import faint, overprinted, spill
 
 pytestmark = pytest.mark.skipif(not ui.CHROMIUM, reason="no Chromium on PATH; set DPD_CHROMIUM to its location")
 PAGES = ("", "data", "backtest", "forecast", "screen", "portfolio", "simulation", "paper")
 QUICK = "preset=recommended&series=eurchf&sampler=importance&horizon=10"
 
-# Each visible text with its contrast by WCAG's formula, once all that is translucent has been blended.
-_CONTRASTS = """() => {
-  const pen = new OffscreenCanvas(1, 1).getContext("2d", {willReadFrequently: true});
-  const paint = (colour, opacity = 1) => {
-    Object.assign(pen, {fillStyle: colour, globalAlpha: opacity});
-    pen.fillRect(0, 0, 1, 1);
-  };
-  const luminance = () => [0.2126, 0.7152, 0.0722].reduce((sum, weight, at) => {
-    const value = pen.getImageData(0, 0, 1, 1).data[at] / 255;
-    return sum + weight * (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4);
-  }, 0);
-  const found = [], texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
-  while (texts.nextNode()) {
-    const element = texts.currentNode.parentElement, text = texts.currentNode.data.trim();
-    const isShown = element.checkVisibility({opacityProperty: true, visibilityProperty: true});
-    if (!text || !isShown || element.closest("[aria-hidden=true]:not(label *), canvas, .dpd-unseen")) continue;
-    const chain = [];
-    for (let one = element; one; one = one.parentElement) chain.unshift(one);
-    // A slider's value belongs to its thumb, but stands above it.
-    const isBehind = one => one.getBoundingClientRect().top <= element.getBoundingClientRect().top + 2
-      || !element.closest("[data-testid=stSliderThumbValue]");
-    paint("white");
-    for (const one of chain.filter(isBehind)) paint(getComputedStyle(one).backgroundColor);
-    const behind = luminance(), own = getComputedStyle(element);
-    const opacity = chain.reduce((all, one) => all * getComputedStyle(one).opacity, 1);
-    element instanceof SVGElement ? paint(own.fill, opacity * own.fillOpacity) : paint(own.color, opacity);
-    const [darker, lighter] = [behind, luminance()].sort((a, b) => a - b);
-    found.push([text.slice(0, 40), (lighter + 0.05) / (darker + 0.05)]);
-  }
-  return found;
-}"""
-_OVERPRINTED = """() => [...document.querySelectorAll(".js-plotly-plot")].flatMap(chart => {
-  const labels = [...chart.querySelectorAll("text")].filter(one => one.textContent && one.checkVisibility())
-    .map(one => [one.textContent, one.getBoundingClientRect()]);
-  const overlap = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
-    && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 4;
-  return labels.flatMap(([text, box], at) =>
-    labels.slice(at + 1).filter(([, other]) => overlap(box, other)).map(([other]) => [text, other]));
-})"""
 _LEGEND_SIZES = "legends => legends.map(legend => parseFloat(getComputedStyle(legend).fontSize))"
-_SPILL = "main => main.scrollWidth - main.clientWidth"
 
 
 @pytest.fixture(scope="module")
@@ -56,12 +17,6 @@ def opened(tmp_path_factory):
     with ui.dashboard(tmp_path_factory.mktemp("server")) as server, ui.chromium() as browser:
         yield browser, server.url
     assert "Traceback" not in server.log.read_text()
-
-
-def faint(tab):
-    contrasts = tab.evaluate(_CONTRASTS)
-    assert len(contrasts) > 30
-    return [(text, round(ratio, 2)) for text, ratio in contrasts if ratio < 4.5]
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -78,7 +33,7 @@ def test_text_can_be_read_in_light_in_dark_and_on_a_phone(opened, page):
         "Many series",
         "Learn",
     ]
-    assert faint(tab) == [] and tab.evaluate(_OVERPRINTED) == []
+    assert faint(tab) == [] and overprinted(tab) == []
     assert min(tab.locator(".legendtext, .dpd-key, .dpd-figures dt").evaluate_all(_LEGEND_SIZES)) >= 12
 
     tab.emulate_media(color_scheme="dark")
@@ -86,6 +41,6 @@ def test_text_can_be_read_in_light_in_dark_and_on_a_phone(opened, page):
     tab.reload()
     ui.settle(tab)
     assert tab.locator(".stApp").evaluate("app => getComputedStyle(app).colorScheme") == "dark"
-    assert faint(tab) == [] and tab.evaluate(_OVERPRINTED) == []
-    assert tab.get_by_test_id("stMain").evaluate(_SPILL) == 0
+    assert faint(tab) == [] and overprinted(tab) == []
+    assert spill(tab.get_by_test_id("stMain"))[0] == 0
     tab.context.close()

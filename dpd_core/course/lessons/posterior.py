@@ -28,7 +28,7 @@ SAMPLES = range(1, 13)
 PLAIN, CALIBRATED, NORMAL = "Plain", "Calibrated", "Normal limit"
 _ALPHA = 1  # Its place in θ.
 _DRAWS = 2048
-_WIDEST = 0.8  # Of α, on the charts.
+_WIDEST = 0.9  # Of α, on the charts.
 _TALLEST = 20
 
 

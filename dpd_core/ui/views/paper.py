@@ -113,7 +113,7 @@ def _ask_for_bitcoin() -> None:
 
 
 def _backtest(page: Page, history: History, seed: int) -> Backtest | None:
-    settings = Settings(prior="paper", seed=seed)
+    settings = Settings.from_options(prior="paper", seed=seed)
     schedule = Schedule(PAPER_WINDOW.test_size)
     tracks = page.work.get_all([Forecaster(EDPE, gamma, settings).track(history, schedule) for gamma in PAPER_GAMMAS])
     return Backtest(dict(zip(PAPER_GAMMAS, tracks, strict=True)), RiskRule()) if tracks else None
