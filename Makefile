@@ -19,7 +19,7 @@ $(VENV)/.installed: pyproject.toml requirements.txt
 	$(INSTALL) --editable .
 	touch $@
 
-# Compiles the usual models and computes the samples' pages, so that no visitor waits for them.
+# Compiles the usual models and computes the samples' pages and the lessons, so that no visitor waits for them.
 $(VENV)/.prepared: $(VENV)/.installed
 	$(BIN)/python -m dpd_core.ui.prepare
 	touch $@

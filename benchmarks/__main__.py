@@ -3,8 +3,8 @@ import sys
 
 NAMES = (
     "stan", "samplers", "own_model", "kernel", "workloads", "scaling", "reading", "process", "launch", "slider",
-    "pages", "server", "endurance", "models", "calibration", "markets", "league", "learn", "soundness", "screen",
-    "book", "portfolios", "suspects", "auto_gamma", "paper",
+    "pages", "lessons", "server", "endurance", "models", "calibration", "markets", "league", "learn", "soundness",
+    "screen", "book", "portfolios", "suspects", "auto_gamma", "paper",
 )  # fmt: skip
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
