@@ -140,6 +140,7 @@ def test_the_course_on_the_page(tab, server):
     go_through_the_course(tab, tab.get_by_test_id("stMain"), "lesson={}")
     assert "gamma=1" in tab.url
     ui.go_to(tab, "The paper")
+    assert "lesson" not in tab.url
     tab.keyboard.press("PageDown")
     ui.go_to(tab, "Lessons")
     assert sentence(opened(tab, 5)) == played(5).at(gamma=1.0, share=0.05).sentence

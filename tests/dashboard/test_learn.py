@@ -7,6 +7,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+import streamlit as st
 
 from dpd_core.analysis.steps import Step
 from dpd_core.report import paper
@@ -27,7 +28,8 @@ def no_cache(monkeypatch):
 
 def sent(app):
     """What the page gives its script."""
-    return json.loads(app.get("bidi_component")[-1].proto.json)
+    (player,) = (one.proto for one in app.get("bidi_component") if one.proto.component_name == "lesson_player")
+    return json.loads(player.json)
 
 
 def test_a_lesson_is_computed_when_it_is_first_opened(no_cache):
@@ -48,13 +50,17 @@ def test_with_the_cache_the_course_computes_nothing_and_its_address_follows(monk
         assert sent(app)["number"] == number and app.query_params["lesson"] == str(number)
     assert not [label for label in called if "lesson" in label]
     assert [button.disabled for button in app.button if button.label in ("Back", "Next")] == [False, True]
-    assert "lesson" not in go_to(app, "paper").query_params
+    del app.query_params["lesson"]  # As a browser does on leaving the page.
+    go_to(app, "paper")
     assert sent(go_to(app, "learn"))["number"] == 7
 
 
 @pytest.mark.parametrize("named", ["8", "0", "two", "²"])
-def test_a_link_to_no_lesson_says_so_and_opens_the_first(no_cache, named):
+def test_a_link_to_no_lesson_says_so_and_opens_the_first(no_cache, named, monkeypatch):
+    said = []
+    monkeypatch.setattr(st, "toast", lambda text, **_: said.append(text))
     app = open_page("learn", lesson=named)
+    assert said == ["The link names no lesson. They go from 1 to 7."]
     assert sent(app)["number"] == 1 and app.query_params["lesson"] == "1"
 
 

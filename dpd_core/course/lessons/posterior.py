@@ -145,7 +145,7 @@ def build(progress: Progress) -> Lesson:
             Formula(
                 r"p(\theta \mid x) \; \propto \; p(\theta) \, \exp \left( -w \sum_t L_t(\theta) \right)",
                 "The DPD's loss stands in for the likelihood, and as γ → 0 this becomes Bayes' own rule. "
-                "The plain posterior has w = 1.",
+                "The plain posterior's weight w is 1.",
             ),
             Formula(
                 r"p(\theta \mid x) \; \to \; N(\hat{\theta}, \, J^{-1} / n)",
@@ -167,7 +167,7 @@ def build(progress: Progress) -> Lesson:
             "density": Panel(
                 "The posterior of α",
                 alphas,
-                axis("Density", range=[0, _TALLEST]),
+                axis("Density", range=[-0.5, _TALLEST]),
                 [truth(_TALLEST), prior],
                 "The prior is flat over all α + β < 1. The axes never move.",
                 width=5,
