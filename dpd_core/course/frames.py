@@ -16,8 +16,9 @@ from dpd_core.report import assets
 from dpd_core.report.packing import compressed, packed_trace
 
 _LEVELS = 2000  # Of a trace's extent: finer than a pixel.
-_GRID = {"gridcolor": theme.faded(theme.GREY, 0.2), "fixedrange": True}
 _CLEAR = "rgba(0, 0, 0, 0)"
+_GRID = {"gridcolor": theme.faded(theme.GREY, 0.2), "fixedrange": True}
+_GRID |= {"ticks": "outside", "ticklen": 4, "tickcolor": _CLEAR}  # Keeps the labels apart at the corner.
 
 
 class _Pool:

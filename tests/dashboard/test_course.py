@@ -125,6 +125,7 @@ def go_through_the_course(tab, window, address):
         for summary in lesson.locator("summary").all():
             summary.click()
         assert spill(window) == [0, 0]
+        assert_readable(tab)
         if number % 2:
             tab.keyboard.press("ArrowRight")
         else:

@@ -280,6 +280,8 @@ def test_violations_are_counted_from_the_chart_and_judged_by_kupiecs_formula():
         chance = 1 - frame.setting["level"]
         returns = frame.drawn("days", "Return")[1][1::3]
         verdicts = frame.sentence.split(", and ")
+        if "goes for the robust one too" in frame.sentence:
+            verdicts[1] = verdicts[0]
         assert float(frame.figures["Violations expected in 250 days"]) == pytest.approx(250 * chance)
         for name, verdict in zip(("Ordinary", "Robust"), verdicts, strict=True):
             count, p_value = numbers_in(frame.figures[f"{name}, and Kupiec's p"])

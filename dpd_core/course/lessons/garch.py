@@ -111,7 +111,7 @@ def build(progress: Progress) -> Lesson:
                 width=2,
             ),
             "fading": Panel(
-                "How a surprise fades",
+                "The echo of a surprise",
                 axis("Days later", range=[0, _DAYS_AHEAD]),
                 axis("Rise in variance (%²)", range=[-0.01, 0.32]),
                 note="After x² was 1 more than expected.",

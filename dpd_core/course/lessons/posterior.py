@@ -167,7 +167,7 @@ def build(progress: Progress) -> Lesson:
             "density": Panel(
                 "The posterior of α",
                 alphas,
-                axis("Density", range=[-0.5, _TALLEST]),
+                axis("Density", range=[0, _TALLEST]),
                 [truth(_TALLEST), prior],
                 "The prior is flat over all α + β < 1. The axes never move.",
                 width=5,

@@ -59,8 +59,15 @@ def _var(daily: pd.DataFrame, name: str, colour: str, size: int) -> list[Trace]:
 
 
 def _answer(ordinary: pd.DataFrame, robust: pd.DataFrame, series: str, gamma: float, level: float) -> Answer:
-    said = f"On {SAMPLES[series]} the ordinary {percent(level)} VaR {rate_verdict(ordinary, level).value}, and "
-    said += f"the robust one {rate_verdict(robust, level).value}." if gamma else "at γ = 0 the robust one is the same."
+    verdict = rate_verdict(ordinary, level)
+    robust_verdict = rate_verdict(robust, level)
+    said = f"On {SAMPLES[series]} the ordinary {percent(level)} VaR {verdict.value}, and "
+    if not gamma:
+        said += "at γ = 0 the robust one is the same."
+    elif robust_verdict is verdict:
+        said += "that goes for the robust one too."
+    else:
+        said += f"the robust one {robust_verdict.value}."
     figures = {f"Violations expected in {TEST_DAYS} days": f"{TEST_DAYS * (1 - level):.4g}"}
     for name, daily in ((ORDINARY, ordinary), (ROBUST, robust)):
         p_value = kupiec(daily["violated"].to_numpy(float), level).p_value

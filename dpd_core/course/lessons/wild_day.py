@@ -116,7 +116,7 @@ def build(progress: Progress) -> Lesson:
             "errors": Panel(
                 "Error in volatility",
                 axis("The day's shock (standard deviations)", range=[0, SIZES[-1] + 1]),
-                axis("Mean error (%)", range=[-1, 1.06 * max(errors.values())]),
+                axis("Mean error (%)", range=[0, 1.06 * max(errors.values())]),
                 [curve(0.0, False, ORDINARY, EOPE)],
                 f"Over all {DESIGN.n} days. Fits are posterior means.",
                 width=2,
