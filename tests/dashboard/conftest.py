@@ -5,6 +5,13 @@ import pytest
 
 from dpd_core.ui import display
 from dpd_core.ui.background import previews
+from tests.dashboard import browser as ui
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    with ui.chromium() as browser:
+        yield browser
 
 
 @pytest.fixture

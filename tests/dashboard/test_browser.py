@@ -18,12 +18,6 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 @pytest.fixture(scope="module")
-def chromium():
-    with ui.chromium() as browser:
-        yield browser
-
-
-@pytest.fixture(scope="module")
 def server(tmp_path_factory):
     with ui.dashboard(tmp_path_factory.mktemp("server")) as running:
         yield running

@@ -28,12 +28,6 @@ def server(tmp_path_factory):
     assert "Traceback" not in running.log.read_text()
 
 
-@pytest.fixture(scope="module")
-def chromium():
-    with ui.chromium() as browser:
-        yield browser
-
-
 @pytest.fixture
 def tab(chromium):
     tab, errors = ui.new_tab(chromium), []
