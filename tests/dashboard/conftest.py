@@ -4,7 +4,8 @@ import plotly.graph_objects as go
 import pytest
 
 from dpd_core.ui import display
-from dpd_core.ui.background import previews
+from dpd_core.ui.background import previews, work
+from dpd_core.ui.background.scheduler import Scheduler
 from tests.dashboard import browser as ui
 
 
@@ -33,6 +34,24 @@ def charts(monkeypatch):
 def few_stops(monkeypatch):
     """For tests that only pass by the sweep over γ: it takes the five stops that a long series gets."""
     monkeypatch.setattr(previews, "_STOPS", ())
+
+
+@pytest.fixture
+def restart(monkeypatch, request):
+    """Calling it gives the pages a server with no results, and returns the labels of the jobs that this one runs.
+
+    The old one may still be guessing for earlier visitors, so its work must not count.
+    """
+
+    def restarted():
+        scheduler = Scheduler(lambda _: True)
+        request.addfinalizer(scheduler.close)
+        labels, attempt = [], scheduler._attempt
+        scheduler._attempt = lambda job: labels.append(job.label) or attempt(job)
+        monkeypatch.setattr(work, "SCHEDULER", scheduler)
+        return labels
+
+    return restarted
 
 
 @pytest.fixture

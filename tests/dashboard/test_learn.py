@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 import streamlit as st
 
-from dpd_core.analysis.steps import Step
 from dpd_core.report import paper
 from dpd_core.ui.background import stored, work
 from tests.course import packed_lessons
@@ -40,15 +39,14 @@ def test_a_lesson_is_computed_when_it_is_first_opened(no_cache):
     assert "Build the file" in [button.label for button in app.button]
 
 
-def test_with_the_cache_the_course_computes_nothing_and_its_address_follows(monkeypatch):
+def test_with_the_cache_the_course_computes_nothing_and_its_address_follows(restart):
     packed_lessons()
-    called, call = [], Step.call
-    monkeypatch.setattr(Step, "call", lambda step, *more: called.append(step.label) or call(step, *more))
+    called = restart()
     app = open_page("learn")
     for number in range(2, 8):
         click(app, "Next")
         assert sent(app)["number"] == number and app.query_params["lesson"] == str(number)
-    assert not [label for label in called if "lesson" in label]
+    assert not called
     assert [button.disabled for button in app.button if button.label in ("Back", "Next")] == [False, True]
     del app.query_params["lesson"]  # As a browser does on leaving the page.
     go_to(app, "paper")

@@ -5,15 +5,13 @@ from dpd_core.analysis.steps import Step
 from dpd_core.kernels import native
 from dpd_core.ui import prepare
 from dpd_core.ui.background import stored, work
-from dpd_core.ui.background.scheduler import Scheduler
 from tests.dashboard.headless import QUICK, answer, open_page
 
 pytestmark = pytest.mark.usefixtures("restore_main")
 LINK = {"preset": "recommended", "series": "wti", "first": "2017", "sampler": "importance", "horizon": "5"}
 
 
-def test_a_prepared_page_computes_nothing_on_any_processor_until_a_setting_changes(monkeypatch, tmp_path):
-    called, call = [], Step.call
+def test_a_prepared_page_computes_nothing_on_any_processor_until_a_setting_changes(monkeypatch, tmp_path, restart):
     monkeypatch.setattr(stored, "_results", {})
     monkeypatch.setattr(prepare, "OPENING", LINK)
     monkeypatch.setattr(prepare, "_PAGES", ("forecast",))
@@ -27,14 +25,12 @@ def test_a_prepared_page_computes_nothing_on_any_processor_until_a_setting_chang
     monkeypatch.setattr(native, "target_name", lambda: "another processor")
     stored._code.cache_clear()
     monkeypatch.setattr(stored, "_opened", set())
-    monkeypatch.setattr(work, "SCHEDULER", restarted := Scheduler(lambda _: True))
     monkeypatch.setattr(work.Work, "guess", lambda *_: None)
-    monkeypatch.setattr(Step, "call", lambda step, *more: called.append(step.label) or call(step, *more))
+    called = restart()
     assert answer(open_page("forecast", **LINK)) == computed
     assert not called
     assert answer(open_page("forecast", **LINK, level="0.99")) != computed
     assert set(called) == {"Simulating the forecast", "Explaining the change"}
-    restarted.close()
 
 
 @pytest.mark.parametrize(("name", "changed"), [("version", "0.0.1"), ("library_versions", {"holidays": "0.1"})])
@@ -48,15 +44,12 @@ def test_other_code_or_libraries_miss_the_prepared_pages(monkeypatch, name, chan
 
 
 @pytest.mark.parametrize(("others", "is_previewed"), [(0, True), (1, False)])
-def test_on_a_busy_server_a_quick_fit_spares_its_preview(monkeypatch, others, is_previewed):
+def test_on_a_busy_server_a_quick_fit_spares_its_preview(monkeypatch, restart, others, is_previewed):
     open_page("compare", **QUICK)  # Compiles.
-    called, call = [], Step.call
-    monkeypatch.setattr(work, "SCHEDULER", fresh := Scheduler(lambda _: True))
+    called = restart()
     monkeypatch.setattr(work, "_others_waiting", lambda: others)
     monkeypatch.setattr(work, "PATIENCE", 60)
-    monkeypatch.setattr(Step, "call", lambda step, *more: called.append(step.label) or call(step, *more))
     assert "At γ = 0.2" in answer(open_page("compare", **QUICK))
-    fresh.close()
     assert ("Previewing" in called) == is_previewed
 
 

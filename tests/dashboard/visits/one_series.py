@@ -69,6 +69,8 @@ def set_the_books_gamma(visit):
 
 @action(1)
 def set_the_simulations_gamma(visit):
+    visit.go_to("simulation")
+    visit.visitor.run(lab="One path")  # The study's tab has no slider.
     set_gamma(visit, "simulation")
 
 

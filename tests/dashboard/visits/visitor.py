@@ -122,12 +122,12 @@ class Visitor:
         if page != self.page:
             self._switch(page)
 
-    def run(self):
+    def run(self, **tabs):
         self._save = None
         self._scheduler.has_news = True
         while self._scheduler.has_news:
             self._scheduler.has_news = False
-            for key, value in _UNFOLDED.items():
+            for key, value in (_UNFOLDED | tabs).items():
                 self.app.session_state[key] = value
             self.app._run(self._widget_states())
             assert not self.app.exception
