@@ -30,8 +30,8 @@ def normal_curve(mean: float, sd: float, name: str, dash: str = "dash") -> Trace
     return line(mean + sd * z, np.exp(-(z**2) / 2) / (sd * np.sqrt(2 * np.pi)), name, GREY, 1.5, dash)
 
 
-def density_chart(traces: Sequence[Trace], name: str, height: int = SMALL) -> go.Figure:
-    return theme.figure(traces, axis(symbol(name)), axis("Density", showticklabels=False, showgrid=False), height)
+def density_chart(traces: Sequence[Trace], name: str) -> go.Figure:
+    return theme.figure(traces, axis(symbol(name)), axis("Density", showticklabels=False, showgrid=False), SMALL)
 
 
 def posterior_charts(ordinary: Fit, robust: Fit, point: PointEstimate | None = None) -> list[go.Figure]:

@@ -10,12 +10,13 @@ from dpd_core.charts.theme import Axis, Trace
 from dpd_core.data import load_sample
 from dpd_core.data.samples import SAMPLE_LENGTH
 from dpd_core.progress import Progress
+from dpd_core.risk.backtesting import BASEL_PERIODS
 from dpd_core.study.remedies import trial
 from dpd_core.study.simulation import PAPER_THETAS, Design
 
 THETA = PAPER_THETAS[0]
 ORDINARY, ROBUST, TRUTH = "Ordinary", "Robust", "Truth"
-TEST_DAYS = 250  # As on the Compare page.
+TEST_DAYS = BASEL_PERIODS  # As on the Compare page.
 WILD_SHARES = (0.0, 0.005, 0.01, 0.02, 0.03, 0.05)
 TRIAL_RETURNS = 1000
 REAL, RECORDED = "innovation", "additive"

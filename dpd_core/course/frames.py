@@ -12,7 +12,7 @@ from plotly.io.json import to_json_plotly
 from dpd_core.charts import downloads, theme
 from dpd_core.charts.theme import Trace
 from dpd_core.course.lesson import Lesson, Panel, Scene
-from dpd_core.report import assets
+from dpd_core.report import templates
 from dpd_core.report.packing import compressed, packed_trace
 
 _LEVELS = 2000  # Of a trace's extent: finer than a pixel.
@@ -69,9 +69,9 @@ def _chart(panel: Panel) -> dict[str, Any]:
 
 
 def _html(number: int, lesson: Lesson) -> str:
-    templates = assets.templates()
-    templates.filters["mathml"] = lambda tex: Markup(convert(tex, display="block"))
-    return templates.get_template("lesson.html").render(number=number, lesson=lesson)
+    environment = templates.environment()
+    environment.filters["mathml"] = lambda tex: Markup(convert(tex, display="block"))
+    return environment.get_template("lesson.html").render(number=number, lesson=lesson)
 
 
 def pack(number: int, lesson: Lesson) -> bytes:

@@ -21,8 +21,10 @@ class Control:
     kind: Literal["slider", "choice", "button"] = "slider"
 
 
-def slider(name: str, label: str, values: Iterable[float], opening: float, shape: str = "{:g}") -> Control:
-    return Control(name, label, {value: shape.format(value) for value in values}, opening)
+def slider(
+    name: str, label: str, values: Iterable[float], opening: float, words: Callable[[float], str] = "{:g}".format
+) -> Control:
+    return Control(name, label, {value: words(value) for value in values}, opening)
 
 
 def choice(name: str, label: str, stops: Mapping[Any, str]) -> Control:

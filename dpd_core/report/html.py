@@ -21,7 +21,7 @@ from dpd_core.charts.units import in_units
 from dpd_core.data import History, ReturnsData, frequency, suitability
 from dpd_core.data.provenance import age_sentence, data_digest
 from dpd_core.data.units import Units
-from dpd_core.report import answers, assets, change, gamma_words, sentences, tables
+from dpd_core.report import answers, change, gamma_words, sentences, tables, templates
 from dpd_core.report.cells import as_html
 from dpd_core.report.regimes import regime_sentence
 from dpd_core.report.snippet import snippet
@@ -42,7 +42,7 @@ def _chart(figure: go.Figure, name: str, units: Units) -> Markup:
 def filled(template: str, name: str, used: History | ReturnsData, **values: object) -> str:
     """A whole page about the series with this name, from one of the templates. Every text is escaped."""
     units = used.units
-    environment = assets.templates()
+    environment = templates.environment()
     environment.filters.update(
         chart=lambda figure: _chart(figure, name, units),
         table=lambda table: Markup(as_html(units.headed(table))),

@@ -29,6 +29,7 @@ from dpd_core.risk.scores import CRITERIA, league_table, score_table
 from dpd_core.text import count, quoted
 from dpd_core.validation import USUAL_GAMMA, check_choice, check_gamma, check_grid, refusal
 
+BASEL_PERIODS = 250  # Enough for every test of a 95% VaR to give a verdict.
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 

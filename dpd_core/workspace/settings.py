@@ -16,7 +16,7 @@ from dpd_core.models.recursions import RECURSIONS
 from dpd_core.models.recursions.base import MAX_ORDER
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
 from dpd_core.option import Option
-from dpd_core.risk.backtesting import default_test_size
+from dpd_core.risk.backtesting import BASEL_PERIODS, default_test_size
 from dpd_core.risk.options import TEST_OPTIONS, VALIDATION_OPTIONS
 from dpd_core.study.montecarlo import ENGINES
 from dpd_core.study.simulation import OUTLIERS
@@ -28,7 +28,6 @@ OWN, SENT, SIMULATED = "own", "sent", "simulated"
 PORTFOLIO, BASKET = "portfolio", "basket"
 # What a bare address opens on. A link that has settings but no series means the field's default.
 OPENING = {"preset": RECOMMENDED, "series": "eurchf"}
-BASEL_PERIODS = 250  # Enough for every test of a 95% VaR to give a verdict.
 # The library's options that have a field of their own. The order has two, p and q.
 OPTIONS = MODEL | SAMPLING | RISK_OPTIONS | TEST_OPTIONS | VALIDATION_OPTIONS
 del OPTIONS["order"]

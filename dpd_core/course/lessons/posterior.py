@@ -159,7 +159,7 @@ def build(progress: Progress) -> Lesson:
             ),
         ],
         [
-            slider("n", "Returns n", LENGTHS, 1000, "{:,}"),
+            slider("n", "Returns n", LENGTHS, 1000, "{:,}".format),
             gamma_slider(PAPER_GAMMAS),
             Control("sample", "New sample", {one: f"{one} of {len(SAMPLES)}" for one in SAMPLES}, SAMPLES[0], "button"),
         ],

@@ -7,7 +7,7 @@ from dpd_core.charts import theme
 from dpd_core.charts.theme import DISCOUNTED, EDPE, EOPE, Trace, axis, line
 from dpd_core.course import common
 from dpd_core.course.common import ORDINARY, REAL, ROBUST, WILD_SHARES, log_axis, mark, percent
-from dpd_core.course.lesson import Control, Exercise, Formula, Lesson, Panel, Prediction, Scene, gamma_slider
+from dpd_core.course.lesson import Exercise, Formula, Lesson, Panel, Prediction, Scene, gamma_slider, slider
 from dpd_core.inference.presets import SLIDER_GAMMAS
 from dpd_core.progress import Progress
 from dpd_core.report.answers import Answer
@@ -85,7 +85,7 @@ def build(progress: Progress) -> Lesson:
         ],
         [
             gamma_slider(),
-            Control("share", "Wild days", {share: percent(share) for share in WILD_SHARES[1:]}, _USUAL_SHARE),
+            slider("share", "Wild days", WILD_SHARES[1:], _USUAL_SHARE, percent),
         ],
         {
             "errors": Panel(

@@ -8,7 +8,7 @@ from dpd_core.charts import theme
 from dpd_core.charts.theme import axis, line
 from dpd_core.course import common
 from dpd_core.course.common import ORDINARY, REAL, RECORDED, WILD_SHARES, log_axis, mark, percent
-from dpd_core.course.lesson import Control, Exercise, Formula, Lesson, Panel, Prediction, Scene, choice, gamma_slider
+from dpd_core.course.lesson import Exercise, Formula, Lesson, Panel, Prediction, Scene, choice, gamma_slider, slider
 from dpd_core.progress import Progress
 from dpd_core.report.answers import Answer
 from dpd_core.study.remedies import (
@@ -127,7 +127,7 @@ def build(progress: Progress) -> Lesson:
         ],
         [
             gamma_slider(),
-            Control("share", "Wild days", {share: percent(share) for share in WILD_SHARES}, 0.02),
+            slider("share", "Wild days", WILD_SHARES, 0.02, percent),
             choice("kind", "They are", _KINDS),
         ],
         {

@@ -10,7 +10,7 @@ from dpd_core.charts import theme
 from dpd_core.charts.theme import EDPE, EOPE, GREY, Trace, axis, dots, line
 from dpd_core.course import common
 from dpd_core.course.common import ORDINARY, ROBUST, TEST_DAYS, mark, percent
-from dpd_core.course.lesson import Control, Exercise, Formula, Lesson, Panel, Prediction, Scene, choice, gamma_slider
+from dpd_core.course.lesson import Exercise, Formula, Lesson, Panel, Prediction, Scene, choice, gamma_slider, slider
 from dpd_core.data import SAMPLES
 from dpd_core.inference.presets import SLIDER_GAMMAS
 from dpd_core.inference.sequential import Schedule, track_posterior
@@ -142,7 +142,7 @@ def build(progress: Progress) -> Lesson:
         [
             choice("series", "Series", {series: SAMPLES[series] for series in SERIES}),
             gamma_slider(),
-            Control("level", "Level 1 − p", {level: percent(level) for level in LEVELS}, LEVELS[0]),
+            slider("level", "Level 1 − p", LEVELS, LEVELS[0], percent),
             choice("tail", "Quantile", TAILS),
         ],
         {

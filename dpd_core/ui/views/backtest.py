@@ -13,6 +13,7 @@ from dpd_core.data import frequency
 from dpd_core.data.checks import AMPLE_RETURNS
 from dpd_core.inference.presets import options_of
 from dpd_core.report import answers, sentences, tables
+from dpd_core.risk.backtesting import BASEL_PERIODS
 from dpd_core.risk.scores import CRITERIA
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
@@ -22,7 +23,7 @@ from dpd_core.ui.session import state
 from dpd_core.ui.views import pinned, series
 from dpd_core.ui.widgets import controls
 from dpd_core.ui.widgets.binding import bind, mirror
-from dpd_core.workspace.settings import BASEL_PERIODS, OPTIONS, longest_holding
+from dpd_core.workspace.settings import OPTIONS, longest_holding
 
 Daily = dict[str, pd.DataFrame]  # Each forecaster's forecasts over the test window.
 _VIOLATIONS_TO_TELL = 10  # Expected ones, as the most demanding test needs.

@@ -130,7 +130,7 @@ def bitcoin(page: Page) -> None:
         origin = f"Ours are computed here from {display.plain(loaded[0])}, with seed {stored.seed}."
     best = ours.set_index("gamma")[["rmse", "mae"]].idxmin()
     figures = {
-        "γ of the lowest RMSE: ours / the paper's": f"{best['rmse']:g} / 0.2",
+        "γ of the lowest RMSE: ours / the paper's": f"{best['rmse']:g} / {_PAPERS_CHOICE:g}",
         "γ of the lowest MAE: ours / the paper's": f"{best['mae']:g} / 0.5",
     }
     page.answer(Answer(f"On the paper's Bitcoin window our RMSE is lowest at γ = {best['rmse']:g}.", figures))
