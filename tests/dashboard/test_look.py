@@ -44,3 +44,13 @@ def test_text_can_be_read_in_light_in_dark_and_on_a_phone(opened, page):
     assert faint(tab) == [] and overprinted(tab) == []
     assert spill(tab.get_by_test_id("stMain"))[0] == 0
     tab.context.close()
+
+
+@pytest.mark.parametrize("page", ["", "learn"])
+def test_the_name_in_the_header_leaves_the_menu_in_view(opened, page):
+    browser, url = opened
+    tab = ui.new_tab(browser, f"{url}/{page}", width=1280, height=720)
+    tab.locator(f"{ui.ANSWER} p").wait_for()
+    menu = tab.get_by_test_id("stMainMenu").bounding_box()
+    assert menu["x"] + menu["width"] <= 1280
+    tab.context.close()
