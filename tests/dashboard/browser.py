@@ -16,6 +16,7 @@ CHROMIUM = os.environ.get("DPD_CHROMIUM") or next(
 )
 LAUNCH = {"executable_path": CHROMIUM, "args": ["--disable-gpu", "--disable-quic"]}
 TIMEOUT_MS = 180_000
+POLL_MS = 50
 ANSWER, CHART, PREVIEW = ".st-key-answer", ".st-key-chart-volatility", "canvas.dpd-preview"
 PANELS = ("volatility", "estimates", "var", "errors")
 SECTIONS = dict.fromkeys(("Screen", "Portfolio"), "Many series") | dict.fromkeys(
@@ -83,14 +84,16 @@ def wait_for_answer(tab, text):
 
 
 def settle(tab, moment_ms=800):
-    """Wait until the page has been free of reruns, progress bars and placeholders for a moment."""
+    """Wait until the page has been free of reruns, progress bars and placeholders for a moment.
+
+    The moment is counted in polls: by the clock, a page that is stalled with an input unsent would seem calm.
+    """
     tab.locator(f"{ANSWER} p").wait_for()
-    tab.evaluate("window.busyAt = performance.now()")
+    tab.evaluate("window.calmPolls = 0")
     tab.wait_for_function(
-        "([busy, moment]) => "
-        "{ if (document.querySelector(busy)) busyAt = performance.now(); return performance.now() - busyAt > moment }",
-        arg=[BUSY, moment_ms],
-        polling=50,
+        "([busy, polls]) => { calmPolls = document.querySelector(busy) ? 0 : calmPolls + 1; return calmPolls > polls }",
+        arg=[BUSY, moment_ms / POLL_MS],
+        polling=POLL_MS,
     )
 
 
@@ -103,9 +106,13 @@ def wait_for_previews(tab):
 def go_to(tab, page):
     if page in SECTIONS:
         tab.get_by_test_id("stTopNavSection").filter(has_text=SECTIONS[page]).first.click()
-        tab.get_by_test_id("stTopNavDropdownLink").filter(has_text=page).click()
+        link = tab.get_by_test_id("stTopNavDropdownLink").filter(has_text=page)
     else:
-        tab.get_by_test_id("stTopNavLink").filter(has_text=page).first.click()
+        link = tab.get_by_test_id("stTopNavLink").filter(has_text=page).first
+    path = link.evaluate("link => link.pathname")
+    link.click()
+    # The page holds a click that follows typing, and looks calm meanwhile.
+    tab.wait_for_function("path => location.pathname === path", arg=path, polling=POLL_MS)
     settle(tab)
 
 
