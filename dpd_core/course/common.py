@@ -10,7 +10,7 @@ from dpd_core.charts.theme import Axis, Trace
 from dpd_core.data import load_sample
 from dpd_core.data.samples import SAMPLE_LENGTH
 from dpd_core.progress import Progress
-from dpd_core.risk.backtesting import BASEL_PERIODS
+from dpd_core.risk.coverage import BASEL_PERIODS
 from dpd_core.study.remedies import trial
 from dpd_core.study.simulation import PAPER_THETAS, Design
 

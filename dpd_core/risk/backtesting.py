@@ -22,14 +22,13 @@ from dpd_core.inference.settings import Settings
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
 from dpd_core.phrases import Phrase, Term
 from dpd_core.progress import Progress, no_progress, part_of
-from dpd_core.risk.coverage import Rate, coverage_table, rate_verdict
+from dpd_core.risk.coverage import BASEL_PERIODS, Rate, coverage_table, rate_verdict
 from dpd_core.risk.measures import daily_forecasts, holding_starts
 from dpd_core.risk.options import TEST_OPTIONS
 from dpd_core.risk.scores import CRITERIA, league_table, score_table
 from dpd_core.text import count, quoted
 from dpd_core.validation import USUAL_GAMMA, check_choice, check_gamma, check_grid, refusal
 
-BASEL_PERIODS = 250  # Enough for every test of a 95% VaR to give a verdict.
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
@@ -234,7 +233,7 @@ def check_gammas(gammas: Iterable[float]) -> tuple[float, ...]:
 
 def default_test_size(length: int) -> int:
     """A tenth of the series, as in the paper, and at most the 250 periods that Basel's test asks for."""
-    return max(1, min(round(length / 10), 250))
+    return max(1, min(round(length / 10), BASEL_PERIODS))
 
 
 def track_grid(

@@ -11,6 +11,7 @@ from scipy.special import bdtr, bdtrc, chdtrc, ndtr, xlogy
 from dpd_core.arrays import Array
 
 SIGNIFICANCE = 0.05
+BASEL_PERIODS = 250  # Enough for every test of a 95% VaR to give a verdict.
 _LEAST_EXPECTED = 5  # Violations, below which a chi-squared p-value means little.
 _QUANTILE_LAGS = 4
 _RESAMPLES = 2000
@@ -177,7 +178,7 @@ def verdicts(daily: pd.DataFrame, level: float) -> dict[str, Verdict]:
     rate, joint = kupiec(hits, level), conditional_coverage(hits, level)
     few = f"the test needs {_LEAST_EXPECTED} distinct violations, and the window has {count}"
     zone = traffic_light(count, days, level)
-    proviso = "Too short to tell much: Basel uses 250 periods." if days < 250 else ""
+    proviso = f"Too short to tell much: Basel uses {BASEL_PERIODS} periods." if days < BASEL_PERIODS else ""
     return {
         KUPIEC: _judged(
             rate, unless_proven(rate), tally,

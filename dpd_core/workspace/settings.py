@@ -16,7 +16,8 @@ from dpd_core.models.recursions import RECURSIONS
 from dpd_core.models.recursions.base import MAX_ORDER
 from dpd_core.models.risk_rule import MAX_HORIZON, RiskRule
 from dpd_core.option import Option
-from dpd_core.risk.backtesting import BASEL_PERIODS, default_test_size
+from dpd_core.risk.backtesting import default_test_size
+from dpd_core.risk.coverage import BASEL_PERIODS
 from dpd_core.risk.options import TEST_OPTIONS, VALIDATION_OPTIONS
 from dpd_core.study.montecarlo import ENGINES
 from dpd_core.study.simulation import OUTLIERS

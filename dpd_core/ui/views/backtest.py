@@ -13,7 +13,7 @@ from dpd_core.data import frequency
 from dpd_core.data.checks import AMPLE_RETURNS
 from dpd_core.inference.presets import options_of
 from dpd_core.report import answers, sentences, tables
-from dpd_core.risk.backtesting import BASEL_PERIODS
+from dpd_core.risk.coverage import BASEL_PERIODS
 from dpd_core.risk.scores import CRITERIA
 from dpd_core.ui import display
 from dpd_core.ui.background.work import PATIENCE
