@@ -71,7 +71,6 @@ def test_the_next_morning_after_a_restart(tmp_path):
             type_month(tab, "From", "03")
             ui.go_to(tab, "Forecast")
             tab.wait_for_url(re.compile("forecast.*first=2020-03-03"))
-            ui.settle(tab)
             ui.step_gamma(tab, "0.25")
             ui.wait_for_answer(tab, f"VaR of {figure(var_of(yesterday))}%")
             ui.settle(tab)
